@@ -1,0 +1,1 @@
+"""The published formulations, built with cvxpy from a problem's pieces."""

@@ -1,0 +1,1 @@
+"""The usual rivals, written on the public interface alone."""

@@ -1,0 +1,184 @@
+"""SBR-SAA and SBR-SAA-L as the paper's mixed-integer second-order cone program.
+
+A binary for each scenario, block and piece says which piece is the highest there. The paper's δ
+is below any solver's tolerance, so the model has none and bounds the optimum from below. The
+decision is then moved strictly past its scenarios, and valued by the definition.
+"""
+
+from dataclasses import replace
+from itertools import permutations
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from ...problems import Problem, Region, Unsupported
+from ...problems.affine import Piece
+from ...scenarios import Array
+from ..clock import limited, time_left
+from ..regularizer import Regularizer
+from ..solution import Solution
+from ..solvers import solve_cvxpy
+from .convex import sample_average
+from .scaling import Scaled
+
+# How far a solver's bound may leak below the optimum through its feasibility tolerance.
+_LEAK = 2e-5
+_ROUNDS = 10
+
+
+class Regularized:
+    def __init__(self, problem: Problem, sample: Array, eps: float, penalty: Regularizer) -> None:
+        self.problem, self.sample, self.eps, self.penalty = problem, sample, eps, penalty
+        self.scaled = Scaled.of(problem, np.vstack([sample, penalty.points]))
+        self.form = self.scaled.form
+        self.points = penalty.points / self.scaled.row_unit
+        self.x = cp.Variable(len(self.scaled.x_unit))
+        self.mean = cp.mean(self.form.loss(self.x, sample / self.scaled.row_unit))
+        self.radius = eps / self.scaled.row_unit
+        self.region = self._bounded_region()
+
+        rules = self.region.constraints(self.x)
+        self.choices, gradients = [], []
+        for columns, pieces in self.form.blocks:
+            choice = cp.Variable((len(self.points), len(pieces)), boolean=True)
+            rules += [cp.sum(choice, axis=1) == 1, *self._gates(choice, columns, pieces)]
+            gradients.append(self._gradients(choice, pieces, rules))
+            self.choices.append(choice)
+        self.program = cp.Problem(self._objective(cp.hstack(gradients)), rules)
+
+    def _objective(self, gradients: Any) -> Any:
+        """The objective, given a row for each scenario whose norm is that of its subgradient."""
+        norms = (
+            cp.abs(gradients[:, 0]) if gradients.shape[1] == 1 else cp.norm(gradients, 2, axis=1)
+        )
+        weights = self.penalty.weights
+        if self.penalty.linear:
+            regularizer = weights @ norms
+        else:
+            regularizer = cp.norm(cp.multiply(np.sqrt(weights), norms))
+        return cp.Minimize(self.mean + self.radius * regularizer)
+
+    def _value(self, decision: Array) -> float:
+        grid = np.array([self.eps])
+        return float(self.penalty.objectives(self.problem, self.sample, decision[None], grid)[0])
+
+    def _bounded_region(self) -> Region:
+        """The feasible set within finite bounds that keep an optimum."""
+        feasible, bounds = self.form.feasible, np.array(self.scaled.box)
+        if not np.isfinite(bounds).all():
+            # At an optimum the sample mean alone is at most the whole objective of SAA's decision.
+            start = sample_average(self.problem, self.sample).solve("auto")
+            if start.x is None:
+                raise Unsupported(f"SAA has no solution to bound x with: {start.message}")
+            ceiling = self._value(start.x) / self.scaled.loss_unit
+            rules = [*feasible.constraints(self.x), self.mean <= ceiling + 1 + 1e-3 * abs(ceiling)]
+            for side, k in np.argwhere(~np.isfinite(bounds)):
+                reach = cp.Problem(cp.Minimize((1 - 2 * side) * self.x[k]), rules)
+                end = solve_cvxpy(reach, self.x).x
+                if end is None:
+                    raise Unsupported(f"no big-M is valid, as x[{k}] has no bound: give it one")
+                bounds[side, k] = end[k]
+        return Region(*bounds, feasible.equal, feasible.at_most)
+
+    def _lead(self, first: Piece, second: Piece, columns: list[int]) -> tuple[Array, Array]:
+        """(C, c) such that C x + c is how far `first` is above `second` at each scenario."""
+        (a, b), (c, d) = first.at(self.points[:, columns]), second.at(self.points[:, columns])
+        return a - c, b - d
+
+    def _gates(self, choice: Any, columns: list[int], pieces: list[Piece]) -> list[Any]:
+        """No piece is above the chosen one. Each big-M is the most that it could be above."""
+        rules = []
+        for (_, rival), (k, chosen) in permutations(enumerate(pieces), 2):
+            matrix, constant = self._lead(rival, chosen, columns)
+            most, least = np.split(self.region.maxima(np.vstack([matrix, -matrix])), 2)
+            big_m = np.maximum(most + constant, 0)
+            rules.append(matrix @ self.x + constant <= cp.multiply(big_m, 1 - choice[:, k]))
+            fixed_slopes = not (rival.slope_x.any() or chosen.slope_x.any())
+            if fixed_slopes and np.linalg.norm(rival.slope) > np.linalg.norm(chosen.slope):
+                # The steeper piece takes a tie, as at a scenario that equals the capacity.
+                never = np.flatnonzero(constant - least >= -1e-10)
+                if never.size:
+                    rules.append(choice[never, k] == 0)
+        return rules
+
+    def _gradients(self, choice: Any, pieces: list[Piece], rules: list[Any]) -> Any:
+        """The chosen slopes or, where they depend on x, variables held above their norms."""
+        if not any(piece.slope_x.any() for piece in pieces):
+            return choice @ np.array([piece.slope for piece in pieces])
+        norms = cp.Variable((len(self.points), 1), nonneg=True)
+        for k, piece in enumerate(pieces):
+            lengths = np.linalg.norm(piece.slope_x, axis=0)
+            below_zero = np.maximum(-self.region.lower, 0)  # |x| ≤ x + 2 · below_zero
+            big_m = self.region.maxima(lengths[None])[0] + 2 * lengths @ below_zero
+            big_m += np.linalg.norm(piece.slope)
+            rules.append(
+                cp.norm(piece.gradient(self.x)) - norms[:, 0] <= big_m * (1 - choice[:, k])
+            )
+        return norms
+
+    def solve(self, solver: str) -> Solution:
+        program, nodes = self.program, 0
+        best: Solution | None = None
+        bound = -np.inf
+        for _ in range(_ROUNDS):
+            with limited(max(0.9 * time_left(), 1e-3)):
+                found = solve_cvxpy(program, self.x, solver)
+            if found.x is None or found.objective is None:
+                if best is None:
+                    return found
+                bound = np.inf if found.status == "infeasible" else bound
+                break
+            nodes += found.nodes or 0
+            if found.gap is not None:
+                bound = (found.objective - found.gap * abs(found.objective)) * self.scaled.loss_unit
+            pattern = [np.round(choice.value) for choice in self.choices]
+            x = min(self._realized(found.x, pattern), key=self._value)
+            if best is None or self._value(x) < (best.objective or 0.0):
+                best = replace(found, x=x, objective=self._value(x))
+            if found.status != "optimal" or self._proved(best, bound):
+                break
+            # No decision is strictly inside this pattern's region: rule it out, and look again.
+            same = sum(
+                cp.sum(cp.multiply(p, c)) for p, c in zip(pattern, self.choices, strict=True)
+            )
+            other = same <= len(self.points) * len(pattern) - 1
+            program = cp.Problem(program.objective, [*program.constraints, other])
+        assert best is not None
+        if self._proved(best, bound):
+            return replace(best, status="optimal", gap=0.0, message="", nodes=nodes)
+        value = best.objective or 0.0
+        gap = float((value - bound) / max(abs(value), 1e-300)) if np.isfinite(bound) else None
+        message = "the solver stopped without a proof of optimality"
+        return replace(best, status="feasible", gap=gap, message=message, nodes=nodes)
+
+    def _proved(self, best: Solution, bound: float) -> bool:
+        value = best.objective or 0.0
+        return bool(value - bound <= _LEAK * max(abs(value), self.scaled.loss_unit))
+
+    def _realized(self, found: Array, pattern: list[Array]) -> list[Array]:
+        """Decisions near `found`, among them one at which the chosen pieces are the active ones."""
+        rules, strict, gradients = self.region.constraints(self.x), [], []
+        for (columns, pieces), chosen in zip(self.form.blocks, pattern, strict=True):
+            steepness = [np.linalg.norm(piece.gradient(found)) for piece in pieces]
+            for (k, piece), (other, rival) in permutations(enumerate(pieces), 2):
+                if (where := chosen[:, k] == 1).any():
+                    matrix, constant = self._lead(piece, rival, columns)
+                    lead = matrix[where] @ self.x + constant[where]
+                    rules.append(lead >= 0)
+                    if steepness[other] > steepness[k]:
+                        strict.append(lead)
+            norms = cp.hstack([cp.norm(piece.gradient(self.x)) for piece in pieces])
+            gradients.append(cp.reshape(chosen @ norms, (-1, 1), order="C"))
+        # The big-M rows leak, so the decision is found again with the pattern fixed.
+        fixed = cp.Problem(self._objective(cp.hstack(gradients)), rules)
+        starts = [x for x in (solve_cvxpy(fixed, self.x, "clarabel").x, found) if x is not None]
+        candidates = list(starts)
+        if strict:
+            room = cp.Variable()
+            rules += [lead >= room for lead in strict]
+            inside = solve_cvxpy(cp.Problem(cp.Minimize(-room), rules), self.x, "clarabel").x
+            if inside is not None:
+                steps = np.logspace(-10, -3, 15)
+                candidates += [starts[0] + step * (inside - starts[0]) for step in steps]
+        return [self.problem.project(x * self.scaled.x_unit) for x in candidates]

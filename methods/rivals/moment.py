@@ -1,0 +1,75 @@
+"""Distributionally robust optimization for a known mean and covariance."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...problems import MeanCVaR, Newsvendor, Problem
+from ...scenarios import Array
+from ..base import Method
+from ..saa import SAA
+from ..solution import Solution
+from ..solvers import solve_cvxpy
+
+
+class MomentDRO(Method):
+    """The worst case among all distributions with the sample's mean and covariance (divisor n).
+
+    The newsvendor keeps each product's own mean and variance, which gives Scarf's order.
+    """
+
+    name = "moment-dro"
+    takes_eps = False
+
+    def supports(self, problem: Problem) -> bool:
+        return type(problem) in _MODELS
+
+    def decide(self, problem: Problem, sample: Array, eps: float) -> Solution:
+        return _MODELS[type(problem)](problem, sample)
+
+    def warm_up(self, problem: Problem) -> None:
+        SAA(solver="clarabel").warm_up(problem)
+
+
+def _scarf(problem: Newsvendor, sample: Array) -> Solution:
+    mean, variance, ratio = sample.mean(axis=0), sample.var(axis=0), problem.critical_ratio
+    second = np.maximum(mean**2 + variance, 1e-300)
+    with np.errstate(all="ignore"):
+        x = mean + np.sqrt(variance) * (2 * ratio - 1) / (2 * np.sqrt(ratio * (1 - ratio)))
+    x = np.where(ratio >= 1, np.inf, np.where(ratio > variance / second, x, 0))
+    x = np.clip(x, 0, problem.capacity)
+    # The largest E(ξ − x)₊. For a small order, the worst case has one of its two points at zero.
+    unmet = np.where(
+        2 * x * mean < second,
+        mean - x * mean**2 / second,
+        (np.sqrt(variance + (x - mean) ** 2) - (x - mean)) / 2,
+    )
+    cost = (problem.cost - problem.salvage) * x - problem.margin * mean
+    value = (cost + (problem.margin + problem.shortage) * unmet).sum()
+    return Solution(x, float(value), "optimal", 0.0)
+
+
+def _mean_deviation(problem: MeanCVaR, sample: Array) -> Solution:
+    """The worst CVaR of a loss with mean μ and deviation σ is μ + σ√((1 − α)/α)."""
+    import cvxpy as cp
+
+    alpha, rho, unit = problem.alpha, problem.rho, np.abs(sample).mean() or 1.0
+    mean = sample.mean(axis=0) / unit
+    root = np.linalg.qr((sample / unit - mean) / np.sqrt(len(sample)), mode="r")
+    w = cp.Variable(len(mean), nonneg=True)
+    value = -(1 + rho) * mean @ w + rho * np.sqrt((1 - alpha) / alpha) * cp.norm(root @ w)
+    found = solve_cvxpy(cp.Problem(cp.Minimize(value), [cp.sum(w) == 1]), w, "clarabel")
+    if found.x is None:
+        return found
+    w.value = weights = problem.project(np.append(found.x, 0))[:-1]
+    deviation = np.linalg.norm(root @ weights)
+    tau = -mean @ weights + deviation * (1 - 2 * alpha) / (2 * np.sqrt(alpha * (1 - alpha)))
+    return replace(found, x=np.append(weights, unit * tau), objective=float(unit * value.value))
+
+
+_MODELS: dict[type, Callable[[Any, Array], Solution]] = {
+    Newsvendor: _scarf,
+    MeanCVaR: _mean_deviation,
+}

@@ -1,0 +1,178 @@
+"""Ways to choose the regularizer's scenarios ζⱼ and their weights rⱼ."""
+
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .checks import Array, as_array, as_sample, require_between, require_count
+from .errors import InputError
+from .replication import Replication, Stress, stream
+
+# Beyond this many distinct rows, k-medoids keeps the best of a few subsamples, as CLARA does.
+_CLUSTERED_ROWS = 1000
+_SUBSAMPLES = 5
+
+
+class Selector(ABC):
+    """Chooses scenarios. A new selector needs `name` and `select`."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def select(self, sample: Array) -> "Fixed":
+        """The scenarios for a training sample of shape (n, d)."""
+
+    def count(self, sample: Array) -> int:
+        """m, the number of scenarios that `select` gives."""
+        return len(self.select(sample).points)
+
+    @property
+    def label(self) -> str:
+        """What a method's label shows of this selector."""
+        shown = [f"{k}={v}" for k, v in vars(self).items() if isinstance(v, int | float | str)]
+        return ", ".join([getattr(self, "name", type(self).__name__), *shown])
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Fixed(Selector):
+    """Given scenarios, shape (m, d), with weights that sum to one; equal ones if left out."""
+
+    name = "fixed"
+    points: Array
+    weights: Array
+
+    def __init__(self, points: Any, weights: Any = None) -> None:
+        points = as_sample(points, "the scenario table")
+        m = len(points)
+        weights = as_array(np.full(m, 1 / m) if weights is None else weights, "weights")
+        if weights.shape != (m,):
+            raise InputError(f"{m} scenarios need {m} weights, but their shape is {weights.shape}")
+        if not (weights >= 0).all():
+            raise InputError(f"weights must not be negative or NaN, but one is {weights.min():g}")
+        if abs(weights.sum() - 1) > 1e-8:
+            raise InputError(f"weights must sum to one, but sum to {weights.sum():.10g}")
+        object.__setattr__(self, "points", points)
+        object.__setattr__(self, "weights", weights)
+
+    def select(self, sample: Array) -> "Fixed":
+        return self
+
+    @property
+    def label(self) -> str:
+        return f"fixed={len(self.points)}"
+
+
+@dataclass(frozen=True)
+class KMedoids(Selector):
+    """m medoids of the sample, each weighted by the share of the rows nearest to it.
+
+    Those shares minimize the 1-Wasserstein distance to the sample. The medoids are a local optimum
+    of FasterPAM from a random start, drawn from `seed` or else from the replication's seed.
+    """
+
+    name = "k-medoids"
+    m: int
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        require_count(self.m, "m")
+        if self.seed is not None:
+            require_count(self.seed, "seed", least=0)
+
+    def count(self, sample: Array) -> int:
+        return self._count(len(np.unique(sample, axis=0)))
+
+    def _count(self, distinct: int) -> int:
+        if self.m > distinct and not Replication.current().fold:
+            raise InputError(
+                f"m = {self.m} is more than the sample's {distinct} distinct rows: "
+                "lower m or raise n"
+            )
+        return min(self.m, distinct)
+
+    def select(self, sample: Array) -> Fixed:
+        import kmedoids
+        from scipy.spatial.distance import cdist
+
+        sample = as_sample(sample)
+        rows, repeats = np.unique(sample, axis=0, return_counts=True)
+        m = self._count(len(rows))
+        rng = stream(Replication.current().seed if self.seed is None else self.seed, "scenarios")
+        size = min(len(rows), max(_CLUSTERED_ROWS, 2 * m))
+        tries = []
+        for _ in range(1 if size == len(rows) else _SUBSAMPLES):
+            part = rng.choice(len(rows), size, replace=False)
+            # Clustering the distinct rows keeps the medoids distinct; a repeated row pulls harder.
+            cost = cdist(rows[part], rows[part]) * repeats[part, None]
+            medoids = np.sort(part[kmedoids.fasterpam(cost, np.arange(m), n_cpu=1).medoids])
+            tries.append((medoids, cdist(rows, rows[medoids])))
+        medoids, distance = min(tries, key=lambda found: float(repeats @ found[1].min(axis=1)))
+        return Fixed(rows[medoids], np.bincount(distance.argmin(axis=1), repeats, m) / len(sample))
+
+    @property
+    def label(self) -> str:
+        return f"m={self.m}" + ("" if self.seed is None else f", seed={self.seed}")
+
+
+@dataclass(frozen=True, eq=False)
+class AdverseDays(Selector):
+    """The stress period's days with an index return below `threshold`, or its worst `m` days.
+
+    The days have equal weights. In a run the problem's data gives the stress period. Elsewhere pass
+    its `returns`, shape (days, d), and its `index`, which defaults to the equal-weighted basket.
+    """
+
+    name = "adverse-days"
+    threshold: float | None = None
+    m: int | None = None
+    _: KW_ONLY
+    returns: Any = field(default=None, repr=False)
+    index: Any = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if (self.threshold is None) == (self.m is None):
+            raise InputError("adverse days need either a threshold or m, and not both")
+        if self.m is None:
+            require_between(self.threshold, "threshold (a return: -0.02 for -2%)", -1, 1)
+        else:
+            require_count(self.m, "m")
+        if self.returns is None and self.index is not None:
+            raise InputError("adverse days need the returns that go with the index")
+
+    def _stress(self) -> Stress:
+        if self.returns is None:
+            stress = Replication.current().stress
+            if stress is None:
+                raise InputError(
+                    "adverse days need a stress period, and this data has none: use market data, "
+                    "or pass AdverseDays(..., returns=..., index=...)"
+                )
+            return stress
+        returns = as_sample(self.returns, "the stress returns")
+        if self.index is None:
+            return Stress(returns, returns.mean(axis=1))
+        index = as_sample(self.index, "the index")
+        if index.shape != (len(returns), 1):
+            raise InputError(f"the index must have one value for each of {len(returns)} days")
+        return Stress(returns, index[:, 0])
+
+    def select(self, sample: Array) -> Fixed:
+        stress = self._stress()
+        if self.threshold is not None:
+            days = np.flatnonzero(stress.index < self.threshold)
+            if not days.size:
+                raise InputError(
+                    f"threshold {self.threshold:g} selects no day: the stress period's worst index "
+                    f"return is {stress.index.min():.4g}; raise the threshold"
+                )
+        else:
+            days = np.sort(np.argsort(stress.index, kind="stable")[: self.m])
+            if len(days) != self.m:
+                raise InputError(f"m = {self.m} is more than the stress period's {len(days)} days")
+        return Fixed(stress.returns[days])
+
+    @property
+    def label(self) -> str:
+        return f"threshold={self.threshold:g}" if self.m is None else f"worst={self.m}"
