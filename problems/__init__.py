@@ -2,6 +2,7 @@
 
 from .base import Block, Problem, Unsupported
 from .generator import Generator
+from .historical import Periods, RandomSplits, RollingWindows
 from .markets import FactorMarket, NormalMarket
 from .motivating import Motivating, NormalNoise
 from .newsvendor import LognormalDemand, Newsvendor
@@ -18,7 +19,10 @@ __all__ = [
     "Newsvendor",
     "NormalMarket",
     "NormalNoise",
+    "Periods",
     "Problem",
+    "RandomSplits",
     "Region",
+    "RollingWindows",
     "Unsupported",
 ]

@@ -43,6 +43,10 @@ class Generator:
         """The seeds and sample sizes to run, given those that the suite asks for."""
         return range(20) if seeds is None else seeds, sizes
 
+    def overlap(self, n: int) -> int:
+        """How many replications in a row share rows, where `sampling` is "rolling"."""
+        return 1
+
     def true_mean(self, problem: Problem, x: Array) -> float | None:
         """E F(x, ξ) under the distribution itself, where it is known."""
         return None

@@ -49,7 +49,7 @@ class MeanCVaR(Problem):
 
     def search_box(self, rows: Array) -> tuple[Array, Array]:
         # τ gains nothing outside the range of the losses, which lie among the assets' own.
-        d, room = rows.shape[1], 0.1 * (np.abs(rows).max() or 1.0)
+        d, room = rows.shape[1], 0.1 * np.abs(rows).max()
         return np.append(np.zeros(d), -rows.max() - room), np.append(np.ones(d), room - rows.min())
 
     def project(self, x: Any) -> Array:

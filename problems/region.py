@@ -43,13 +43,13 @@ class Region:
         return not (len(self.equal[1]) or len(self.at_most[1]))
 
     def violation(self, x: Array) -> float:
-        """The largest breach of a constraint, relative to the size of the numbers in it."""
-        size = np.abs(x)
-        breaches = [np.maximum(self.lower - x, x - self.upper) / (size.max() or 1.0)]
+        """The largest breach of a constraint, relative to the numbers in it where they exceed 1."""
+        size = np.maximum(np.abs(x), 1)
+        breaches = [np.maximum(self.lower - x, x - self.upper) / size]
         for (matrix, bound), both_ways in ((self.equal, True), (self.at_most, False)):
             excess = matrix @ x - bound
-            scale = np.abs(matrix) @ size + np.abs(bound)
-            breaches.append((np.abs(excess) if both_ways else excess) / np.where(scale, scale, 1))
+            scale = (np.abs(matrix) * size).max(axis=1, initial=1e-300)
+            breaches.append((np.abs(excess) if both_ways else excess) / scale)
         return float(np.concatenate(breaches).max(initial=0.0))
 
     def constraints(self, x: Any) -> list[Any]:

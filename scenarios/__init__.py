@@ -2,6 +2,8 @@
 
 from .checks import Array
 from .errors import InputError
+from .files.table import Table, read_table
+from .history import History
 from .replication import Replication, Stress, stream
 from .selectors import AdverseDays, Fixed, KMedoids, Selector
 
@@ -9,10 +11,13 @@ __all__ = [
     "AdverseDays",
     "Array",
     "Fixed",
+    "History",
     "InputError",
     "KMedoids",
     "Replication",
     "Selector",
     "Stress",
+    "Table",
+    "read_table",
     "stream",
 ]

@@ -1,0 +1,1 @@
+"""Read prices, returns and demands as people download or save them. See docs/data.md."""

@@ -1,0 +1,155 @@
+"""Replications cut from one table of real data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..scenarios import Array, History, InputError, Stress, stream
+from ..scenarios.checks import as_sample, require_count
+from ..scenarios.errors import unknown
+from ..scenarios.history import Period, span
+from .generator import Generator
+
+Seeds = Sequence[int]
+
+_MONTHS = {"year": 12, "quarter": 3, "month": 1}
+
+
+class Periods(Generator):
+    """One replication: a stress period, a training period and a later test period."""
+
+    name = "periods"
+    sampling = "history"
+
+    def __init__(
+        self, history: History, train: Period, test: Period, stress: Period | None = None
+    ) -> None:
+        self._train = history.during(train, "training").returns.to_numpy()
+        self._test = history.during(test, "test").returns.to_numpy()
+        self.stress_period = None if stress is None else history.during(stress, "stress")
+        for what, period in (("training", train), ("stress", stress)):
+            if period is not None and span(period)[1] >= span(test)[0]:
+                raise InputError(
+                    f"the {what} period {period} must end before the test period {test}"
+                )
+        self.test_size = len(self._test)
+        self.periods = f"stress {stress}, training {train}, test {test}"
+        self.assets = list(map(str, history.returns.columns))
+
+    def replications(
+        self, seeds: Seeds | None, sizes: Sequence[int]
+    ) -> tuple[Seeds, Sequence[int]]:
+        return [0], [len(self._train)]
+
+    def train(self, seed: int, n: int) -> Array:
+        return self._train
+
+    def test(self, seed: int, n: int) -> Array:
+        return self._test
+
+    def stress(self, seed: int, n: int) -> Stress | None:
+        period = self.stress_period
+        return period and Stress(period.returns.to_numpy(), period.index.to_numpy())
+
+
+@dataclass(frozen=True, eq=False)
+class RollingWindows(Generator):
+    """Each year, quarter or month is a test period, and a replication.
+
+    It trains on the n rows before it, and the `stress_size` rows before those are its stress period.
+    Its seed is its year, or its year and first month: 2008, or 200810.
+    """
+
+    name = "rolling"
+    sampling = "rolling"
+    history: History
+    every: str = "year"
+    stress_size: int = 250
+
+    def __post_init__(self) -> None:
+        if self.every not in _MONTHS:
+            raise unknown("value of every", str(self.every), _MONTHS)
+        require_count(self.stress_size, "stress_size")
+        object.__setattr__(self, "test_size", int(np.bincount(self._seeds).max(initial=1)))
+
+    @cached_property
+    def _seeds(self) -> np.ndarray:
+        """The test period of each row."""
+        dates, months = pd.DatetimeIndex(self.history.returns.index), _MONTHS[self.every]
+        first_month = (dates.month - 1) // months * months + 1
+        return np.asarray(dates.year if months == 12 else 100 * dates.year + first_month)
+
+    def replications(
+        self, seeds: Seeds | None, sizes: Sequence[int]
+    ) -> tuple[Seeds, Sequence[int]]:
+        """Every period with enough rows before it; of a count of seeds, that many from the first."""
+        periods, starts, lengths = np.unique(self._seeds, return_index=True, return_counts=True)
+        needed = max(sizes) + self.stress_size
+        whole = lengths >= lengths.max(initial=0) / 2
+        usable = periods[(starts >= needed) & whole].tolist()
+        if not usable:
+            raise InputError(
+                f"no {self.every} has the {needed} earlier rows that n and stress_size need, among "
+                f'{len(self._seeds)} returns: lower them, or set every = "month"'
+            )
+        if seeds is None or isinstance(seeds, range):
+            return usable[: None if seeds is None else len(seeds)], sizes
+        if absent := sorted(set(seeds) - set(usable)):
+            raise InputError(
+                f"seed {absent[0]} is no test period: they run {usable[0]} to {usable[-1]}"
+            )
+        return seeds, sizes
+
+    def overlap(self, n: int) -> int:
+        typical = np.median(np.unique(self._seeds, return_counts=True)[1])
+        return 1 + int(np.ceil((n + self.stress_size) / typical))
+
+    def _start(self, seed: int) -> int:
+        return int(np.searchsorted(self._seeds, seed))
+
+    def train(self, seed: int, n: int) -> Array:
+        return self.history.returns.to_numpy()[self._start(seed) - n : self._start(seed)]
+
+    def test(self, seed: int, n: int) -> Array:
+        return self.history.returns.to_numpy()[self._seeds == seed]
+
+    def stress(self, seed: int, n: int) -> Stress:
+        days = slice(self._start(seed) - n - self.stress_size, self._start(seed) - n)
+        return Stress(self.history.returns.to_numpy()[days], self.history.index.to_numpy()[days])
+
+
+class RandomSplits(Generator):
+    """Each seed shuffles the rows, tests on the last `test_size`, and trains on the first n.
+
+    `test_size` defaults to 30% of the rows.
+    """
+
+    name = "splits"
+    sampling = "splits"
+
+    def __init__(self, rows: pd.DataFrame | Array, test_size: int | None = None) -> None:
+        self._rows = as_sample(rows, "the table")
+        self.test_size = max(round(0.3 * len(self._rows)), 1) if test_size is None else test_size
+        require_count(self.test_size, "test_size")
+
+    def replications(
+        self, seeds: Seeds | None, sizes: Sequence[int]
+    ) -> tuple[Seeds, Sequence[int]]:
+        if max(sizes) + self.test_size > len(self._rows):
+            raise InputError(
+                f"n = {max(sizes)} and test_size = {self.test_size} need more than the table's "
+                f"{len(self._rows)} rows: lower one of them"
+            )
+        return super().replications(seeds, sizes)
+
+    def _shuffled(self, seed: int) -> Array:
+        return stream(seed, "split").permutation(self._rows)
+
+    def train(self, seed: int, n: int) -> Array:
+        return self._shuffled(seed)[:n]
+
+    def test(self, seed: int, n: int) -> Array:
+        return self._shuffled(seed)[-self.test_size :]

@@ -1,0 +1,94 @@
+"""Dates as people write them. A time and its zone are dropped, which keeps the local day."""
+
+import re
+from datetime import date, timedelta
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from .options import option
+
+_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
+_MONTHS = {name: k + 1 for k, name in enumerate(_NAMES.split())} | {
+    "mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12,
+}  # fmt: skip
+_TIME = re.compile(r"(,? +|T|,? at )\d{1,2}:\d\d.*|(?<=\d{8})T\d{4}.*|^'")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_YEAR, _DAY = r"(?P<y>(1[789]|2[01])\d\d)", r"(?P<d>\d\d?)(st|nd|rd|th)?"
+_ANY_YEAR, _NAME = r"(?P<y>\d{4}|\d\d)", rf"(?P<m>{'|'.join(_MONTHS)})[a-z]*"
+_SPELLINGS = [
+    re.compile(spelling.replace("_", "[-/., ]+"))
+    for spelling in (
+        rf"{_YEAR}[-/.年](?P<m>\d\d?)[-/.月]{_DAY}日?",
+        rf"{_YEAR}(?P<m>0[1-9]|1[0-2])(?P<d>[0-3]\d)?",
+        rf"{_YEAR}[-/m](?P<m>\d\d?)",
+        rf"(?P<a>\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)[-/.] ?{_ANY_YEAR}",
+        rf"(?P<m>\d\d?)/{_YEAR}",
+        rf"{_DAY}(_)?{_NAME}(_)?{_ANY_YEAR}",
+        rf"{_NAME}_{_DAY}_{_ANY_YEAR}",
+        rf"{_YEAR}_{_NAME}(_{_DAY})?",
+        rf"{_NAME}_{_YEAR}",
+    )
+]
+
+
+def _fields(cell: Any, counted: bool) -> dict[str, Any] | None:
+    """The parts of a date. With `counted`, a spreadsheet's day number or a Unix time is one too."""
+    if isinstance(cell, date):
+        return {"y": f"{cell.year:04}", "m": str(cell.month), "d": cell.day}
+    text = _WEEKDAY.sub("", _TIME.sub("", str(cell)).lower())
+    for spelling in _SPELLINGS:
+        if match := spelling.fullmatch(text):
+            return match.groupdict()
+    if counted and (match := re.fullmatch(r"(\d{5}|\d{9,10}|\d{12,13})([.,]\d*)?", text)):
+        count = int(match[1])
+        days = count - 25569 if count < 1e5 else count // (86_400 if count < 1e10 else 86_400_000)
+        return _fields(date(1970, 1, 1) + timedelta(days), counted)
+    return None
+
+
+def is_date(cell: Any, counted: bool = False) -> bool:
+    return _fields(cell, counted) is not None
+
+
+def parse_dates(
+    cells: list[Any], lines: list[int], order: str | None, notes: list[str]
+) -> pd.DatetimeIndex:
+    """The day of each cell, which `is_date` accepts. A month stands for its first day."""
+    line_of = dict(zip(cells[::-1], lines[::-1], strict=True))
+    parts = {cell: _fields(cell, counted=True) or {} for cell in dict.fromkeys(cells)}
+    unordered = {cell: fields for cell, fields in parts.items() if "a" in fields}
+    if unordered and not order:
+        order = _order(unordered, line_of, notes)
+    latest = date.today().year + 1
+    if any(len(fields["y"]) == 2 for fields in parts.values()):
+        notes.append(f"two-digit years were read as {latest - 99} to {latest}")
+    days = {}
+    for cell, fields in parts.items():
+        day, month, year = fields.get("d") or 1, fields.get("m"), int(fields["y"])
+        if "a" in fields:
+            day, month = (fields["a"], fields["b"])[:: 1 if order == "dmy" else -1]
+        if len(fields["y"]) == 2:
+            year = latest - (latest - year) % 100
+        try:
+            days[cell] = date(year, _MONTHS.get(str(month)) or int(str(month)), int(day))
+        except ValueError:
+            how = f" in the order {order}" if "a" in fields else ""
+            raise InputError(f"row {line_of[cell]}: '{cell}' is not a date{how}") from None
+    return pd.DatetimeIndex([days[cell] for cell in cells], name="date")
+
+
+def _order(parts: dict[Any, dict[str, Any]], line_of: dict[Any, int], notes: list[str]) -> str:
+    for first, order in (("a", "dmy"), ("b", "mdy")):
+        if any(int(fields[first]) > 12 for fields in parts.values()):
+            return order
+    cell, fields = next(iter(parts.items()))
+    if fields["mark"] == ".":
+        notes.append(f"dates such as {cell} were read day first")
+    elif any(int(fields["a"]) != int(fields["b"]) for fields in parts.values()):
+        raise InputError(
+            f"row {line_of[cell]}: dates such as '{cell}' may be day first or month first; "
+            + option("date_order", "dmy or mdy")
+        )
+    return "dmy"

@@ -1,0 +1,127 @@
+"""Find the table among a file's rows: what stands above it, its body, and its date column."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from .cells import Row
+from .dates import is_date
+from .numbers import is_missing, is_number
+
+_DATE_NAME = re.compile(r"date|datum|^data$|^day$|^month$|^period|time|fecha", re.IGNORECASE)
+_SUMMARY = re.compile(r"(grand )?total|sum(me)?\b|average|mean\b|highest|lowest", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Extent:
+    above: list[Row]  # titles, then the header
+    body: list[Row]
+    date: int | None  # the column
+
+
+def cell_at(row: Row, column: int) -> Any:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _has_numbers(row: Row, but: int | None = None) -> bool:
+    return any(is_number(cell) for k, cell in enumerate(row.cells) if k != but)
+
+
+def _filled(row: Row) -> list[Any]:
+    return [cell for cell in row.cells if cell != ""]
+
+
+def find_extent(rows: list[Row], notes: list[str]) -> Extent:
+    date, counted = _date_column(rows)
+
+    def is_data(row: Row) -> bool:
+        if date is not None:
+            return is_date(cell_at(row, date), counted)
+        values = [cell for cell in row.cells if not is_missing(cell)]
+        if values and _SUMMARY.match(str(values[0])):
+            return False
+        return 2 * sum(map(is_number, values)) >= len(values)
+
+    data = [is_data(row) for row in rows]
+    start = _start(rows, data, date)
+    body: list[Row] = []
+    between: list[Row] = []
+    header = [row.cells for row in rows[max(start - 3, 0) : start]]
+    for row, holds_data in zip(rows[start:], data[start:], strict=True):
+        if not holds_data:
+            between.append(row)
+            continue
+        if between and _second_table(between, row, body, header, date):
+            break
+        for skipped in between:
+            _pass_over(skipped, header, date, notes)
+        body.append(row)
+        between = []
+    if between:
+        _pass_over(between[0], header, date, [], last=True)
+        notes.append(f"rows from {between[0].line} on are not part of the table, and were left out")
+    return Extent(rows[:start], body, date)
+
+
+def _date_column(rows: list[Row]) -> tuple[int | None, bool]:
+    """The column of dates, and whether its header allows them to be plain counts of days."""
+    start = rows[:120]
+    for column in range(min(max((len(row.cells) for row in start), default=0), 40)):
+        cells = [cell_at(row, column) for row in start]
+        named = any(_DATE_NAME.search(str(cell)) and len(str(cell)) < 25 for cell in cells[:30])
+        dates = [cell for cell in cells if is_date(cell, named)]
+        numbers = sum(is_number(cell) and not is_date(cell, named) for cell in cells)
+        # 192607 is a month only in the first column or under a date's name.
+        spelled = named or column == 0 or not all(map(is_number, dates))
+        if len(dates) > numbers / 2 and len(dates) >= min(2, len(start) - 1) and spelled:
+            return column, named
+    return None, False
+
+
+def _start(rows: list[Row], data: list[bool], date: int | None) -> int:
+    """The first row of the body. A title with a date or a number in it is not."""
+    for k, row in enumerate(rows):
+        if not data[k]:
+            continue
+        header_follows = any(
+            not data[j] and not _has_numbers(rows[j]) and len(_filled(rows[j])) >= len(_filled(row))
+            for j in range(k + 1, min(k + 4, len(rows) - 1))
+        )
+        is_title = k < 10 and header_follows and (date is None or not _has_numbers(row, date))
+        under_header = k and len(_filled(rows[k - 1])) >= len(_filled(row)) and not data[k - 1]
+        if (under_header and not _has_numbers(rows[k - 1])) or not is_title:
+            return k
+    raise InputError("holds no rows of numbers")
+
+
+def _second_table(
+    between: list[Row], row: Row, body: list[Row], header: list[list[Any]], date: int | None
+) -> bool:
+    """Whether `row` starts another table: under another header, or over the same dates again."""
+    last = between[-1]
+    if date is not None and _has_numbers(last, date):
+        return not _has_numbers(between[0], date) and len(between) > 1
+    if last.cells not in header and len(_filled(last)) > 1 and not _has_numbers(last):
+        return True
+    titled = any(skipped.cells not in header for skipped in between)
+    return titled and date is not None and cell_at(row, date) == cell_at(body[0], date)
+
+
+def _pass_over(
+    row: Row, header: list[list[Any]], date: int | None, notes: list[str], last: bool = False
+) -> None:
+    """Let a row that is not data go by, unless it looks like data with a fault."""
+    first = str(_filled(row)[0])
+    if row.cells in header or _SUMMARY.match(first):
+        notes.append(f"row {row.line} is a header or a total, and was left out")
+    elif date is None and (not last or (_has_numbers(row) and len(_filled(row)) > 2)):
+        text = next(cell for cell in row.cells if not (is_number(cell) or is_missing(cell)))
+        place = f"row {row.line}, column {row.cells.index(text) + 1}"
+        raise InputError(f"{place}: '{text}' is not a number; mend the cell or empty it")
+    elif date is not None and _has_numbers(row, date):
+        stamp = str(cell_at(row, date))
+        if not last or not stamp or stamp[0].isdigit():
+            raise InputError(f"row {row.line}: '{stamp}' is not a date; mend or remove the row")
+    else:
+        notes.append(f"row {row.line} holds no numbers, and was left out")

@@ -1,0 +1,210 @@
+"""A file, a folder or a DataFrame as one aligned table, with notes on all that was assumed."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, unknown
+from .options import Kind, ReadOptions
+from .sheet import read_sheet
+
+Source = str | os.PathLike[str] | pd.DataFrame
+
+_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".pq", ".gz"}
+_INDEX_NAMES = {"sp500", "s&p500", "s&p 500", "^gspc", "gspc", "spx", "^spx"}
+_SPLIT_RATIO = 1.8
+_LISTED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Complete rows, oldest first. Prices are still prices, and returns are fractions."""
+
+    values: pd.DataFrame  # a DatetimeIndex where the data has dates
+    kind: Kind
+    index: str | None  # the column that is the market index
+    name: str
+    notes: tuple[str, ...]
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.values.index, pd.DatetimeIndex)
+
+
+def read_table(source: Source, kind: Kind, **options: Any) -> Table:
+    """Read `prices`, `returns` or `demand`. docs/data.md lists the shapes and the options."""
+    from pydantic import TypeAdapter, ValidationError
+
+    if kind not in get_args(Kind):
+        raise unknown("kind", kind, get_args(Kind))
+    for key in options.keys() - ReadOptions.__annotations__.keys():
+        raise unknown("key", key, ReadOptions.__annotations__)
+    if isinstance(options.get("index"), os.PathLike):
+        options["index"] = os.fspath(options["index"])
+    try:
+        stated = TypeAdapter(ReadOptions).validate_python(options)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(
+            f"{first['loc'][0]} = {first['input']!r}: {first['msg'].lower()}"
+        ) from None
+
+    notes: list[str] = []
+    name = "the DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name or "."
+    frame = _read(source, kind, stated, notes)
+    remarks: list[str] = []
+    try:
+        frame, index = _with_index(frame, kind, stated, notes, remarks)
+        if stated.columns is not None:
+            wanted = [_column(frame, column) for column in stated.columns]
+            frame = frame[list(dict.fromkeys(wanted + [index] * (index is not None)))]
+        frame = _aligned(frame, remarks)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if isinstance(frame.index, pd.DatetimeIndex):
+        _note_holes(frame.index, remarks)
+    if kind == "prices":
+        _note_splits(frame, remarks)
+    return Table(frame, kind, index, name, (*notes, *(f"{name}: {note}" for note in remarks)))
+
+
+def _read(source: Source, kind: Kind, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame):
+        return _read_one(source, kind, options, notes)
+    path = Path(source).expanduser()
+    if not path.is_dir():
+        return _read_one(path, kind, options, notes)
+    files = sorted(f for f in path.iterdir() if f.is_file() and not f.name.startswith((".", "~$")))
+    tables = [f for f in files if f.suffix.lower() in _SUFFIXES and "readme" not in f.name.lower()]
+    if not tables:
+        raise InputError(f"{path}: the folder has no CSV, TSV, xlsx or Parquet file")
+    if others := [file.name for file in files if file not in tables]:
+        notes.append(f"{path.name}: files that were left out: {', '.join(others)}")
+    frames = {file: _read_one(file, kind, options, notes) for file in tables}
+    names = [column for frame in frames.values() for column in frame]
+    for file, frame in frames.items():
+        if len(frame.columns) == 1 and names.count(frame.columns[0]) > 1:
+            frame.columns = pd.Index([file.stem])
+    try:
+        return _joined(list(frames.values()))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _read_one(
+    source: Path | pd.DataFrame, kind: Kind, options: ReadOptions, notes: list[str]
+) -> pd.DataFrame:
+    own: list[str] = []
+    try:
+        frame = read_sheet(source, kind, options, own)
+    except InputError as error:
+        raise InputError(
+            f"{source if isinstance(source, Path) else 'the DataFrame'}: {error}"
+        ) from None
+    notes += [f"{source.name if isinstance(source, Path) else 'the DataFrame'}: {n}" for n in own]
+    return frame
+
+
+def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    if len(frames) > 1 and not all(isinstance(f.index, pd.DatetimeIndex) for f in frames):
+        raise InputError("several files can only be aligned on dates, and one of them has none")
+    joined = pd.concat(frames, axis=1, sort=True)
+    if joined.columns.has_duplicates:
+        raise InputError(f"two files hold '{joined.columns[joined.columns.duplicated()][0]}'")
+    return joined
+
+
+def _column(frame: pd.DataFrame, name: str) -> str:
+    def plain(text: str) -> str:
+        return text.lower().replace(".", "-").replace("/", "-")  # BRK.A, BRK/A, BRK-A
+
+    matches = [name] if name in frame else [c for c in frame.columns if plain(c) == plain(name)]
+    if len(matches) != 1:
+        raise InputError(f"has no column '{name}': {unknown('column', name, frame.columns)}")
+    return matches[0]
+
+
+def _with_index(
+    frame: pd.DataFrame, kind: Kind, options: ReadOptions, notes: list[str], remarks: list[str]
+) -> tuple[pd.DataFrame, str | None]:
+    if options.index is None:
+        found = [name for name in frame.columns if name.lower() in _INDEX_NAMES]
+        if kind == "demand" or len(found) != 1 or len(frame.columns) == 1:
+            return frame, None
+        remarks.append(f"the column '{found[0]}' was taken as the index")
+        return frame, found[0]
+    if options.index in frame or not Path(options.index).expanduser().is_file():
+        return frame, _column(frame, options.index)
+    index = _read(
+        options.index, kind, replace(options, columns=None, field=None, sheet=None), notes
+    )
+    if len(index.columns) != 1:
+        raise InputError(f"the index file {options.index} must hold one series")
+    if index.columns[0] in frame:
+        index.columns = pd.Index([f"{index.columns[0]} (index)"])
+    index = (
+        index[(index.index >= frame.index[0]) & (index.index <= frame.index[-1])]
+        if (index.index.dtype.kind == frame.index.dtype.kind == "M")
+        else index
+    )
+    return _joined([frame, index]), index.columns[0]
+
+
+def _at(label: Any) -> str:
+    return f"{label:%Y-%m-%d}" if isinstance(label, pd.Timestamp) else f"row {label}"
+
+
+def _some(items: list[str]) -> str:
+    more = f", and {len(items) - _LISTED} more" if len(items) > _LISTED else ""
+    return ", ".join(items[:_LISTED]) + more
+
+
+def _aligned(frame: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:
+    """The rows that have every value. Nothing is filled in."""
+    if empty := list(frame.columns[frame.isna().all()]):
+        raise InputError(f"has no values for {_some(empty)}; name the others with --columns")
+    filled = frame.dropna(how="all")
+    if blank := [_at(label) for label in frame.index.difference(filled.index)]:
+        remarks.append(f"{len(blank)} rows with no values were dropped: {_some(blank)}")
+    for name, column in filled.loc[:, filled.isna().any()].items():
+        first, last = column.first_valid_index(), column.last_valid_index()
+        if first != filled.index[0] or last != filled.index[-1]:
+            remarks.append(f"column {name} only has values from {_at(first)} to {_at(last)}")
+        inner = column.loc[first:last]  # type: ignore[misc]
+        if gaps := [_at(label) for label in inner.index[inner.isna()]]:
+            remarks.append(f"column {name} has gaps at {_some(gaps)}")
+    complete = filled.dropna()
+    if complete.empty:
+        raise InputError("no row has a value in every column; choose fewer with --columns")
+    if len(complete) < len(filled):
+        remarks.append(
+            f"{len(filled) - len(complete)} of {len(filled)} rows lack a value, and were dropped"
+        )
+    return complete
+
+
+def _note_holes(dates: pd.DatetimeIndex, remarks: list[str]) -> None:
+    steps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
+    long = np.flatnonzero(steps > max(10, 1.9 * np.median(steps))) if len(steps) else []
+    if holes := [f"{_at(dates[k])} and {_at(dates[k + 1])}" for k in long]:
+        remarks.append(f"has no rows between {_some(holes)}")
+
+
+def _note_splits(prices: pd.DataFrame, remarks: list[str]) -> None:
+    ratios = (prices / prices.shift()).to_numpy()
+    jumps = [
+        f"{prices.columns[column]} {ratios[row, column] - 1:+.0%} at {_at(prices.index[row])}"
+        for row, column in np.argwhere(np.abs(np.log(ratios)) > np.log(_SPLIT_RATIO))
+    ]
+    if jumps:
+        remarks.append(f"warning: kept as they are, but perhaps unadjusted splits: {_some(jumps)}")
+    if len(prices) >= 20 and (np.abs(prices.mean() - 1) < 0.02).all():
+        steps, spread = prices.diff().std(), prices.std()
+        if (steps > spread).all():
+            remarks.append(
+                "warning: the prices scatter round 1 as gross returns do; if so, subtract 1"
+            )

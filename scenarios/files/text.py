@@ -1,0 +1,62 @@
+"""From bytes to text."""
+
+import codecs
+
+from ..errors import InputError
+from .options import option
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
+
+
+def decode(data: bytes, notes: list[str], encoding: str | None = None) -> str:
+    """The text of a file, with its line ends as \\n. A guess at its code page goes into `notes`."""
+    encoding = encoding or _declared(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding '{encoding}'; try cp1252 or utf-16") from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"is not {encoding} text throughout: {error}") from None
+        encoding = _code_page(data)
+        text = data.decode(encoding)
+        notes.append(f"is not UTF-8, and was read as {encoding}")
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = text.replace("\r", "\n").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("is not a text file; save it as CSV, xlsx or Parquet")
+    return text
+
+
+def _declared(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 4:
+            return encoding
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # A table is mostly digits, which tell the code pages no further apart: keep the other lines.
+    words = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    matches = from_bytes(words, cp_isolation=_CODE_PAGES)
+    fitting = [encoding for match in matches for encoding in match.could_be_from_charset]
+    for encoding in sorted(fitting, key=lambda name: name != "cp1252") or ["cp1252"]:
+        try:
+            data.decode(encoding)
+        except UnicodeError:
+            continue
+        return encoding
+    raise InputError(f"has an unknown encoding: {option('encoding', 'NAME')}")

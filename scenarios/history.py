@@ -1,0 +1,56 @@
+"""A market's dated returns, and its periods."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from .errors import InputError
+from .files.table import Table
+
+# A year, a month or a day, or the first and last of several: 2021, "2021-03", ["2019", "2021-06"].
+Period = int | str | tuple[int | str, int | str] | list[int | str]
+
+
+def span(period: Period) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and last moment of a period."""
+    try:
+        first, last = period if isinstance(period, tuple | list) else (period, period)
+        return pd.Period(str(first)).start_time, pd.Period(str(last)).end_time
+    except (ValueError, AttributeError):
+        raise InputError(
+            f'{period!r} is not a period: write 2021, "2021-03" or ["2019-07-01", "2021-06-30"]'
+        ) from None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    returns: pd.DataFrame  # simple returns of the assets, by date
+    index: pd.Series  # and of the index
+
+    @classmethod
+    def of(cls, table: Table) -> "History":
+        """Without an index column, the equal-weighted basket stands in for one."""
+        if table.kind == "demand":
+            raise InputError("a portfolio needs prices or returns, not demand")
+        if not table.dated:
+            raise InputError(f"{table.name}: a market history needs a column of dates")
+        values = table.values
+        returns = (values / values.shift() - 1).iloc[1:] if table.kind == "prices" else values
+        if table.index is None:
+            return cls(returns, returns.mean(axis=1))
+        if len(returns.columns) == 1:
+            raise InputError(f"{table.name}: holds the index and no assets")
+        return cls(returns.drop(columns=table.index), returns[table.index])
+
+    def during(self, period: Period, what: str) -> "History":
+        first, last = span(period)
+        dates = self.returns.index
+        kept = (dates >= first) & (dates <= last)
+        if not kept.any():
+            have = (
+                f"run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}"
+                if len(dates)
+                else "are none"
+            )
+            raise InputError(f"the {what} period {period} has no rows: the returns {have}")
+        return History(self.returns[kept], self.index[kept])
