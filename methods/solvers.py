@@ -13,7 +13,7 @@ from .clock import time_left
 from .solution import Solution, Status
 
 _ACCURACY: dict[str, dict[str, Any]] = {
-    "highs": {"mip_rel_gap": 1e-9, "threads": 1},
+    "highs": {"mip_rel_gap": 1e-9},
     "clarabel": {"max_threads": 1},
     "scs": {"eps_abs": 1e-8, "eps_rel": 1e-8},
     "gurobi": {"MIPGap": 1e-9, "Threads": 1},
@@ -100,7 +100,8 @@ def solve_cvxpy(program: Any, x: Any, solver: str = "auto") -> Solution:
     verdict, shortfall, nodes = _verdict(program, name)
     if verdict == "none" or x.value is None:
         return _failure(name, program.status)
-    objective = float(program.objective.value)
+    with np.errstate(all="ignore"):
+        objective = float(program.objective.value)
     gap = None if shortfall is None else shortfall / max(abs(objective), 1e-12)
     if verdict == "optimal":
         return Solution(np.array(x.value), objective, "optimal", gap or 0.0, nodes=nodes)

@@ -14,7 +14,6 @@ class GrowingLP:
         self._highs = highspy.Highs()
         options = {
             "output_flag": False,
-            "threads": 1,
             "presolve": "off",
             "primal_feasibility_tolerance": 1e-9,
             "dual_feasibility_tolerance": 1e-9,

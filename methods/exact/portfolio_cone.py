@@ -46,11 +46,12 @@ def dual_bound(costs: Array, kappa: float, norm: float = 2) -> float:
 class Cone:
     """V for one sample. Everything is measured in `unit`, the size of a typical return."""
 
-    def __init__(self, problem: MeanCVaR, sample: Array, norm: float = 2) -> None:
+    def __init__(self, problem: MeanCVaR, sample: Array, scale: float, norm: float = 2) -> None:
+        """`scale` stands in for the unit where the sample is all zeros."""
         import clarabel
 
         self.alpha, self.rho, self.norm = problem.alpha, problem.rho, norm
-        self.unit = float(np.sqrt((sample**2).mean())) or 1.0
+        self.unit = float(np.sqrt((sample**2).mean())) or scale or 1.0
         self.losses = sample / -self.unit
         self.mean = self.losses.mean(axis=0)
         self.cap = self.rho / (self.alpha * len(sample))  # on a row's multiplier

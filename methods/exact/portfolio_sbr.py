@@ -33,7 +33,7 @@ def regularized(method: SBRSAA, problem: MeanCVaR, sample: Array, grid: Array) -
     solutions = {0.0: saa(method, problem, sample, grid[:1])[0]} if (grid == 0).any() else {}
     radii = np.unique(grid[grid > 0])
     if radii.size:
-        cone = Cone(problem, sample)
+        cone = Cone(problem, sample, np.abs(penalty.points).max() or radii[0])
         power = 1 if penalty.linear else 2
         growth = partial(_growth, problem.tail_slope, power)
         pool = Pool(cone, penalty.points / -cone.unit, penalty.weights, growth, radii / cone.unit)

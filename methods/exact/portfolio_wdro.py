@@ -19,7 +19,7 @@ def _norm_penalized(
     problem: MeanCVaR, sample: Array, kappas: Array, norm: float = 2, shift: float = 0.0
 ) -> list[Solution]:
     """V(κ, ∅) for each κ, with τ raised by shift·κ‖w‖."""
-    cone = Cone(problem, sample, norm)
+    cone = Cone(problem, sample, kappas.max(), norm)
     solutions, answer = {}, None
     for kappa in np.unique(kappas):
         scaled = kappa / cone.unit

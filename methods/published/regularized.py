@@ -30,7 +30,7 @@ _ROUNDS = 10
 class Regularized:
     def __init__(self, problem: Problem, sample: Array, eps: float, penalty: Regularizer) -> None:
         self.problem, self.sample, self.eps, self.penalty = problem, sample, eps, penalty
-        self.scaled = Scaled.of(problem, np.vstack([sample, penalty.points]))
+        self.scaled = Scaled.of(problem, np.vstack([sample, penalty.points]), eps)
         self.form = self.scaled.form
         self.points = penalty.points / self.scaled.row_unit
         self.x = cp.Variable(len(self.scaled.x_unit))

@@ -23,9 +23,9 @@ class Scaled:
     box: tuple[Array, Array]  # the problem's search box, scaled
 
     @classmethod
-    def of(cls, problem: Problem, rows: Array) -> "Scaled":
+    def of(cls, problem: Problem, rows: Array, eps: float = 0.0) -> "Scaled":
         form = AffineForm.of(problem, rows.shape[1])
-        row_unit = float(np.abs(rows).max()) or 1.0
+        row_unit = float(np.abs(rows).max()) or eps or 1.0
         lower, upper = problem.search_box(rows)
         reach = np.maximum(np.abs(lower), np.abs(upper))
         x_unit = np.where(np.isfinite(reach) & (reach > 0), reach, row_unit)

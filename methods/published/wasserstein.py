@@ -21,7 +21,7 @@ def worst_case(problem: Problem, sample: Array, eps: float, order: int, dual: fl
     """min λεᵖ + meanᵢ sup_ξ (F(x, ξ) − λ‖ξ − ξᵢ‖ᵖ), where `dual` is the ground norm's dual."""
     if eps == 0:
         return sample_average(problem, sample)
-    scaled = Scaled.of(problem, sample)
+    scaled = Scaled.of(problem, sample, eps)
     form, rows, radius = scaled.form, sample / scaled.row_unit, eps / scaled.row_unit
     x = cp.Variable(len(scaled.x_unit))
     if order == 1 and _steepest_is_unbounded(form, dual):
