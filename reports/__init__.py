@@ -1,0 +1,29 @@
+"""From the results table to statistics, tables and figures. Each function takes that table."""
+
+from .curves import coverage, frontiers, over_eps, over_n
+from .paired import dominance, pairwise, quadrants, ranking, scatter, shares
+from .paper import claims
+from .report import Report, build_report
+from .selection import choices
+from .timing import failures, profile, speedups, times
+
+__all__ = [
+    "Report",
+    "build_report",
+    "choices",
+    "claims",
+    "coverage",
+    "dominance",
+    "failures",
+    "frontiers",
+    "over_eps",
+    "over_n",
+    "pairwise",
+    "profile",
+    "quadrants",
+    "ranking",
+    "scatter",
+    "shares",
+    "speedups",
+    "times",
+]

@@ -1,0 +1,109 @@
+"""Methods along ε and along n."""
+
+import json
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .inference import Array
+from .selection import TIE, attempted, choices, groups
+
+_CURVE = ["problem", "n", "label"]
+
+
+def _summary(rows: pd.DataFrame, keys: list[str], scores: list[str]) -> pd.DataFrame:
+    """Each score's mean over the seeds with its 10% and 90% quantiles, and the reliability."""
+    allowance = 1e-9 * rows["objective"].abs()
+    reliable = (
+        (rows["mean"] <= rows["objective"] + allowance)
+        .astype(float)
+        .where(rows["objective"].notna())
+    )
+    grouped = rows.assign(reliability=reliable).groupby(keys, sort=False)
+    columns: dict[str, Any] = {"seeds": grouped.size(), "failed": grouped["failed"].sum()}
+    for score in scores:
+        values = grouped[score]
+        columns |= {
+            score: values.mean(),
+            f"{score}_10": values.quantile(0.1),
+            f"{score}_90": values.quantile(0.9),
+        }
+    return pd.DataFrame(columns | {"reliability": grouped["reliability"].mean()}).reset_index()
+
+
+def over_eps(results: pd.DataFrame) -> pd.DataFrame:
+    """Means and 10–90% tubes at each ε.
+
+    `reliability` is the share of seeds whose test mean is at most the in-sample objective.
+    `top_weight` is a portfolio's largest weight.
+    """
+    rows = attempted(results)
+    weights = rows["decision"][rows["weights_only"].notna()]
+    top = pd.Series([max(json.loads(x)[:-1]) for x in weights], weights.index, dtype=float)
+    rows = rows.assign(failed=~rows["solved"], top_weight=top)
+    return _summary(
+        rows, [*_CURVE, "eps"], ["mean", "premium", "regret", "weights_only", "top_weight"]
+    )
+
+
+def over_n(results: pd.DataFrame) -> pd.DataFrame:
+    """The same at the chosen ε, for each n. `regret` is the true mean less the true optimum."""
+    keys = ["problem", "selection", "label", "n"]
+    return _summary(choices(results), keys, ["eps", "mean", "premium", "regret", "weights_only"])
+
+
+def dominated(points: Array, by: Array) -> NDArray[np.bool_]:
+    """For each (premium, mean) row of `points`, whether a row of `by` dominates it."""
+    gaps = points[:, None] - by[None]
+    tolerance = TIE * np.abs(points).sum(axis=1)[:, None]
+    return np.asarray(
+        ((gaps.min(axis=2) >= -tolerance) & (gaps.max(axis=2) > tolerance)).any(axis=1)
+    )
+
+
+def frontiers(results: pd.DataFrame) -> pd.DataFrame:
+    """Each method's curve of (premium, mean), averaged over the seeds.
+
+    `efficient` marks the points that no other of the curve dominates, a repeated one only once.
+    `best` marks the one with the lowest mean.
+    """
+    rows = attempted(results)
+    grouped = rows.assign(failed=~rows["solved"]).groupby([*_CURVE, "eps"], sort=False)
+    curves = (
+        grouped[["premium", "mean", "weights_only"]]
+        .mean()
+        .assign(failed=grouped["failed"].sum())
+        .reset_index()
+    )
+    curves["efficient"] = curves["best"] = False
+    for _, curve in groups(curves.dropna(subset="mean").sort_values("eps"), _CURVE):
+        points = curve[["premium", "mean"]].to_numpy()
+        same = np.abs(points[:, None] - points).max(axis=2) <= TIE * np.abs(points).sum(axis=1)
+        efficient = curve.index[
+            ~dominated(points, points) & (same.argmax(axis=1) == np.arange(len(points)))
+        ]
+        curves.loc[efficient, "efficient"] = True
+        curves.loc[
+            curves["mean"][efficient if len(efficient) else curve.index].idxmin(), "best"
+        ] = True
+    return curves
+
+
+def coverage(results: pd.DataFrame) -> pd.DataFrame:
+    """The share of each method's frontier that a rival's frontier dominates."""
+    curves = results if "efficient" in results else frontiers(results)
+    rows = []
+    for key, group in groups(curves[curves["efficient"]], ["problem", "n"]):
+        points = {
+            k["label"]: own[["premium", "mean"]].to_numpy() for k, own in groups(group, ["label"])
+        }
+        for label, rival in permutations(points, 2):
+            share = dominated(points[label], points[rival]).mean()
+            rows.append(
+                key
+                | {"label": label, "rival": rival, "points": len(points[label]), "dominated": share}
+            )
+    return pd.DataFrame(rows, columns=["problem", "n", "label", "rival", "points", "dominated"])

@@ -1,0 +1,99 @@
+"""Intervals and tests, on plain arrays. Every interval is at 95%."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Interval = tuple[float, float]
+
+WITHHELD = (math.nan, math.nan)
+# With fewer independent blocks than this, a bootstrap says little.
+LEAST_BLOCKS = 5
+_RESAMPLES = 2000
+_Z = 1.959963984540054
+
+
+def wilson(successes: float, trials: float) -> Interval:
+    """Wilson's score interval for a share."""
+    if not trials:
+        return WITHHELD
+    half = _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
+    low, high = ((successes + _Z**2 / 2 + side * half) / (trials + _Z**2) for side in (-1, 1))
+    return (low if successes else 0.0), (high if successes < trials else 1.0)
+
+
+def bootstrap(count: int, statistic: Callable[[NDArray[np.intp]], Any], block: int = 1) -> Interval:
+    """A percentile interval from resampling `count` units, in circular blocks of `block`.
+
+    `statistic` maps positions, shape (resamples, count), to a value for each resample. The levels
+    are widened by Student's t (the expanded percentile interval), as plain ones cover too seldom.
+    """
+    from scipy.special import ndtr, stdtrit
+
+    blocks = count / block
+    if blocks < LEAST_BLOCKS:
+        return WITHHELD
+    rng, batch = (
+        np.random.default_rng(list(b"bootstrap")),
+        max(min(100_000 // count, _RESAMPLES), 1),
+    )
+    values = []
+    for _ in range(0, _RESAMPLES, batch):
+        starts = rng.integers(count, size=(batch, math.ceil(blocks), 1))
+        values.append(
+            statistic(((starts + np.arange(block)) % count).reshape(batch, -1)[:, :count])
+        )
+    drawn = np.concatenate(values)
+    drawn = drawn[np.isfinite(drawn)]
+    level = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
+    low, high = np.quantile(drawn, [level, 1 - level]) if drawn.size else WITHHELD
+    return float(low), float(high)
+
+
+def mean_interval(values: Any, block: int = 1) -> Interval:
+    array = np.asarray(values, dtype=float)
+    return bootstrap(len(array), lambda picks: array[picks].mean(axis=1), block)
+
+
+def day_block(days: int) -> int:
+    """The block length for daily losses: the cube root of their number."""
+    return math.ceil(days ** (1 / 3))
+
+
+def paired_p(differences: Array) -> float:
+    """The two-sided p-value of the paired t-test; 1 where every pair ties."""
+    from scipy.special import stdtr
+
+    n = len(differences)
+    if n < 2:
+        return math.nan
+    error = differences.std(ddof=1) / math.sqrt(n)
+    if not error:
+        return float(not differences.any())
+    return float(2 * stdtr(n - 1, -abs(differences.mean()) / error))
+
+
+def holm(p_values: Any) -> Array:
+    """Holm's adjusted p-values. A NaN stays one, and does not count as a test."""
+    p = np.array(p_values, dtype=float)
+    order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
+    p[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
+    return p
+
+
+def slope(x: Array, y: Array) -> Any:
+    """The least-squares slope of y on x along the last axis; NaN where x does not vary."""
+    centred = x - x.mean(axis=-1, keepdims=True)
+    spread = np.where(np.ptp(x, axis=-1) > 0, (centred**2).sum(axis=-1), np.nan)
+    return (centred * y).sum(axis=-1) / spread
+
+
+def premium(losses: Array, tail: float) -> Any:
+    """CVaR less the mean along the last axis, the last observation of the tail counted in part."""
+    n = losses.shape[-1]
+    weights = np.clip(tail * n - np.arange(n), 0, 1)[::-1] / (tail * n)
+    return np.sort(losses, axis=-1) @ weights - losses.mean(axis=-1)

@@ -1,0 +1,210 @@
+"""Methods against each other, paired by seed. A difference is the method's less the baseline's."""
+
+import json
+import math
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import inference
+from .inference import WITHHELD, Interval
+from .selection import TIE, choices, fairest, groups
+
+KEYS = ["problem", "label", "n", "selection"]
+QUADRANTS = ["sw", "se", "nw", "ne", "tie", "failed"]
+
+
+def _paired(results: pd.DataFrame, baseline: str) -> pd.DataFrame:
+    chosen = choices(results)
+    on = ["problem", "n", "selection", "seed"]
+    scores = ["mean", "premium", "weights_only"]
+    base = chosen.loc[chosen["label"] == baseline, [*on, *scores, "failed", "losses"]]
+    pairs = chosen[chosen["label"] != baseline].merge(base, on=on, suffixes=("", "_base"))
+    tolerance = TIE * (pairs["mean_base"].abs() + pairs["premium_base"].abs())
+    for score in scores:
+        difference = pairs[score] - pairs[f"{score}_base"]
+        pairs[f"delta_{score}"] = difference.mask(difference.abs() <= tolerance, 0.0)
+    across, up = pairs["delta_premium"], pairs["delta_mean"]
+    cases = {
+        "failed": pairs["failed"] | pairs["failed_base"],
+        "tie": (across == 0) & (up == 0),
+        "sw": (across <= 0) & (up <= 0),
+        "ne": (across >= 0) & (up >= 0),
+        "nw": across < 0,
+    }
+    return pairs.assign(quadrant=np.select(list(cases.values()), list(cases), "se"))
+
+
+def scatter(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+    """A row for each seed and method: its ε, Δ premium, Δ mean and quadrant."""
+    return _paired(results, baseline)[
+        [*KEYS, "seed", "eps", "delta_premium", "delta_mean", "quadrant"]
+    ]
+
+
+def quadrants(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+    """Counts of seeds by quadrant. `sw` is no worse on both scores and better on one."""
+    rows = [
+        key | {name: int((group["quadrant"] == name).sum()) for name in QUADRANTS}
+        for key, group in groups(_paired(results, baseline), KEYS)
+    ]
+    return pd.DataFrame(rows, columns=[*KEYS, *QUADRANTS])
+
+
+def _with_interval(name: str, value: float, interval: Interval) -> dict[str, float]:
+    return {name: value, f"{name}_low": interval[0], f"{name}_high": interval[1]}
+
+
+def shares(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+    """Each quadrant's share of the seeds, failed ones included, with its Wilson interval."""
+    rows = []
+    for key, group in groups(_paired(results, baseline), KEYS):
+        for name in QUADRANTS:
+            count = int((group["quadrant"] == name).sum())
+            share = _with_interval("share", count / len(group), share_interval(count, group))
+            rows.append(key | {"quadrant": name, "count": count} | share)
+    return pd.DataFrame(
+        rows, columns=[*KEYS, "quadrant", "count", "share", "share_low", "share_high"]
+    )
+
+
+def share_interval(count: int, group: pd.DataFrame) -> Interval:
+    independent = group["sampling"].iloc[0] == "independent"
+    return inference.wilson(count, len(group)) if independent else WITHHELD
+
+
+def _interval(solved: pd.DataFrame, score: str) -> Interval:
+    """For a mean difference, by the bootstrap that suits how the replications were made."""
+    differences = solved[f"delta_{score}"].dropna()
+    if differences.empty:
+        return WITHHELD
+    first = solved.iloc[0]
+    if first["sampling"] in ("independent", "rolling"):
+        return inference.mean_interval(differences, int(first["overlap"]))
+    if (
+        first["sampling"] != "history"
+        or score == "weights_only"
+        or not isinstance(first["losses"], str)
+    ):
+        return WITHHELD
+    both = np.array([json.loads(first[column]) for column in ("losses_base", "losses")])
+
+    def difference(days: Any) -> Any:
+        drawn = both[:, days]
+        base, own = (
+            drawn.mean(axis=-1) if score == "mean" else inference.premium(drawn, first["tail"])
+        )
+        return own - base
+
+    return inference.bootstrap(both.shape[1], difference, inference.day_block(both.shape[1]))
+
+
+def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+    """How often each method dominates the baseline, and by how much.
+
+    `p_holm` corrects the paired t-test on the mean for the methods of one problem, n and selection.
+    `slope` and `intercept` fit Δ mean on Δ premium.
+    """
+    rows = []
+    for key, group in groups(_paired(results, baseline), KEYS):
+        solved, wins = group[group["quadrant"] != "failed"], int((group["quadrant"] == "sw").sum())
+        row = key | {"seeds": len(group), "dominates": wins}
+        row |= _with_interval("share", wins / len(group), share_interval(wins, group))
+        row |= {"ties": int((group["quadrant"] == "tie").sum()), "failed": len(group) - len(solved)}
+        row["worse_mean"] = int((solved["delta_mean"] > 0).sum())
+        for score in ("mean", "premium", "weights_only"):
+            row |= _with_interval(
+                f"delta_{score}", solved[f"delta_{score}"].mean(), _interval(solved, score)
+            )
+        across, up = solved["delta_premium"].to_numpy(), solved["delta_mean"].to_numpy()
+        slope = float(inference.slope(across, up)) if len(up) else math.nan
+        independent = group["sampling"].iloc[0] == "independent"
+        row["p"] = inference.paired_p(up) if independent else math.nan
+        intercept = row["delta_mean"] - slope * row["delta_premium"]
+        rows.append(row | {"slope": slope, "intercept": intercept})
+    if not rows:
+        return pd.DataFrame(columns=KEYS)
+    table = pd.DataFrame(rows)
+    return table.assign(
+        p_holm=table.groupby(["problem", "n", "selection"])["p"].transform(inference.holm)
+    )
+
+
+def pairwise(results: pd.DataFrame) -> pd.DataFrame:
+    """For every pair of methods, the seeds on which `label` has the lower, same or higher mean."""
+    rows = []
+    for key, group in groups(choices(results), ["problem", "n", "selection"]):
+        wide = group.pivot(
+            index="seed", columns="label", values=["mean", "premium", "failed"]
+        ).astype(float)
+        mean, premium, failed = (
+            {label: wide[name][label].to_numpy() for label in group["label"].unique()}
+            for name in ("mean", "premium", "failed")
+        )
+        for label, rival in permutations(mean, 2):
+            size = np.maximum(*(np.abs(mean[k]) + np.abs(premium[k]) for k in (label, rival)))
+            difference = mean[label] - mean[rival]
+            counts = {
+                "wins": difference < -TIE * size,
+                "ties": np.abs(difference) <= TIE * size,
+                "losses": difference > TIE * size,
+                "failed": failed[label] + failed[rival] > 0,
+            }
+            rows.append(
+                key
+                | {"label": label, "rival": rival}
+                | {k: int(v.sum()) for k, v in counts.items()}
+            )
+    return pd.DataFrame(
+        rows,
+        columns=["problem", "n", "selection", "label", "rival", "wins", "ties", "losses", "failed"],
+    )
+
+
+def ranking(results: pd.DataFrame) -> pd.DataFrame:
+    """Each method's mean rank by test mean on each problem, with ε by `cv` where there is one.
+
+    A failure ranks last and ties share their ranks. `score` is the share of the other methods that
+    it beats, averaged over the problems that it supports.
+    """
+    chosen = fairest(choices(results))
+    rows = []
+    for key, group in groups(chosen, ["problem"]):
+        wide = group.pivot(
+            index=["n", "seed"], columns="label", values=["mean", "premium", "failed"]
+        )
+        wide = wide[wide["failed"].notna().all(axis=1)].astype(
+            float
+        )  # seeds that all have finished
+        labels, mean = wide["mean"].columns, wide["mean"].fillna(1e300).to_numpy()
+        size = (
+            (wide["mean"].abs() + wide["premium"].abs())
+            .median(axis=1)
+            .fillna(0)
+            .to_numpy()[:, None]
+        )
+        for k, label in enumerate(labels if len(wide) else []):
+            gap = mean[:, [k]] - mean
+            rank = (
+                float(((gap > TIE * size) + (np.abs(gap) <= TIE * size) / 2).sum(axis=1).mean())
+                + 0.5
+            )
+            beats = (len(labels) - rank) / (len(labels) - 1) if len(labels) > 1 else math.nan
+            failed = int(wide["failed"][label].sum())
+            rows.append(
+                key
+                | {
+                    "label": label,
+                    "selection": group["selection"].iloc[0],
+                    "rank": rank,
+                    "beats": beats,
+                    "failed": failed,
+                }
+            )
+    table = pd.DataFrame(rows, columns=["problem", "label", "selection", "rank", "beats", "failed"])
+    table["score"] = table.groupby("label")["beats"].transform("mean")
+    return table.drop(columns="beats").sort_values(
+        "score", ascending=False, kind="stable", ignore_index=True
+    )

@@ -1,0 +1,105 @@
+"""Solve times, speed-ups and failures."""
+
+import numpy as np
+import pandas as pd
+
+from .selection import CELL, SOLVED, attempted, groups
+
+
+def _paths(rows: pd.DataFrame) -> pd.DataFrame:
+    return (
+        rows.assign(failed=~rows["solved"], unproved=rows["status"] != "optimal")
+        .groupby([*CELL, "model", "solver"], sort=False)
+        .agg(
+            seconds=("seconds", "sum"),
+            points=("eps", "size"),
+            failed=("failed", "any"),
+            unproved=("unproved", "any"),
+        )
+        .reset_index()
+    )
+
+
+def times(results: pd.DataFrame) -> pd.DataFrame:
+    """Seconds for a whole path, over the seeds. Cross-validation is not included."""
+    rows = attempted(results)
+    table = (
+        _paths(rows)
+        .groupby(CELL[:3], sort=False)
+        .agg(
+            paths=("seed", "size"),
+            points=("points", "max"),
+            median=("seconds", "median"),
+            longest=("seconds", "max"),
+            total=("seconds", "sum"),
+            failed=("failed", "sum"),
+        )
+    )
+    return table.assign(largest_gap=rows.groupby(CELL[:3])["gap"].max()).reset_index()
+
+
+def speedups(results: pd.DataFrame) -> pd.DataFrame:
+    """Each named solver's time over the default's, on the points that both were given.
+
+    `disagreement` is the largest relative difference in objective. Where points are `unproved` or
+    `failed`, the solver stopped early, so its time is not that of a solve.
+    """
+    rows, on = attempted(results), ["problem", "n", "model", "seed", "eps"]
+    default = rows.loc[rows["solver"] == "auto", [*on, "seconds", "objective", "status"]]
+    pairs = rows[rows["solver"] != "auto"].merge(default, on=on, suffixes=("", "_auto"))
+    table = []
+    for key, group in groups(pairs, ["problem", "n", "model", "solver"]):
+        difference = (group["objective"] - group["objective_auto"]).abs() / group[
+            "objective_auto"
+        ].abs().clip(lower=1e-12)
+        published, exact = group["seconds"].sum(), group["seconds_auto"].sum()
+        statuses = group[["status", "status_auto"]]
+        failed = ~statuses.isin(SOLVED).all(axis=1)
+        table.append(
+            key
+            | {
+                "points": len(group),
+                "published": published,
+                "default": exact,
+                "speedup": published / exact if exact else np.nan,
+            }
+            | {
+                "disagreement": difference.max(),
+                "unproved": int(((statuses != "optimal").any(axis=1) & ~failed).sum()),
+                "failed": int(failed.sum()),
+            }
+        )
+    return pd.DataFrame(table)
+
+
+def profile(results: pd.DataFrame) -> pd.DataFrame:
+    """Dolan and Moré's performance profile, over the paths that several solvers were given.
+
+    `share` of a solver's paths were proved optimal within `ratio` times the fastest solver's time.
+    """
+    paths, instance = _paths(attempted(results)), ["problem", "n", "model", "seed"]
+    paths = paths[paths.groupby(instance)["solver"].transform("nunique") > 1]
+    paths = paths.assign(seconds=paths["seconds"].mask(paths["unproved"]))
+    paths = paths.assign(
+        ratio=paths["seconds"] / paths.groupby(instance)["seconds"].transform("min")
+    )
+    rows = [
+        key
+        | {"paths": len(group), "ratio": ratio, "share": float((group["ratio"] <= ratio).mean())}
+        for key, group in groups(paths, ["solver"])
+        for ratio in np.unique(np.append(group["ratio"].dropna(), 1.0))
+    ]
+    return pd.DataFrame(rows, columns=["solver", "paths", "ratio", "share"])
+
+
+def failures(results: pd.DataFrame) -> pd.DataFrame:
+    """The rows without a decision or without cross-validation, counted by status, with a message."""
+    messages = results.get("message", pd.Series("", results.index)).fillna("").astype(str)
+    no_folds = messages.str.contains("no cross-validation")
+    rows = results.assign(message=messages, status=results["status"].mask(no_folds, "no cv"))
+    return (
+        rows[~rows["status"].isin(SOLVED)]
+        .groupby(["problem", "label", "status"], sort=False)
+        .agg(rows=("seed", "size"), seeds=("seed", "nunique"), message=("message", "first"))
+        .reset_index()
+    )

@@ -1,0 +1,32 @@
+"""Numbers as a reader wants them."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+NONE = "-"
+
+
+def number(value: Any, digits: int = 3) -> str:
+    if pd.isna(value):
+        return NONE
+    if value and 1e-4 <= abs(value) < 1e7:
+        return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return f"{value + 0:.{min(digits, 2)}g}"
+
+
+def percent(value: Any, decimals: int = 0) -> str:
+    return NONE if pd.isna(value) else f"{round(value, decimals + 2) + 0:.{decimals}%}"
+
+
+def interval(low: float, high: float, shown: Any = number) -> str:
+    return NONE if pd.isna(low) else f"{shown(low)} to {shown(high)}"
+
+
+def duration(seconds: float) -> str:
+    return f"{number(1000 * seconds)} ms" if seconds < 1 else f"{number(seconds)} s"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
