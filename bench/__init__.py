@@ -1,0 +1,19 @@
+"""Suites, workers, scoring, the results store and the command line."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .conformance import check
+    from .runner import run
+    from .stored import load
+
+__all__ = ["check", "load", "run"]
+_HOMES = {"check": "conformance", "load": "stored", "run": "runner"}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `drobench --help` and each worker start quickly.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -1,0 +1,187 @@
+"""Run cells, inside a worker: draw, solve the path, score it, and cross-validate."""
+
+import importlib
+import math
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..methods import Method, Solution, time_left
+from ..methods.base import as_solution
+from ..methods.clock import limited, share
+from ..problems import Generator, Problem, Region, Unsupported
+from ..scenarios import Array, Replication
+from ..scenarios.folds import folds
+from .environment import machine
+from .job import SOLVED, Job, Row
+from .parcel import Parcel
+from .scoring import Scorer, fault
+from .sources import Importer, locate
+
+# The share of a time limit that solvers are given. The rest lets them return, and be scored.
+_SOLVERS_SHARE = 0.8
+
+Send = Callable[[str, Any], None]
+
+
+@dataclass(frozen=True, eq=False)
+class _Draw:
+    problem: Problem
+    generator: Generator
+    sample: Array
+    replication: Replication
+    region: Region
+    scorer: Scorer
+
+
+class CellRunner:
+    def __init__(self, send: Send) -> None:
+        self.send = send
+        self.parcels: dict[str, Parcel] = {}
+        self._importer = Importer()
+        self._warm: set[tuple[str, str]] = set()
+        self._last: tuple[object, _Draw] | None = None
+        self._spent = {"solving": 0.0, "scoring": 0.0}
+
+    def run(self, job: Job) -> None:
+        """Send `started`, then `rows` as they finish, then `folds`, and always `done`."""
+        case, packed = self.parcels[job.work.case], self.parcels[job.work.method]
+        self._spent = dict.fromkeys(self._spent, 0.0)
+        try:
+            with self._importer.scope(case.modules, packed.modules):
+                draw, method = self._draw(job), packed.open()
+                with draw.replication.active():
+                    self._run(job, draw, method)
+        except (Exception, SystemExit) as error:
+            failure = self._failure(error)
+            self.send("failed", (failure.status, failure.message))
+        self.send("done", self._spent)
+
+    def _draw(self, job: Job) -> _Draw:
+        """The replication's samples. Its cells come one after another, so the last one is kept."""
+        key = job.work.case, job.work.tail, job.seed, job.n
+        if self._last is None or self._last[0] != key:
+            self._last = None
+            problem, generator = self.parcels[job.work.case].open()
+            sample = problem.check(generator.train(job.seed, job.n), "the training sample")
+            test = problem.check(generator.test(job.seed, job.n), "the test sample")
+            self._last = (
+                key,
+                _Draw(
+                    problem,
+                    generator,
+                    sample,
+                    Replication(job.seed, generator.stress(job.seed, job.n)),
+                    problem.feasible_set(sample.shape[1]),
+                    Scorer(problem, generator, test, job.work.tail),
+                ),
+            )
+        return self._last[1]
+
+    def _run(self, job: Job, draw: _Draw, method: Method) -> None:
+        work = job.work
+        if (work.case, work.method) not in self._warm:
+            self._warm.add((work.case, work.method))
+            for package in self.parcels[work.method].packages:
+                with suppress(Exception):  # the method may never import it, or will report it
+                    importlib.import_module(package)
+            if method.supports(draw.problem):
+                method.warm_up(draw.problem)
+        self.send("started", machine())
+        with limited(work.time_limit and _SOLVERS_SHARE * work.time_limit):
+            self.send(
+                "m", method.scenario_count(draw.sample) if method.supports(draw.problem) else None
+            )
+            solved = []
+            for points in self._path(method, draw.problem, draw.sample, work.grid):
+                start = time.perf_counter()
+                rows = [self._row(eps, solution, draw) for eps, solution in points]
+                self._spent["scoring"] += time.perf_counter() - start
+                solved += [row["eps"] for row in rows if row["status"] in SOLVED]
+                self.send("rows", rows)
+            if solved and work.folds:
+                self.send("folds", self._cross_validate(method, draw, tuple(solved), work.folds))
+
+    def _path(
+        self, method: Method, problem: Problem, sample: Array, grid: tuple[float, ...]
+    ) -> Iterator[list[tuple[float, Solution]]]:
+        """The path's points, as soon as the method can give them."""
+        parts = [grid] if method.solves_whole_path(problem) else [(eps,) for eps in grid]
+        for done, part in enumerate(parts):
+            start = time.perf_counter()
+            try:
+                if not method.supports(problem):
+                    raise Unsupported(f"{method.label} does not support this problem")
+                with limited(share(len(parts) - done)):
+                    solutions = [as_solution(s) for s in method.path(problem, sample, list(part))]
+                if len(solutions) != len(part):
+                    raise ValueError(
+                        f"path gave {len(solutions)} solutions for {len(part)} values of eps"
+                    )
+            except (Exception, SystemExit) as error:
+                solutions = [self._failure(error)] * len(part)
+            seconds = time.perf_counter() - start
+            self._spent["solving"] += seconds
+            yield [
+                (eps, replace(s, seconds=seconds / len(part)))
+                for eps, s in zip(part, solutions, strict=True)
+            ]
+
+    def _failure(self, error: BaseException) -> Solution:
+        if isinstance(error, Unsupported):
+            return Solution(None, status="unsupported", message=str(error))
+        self.send("traceback", "".join(traceback.format_exception(error)))
+        place = locate(error)
+        message = f"{type(error).__name__}: {error}" + (f" ({place})" if place else "")
+        return Solution(None, status="error", message=message)
+
+    def _row(self, eps: float, solution: Solution, draw: _Draw) -> Row:
+        row: Row = {"eps": eps, "seconds": solution.seconds}
+        if found := fault(solution, draw.region):
+            return row | {"status": found[0], "message": found[1]}
+        assert solution.x is not None
+        row |= {"status": solution.status, "message": str(solution.message)}
+        for name, kind in (("objective", float), ("gap", float), ("nodes", int)):
+            value = getattr(solution, name)
+            row[name] = None if value is None else kind(value)
+        return row | draw.scorer.score(solution.x)
+
+    def _cross_validate(
+        self, method: Method, draw: _Draw, grid: tuple[float, ...], count: int
+    ) -> tuple[dict[float, float], str]:
+        """The mean held-out loss at each ε, from the training sample alone, and why any has none."""
+        dated = draw.generator.sampling in ("history", "rolling")
+        splits = folds(len(draw.sample), count, draw.replication.seed, dated)
+        totals, reason = dict.fromkeys(grid, 0.0), "" if splits else "n is too small"
+        for done, (fit, held) in enumerate(splits):
+            rows, sums = draw.sample[held], {}
+            with replace(draw.replication, fold=True).active(), limited(share(len(splits) - done)):
+                path = self._path(method, draw.problem, draw.sample[fit], grid)
+                while time_left() and (points := next(path, None)):
+                    start = time.perf_counter()
+                    for eps, solution in points:
+                        key = (
+                            solution.status,
+                            None if solution.x is None else solution.x.tobytes(),
+                        )
+                        if key not in sums:
+                            found = fault(solution, draw.region)
+                            reason = reason or (found[1] if found else "")
+                            sums[key] = (
+                                math.nan if found else draw.problem.losses(solution.x, rows).sum()
+                            )
+                        totals[eps] += sums[key]
+                    self._spent["scoring"] += time.perf_counter() - start
+                    if points[-1][0] == grid[-1]:
+                        break
+                else:
+                    return {}, "the time limit left no time for it"
+        scored = sum(len(held) for _, held in splits)
+        return {
+            eps: float(t / scored) for eps, t in totals.items() if scored and np.isfinite(t)
+        }, reason

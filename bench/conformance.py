@@ -1,0 +1,194 @@
+"""The checks that every method must pass."""
+
+from collections.abc import Callable, Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..methods import SAA, Method, Solution
+from ..methods.base import as_solution
+from ..problems import MeanCVaR, Motivating, Newsvendor, Problem, Unsupported
+from ..scenarios import Array, InputError, Replication
+from .job import SOLVED, Job, Work
+from .parcel import Parcel
+from .scoring import fault
+from .sources import Importer, locate
+from .supervisor import Supervisor
+from .variants import make_method
+
+_GRID = (0.0, 0.01, 0.1, 1.0)
+_ROWS = 40
+_WORKER_SECONDS = 120
+# What a built-in name needs in order to be checked with no suite around it.
+_DEFAULTS = {"sbr-saa": {"m": 4}, "sbr-saa-l": {"m": 4}}
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    problem: str
+    failure: str | None  # what to mend
+
+
+def check(method: Any, problems: list[Problem] | None = None) -> None:
+    """Raise AssertionError, saying what to mend, unless `method` passes every check.
+
+    `method` is an object, a name or FILE.py:Class. `problems` default to the built-in ones.
+    """
+    failures = [
+        f"{f.problem}: {f.check}: {f.failure}" for f in examine(method, problems) if f.failure
+    ]
+    if failures:
+        raise AssertionError("\n".join(failures))
+
+
+def examine(name: Any, problems: list[Problem] | None = None) -> list[Finding]:
+    importer, findings = Importer(), []
+    with importer.scope():
+        defaults = _DEFAULTS.get(name, {}) if isinstance(name, str) else {}
+        method = make_method(name, defaults, importer, Path())
+        for problem in problems or [Newsvendor(), MeanCVaR(), Motivating()]:
+            findings += _Trial(method, problem, importer).findings()
+    return findings or [
+        Finding("supports a problem", "any", "it supports none of them: mend supports")
+    ]
+
+
+class _Trial:
+    def __init__(self, method: Method, problem: Problem, importer: Importer) -> None:
+        self.method, self.problem, self.importer = method, deepcopy(problem), importer
+        self.generator = problem.generator()
+        self.sample = problem.check(self.generator.train(0, _ROWS))
+        self.grid = _GRID if method.takes_eps else _GRID[:1]
+        self.solutions: list[Solution] = []
+
+    def findings(self) -> Iterator[Finding]:
+        checks: dict[str, Callable[[], str | None]] = {
+            "runs in a worker": self._runs_in_a_worker,
+            "leaves its inputs unchanged": self._leaves_inputs,
+            "gives finite, feasible decisions": self._is_feasible,
+            "repeats its result": self._repeats,
+            "path agrees with solve": self._path_agrees,
+        }
+        if self.method.saa_at_zero:
+            checks["gives SAA at eps = 0"] = self._starts_at_saa
+        if self.method.value_rises_with_eps:
+            checks["its value never falls with eps"] = self._rises
+        with Replication(0, self.generator.stress(0, _ROWS)).active():
+            for title, test in checks.items():
+                fatal = False
+                try:
+                    failure = test()
+                except Unsupported:
+                    return
+                except (Exception, SystemExit) as error:
+                    failure, fatal = (
+                        f"{type(error).__name__}: {error} ({locate(error, 'in a library')})",
+                        True,
+                    )
+                yield Finding(
+                    title, getattr(self.problem, "name", type(self.problem).__name__), failure
+                )
+                if fatal or (failure and test == self._is_feasible):
+                    return
+
+    def _runs_in_a_worker(self) -> str | None:
+        """It comes first, so that a crash or a hang cannot take the checks down with it."""
+        if not self.method.supports(self.problem):
+            raise Unsupported
+        try:
+            parcels = [
+                Parcel.of(v, self.importer) for v in ((self.problem, self.generator), self.method)
+            ]
+        except InputError as error:
+            return str(error)
+        work = Work(parcels[0].digest, parcels[1].digest, self.grid, 0.05, 0, _WORKER_SECONDS)
+        supervisor = Supervisor({parcel.digest: parcel for parcel in parcels})
+        try:
+            outcome = supervisor.run(Job("", work, 0, _ROWS), lambda: False)
+        finally:
+            supervisor.stop()
+        for row in outcome.rows:
+            if row["status"] == "unsupported":
+                raise Unsupported
+            if row["status"] in ("crashed", "timeout"):
+                raise ChildProcessError(f"at eps = {row['eps']:g}, {row['message']}")
+        # The worker's machine is known once the method has been unpacked there.
+        return (
+            None if outcome.machine else f"it cannot be rebuilt there: {outcome.rows[0]['message']}"
+        )
+
+    def _leaves_inputs(self) -> str | None:
+        sample, problem = self.sample.copy(), deepcopy(self.problem)
+        before = Parcel.of(problem, self.importer).digest
+        for eps in self.grid:
+            self.method.decide(problem, sample, eps)
+        if not np.array_equal(sample, self.sample):
+            return "decide changes the sample: work on sample.copy()"
+        if Parcel.of(problem, self.importer).digest != before:
+            return "decide changes the problem: keep your own values in local variables"
+        return None
+
+    def _solve(self) -> list[Solution]:
+        return [self.method.solve(self.problem, self.sample, eps) for eps in self.grid]
+
+    def _is_feasible(self) -> str | None:
+        self.solutions = self._solve()
+        region = self.problem.feasible_set(self.sample.shape[1])
+        for eps, solution in zip(self.grid, self.solutions, strict=True):
+            if found := fault(solution, region):
+                return f"at eps = {eps:g}, {found[1]}"
+        return None
+
+    def _repeats(self) -> str | None:
+        for eps, first, again in zip(self.grid, self.solutions, self._solve(), strict=True):
+            if not _close(first.x, again.x, 1e-9):
+                return f"at eps = {eps:g}, two calls differ: draw from self.rng, and keep no state between calls"
+        return None
+
+    def _path_agrees(self) -> str | None:
+        order = np.roll(np.arange(len(self.grid)), 2)
+        path = self.method.path(self.problem, self.sample, [self.grid[k] for k in order])
+        if len(path) != len(order):
+            return f"path gives {len(path)} solutions for {len(order)} values: give one for each"
+        for k, point in zip(order, map(as_solution, path), strict=True):
+            single = self.solutions[k]
+            # Where several decisions are optimal, either may come back.
+            same_value = single.status == "optimal" and _close(
+                point.objective, single.objective, 1e-6
+            )
+            if point.status not in SOLVED or not _close(
+                point.x, single.x, 1e-2 if same_value else 1e-6
+            ):
+                return f"at eps = {self.grid[k]:g}, they differ: return what solve would, in the grid's order"
+        return None
+
+    def _starts_at_saa(self) -> str | None:
+        best = SAA().solve(self.problem, self.sample).objective
+        mean = self.problem.loss(self.solutions[0].x, self.sample).mean()
+        if _close(mean, best, 2e-5):
+            return None
+        return f"its sample mean is {mean:.6g} and SAA's {best:.6g}: mend it, or set saa_at_zero = False"
+
+    def _rises(self) -> str | None:
+        values = [solution.objective for solution in self.solutions]
+        for eps, before, after in zip(self.grid[1:], values, values[1:], strict=False):
+            if before is None or after is None:
+                return "it reports no value: return Solution(x, objective), or set value_rises_with_eps = False"
+            if after < before and not _close(after, before, 1e-6):
+                return (
+                    f"it falls from {before:.6g} to {after:.6g} at eps = {eps:g}: mend the objective, "
+                    "or set value_rises_with_eps = False"
+                )
+        return None
+
+
+def _close(first: Array | float | None, second: Array | float | None, tolerance: float) -> bool:
+    if first is None or second is None or np.shape(first) != np.shape(second):
+        return False
+    return bool(
+        np.abs(np.subtract(first, second)).max() <= tolerance * (np.abs(second).max() + 1e-3)
+    )

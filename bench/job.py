@@ -1,0 +1,62 @@
+"""What is sent to a worker, and what comes back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+Row = dict[str, Any]
+
+SOLVED = ("optimal", "feasible")
+FAILED = ("timeout", "infeasible", "error", "crashed")
+
+
+@dataclass(frozen=True)
+class Work:
+    case: str  # the digest of the parcel with the problem and its generator
+    method: str  # and of the method's
+    grid: tuple[float, ...]
+    tail: float
+    folds: int
+    time_limit: float | None
+
+
+@dataclass(frozen=True)
+class Job:
+    """One cell."""
+
+    series: str
+    work: Work
+    seed: int
+    n: int
+
+
+@dataclass
+class Outcome:
+    job: Job
+    rows: list[Row] = field(default_factory=list)
+    m: int | None = None
+    machine: dict[str, str] = field(default_factory=dict)
+    traceback: str = ""
+    cut_short: bool = False  # more time could give more
+    cv_failed: bool = False
+    solving: float = 0.0  # seconds, the folds' included
+    scoring: float = 0.0
+
+    @property
+    def failed(self) -> bool:
+        return any(row["status"] in FAILED for row in self.rows)
+
+    def end(self, status: str, message: str, seconds: float = 0.0) -> None:
+        """Give `status` to each ε that has no row. If all have one, it was the folds that ended."""
+        left = self.job.work.grid[len(self.rows) :]
+        self.cut_short |= status == "timeout"
+        if not left and self.job.work.folds:
+            self.lose_folds(message)
+        for eps in left:
+            share = seconds / len(left)
+            self.rows.append({"eps": eps, "status": status, "message": message, "seconds": share})
+
+    def lose_folds(self, reason: str) -> None:
+        self.cv_failed = True
+        for row in self.rows:
+            if row["status"] in SOLVED and row.get("cv_mean") is None:
+                row["message"] = f"{row['message']} (no cross-validation: {reason})".strip()

@@ -1,0 +1,204 @@
+"""Run a suite: compute the cells that a folder lacks."""
+
+import os
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from ..scenarios import InputError
+from ..scenarios.checks import require_between, require_count
+from .data import UserData
+from .describe import exhibits_of, setup_of
+from .environment import cores
+from .job import Job, Outcome
+from .local import LocalPool
+from .plan import Case, Overrides, Plan, Series, make_plan
+from .preflight import preflight
+from .progress import progress, say
+from .sources import Importer
+from .store import FILE, RunStopped, Store, open_store
+from .suite import as_seeds, load_suite
+from .supervisor import IN_WORKER
+
+MAX_JOBS = 1024
+
+
+def run(
+    suite: Any = "quick",
+    out: str | os.PathLike[str] | None = None,
+    *,
+    seeds: int | Sequence[int] | None = None,
+    jobs: int | None = None,
+    data: Any = (),
+    data_options: dict[str, Any] | None = None,
+    only: str | Sequence[str] = (),
+    add: Any = (),
+    time_limit: float | None = None,
+    retry: bool = False,
+    scheduler: str | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """Compute what `out` lacks of a suite, and return the suite's results table.
+
+    `suite` is a built-in name, a TOML file, or a dict of the same keys. The other arguments are
+    the flags of `drobench run`: `add` also takes Method objects, `data` DataFrames, and
+    `data_options` the flags that say how to read it. `client` is a dask.distributed client.
+    The table's `attrs["out"]` is the folder, by default results/SUITE.
+    """
+    if os.environ.get(IN_WORKER) or Importer.busy():
+        raise InputError(
+            'a file that defines a method must call run under `if __name__ == "__main__":`'
+        )
+    if jobs is not None:
+        require_count(jobs, "--jobs")
+        require_between(jobs, "--jobs", 0, MAX_JOBS + 1)
+    if time_limit is not None:
+        require_between(time_limit, "--time-limit", 0)
+    user_data = UserData(_several(data), dict(data_options or {}))
+    asked = None if seeds is None else as_seeds(seeds)
+    plan = make_plan(
+        load_suite(suite), Overrides(asked, _several(only), _several(add), time_limit, user_data)
+    )
+    folder = Path("results", plan.suite.name) if out is None else Path(out).expanduser()
+
+    with ExitStack() as stack:
+        pending = _Pending(plan, folder, retry)
+        remote = client or scheduler
+        workers = min(jobs or cores(), pending.count)
+        preflight(plan, pending.groups(), 1 if remote else workers)
+        if remote and pending.count:
+            from .cluster import connect
+
+            client = connect(remote)
+            if client is not remote:
+                stack.callback(client.close)
+        for note in [*plan.notes, *(f"{k} is not run: {why}" for k, why in plan.not_run.items())]:
+            say(note)
+        stack.enter_context(_alone_in(folder))
+        store = stack.enter_context(open_store(folder, create=True))
+        pending = _Pending(plan, folder, retry)  # another run may have added cells meanwhile
+        setup = setup_of(plan)
+        number = store.begin_run(setup)
+        if pending.count:
+            say(f"Running {pending.count:,} of {plan.cells:,} cells into {folder}.")
+            _compute(plan, pending, store, max(workers, 1), client)
+        else:
+            say(f"All {plan.cells:,} cells are already in {folder}.")
+        table = store.table(setup)
+        store.keep_exhibits(number, exhibits_of(plan, table))
+        _write_tracebacks(store.cells(setup), folder)
+        if (others := store.count() - plan.cells) > 0:
+            earlier = ", ".join(
+                f"{k} ({s['suite']})" for k, s in store.runs().items() if k != number
+            )
+            say(
+                f"{others:,} cells of other runs are kept in {folder}. `report --run N` shows: {earlier}."
+            )
+    table.attrs["out"] = str(folder)
+    return table
+
+
+def _several(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+class _Pending:
+    """The cells of a plan that a folder lacks, listed lazily."""
+
+    def __init__(self, plan: Plan, folder: Path, retry: bool) -> None:
+        self._plan = plan
+        self._keys = {series: series.key for series in plan.series}
+        self._done: dict[Series, set[tuple[int, int]]] = {series: set() for series in plan.series}
+        if (folder / FILE).is_file():
+            with open_store(folder, create=True) as store:
+                for series, key in self._keys.items():
+                    seeds, sizes = set(series.case.seeds), series.case.sizes
+                    stored = store.finished(key, series.work.time_limit, retry)
+                    self._done[series] = {(s, n) for s, n in stored if s in seeds and n in sizes}
+        self.count = plan.cells - sum(map(len, self._done.values()))
+
+    def groups(self) -> Iterator[tuple[Case, int, int, list[Series]]]:
+        """Each replication with the series that it lacks. The problems take turns, seed by seed."""
+        members = {
+            case: [s for s in self._plan.series if s.case is case] for case in self._plan.cases
+        }
+        for turn in range(max(len(case.seeds) for case in members)):
+            for case in (case for case in members if turn < len(case.seeds)):
+                seed = int(case.seeds[turn])
+                # Whichever method goes first meets cold caches, so that is a different one each time.
+                first = turn % len(members[case])
+                rotated = members[case][first:] + members[case][:first]
+                for n in map(int, case.sizes):
+                    if due := [series for series in rotated if (seed, n) not in self._done[series]]:
+                        yield case, seed, n, due
+
+    def jobs(self) -> Iterator[list[Job]]:
+        for _, seed, n, due in self.groups():
+            yield [Job(self._keys[series], series.work, seed, n) for series in due]
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    lock = FileLock(folder / ".lock")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            say(f"Another run is using {folder}. Waiting for it to end.")
+            lock.acquire()
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror}); choose another --out"
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _compute(plan: Plan, pending: _Pending, store: Store, workers: int, client: Any) -> None:
+    if client:
+        from .cluster import ClusterPool
+
+        pool: LocalPool | ClusterPool = ClusterPool(plan.parcels, pending.jobs(), client)
+    else:
+        pool = LocalPool(plan.parcels, pending.jobs(), workers)
+    start, done, solving, scoring = time.monotonic(), 0, 0.0, 0.0
+    unsaved: list[Outcome] = []
+    try:
+        with progress(pending.count) as show:
+            while done < pending.count:
+                pool.collect(unsaved)
+                store.add(unsaved)
+                done += len(unsaved)
+                solving += sum(outcome.solving for outcome in unsaved)
+                scoring += sum(outcome.scoring for outcome in unsaved)
+                unsaved.clear()
+                show(done)
+    finally:
+        pool.close(unsaved)
+        store.add(unsaved)
+    elapsed = time.monotonic() - start
+    say(f"Took {elapsed:.1f} s. Workers spent {solving:.1f} s solving and {scoring:.1f} s scoring.")
+
+
+def _write_tracebacks(cells: pd.DataFrame, folder: Path) -> None:
+    path, raised = folder / "errors.log", cells[cells["traceback"] != ""]
+    entries = [
+        f"{row.problem}, {row.label}, seed {row.seed}, n = {row.n}\n{row.traceback}\n"
+        for row in raised.itertuples()
+    ]
+    try:
+        if entries:
+            path.write_text("".join(entries), encoding="utf-8")
+            say(f"The tracebacks of {len(entries):,} cells are in {path}.")
+        else:
+            path.unlink(missing_ok=True)
+    except OSError as error:
+        raise RunStopped(f"cannot write {path} ({error.strerror})") from None
