@@ -3,7 +3,11 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run test lint
+# Narrow the benchmarks with a regular expression, as in BENCH=Paths.
+BENCH ?= .
+ASV := $(BIN)/asv
+
+.PHONY: run test lint track compare site
 
 run: $(READY)
 	$(BIN)/drobench run quick
@@ -19,6 +23,19 @@ lint: $(READY)
 	for part in scenarios problems methods reports bench; do \
 		ln -sfn "$(CURDIR)/$$part" $(VENV)/typed/drobench/$$part; done
 	MYPYPATH=$(VENV)/typed $(BIN)/mypy
+
+track: $(READY)
+	$(ASV) machine --yes > /dev/null
+	$(ASV) run --show-stderr --bench '$(BENCH)' 'HEAD^!'
+
+compare: $(READY)
+	@test -n "$(BASE)" || { echo "Name the commit to compare with: make compare BASE=<commit>"; exit 2; }
+	$(ASV) machine --yes > /dev/null
+	$(ASV) continuous --show-stderr --factor 1.5 --interleave-rounds --bench '$(BENCH)' '$(BASE)' HEAD
+
+site: $(READY)
+	$(ASV) publish
+	@echo "To see it: $(ASV) preview"
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "drobench needs Python 3.11 or later: make PYTHON=python3.11")'

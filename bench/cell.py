@@ -9,8 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ..methods import Method, Solution, time_left
 from ..methods.base import as_solution
 from ..methods.clock import limited, share
@@ -118,19 +116,15 @@ class CellRunner:
                 if not method.supports(problem):
                     raise Unsupported(f"{method.label} does not support this problem")
                 with limited(share(len(parts) - done)):
-                    solutions = [as_solution(s) for s in method.path(problem, sample, list(part))]
+                    solutions = method.path(problem, sample, list(part))
                 if len(solutions) != len(part):
-                    raise ValueError(
-                        f"path gave {len(solutions)} solutions for {len(part)} values of eps"
-                    )
+                    raise ValueError(f"path gave {len(solutions)} solutions for {len(part)} radii")
             except (Exception, SystemExit) as error:
                 solutions = [self._failure(error)] * len(part)
             seconds = time.perf_counter() - start
             self._spent["solving"] += seconds
-            yield [
-                (eps, replace(s, seconds=seconds / len(part)))
-                for eps, s in zip(part, solutions, strict=True)
-            ]
+            timed = [as_solution(solution, seconds / len(part)) for solution in solutions]
+            yield list(zip(part, timed, strict=True))
 
     def _failure(self, error: BaseException) -> Solution:
         if isinstance(error, Unsupported):
@@ -154,34 +148,33 @@ class CellRunner:
     def _cross_validate(
         self, method: Method, draw: _Draw, grid: tuple[float, ...], count: int
     ) -> tuple[dict[float, float], str]:
-        """The mean held-out loss at each ε, from the training sample alone, and why any has none."""
+        """The mean held-out loss at each ε, and why any has none. It sees no test sample."""
         dated = draw.generator.sampling in ("history", "rolling")
         splits = folds(len(draw.sample), count, draw.replication.seed, dated)
-        totals, reason = dict.fromkeys(grid, 0.0), "" if splits else "n is too small"
+        if not splits:
+            return {}, "n is too small"
+        totals, reason = dict.fromkeys(grid, 0.0), ""
         for done, (fit, held) in enumerate(splits):
-            rows, sums = draw.sample[held], {}
-            with replace(draw.replication, fold=True).active(), limited(share(len(splits) - done)):
-                path = self._path(method, draw.problem, draw.sample[fit], grid)
-                while time_left() and (points := next(path, None)):
-                    start = time.perf_counter()
-                    for eps, solution in points:
-                        key = (
-                            solution.status,
-                            None if solution.x is None else solution.x.tobytes(),
-                        )
-                        if key not in sums:
-                            found = fault(solution, draw.region)
-                            reason = reason or (found[1] if found else "")
-                            sums[key] = (
-                                math.nan if found else draw.problem.losses(solution.x, rows).sum()
-                            )
-                        totals[eps] += sums[key]
-                    self._spent["scoring"] += time.perf_counter() - start
-                    if points[-1][0] == grid[-1]:
-                        break
-                else:
-                    return {}, "the time limit left no time for it"
+            path = self._path(method, draw.problem, draw.sample[fit], grid)
+            points: list[tuple[float, Solution]] = []
+            with replace(draw.replication, fold=True).active():
+                while len(points) < len(grid):
+                    if not time_left():
+                        return {}, "the time limit left no time for it"
+                    with limited(share(len(splits) - done)):
+                        points += next(path)
+            start, sums = time.perf_counter(), {}
+            for eps, solution in points:
+                key = solution.status, solution.x is not None and solution.x.tobytes()
+                if key not in sums:
+                    found, sums[key] = fault(solution, draw.region), math.nan
+                    if found:
+                        reason = reason or found[1] or found[0]
+                    elif solution.x is not None:
+                        sums[key] = float(draw.problem.losses(solution.x, draw.sample[held]).sum())
+                totals[eps] += sums[key]
+            self._spent["scoring"] += time.perf_counter() - start
         scored = sum(len(held) for _, held in splits)
         return {
-            eps: float(t / scored) for eps, t in totals.items() if scored and np.isfinite(t)
+            eps: total / scored for eps, total in totals.items() if math.isfinite(total)
         }, reason

@@ -99,7 +99,8 @@ def run(
     say(f"The full report is {summary.write(folder)}")
     if failed := int(table["status"].isin(FAILED).sum()):
         say(
-            f"{failed:,} of {len(table):,} rows failed. The rest are stored; --retry runs these again."
+            f"{failed:,} of {len(table):,} rows failed. The rest are stored; --retry runs "
+            "these again."
         )
         raise typer.Exit(1)
 

@@ -46,7 +46,8 @@ def check(method: Any, problems: list[Problem] | None = None) -> None:
 
 
 def examine(name: Any, problems: list[Problem] | None = None) -> list[Finding]:
-    importer, findings = Importer(), []
+    importer = Importer()
+    findings: list[Finding] = []
     with importer.scope():
         defaults = _DEFAULTS.get(name, {}) if isinstance(name, str) else {}
         method = make_method(name, defaults, importer, Path())
@@ -146,7 +147,10 @@ class _Trial:
     def _repeats(self) -> str | None:
         for eps, first, again in zip(self.grid, self.solutions, self._solve(), strict=True):
             if not _close(first.x, again.x, 1e-9):
-                return f"at eps = {eps:g}, two calls differ: draw from self.rng, and keep no state between calls"
+                return (
+                    f"at eps = {eps:g}, two calls differ: draw from self.rng, and keep no state "
+                    "between calls"
+                )
         return None
 
     def _path_agrees(self) -> str | None:
@@ -163,7 +167,10 @@ class _Trial:
             if point.status not in SOLVED or not _close(
                 point.x, single.x, 1e-2 if same_value else 1e-6
             ):
-                return f"at eps = {self.grid[k]:g}, they differ: return what solve would, in the grid's order"
+                return (
+                    f"at eps = {self.grid[k]:g}, they differ: return what solve would, in the "
+                    "grid's order"
+                )
         return None
 
     def _starts_at_saa(self) -> str | None:
@@ -171,16 +178,23 @@ class _Trial:
         mean = self.problem.loss(self.solutions[0].x, self.sample).mean()
         if _close(mean, best, 2e-5):
             return None
-        return f"its sample mean is {mean:.6g} and SAA's {best:.6g}: mend it, or set saa_at_zero = False"
+        return (
+            f"its sample mean is {mean:.6g} and SAA's {best:.6g}: mend it, or set "
+            "saa_at_zero = False"
+        )
 
     def _rises(self) -> str | None:
         values = [solution.objective for solution in self.solutions]
         for eps, before, after in zip(self.grid[1:], values, values[1:], strict=False):
             if before is None or after is None:
-                return "it reports no value: return Solution(x, objective), or set value_rises_with_eps = False"
+                return (
+                    "it reports no value: return Solution(x, objective), or set "
+                    "value_rises_with_eps = False"
+                )
             if after < before and not _close(after, before, 1e-6):
                 return (
-                    f"it falls from {before:.6g} to {after:.6g} at eps = {eps:g}: mend the objective, "
+                    f"it falls from {before:.6g} to {after:.6g} at eps = {eps:g}: mend "
+                    "the objective, "
                     "or set value_rises_with_eps = False"
                 )
         return None

@@ -86,7 +86,9 @@ def make_plan(suite: Suite, given: Overrides) -> Plan:
                 raise InputError(f"{name} includes other suites, which must be listed here instead")
     _direct_data(given.data, [entry for part in parts for entry in part.settings.problems])
 
-    added = []
+    plan.notes += [note for part in parts for note in part.notes]
+
+    added: list[Variant] = []
     for extra in given.add:
         with at(f"--add {extra if isinstance(extra, str) else type(extra).__name__}"):
             added += variants(MethodEntry(name=extra), plan.importer, Path())
@@ -106,7 +108,8 @@ def make_plan(suite: Suite, given: Overrides) -> Plan:
         raise InputError(f"{suite.place}: has nothing to run: {reasons}")
     if plan.cells > MAX_CELLS:
         raise InputError(
-            f"{suite.place}: has {plan.cells:,} cells, above the limit of {MAX_CELLS:,}: lower seeds"
+            f"{suite.place}: has {plan.cells:,} cells, above the limit of "
+            f"{MAX_CELLS:,}: lower seeds"
         )
     return plan
 
@@ -119,7 +122,8 @@ def _direct_data(data: UserData, entries: list[ProblemEntry]) -> None:
             and "kind" not in data.options
         ):
             raise InputError(
-                "the suite has several problems: say what --data holds with --kind prices, returns or demand"
+                "the suite has several problems: say what --data holds with --kind prices, "
+                "returns or demand"
             )
 
 
@@ -165,7 +169,8 @@ def _add_part(plan: Plan, suite: Suite, methods: list[Variant], given: Overrides
                 ):
                     continue
                 raise InputError(
-                    f"{suite.place}: two methods are called '{variant.label}'; give one a name or a label"
+                    f"{suite.place}: two methods are called '{variant.label}'; give one a "
+                    "name or a label"
                 )
             takes_eps = variant.method.takes_eps
             work = Work(

@@ -11,7 +11,7 @@ from .plan import Case, Plan, Series
 from .sources import locate
 from .suite import at
 
-# The replications of each problem that are drawn in advance. A later one that fails is a failed row.
+# So many replications of a problem are drawn in advance. A later one that fails is a failed row.
 _LOOK_AHEAD = 250
 # A sample is held about this many times over while it is drawn and scored.
 _COPIES = 4
@@ -68,6 +68,7 @@ def _require_memory(case: Case, seed: int, jobs: int) -> None:
     needed, limit = 8 * rows * columns * _COPIES * jobs, psutil.virtual_memory().total
     if needed > limit:
         raise InputError(
-            f"{what} = {rows:,} with {columns} columns needs about {needed / 1e9:,.0f} GB on {jobs} "
+            f"{what} = {rows:,} with {columns} columns needs about {needed / 1e9:,.0f} "
+            f"GB on {jobs} "
             f"workers, above the limit of this machine's {limit / 1e9:,.0f} GB: lower it, or --jobs"
         )

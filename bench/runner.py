@@ -97,7 +97,8 @@ def run(
                 f"{k} ({s['suite']})" for k, s in store.runs().items() if k != number
             )
             say(
-                f"{others:,} cells of other runs are kept in {folder}. `report --run N` shows: {earlier}."
+                f"{others:,} cells of other runs are kept in {folder}. `report --run N` "
+                f"shows: {earlier}."
             )
     table.attrs["out"] = str(folder)
     return table
@@ -130,7 +131,7 @@ class _Pending:
         for turn in range(max(len(case.seeds) for case in members)):
             for case in (case for case in members if turn < len(case.seeds)):
                 seed = int(case.seeds[turn])
-                # Whichever method goes first meets cold caches, so that is a different one each time.
+                # The method that goes first meets cold caches, so they take turns at it.
                 first = turn % len(members[case])
                 rotated = members[case][first:] + members[case][:first]
                 for n in map(int, case.sizes):

@@ -22,6 +22,8 @@ from typing import Any
 
 from ..scenarios import InputError
 
+_PARTS = ("scenarios", "problems", "methods", "bench")
+_IMPORT_CALLS = ("import_module", "__import__")
 _INSTALLED = [
     Path(folder).resolve()
     for folder in (
@@ -210,9 +212,8 @@ def _imports(name: str, source: Source) -> list[str]:
             with suppress(ImportError):
                 base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
                 names += [f"{base}.{alias.name}" for alias in node.names]
-        elif isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant):
-            if ast.unparse(node.func).endswith(("import_module", "__import__")):
-                names.append(str(node.args[0].value))
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(_IMPORT_CALLS):
+            names += [str(a.value) for a in node.args[:1] if isinstance(a, ast.Constant)]
     return [module for module in names if module[:1].isidentifier()]
 
 
@@ -234,6 +235,3 @@ def locate(error: BaseException, default: object = "") -> str:
         if path.is_absolute() and not is_installed(path) and ours.isdisjoint(path.parents):
             return f"{path}, line {frame.lineno}"
     return str(default)
-
-
-_PARTS = ("scenarios", "problems", "methods", "bench")

@@ -30,7 +30,9 @@ _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
-CREATE TABLE runs (id INTEGER PRIMARY KEY, turn INTEGER NOT NULL, setup TEXT NOT NULL, exhibits TEXT);
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY, turn INTEGER NOT NULL, setup TEXT NOT NULL, exhibits TEXT
+);
 CREATE TABLE machines (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE);
 CREATE TABLE cells (
     id INTEGER PRIMARY KEY, series TEXT NOT NULL, seed INTEGER NOT NULL, n INTEGER NOT NULL,
@@ -116,8 +118,8 @@ class Store:
                 job, machine = outcome.job, json.dumps(outcome.machine)
                 db.execute("INSERT OR IGNORE INTO machines (description) VALUES (?)", (machine,))
                 cell = db.execute(
-                    """INSERT OR REPLACE INTO cells VALUES
-                       (NULL, ?, ?, ?, ?, (SELECT id FROM machines WHERE description = ?), ?, ?, ?)""",
+                    """INSERT OR REPLACE INTO cells VALUES (NULL, ?, ?, ?, ?,
+                       (SELECT id FROM machines WHERE description = ?), ?, ?, ?)""",
                     (
                         *(job.series, job.seed, job.n, outcome.m, machine),
                         outcome.failed or outcome.cv_failed,
@@ -180,10 +182,15 @@ class Store:
     def table(self, setup: dict[str, Any]) -> pd.DataFrame:
         """A run's results table, in the suite's order whatever the order of its cells."""
         numbers = {name: float for name, kind in _MEASURED.items() if kind.startswith("REAL")}
-        kinds = {**numbers, "seed": "int64", "n": "int64", "m": "Int64", "nodes": "Int64"}
+        kinds: dict[str, Any] = {
+            **numbers,
+            "seed": "int64",
+            "n": "int64",
+            "m": "Int64",
+            "nodes": "Int64",
+        }
         parts = self._select(setup, f"m, {', '.join(_MEASURED)}", "JOIN results ON cell = id")
-        table = pd.concat(
+        return pd.concat(
             [part.astype(kinds).sort_values(["n", "seed", "eps"])[COLUMNS] for part in parts],
             ignore_index=True,
         )
-        return table

@@ -129,7 +129,7 @@ class Settings(BaseModel):
     description: str = ""
     seeds: Seeds = None
     n: Sizes = [50]
-    eps: Grid = Field(default={"decades": [-3, 2]}, validate_default=True)  # type: ignore[assignment]
+    eps: Grid = Field(default={"decades": [-3, 2]}, validate_default=True)
     tail: Tail = 0.05
     folds: Folds = 5
     time_limit: Annotated[float, Field(gt=0)] | None = None
@@ -145,6 +145,7 @@ class Suite:
     place: str  # how messages name it
     folder: Path  # what its paths are relative to
     settings: Settings
+    notes: tuple[str, ...] = ()
 
 
 def built_in_suites() -> list[str]:
@@ -165,8 +166,10 @@ def load_suite(source: Any, folder: Path = Path()) -> Suite:
         try:
             if path.stat().st_size > 10_000_000:
                 raise InputError("is above the limit of 10 MB for a suite; is it a data file?")
-            text = decode(path.read_bytes(), [])
-            return Suite(path.stem, place, path.parent, _checked(tomllib.loads(text)))
+            notes: list[str] = []
+            text = decode(path.read_bytes(), notes)
+            said = tuple(f"{path.name}: {note}" for note in notes)
+            return Suite(path.stem, place, path.parent, _checked(tomllib.loads(text)), said)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}") from None
         except tomllib.TOMLDecodeError as error:
@@ -196,7 +199,10 @@ def _checked(keys: Mapping[str, Any]) -> Settings:
             reason = (
                 f"{reason.replace('Input should', 'must')}, but is {str(error['input'])[:40]!r}"
             )
-        raise InputError(f"{place}: {reason.replace('Field required', 'is missing')}") from None
+        reason = reason.replace("Field required", "is missing")
+        raise InputError(
+            reason if reason.startswith(f"{place} ") else f"{place}: {reason}"
+        ) from None
     if settings.folds == 1:
         raise InputError("folds must be 2 or more, or 0 for no cross-validation")
     if not settings.include and not settings.problems:

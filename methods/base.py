@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any, ClassVar
 
@@ -64,7 +64,8 @@ class Method:
         return f"{name}({shown})" if shown else name
 
     def _shown(self) -> list[str]:
-        defaults = {f.name: f.default for f in fields(self)} if is_dataclass(self) else {}
+        declared = getattr(self, "__dataclass_fields__", {})
+        defaults = {name: field.default for name, field in declared.items()}
         return [
             f"{key}={value}"
             for key, value in vars(self).items()
@@ -107,17 +108,16 @@ class Method:
         except Unsupported as reason:
             answers = [Solution(None, status="unsupported", message=str(reason))] * count
         seconds = (time.perf_counter() - start) / count
-        return [replace(as_solution(answer), seconds=seconds) for answer in answers]
+        return [as_solution(answer, seconds) for answer in answers]
 
 
-def as_solution(answer: Any) -> Solution:
-    """What `decide` returned, as a solution whose decision is an array of its own."""
+def as_solution(answer: Any, seconds: float = 0.0) -> Solution:
+    """What `decide` returned, as a timed solution whose decision is an array of its own."""
     if answer is None:
         raise TypeError("decide returned None: return the decision, or a Solution")
     solution = answer if isinstance(answer, Solution) else Solution(answer)
-    if solution.x is None:
-        return solution
-    return replace(solution, x=np.array(solution.x, dtype=float, ndmin=1))
+    x = None if solution.x is None else np.array(solution.x, dtype=float, ndmin=1)
+    return replace(solution, x=x, seconds=seconds)
 
 
 def _new_stream() -> np.random.Generator:

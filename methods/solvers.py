@@ -77,17 +77,17 @@ def warm_up(solver: str = "auto") -> None:
         solve_cvxpy(cp.Problem(cp.Minimize(cp.sum(cp.abs(x - 1)))), x, name)
 
 
-def solve_cvxpy(program: Any, x: Any, solver: str = "auto") -> Solution:
+def solve_cvxpy(program: Any, x: Any, solver: str = "auto", **settings: Any) -> Solution:
     """Solve the cvxpy minimization `program` within the time left, for the expression `x`.
 
     `auto` takes HiGHS, Clarabel or SCIP by the model's kind. The status and gap are the solver's
-    own, which cvxpy's statuses blur.
+    own, which cvxpy's statuses blur. `settings` go to the solver.
     """
     import cvxpy as cp
 
     name = _kind(program)[1] if solver == "auto" else solver.lower()
     data, chain, inverse = _compile(program, name)
-    options = dict(_ACCURACY.get(name, {}))
+    options = _ACCURACY.get(name, {}) | settings
     if name in _TIME_OPTION and time_left() < math.inf:
         options[_TIME_OPTION[name]] = max(time_left(), 1e-3)
     try:

@@ -57,7 +57,7 @@ class Block:
         size = (np.abs(values) + np.abs(self.intercepts)[:, None]).max(axis=0)
         highest = values >= values.max(axis=0) - KINK * size
         steepness = (self.slopes**2).sum(axis=1)[:, None]
-        return self.slopes[np.where(highest, steepness, -1).argmax(axis=0)]
+        return np.asarray(self.slopes[np.where(highest, steepness, -1).argmax(axis=0)])
 
 
 class Problem(ABC):
@@ -144,12 +144,16 @@ class Problem(ABC):
         d = 1 + max(k for block in self.blocks(x) for k in block.columns)
         return self.feasible_set(d).project(x)
 
-    def cvxpy_loss(self, x: Any, sample: Any) -> Any:
-        """F(x, ξ) for each row, as an expression convex in the cvxpy expression `x`."""
+    def cvxpy_loss(self, x: Any, sample: Any, unit: float = 1.0) -> Any:
+        """F(x, ξ)/unit for each row, as an expression convex in the cvxpy expression `x`.
+
+        Dividing here, rather than afterwards, scales the solver's own variables too.
+        """
         from .affine import AffineForm
 
         rows = self.check(sample)
-        return AffineForm.of(self, rows.shape[1]).loss(x, rows)
+        form = AffineForm.of(self, rows.shape[1])
+        return form.scaled(np.ones(form.feasible.size), 1.0, unit).loss(x, rows)
 
     def _decision(self, x: Any, rows: Array) -> Array:
         decision = np.atleast_1d(as_array(x, "the decision"))

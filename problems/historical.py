@@ -52,14 +52,16 @@ class Periods(Generator):
 
     def stress(self, seed: int, n: int) -> Stress | None:
         period = self.stress_period
-        return period and Stress(period.returns.to_numpy(), period.index.to_numpy())
+        if period is None:
+            return None
+        return Stress(period.returns.to_numpy(), period.index.to_numpy())
 
 
 @dataclass(frozen=True, eq=False)
 class RollingWindows(Generator):
     """Each year, quarter or month is a test period, and a replication.
 
-    It trains on the n rows before it, and the `stress_size` rows before those are its stress period.
+    It trains on the n rows before it; the `stress_size` rows before those are its stress period.
     Its seed is its year, or its year and first month: 2008, or 200810.
     """
 
@@ -85,7 +87,7 @@ class RollingWindows(Generator):
     def replications(
         self, seeds: Seeds | None, sizes: Sequence[int]
     ) -> tuple[Seeds, Sequence[int]]:
-        """Every period with enough rows before it; of a count of seeds, that many from the first."""
+        """Every period with enough rows before it. A count of seeds keeps the first so many."""
         periods, starts, lengths = np.unique(self._seeds, return_index=True, return_counts=True)
         needed = max(sizes) + self.stress_size
         whole = lengths >= lengths.max(initial=0) / 2
@@ -114,7 +116,7 @@ class RollingWindows(Generator):
         return self.history.returns.to_numpy()[self._start(seed) - n : self._start(seed)]
 
     def test(self, seed: int, n: int) -> Array:
-        return self.history.returns.to_numpy()[self._seeds == seed]
+        return np.asarray(self.history.returns[self._seeds == seed])
 
     def stress(self, seed: int, n: int) -> Stress:
         days = slice(self._start(seed) - n - self.stress_size, self._start(seed) - n)

@@ -69,7 +69,7 @@ class NormalMarket(Generator):
         require_count(self.test_size, "test_size")
 
     def _moments(self) -> tuple[Array, Array]:
-        i = np.arange(1, self.assets + 1)
+        i: Array = np.arange(1, self.assets + 1, dtype=float)
         return 0.03 * i, 0.02**2 + np.diag((0.025 * i) ** 2)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:

@@ -56,7 +56,7 @@ def frontiers(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     # Large ε throws points far out, so the left panel frames the best points and where paths start.
     anchors = table[table["best"] | (table["eps"] == 0)]["mean"]
     span = np.ptp(anchors.dropna()) or np.ptp(table["mean"].dropna()) / 10
-    kept = table[table["mean"] <= anchors.max() + span]
+    kept = table[table["mean"] <= anchors.max() + max(span, 0.002 * table["premium"].median())]
     for limit, values in ((near.set_xlim, kept["premium"]), (near.set_ylim, kept["mean"])):
         if room := 0.07 * np.ptp(values):
             limit(values.min() - room, values.max() + room)
@@ -72,7 +72,7 @@ def quadrants(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     columns = min(len(labels), 3)
     rows = math.ceil(len(labels) / columns)
     panels = _panels(figure, rows, columns, 0.9 + 2.3 * rows).ravel()
-    kinds = {
+    kinds: Styles = {
         "oracle": {"marker": "o", "markerfacecolor": "none", "markeredgewidth": 0.6},
         "cv": {"marker": "x"},
     }
@@ -122,9 +122,9 @@ def _band(
 ) -> None:
     axes.plot(x, own[score], **(look | line))
     if f"{score}_10" in own:
-        axes.fill_between(
-            x, own[f"{score}_10"], own[f"{score}_90"], color=look["color"], alpha=0.1, linewidth=0
-        )
+        edges = own[[f"{score}_10", f"{score}_90"]].to_numpy()
+        axes.fill_between(x, *edges.T, color=look["color"], alpha=0.035, linewidth=0)
+        axes.plot(x, edges, color=look["color"], alpha=0.45, linewidth=0.5)
 
 
 def tubes(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
@@ -142,8 +142,8 @@ def tubes(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     sizes = list(groups(table, ["n"]))
     panels = _panels(figure, len(sizes), len(scores), 1.0 + 2.3 * len(sizes), sharex=True)
     low, high = np.log10(table["eps"][table["eps"] > 0].agg(["min", "max"]))
-    zero = low - max(high - low, 1) / 7
-    powers = np.arange(math.ceil(low - 1e-9), high + 1e-9, 1 + (high - low > 3.5))
+    zero = low - max(high - low, 1) / 4
+    powers = np.arange(math.ceil(low - 1e-9), high + 1e-9, math.ceil((high - low + 0.5) / 3))
     ticks = powers if len(powers) else np.unique([low, high])
     for row, (key, at_n) in zip(panels, sizes, strict=True):
         for axes, score in zip(row, scores, strict=True):

@@ -57,7 +57,8 @@ def charts(
                 yield chart(
                     "frontiers",
                     key,
-                    "Test mean against premium as ε grows, averaged over the replications. Lower left is better, and a large mark is a method's lowest mean.",
+                    "Test mean against premium as ε grows, averaged over the replications. "
+                    "Lower left is better, and a large mark is a method's lowest mean.",
                     table,
                     drawing.frontiers,
                 )
@@ -66,7 +67,8 @@ def charts(
                 yield chart(
                     "quadrants",
                     key,
-                    f"Each replication against {baseline}, with the fitted line. The shaded quadrant dominates. Ties lie at the origin.",
+                    f"Each replication against {baseline}, with the fitted line. The shaded "
+                    "quadrant dominates. Ties lie at the origin.",
                     table,
                     drawing.quadrants,
                 )
@@ -75,7 +77,8 @@ def charts(
             yield chart(
                 "over-eps",
                 named,
-                "Means over the replications, with tubes from the 10% to the 90% quantile. The horizontal scale is logarithmic, with ε = 0 at its left end.",
+                "Means over the replications, with tubes from the 10% to the 90% quantile. "
+                "The horizontal scale is logarithmic, with ε = 0 at its left end.",
                 tubes,
                 drawing.tubes,
             )
@@ -92,7 +95,8 @@ def charts(
             yield chart(
                 "pairs",
                 key,
-                f"Wins/ties/losses of the row against the column on the test mean, with ε by {table['selection'].iloc[0]}. Blue favours the row.",
+                "Wins/ties/losses of the row against the column on the test mean, with ε by "
+                f"{table['selection'].iloc[0]}. Blue favours the row.",
                 table,
                 drawing.matrix,
             )
@@ -100,7 +104,8 @@ def charts(
         yield chart(
             "profile",
             {},
-            "Performance profile: the share of its paths that each solver proved optimal within a factor of the fastest. auto is the default algorithm.",
+            "Performance profile: the share of its paths that each solver proved optimal "
+            "within a factor of the fastest. auto is the default algorithm.",
             tables["profile"],
             drawing.profile,
         )
@@ -119,7 +124,8 @@ _EXHIBITS: list[tuple[str, str, Any]] = [
     ),
     (
         "loss_boxes",
-        "The loss of the first seed's decisions: quartiles, the mean, and whiskers from 0.1% to 99.9%.",
+        "The loss of the first seed's decisions: quartiles, the mean, and whiskers from "
+        "0.1% to 99.9%.",
         drawing.loss_boxes,
     ),
 ]

@@ -12,8 +12,14 @@ _HOW = {
     "oracle": "With ε chosen on the test sample (oracle)",
 }
 _SAMPLING = {
-    "history": "has one test period, so its intervals are a block bootstrap over the days, with ε held fixed.",
-    "rolling": "has windows that overlap. Its intervals resample blocks of windows, if there are enough; those of shares, and p-values, are withheld.",
+    "history": (
+        "has one test period, so its intervals are a block bootstrap over the days, with "
+        "ε held fixed."
+    ),
+    "rolling": (
+        "has windows that overlap. Its intervals resample blocks of windows, if there are "
+        "enough; those of shares, and p-values, are withheld."
+    ),
     "splits": "has splits of one table, which overlap, so its intervals and p-values are withheld.",
 }
 
@@ -30,8 +36,10 @@ def findings(
         )
     if len(speed := tables["speedups"]):
         said.append(
-            f"The default algorithms are {number(speed['speedup'].min())} to {number(speed['speedup'].max())} times as fast as the "
-            f"published models, and their objectives differ by a relative {number(speed['disagreement'].max())} at most."
+            f"The default algorithms are {number(speed['speedup'].min())} to "
+            f"{number(speed['speedup'].max())} times as fast as the "
+            "published models, and their objectives differ by a relative "
+            f"{number(speed['disagreement'].max())} at most."
         )
     dominance = tables["dominance"]
     for key, group in groups(dominance, ["problem"]):
@@ -50,11 +58,13 @@ def findings(
     ]
     if failed := int((~rows["solved"]).sum()):
         said.append(
-            f"{failed:,} of {counted(len(rows), 'row')} failed. They are counted beside each figure."
+            f"{failed:,} of {counted(len(rows), 'row')} failed. They are counted beside "
+            "each figure."
         )
     if (unfinished := setup.get("cells", 0) - setup.get("stored", 0)) > 0:
         said.append(
-            f"The run is not finished: {unfinished:,} of {counted(setup['cells'], 'cell')} are still to come."
+            f"The run is not finished: {unfinished:,} of {counted(setup['cells'], 'cell')} "
+            "are still to come."
         )
     return said + [
         f"{problem} was not run: {why}" for problem, why in setup.get("not_run", {}).items()
@@ -78,23 +88,32 @@ def _best(group: pd.DataFrame, baseline: str) -> str:
         if pd.isna(low)
         else f" (95% interval {interval(-high, -low)}{', so perhaps noise' if high >= 0 else ''})"
     )
+    often = f", and it dominates in {best['dominates']} of {best['seeds']:,} replications"
+    if best["seeds"] == 1:
+        often = ", at a premium no higher" if best["dominates"] else ", at a higher premium"
     failed = f", with {best['failed']} failed" if best["failed"] else ""
-    return (
-        f"{how}, {best['label']} does best: its test mean is {number(-best['delta_mean'])} below {baseline}'s{doubt}, "
-        f"and it dominates in {best['dominates']} of {counted(best['seeds'], 'replication')}{failed}."
-    )
+    gain = f"its test mean is {number(-best['delta_mean'])} below {baseline}'s"
+    return f"{how}, {best['label']} does best: {gain}{doubt}{often}{failed}."
 
 
 def limits(rows: pd.DataFrame) -> list[str]:
     said = [
-        "The oracle picks ε on the test sample, with ε = 0 among its choices. No practitioner can do that, and a method that starts from SAA cannot lose to it on the mean.",
-        "Naming the best of several methods favours it. Only the p-values are corrected for that, within one problem, n and selection.",
-        f"Scores tie within {TIE:g} of the baseline's |mean| + premium. A seed on which any point of a path failed counts as failed, and is left out of the means.",
-        "The results hold for these problems, grids and sample sizes. Times are wall times on one thread, of workers that shared a machine.",
+        (
+            "The oracle picks ε on the test sample, with ε = 0 among its choices. No "
+            "practitioner can do that, and a method that starts from SAA cannot lose to it "
+            "on the mean."
+        ),
+        "Naming the best of several methods favours it. Only the p-values are corrected for "
+        "that, within one problem, n and selection.",
+        f"Scores tie within {TIE:g} of the baseline's |mean| + premium. A seed on which any "
+        "point of a path failed counts as failed, and is left out of the means.",
+        "The results hold for these problems, grids and sample sizes. Times are wall times "
+        "on one thread, of workers that shared a machine.",
     ]
     if rows["weights_only"].notna().any():
         said.append(
-            "A portfolio's F includes τ, a forecast of the value at risk. The weights-only score leaves that out: it is the test sample's mean loss plus ρ times its CVaR."
+            "A portfolio's F includes τ, a forecast of the value at risk. The weights-only "
+            "score leaves that out: it is the test sample's mean loss plus ρ times its CVaR."
         )
     if unproved := int((rows["status"] == "feasible").sum()):
         said.append(

@@ -179,7 +179,7 @@ def to_csv(table: pd.DataFrame) -> str:
     safe = table.copy()
     for position, kind in enumerate(table.dtypes):
         if pd.api.types.is_string_dtype(kind):
-            safe.isetitem(position, table.iloc[:, position].map(inert))
+            safe.isetitem(position, table.iloc[:, position].map(inert).array)
     return safe.to_csv(
         index=False, header=[inert(name) for name in table.columns], lineterminator="\n"
     )

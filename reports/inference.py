@@ -61,7 +61,7 @@ def mean_interval(values: Any, block: int = 1) -> Interval:
 
 def day_block(days: int) -> int:
     """The block length for daily losses: the cube root of their number."""
-    return math.ceil(days ** (1 / 3))
+    return math.ceil(math.cbrt(days))
 
 
 def paired_p(differences: Array) -> float:

@@ -172,7 +172,7 @@ def ranking(results: pd.DataFrame) -> pd.DataFrame:
     chosen = fairest(choices(results))
     rows = []
     for key, group in groups(chosen, ["problem"]):
-        wide = group.pivot(
+        wide: Any = group.pivot(
             index=["n", "seed"], columns="label", values=["mean", "premium", "failed"]
         )
         wide = wide[wide["failed"].notna().all(axis=1)].astype(

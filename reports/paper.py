@@ -151,7 +151,7 @@ def _over_days(statistic: Statistic, rows: pd.DataFrame) -> Measure:
 
 
 def _shortfall(pairs: list[tuple[str, str]]) -> Callable[[pd.DataFrame], Measure]:
-    """How far each first frontier is from dominating all of the second: the worst relative excess."""
+    """How far first frontiers are from dominating all of the second: the worst relative excess."""
 
     def statistic(points: Callable[[str], Array]) -> Any:
         found = {label: points(label) for label in {label for pair in pairs for label in pair}}

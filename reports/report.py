@@ -104,14 +104,18 @@ def _setup_lines(setup: Mapping[str, Any]) -> list[str]:
     for case in setup.get("problems", []):
         seeds = case["seeds"] if isinstance(case["seeds"], int) else len(case["seeds"])
         lines.append(
-            f"{case['label']}: {listed(case['problem'])}. Data: {listed(case['data'])} (digest {case['digest'][:12]}). "
+            f"{case['label']}: {listed(case['problem'])}. Data: {listed(case['data'])} "
+            f"(digest {case['digest'][:12]}). "
             f"{counted(seeds, 'replication')} at n = {', '.join(map(str, case['n']))}."
         )
         alike: dict[str, list[str]] = {}
         for method in case["methods"]:
             grid = method["eps"]
             how = (
-                f"{len(grid)} values of ε from 0 to {grid[-1]:g}, {counted(method['folds'], 'fold')}"
+                (
+                    f"{len(grid)} values of ε from 0 to {grid[-1]:g}, "
+                    f"{counted(method['folds'], 'fold')}"
+                )
                 if len(grid) > 1
                 else "no ε"
             )

@@ -75,8 +75,10 @@ def _against_baseline(tables: dict[str, pd.DataFrame], baseline: str) -> list[Se
     return [
         Section(
             f"Dominance over {baseline}",
-            "A method dominates where neither its test mean nor its premium (CVaR less mean) is higher, and one is lower. "
-            f"Δ is its score less {baseline}'s, averaged over the replications: below zero is better.",
+            "A method dominates where neither its test mean nor its premium (CVaR less mean) "
+            "is higher, and one is lower. "
+            f"Δ is its score less {baseline}'s, averaged over the replications: below "
+            "zero is better.",
             _blocks(
                 dominance,
                 by_selection,
@@ -94,7 +96,8 @@ def _against_baseline(tables: dict[str, pd.DataFrame], baseline: str) -> list[Se
         ),
         Section(
             "Quadrants",
-            "Replications by (Δ premium, Δ mean): sw is better, ne worse, nw a lower premium at a higher mean, se the reverse.",
+            "Replications by (Δ premium, Δ mean): sw is better, ne worse, nw a lower premium "
+            "at a higher mean, se the reverse.",
             _blocks(
                 counts,
                 by_selection,
@@ -107,7 +110,8 @@ def _against_baseline(tables: dict[str, pd.DataFrame], baseline: str) -> list[Se
         ),
         Section(
             "Tests and fitted lines",
-            "The paired t-test on the mean, with Holm's correction, and the least-squares line of Δ mean on Δ premium.",
+            "The paired t-test on the mean, with Holm's correction, and the least-squares "
+            "line of Δ mean on Δ premium.",
             _blocks(
                 dominance,
                 by_selection,
@@ -163,7 +167,8 @@ def _along_curves(tables: dict[str, pd.DataFrame]) -> list[Section]:
     return [
         Section(
             "Best point of each frontier",
-            "The one ε with the lowest test mean over all replications. It too is chosen on the test sample.",
+            "The one ε with the lowest test mean over all replications. It too is chosen on "
+            "the test sample.",
             _blocks(
                 curves[curves["best"]],
                 ["problem", "n"],
@@ -188,7 +193,8 @@ def _along_curves(tables: dict[str, pd.DataFrame]) -> list[Section]:
         ),
         Section(
             "Over n",
-            "At the chosen ε. Regret is a decision's true mean less the true optimum. Reliability is how often the test mean is at most the in-sample objective.",
+            "At the chosen ε. Regret is a decision's true mean less the true optimum. "
+            "Reliability is how often the test mean is at most the in-sample objective.",
             _blocks(
                 by_n[several],
                 ["problem", "selection"],
@@ -203,8 +209,10 @@ def _along_curves(tables: dict[str, pd.DataFrame]) -> list[Section]:
         ),
         Section(
             "Ranking",
-            "The mean rank by test mean on each problem, with ε by cv where there is one; a failure ranks last. "
-            "The score is the share of the other methods beaten, over the problems that a method supports.",
+            "The mean rank by test mean on each problem, with ε by cv where there is one; a "
+            "failure ranks last. "
+            "The score is the share of the other methods beaten, over the problems that a "
+            "method supports.",
             _ranking(ranks) if ranks["label"].nunique() > 1 else [],
             brief=1 < ranks["problem"].nunique() < 5,
         ),
@@ -259,7 +267,8 @@ def _of_solvers(tables: dict[str, pd.DataFrame]) -> list[Section]:
         ),
         Section(
             "Speed-up over the published models",
-            "Total time on the named solver over the default's, and the largest relative difference in objective.",
+            "Total time on the named solver over the default's, and the largest relative "
+            "difference in objective.",
             _blocks(
                 tables["speedups"],
                 ["problem", "n"],
@@ -302,7 +311,8 @@ def _claims(claims: pd.DataFrame) -> Section:
 
     return Section(
         "The paper's claims",
-        "A verdict is the rule applied to the figure. It is not firm where the 95% interval allows the opposite. "
+        "A verdict is the rule applied to the figure. It is not firm where the 95% interval "
+        "allows the opposite. "
         "A frontier's shortfall is below zero if it dominates every point of the other.",
         _blocks(
             claims,

@@ -24,14 +24,17 @@ def groups(frame: pd.DataFrame, keys: list[str]) -> Iterator[tuple[dict[str, Any
 
 
 def attempted(results: pd.DataFrame) -> pd.DataFrame:
-    """The rows that are not `unsupported`, with `solved` and every optional column."""
+    """The cells with no `unsupported` row, with `solved` and every optional column."""
     if "solved" in results:
         return results
     absent: dict[str, Any] = {
         k: v for k, v in {**_DEFAULTS, "model": results["label"]}.items() if k not in results
     }
     rows = results.assign(**absent, solved=results["status"].isin(SOLVED))
-    return rows[rows["status"] != "unsupported"].reset_index(drop=True)
+    unsupported = rows["status"] == "unsupported"
+    if unsupported.any():
+        rows = rows[~unsupported.groupby([rows[key] for key in CELL]).transform("any")]
+    return rows.reset_index(drop=True)
 
 
 def choices(results: pd.DataFrame) -> pd.DataFrame:

@@ -49,9 +49,11 @@ def styles(rows: pd.DataFrame) -> Styles:
     labels = rows[["problem", "method", "label"]].drop_duplicates()
     for key, own in groups(labels, ["method"]):
         colour = _COLOURS.get(key["method"]) or next(spare)
+        # The two aggregations often coincide, and the one drawn first must show from underneath.
+        line = {"color": colour, "linewidth": 2.8 if key["method"] == "sbr-saa" else 1.3}
         for _, together in groups(own, ["problem"]):
             for k, label in enumerate(together["label"]):
                 found.setdefault(
-                    label, {"color": colour, "marker": _MARKERS[k % 7], "linestyle": LINES[k % 4]}
+                    label, line | {"marker": _MARKERS[k % 7], "linestyle": LINES[k % 4]}
                 )
     return found

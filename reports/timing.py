@@ -93,7 +93,7 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def failures(results: pd.DataFrame) -> pd.DataFrame:
-    """The rows without a decision or without cross-validation, counted by status, with a message."""
+    """Rows without a decision or without cross-validation, by status, each with a message."""
     messages = results.get("message", pd.Series("", results.index)).fillna("").astype(str)
     no_folds = messages.str.contains("no cross-validation")
     rows = results.assign(message=messages, status=results["status"].mask(no_folds, "no cv"))

@@ -15,7 +15,7 @@ Array = NDArray[np.float64]
 def as_array(values: Any, what: str) -> Array:
     """A read-only copy of `values` as floats."""
     try:
-        array = np.array(values, dtype=float, order="C")
+        array = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must hold numbers, in rows of equal length: {error}") from None
     array.flags.writeable = False

@@ -16,7 +16,8 @@ from .errors import InputError
 
 YAHOO_INDEX = "^GSPC"
 SKFOLIO_TERMS = (
-    "The prices are skfolio 1.12.2's sample of 20 S&P 500 stocks and the index. skfolio offers them "
+    "The prices are skfolio 1.12.2's sample of 20 S&P 500 stocks and the index. skfolio "
+    "offers them "
     "for tests and examples only, and not for investment, trading or commercial use."
 )
 _SKFOLIO_WHEEL = "skfolio==1.12.2"
@@ -59,7 +60,7 @@ def yahoo_prices(tickers: Sequence[str], first: pd.Timestamp, last: pd.Timestamp
     try:
         frame = yfinance.download(
             symbols,
-            start=f"{first - pd.Timedelta(days=10):%Y-%m-%d}",  # the first return needs a close before
+            start=f"{first - pd.Timedelta(days=10):%Y-%m-%d}",  # a return needs a close before
             end=f"{last + pd.Timedelta(days=1):%Y-%m-%d}",  # exclusive
             interval="1d",
             auto_adjust=True,

@@ -1,7 +1,7 @@
 """What one replication offers beside its sample: random streams and a stress period.
 
 The harness sets the replication around each call to a method. A method that calls another method
-or a selector therefore passes nothing on. Outside a run the seed is 0 and there is no stress period.
+or a selector therefore passes nothing on. Outside a run the seed is 0, with no stress period.
 """
 
 from collections.abc import Iterator

@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -14,3 +15,17 @@ settings.register_profile(
     "thorough", settings.get_profile("seeded"), derandomize=False, max_examples=600
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+for library in ("OMP", "OPENBLAS", "MKL"):
+    os.environ[f"{library}_NUM_THREADS"] = "1"
+
+
+@pytest.fixture(autouse=True)
+def no_downloads(tmp_path_factory, monkeypatch):
+    """No test reads the user's cache or reaches Yahoo, in this process or in one that it starts."""
+    folder = tmp_path_factory.getbasetemp() / "offline"
+    folder.mkdir(exist_ok=True)
+    (folder / "yfinance.py").write_text("raise ImportError\n")
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.setenv("PYTHONPATH", str(folder))
+    monkeypatch.setenv("DROBENCH_CACHE", str(tmp_path_factory.mktemp("cache")))

@@ -1,7 +1,11 @@
 """Helpers that several test files share."""
 
+import subprocess
+import sys
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -9,3 +13,51 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="needs real data that cannot be redistributed"
 )
+
+PRICES_2022 = SHARED / "data/prices-2020-2022.csv"
+PRICES_2008 = SHARED / "data/prices-2006-2008.csv"
+COMMAND = [sys.executable, "-m", "drobench.bench"]
+
+
+def drobench(*arguments, cwd=None, **options):
+    """Run the command line as a user does."""
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=cwd, capture_output=True, encoding="utf-8", timeout=300, **options
+    )
+
+
+def small_suite(*methods, **keys):
+    """A newsvendor suite that takes a moment."""
+    problem = {"name": "newsvendor", "data": {"test_size": 500}}
+    base = {"seeds": 2, "n": [12], "eps": [0, 1, 2], "folds": 0, "problems": [problem]}
+    return base | {"methods": list(methods)} | keys
+
+
+def suite_file(folder, *methods, seeds=2, keys=""):
+    """The same as a file. Each method is a name, or the inside of an inline table."""
+    entries = ", ".join("{ " + (m if "=" in m else f"name = '{m}'") + " }" for m in methods)
+    path = folder / "suite.toml"
+    path.write_text(
+        f"seeds = {seeds}\nn = [12]\neps = [0, 1, 2]\nfolds = 0\n{keys}\nmethods = [{entries}]\n"
+        'problems = [{ name = "newsvendor", data = { test_size = 500 } }]\n'
+    )
+    return path
+
+
+def untimed(table):
+    return table.drop(columns="seconds")
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came about"
+        time.sleep(0.05)
+
+
+def is_running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -18,7 +18,7 @@ from ..solution import Solution
 from ..wdro import WDRO
 from .proof import TARGET, judged
 
-# The objective at points x, shape (intervals, points), with each interval's ε, shape (intervals, 1).
+# From x, shape (intervals, points), and each interval's ε, shape (intervals, 1), to the objective.
 Objective = Callable[[Array, Array], Array]
 
 _PARTS = 8

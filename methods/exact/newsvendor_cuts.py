@@ -60,7 +60,7 @@ def by_cutting_planes(
             value, bound = radius * price + mean, float(costs @ z)
             if value - bound <= TARGET * max(abs(value), 0.1) or not time_left():
                 break
-            order, price = np.clip(z[:d] * unit, 0, problem.capacity), max(z[d], least)
+            order, price = np.clip(z[:d] * unit, 0, problem.capacity), max(float(z[d]), least)
             seen.append((order, price, cut(order / unit, price)))
         scale = unit * steepest
         solutions[eps] = judged(x, scale * value, scale * bound, 0.01 * scale)

@@ -35,7 +35,7 @@ def quadratic(method: SBRSAA, problem: Newsvendor, sample: Array, grid: Array) -
 
 
 def _hull(h: list[float], f: list[float]) -> list[tuple[float, int]]:
-    """The lower hull of the points (h, f) as h falls: each edge's cost per unit of h, and its end."""
+    """The lower hull of the points (h, f) as h falls: each edge's cost per unit of h, and end."""
     edges: list[tuple[float, int]] = []
     for rung in range(1, len(h)):
         while True:

@@ -31,7 +31,7 @@ def second_order(method: WDRO, problem: Newsvendor, sample: Array, grid: Array) 
     in_surplus = np.clip(problem.critical_ratio * n - np.arange(n)[:, None], 0, 1)
 
     def moved(theta: Array) -> tuple[Array, Array, Array]:
-        """The fall in demand and the piece's gain on the surplus side, and where the pieces cross."""
+        """On the surplus side, the fall in demand and the piece's value; and where pieces cross."""
         fall = np.minimum(ranked, u * theta)
         surplus = u * (fall - ranked) - fall**2 / (2 * theta)
         return fall, surplus, (b * ranked + b**2 * theta / 2 - surplus) / (u + b)

@@ -24,7 +24,7 @@ def _norm_penalized(
     for kappa in np.unique(kappas):
         scaled = kappa / cone.unit
         if answer is None or (time_left() and norm != 1):  # ‖w‖₁ is 1 on the simplex
-            answer = cone.solve(scaled, near=answer and answer.w)
+            answer = cone.solve(scaled, near=answer.w if answer else None)
         w, tau = answer.w, cone.best_tau(answer.w)
         penalty = scaled * np.linalg.norm(w, norm)
         solutions[kappa] = judged(

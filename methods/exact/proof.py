@@ -11,7 +11,7 @@ PROVED = 5e-7
 def judged(
     x: Array, value: float, bound: float, floor: float, nodes: int | None = None
 ) -> Solution:
-    """A solution whose status follows from its lower bound. `floor` stands in for a value near 0."""
+    """A solution whose status follows from its bound. `floor` stands in for a value near zero."""
     gap = max(float((value - bound) / max(abs(value), floor, 1e-300)), 0.0)
     if gap <= PROVED:
         return Solution(x, float(value), "optimal", 0.0, nodes=nodes)

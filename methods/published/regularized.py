@@ -79,7 +79,7 @@ class Regularized:
                 if end is None:
                     raise Unsupported(f"no big-M is valid, as x[{k}] has no bound: give it one")
                 bounds[side, k] = end[k]
-        return Region(*bounds, feasible.equal, feasible.at_most)
+        return Region(bounds[0], bounds[1], feasible.equal, feasible.at_most)
 
     def _lead(self, first: Piece, second: Piece, columns: list[int]) -> tuple[Array, Array]:
         """(C, c) such that C x + c is how far `first` is above `second` at each scenario."""

@@ -13,6 +13,13 @@ from ..saa import SAA
 from ..solution import Solution
 from ..solvers import solve_cvxpy
 
+# With its default steps, Clarabel stalls on about a quarter of the portfolios' exponential cones.
+_CAREFUL = {
+    "max_step_fraction": 0.8,
+    "min_switch_step_length": 1e-3,
+    "min_terminate_step_length": 1e-6,
+}
+
 
 class Reweighting(Method, ABC):
     saa_at_zero = True
@@ -30,26 +37,26 @@ class Reweighting(Method, ABC):
         import cvxpy as cp
 
         start = SAA().solve(problem, sample)
-        if eps == 0 or start.x is None:
+        if start.x is None:
             return start
-        # Both x and the losses are measured against SAA's, so that the solver sees numbers near 1.
+        # Both x and the losses get units in which the solver sees numbers near 1.
+        reach = np.abs(problem.search_box(sample)).max(axis=0)
+        unit = np.where(np.isfinite(reach) & (reach > 0), reach, np.abs(start.x).max() or 1.0)
         usual = problem.loss(start.x, sample)
-        unit = np.full(len(start.x), np.abs(start.x).max() or 1.0)
+        size = float(np.abs(usual).max()) or 1.0
         z = cp.Variable(len(unit))
         x = cp.multiply(unit, z)
-        losses = (problem.cvxpy_loss(x, sample) - usual.mean()) / (np.abs(usual).mean() or 1.0)
+        losses = problem.cvxpy_loss(x, sample, size) - usual.mean() / size
+        if eps == 0:
+            return start
         objective, rules = self.dual(losses, eps)
         rules += problem.feasible_set(sample.shape[1]).scaled(unit).constraints(z)
-        found = solve_cvxpy(cp.Problem(cp.Minimize(objective), rules), x, "clarabel")
-        if found.x is None:
-            found = solve_cvxpy(cp.Problem(cp.Minimize(objective), rules), x, "ecos")
-            found = replace(found, message=f"clarabel failed, so ecos was used. {found.message}")
+        found = solve_cvxpy(cp.Problem(cp.Minimize(objective), rules), x, "clarabel", **_CAREFUL)
         if found.x is None:
             return found
         decision = problem.project(found.x)
-        return replace(
-            found, x=decision, objective=self.worst_mean(problem.loss(decision, sample), eps)
-        )
+        value = self.worst_mean(problem.loss(decision, sample), eps)
+        return replace(found, x=decision, objective=value)
 
     def warm_up(self, problem: Problem) -> None:
         SAA(solver="clarabel").warm_up(problem)

@@ -21,7 +21,7 @@ _SPELLINGS = [
     re.compile(spelling.replace("_", "[-/., ]+"))
     for spelling in (
         rf"{_YEAR}[-/.年](?P<m>\d\d?)[-/.月]{_DAY}日?",
-        rf"{_YEAR}(?P<m>0[1-9]|1[0-2])(?P<d>[0-3]\d)?",
+        rf"{_YEAR}(?P<m>0[1-9]|1[0-2])(?P<d>[0-3]\d)?(\.0)?",
         rf"{_YEAR}[-/m](?P<m>\d\d?)",
         rf"(?P<a>\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)[-/.] ?{_ANY_YEAR}",
         rf"(?P<m>\d\d?)/{_YEAR}",

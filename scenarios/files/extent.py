@@ -11,6 +11,7 @@ from .numbers import is_missing, is_number
 
 _DATE_NAME = re.compile(r"date|datum|^data$|^day$|^month$|^period|time|fecha", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?total|sum(me)?\b|average|mean\b|highest|lowest", re.IGNORECASE)
+_UNIT = re.compile(r"[-–%$€£¥]|\(.*\)|\[.*\]|USD|EUR|GBP|CHF|JPY|pcs|units?|kg|shares|percent")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ def find_extent(rows: list[Row], notes: list[str]) -> Extent:
 
     data = [is_data(row) for row in rows]
     start = _start(rows, data, date)
+    above = _without_units(rows[:start], date)
     body: list[Row] = []
     between: list[Row] = []
     header = [row.cells for row in rows[max(start - 3, 0) : start]]
@@ -61,7 +63,21 @@ def find_extent(rows: list[Row], notes: list[str]) -> Extent:
     if between:
         _pass_over(between[0], header, date, [], last=True)
         notes.append(f"rows from {between[0].line} on are not part of the table, and were left out")
-    return Extent(rows[:start], body, date)
+    return Extent(above, body, date)
+
+
+def _without_units(above: list[Row], date: int | None) -> list[Row]:
+    """The rows above the body, once the last is sure to be the header."""
+    if not above:
+        return above
+    last = [cell for k, cell in enumerate(above[-1].cells) if k != date and cell != ""]
+    named_above = len(above) > 1 and len(_filled(above[-2])) >= max(len(last), 2)
+    numbers = [str(cell) for cell in last if is_number(cell)]
+    if date is not None and numbers and (named_above or not all(map(str.isdigit, numbers))):
+        stamp = cell_at(above[-1], date)
+        raise InputError(f"row {above[-1].line}: '{stamp}' is not a date; mend or remove the row")
+    is_units = named_above and last and all(_UNIT.fullmatch(str(cell)) for cell in last)
+    return above[:-1] if is_units else above
 
 
 def _date_column(rows: list[Row]) -> tuple[int | None, bool]:
@@ -73,7 +89,8 @@ def _date_column(rows: list[Row]) -> tuple[int | None, bool]:
         dates = [cell for cell in cells if is_date(cell, named)]
         numbers = sum(is_number(cell) and not is_date(cell, named) for cell in cells)
         # 192607 is a month only in the first column or under a date's name.
-        spelled = named or column == 0 or not all(map(is_number, dates))
+        days = not numbers and all(len(str(cell)) >= 8 for cell in dates)
+        spelled = named or column == 0 or days or not all(map(is_number, dates))
         if len(dates) > numbers / 2 and len(dates) >= min(2, len(start) - 1) and spelled:
             return column, named
     return None, False

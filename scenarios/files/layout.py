@@ -77,10 +77,13 @@ def _stacked_header(
 ) -> tuple[dict[int, str], dict[int, str]] | None:
     """Each column's field and ticker, where they stand in two header rows, in either order."""
     rows = []
+    columns = [k for k in columns if any(cell_at(r, k) != "" for r in extent.above + extent.body)]
     for row in extent.above[-3:]:
         cells, last = {}, ""
-        for k in columns:  # a workbook merges equal neighbours
-            cells[k] = last = str(cell_at(row, k)) or last
+        # A workbook merges equal neighbours, which leaves all but the first empty.
+        merged = _key(row.cells[0]) in ("", "price", "ticker", "attributes", "symbols")
+        for k in columns:
+            cells[k] = last = str(cell_at(row, k)) or (last if merged else "")
         if columns and all(cells.values()):
             rows.append(cells)
     for fields, tickers in (rows[-2:], rows[-2:][::-1]) if len(rows) >= 2 else ():

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import Array
 from ..errors import InputError
@@ -23,7 +24,7 @@ def interpret(
     heading: str,
     notes: list[str],
 ) -> Array:
-    def refuse(bad: Array, why: str) -> None:
+    def refuse(bad: NDArray[np.bool_], why: str) -> None:
         if bad.any():
             position = int(np.flatnonzero(bad)[0])
             written = cells.rows[position // len(cells.names)][position % len(cells.names)]

@@ -17,7 +17,7 @@ from .options import Kind, ReadOptions
 def read_sheet(
     source: Path | pd.DataFrame, kind: Kind, options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:
-    """Rows oldest first, NaN where a value is missing. Without dates, the index is the file's row."""
+    """Rows oldest first, with NaN for a missing value. Undated rows keep their numbers as index."""
     grid = load(source, options, notes)
     extent = find_extent(grid.rows, notes)
     stem = source.name.removesuffix(".gz").rsplit(".", 1)[0] if isinstance(source, Path) else kind
@@ -44,6 +44,8 @@ def read_sheet(
     stamps = [cell_at(row, extent.date) for row in body]
     dates = parse_dates(stamps, lines, options.date_order, notes)
     series = ["" if layout.series is None else str(cell_at(row, layout.series)) for row in body]
+    spelling = {name.upper(): name for name in reversed(series)}
+    series = [spelling[name.upper()] for name in series]
     keys = pd.MultiIndex.from_arrays([dates, series], names=["date", None])
     if keys.has_duplicates:
         again = int(keys.duplicated().argmax())

@@ -174,12 +174,15 @@ def _aligned(frame: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:
         first, last = column.first_valid_index(), column.last_valid_index()
         if first != filled.index[0] or last != filled.index[-1]:
             remarks.append(f"column {name} only has values from {_at(first)} to {_at(last)}")
-        inner = column.loc[first:last]  # type: ignore[misc]
+        inner = column.loc[first:last]
         if gaps := [_at(label) for label in inner.index[inner.isna()]]:
             remarks.append(f"column {name} has gaps at {_some(gaps)}")
     complete = filled.dropna()
     if complete.empty:
-        raise InputError("no row has a value in every column; choose fewer with --columns")
+        raise InputError(
+            f"no row has a value in every column, and '{filled.count().idxmin()}' has the fewest; "
+            "choose among them with --columns"
+        )
     if len(complete) < len(filled):
         remarks.append(
             f"{len(filled) - len(complete)} of {len(filled)} rows lack a value, and were dropped"
@@ -189,7 +192,8 @@ def _aligned(frame: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:
 
 def _note_holes(dates: pd.DatetimeIndex, remarks: list[str]) -> None:
     steps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
-    long = np.flatnonzero(steps > max(10, 1.9 * np.median(steps))) if len(steps) else []
+    usual = np.median(steps) if len(steps) else 0
+    long = np.flatnonzero(steps > max(10, 1.9 * usual)).tolist()
     if holes := [f"{_at(dates[k])} and {_at(dates[k + 1])}" for k in long]:
         remarks.append(f"has no rows between {_some(holes)}")
 

@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import re
 
 from ..errors import InputError
 from .options import option
@@ -27,7 +28,7 @@ def decode(data: bytes, notes: list[str], encoding: str | None = None) -> str:
             raise InputError(f"is not {encoding} text throughout: {error}") from None
         encoding = _code_page(data)
         text = data.decode(encoding)
-        notes.append(f"is not UTF-8, and was read as {encoding}")
+        notes.append(f"is not UTF-8, and was read as {encoding}; check any accents in names")
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = text.replace("\r", "\n").rstrip("\x1a\0")
     if "\0" in text:
@@ -49,11 +50,13 @@ def _declared(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    # A table is mostly digits, which tell the code pages no further apart: keep the other lines.
-    words = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
-    matches = from_bytes(words, cp_isolation=_CODE_PAGES)
-    fitting = [encoding for match in matches for encoding in match.could_be_from_charset]
-    for encoding in sorted(fitting, key=lambda name: name != "cp1252") or ["cp1252"]:
+    # A table is mostly digits, which tell no code pages apart: keep the other words. Accents that
+    # stand alone are too few to go by, and are taken as Western European.
+    words = [cell for cell in re.split(rb"[,;\t\r\n]", data[:1_000_000]) if not cell.isascii()]
+    matches = from_bytes(b" ".join(words[:200]), cp_isolation=_CODE_PAGES)
+    guesses = [match.encoding for match in matches]
+    in_runs = re.search(rb"[\x80-\xff]{4}", data)
+    for encoding in [*guesses, "cp1252"] if in_runs else ["cp1252", *guesses]:
         try:
             data.decode(encoding)
         except UnicodeError:

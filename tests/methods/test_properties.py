@@ -1,6 +1,6 @@
 """The exact algorithms against enumeration, the published models and the definitions."""
 
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -26,7 +26,7 @@ def test_a_path_is_optimal_feasible_rising_and_starts_at_saa(instances, name, da
     assert max(region.violation(s.x) for s in path) < 1e-12
     assert np.array_equal(path[0].x, saa.x)
     assert path[0].objective == case.near(loss(case.problem, saa.x, case.sample).mean(), 1e-12)
-    for before, after in zip(path, path[1:], strict=False):
+    for before, after in pairwise(path):
         assert after.objective >= before.objective or after.objective == case.near(
             before.objective, 1e-9
         )

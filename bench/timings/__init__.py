@@ -1,0 +1,5 @@
+"""asv's benchmarks. See docs/tracking.md.
+
+Each class sets `version` by hand, since asv would otherwise drop a benchmark's history whenever its
+text changes. Raise it when what is measured changes.
+"""

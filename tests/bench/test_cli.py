@@ -1,0 +1,78 @@
+import io
+import json
+import re
+import subprocess
+import sys
+
+import pandas as pd
+
+from drobench.bench import load
+from support import ROOT, drobench, suite_file
+
+
+def test_run_report_and_export(tmp_path):
+    suite_file(tmp_path, "saa", "2-wdro", "name = 'saa', solver = 'highs'", "equal-weight")
+    done = drobench("run", "suite.toml", cwd=tmp_path)
+    out = tmp_path / "results/suite"
+    assert done.returncode == 0
+    assert done.stderr.splitlines()[-1].endswith("results/suite/report.html")
+    assert done.stdout == drobench("report", out).stdout
+    assert (out / "figures/profile.pdf").exists()
+
+    tables = json.loads(drobench("report", out, "--format", "json", "--baseline", "2-wdro").stdout)
+    assert [row["label"] for row in tables["quadrants"]] == ["saa", "saa(solver=highs)"]
+    assert tables["speedups"][0]["disagreement"] < 1e-9
+    exported = pd.read_csv(
+        io.StringIO(drobench("export", out).stdout), float_precision="round_trip"
+    )
+    assert exported["mean"].equals(load(out)["mean"])
+
+    for arguments in (
+        ["report", out, "--baseline", "sa"],
+        ["export", tmp_path],
+        ["run", "--only", "sa"],
+        ["run", "--jobs", 0],
+    ):
+        done = drobench(*arguments, cwd=tmp_path)
+        assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
+
+
+def test_list():
+    listed = drobench("list").stdout
+    assert all(
+        name in listed for name in ("quick", "portfolio-2008", "newsvendor", "sbr-saa-l", "scip")
+    )
+    assert "ecos_bb" not in listed
+
+
+def test_data_prints_the_table_and_says_what_it_assumed(tmp_path):
+    (tmp_path / "a.csv").write_text("Datum;A;B\n02/01/2021;1,5%;2%\n01/01/2021;-0,25%;3%\n")
+    refused = drobench("data", "a.csv", "--kind", "returns", cwd=tmp_path)
+    assert (refused.returncode, "--date-order" in refused.stderr) == (2, True)
+    done = drobench(
+        "data", "a.csv", "--kind", "returns", "--date-order", "dmy", "--columns", "a", cwd=tmp_path
+    )
+    assert done.stdout == "date,A\n2021-01-01,-0.0025\n2021-01-02,0.015\n"
+    assert "oldest first" in done.stderr
+
+
+def test_help_imports_no_solver():
+    command = [sys.executable, "-X", "importtime", "-m", "drobench.bench", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    imported = set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))
+    assert (done.returncode, "typer" in imported) == (0, True)
+    assert not imported & {
+        "cvxpy",
+        "highspy",
+        "clarabel",
+        "ecos",
+        "pyscipopt",
+        "numpy",
+        "matplotlib",
+    }
+
+
+def test_asv_pins_the_versions_that_the_tests_run_on():
+    pins = (ROOT / "constraints.txt").read_text().lower().split()
+    matrix = json.loads((ROOT / "asv.conf.json").read_text())["matrix"]["req"]
+    assert {f"{name}=={version}" for name, (version,) in matrix.items()} <= set(pins)
