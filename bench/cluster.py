@@ -127,6 +127,7 @@ class ClusterPool:
         self._name = f"drobench-{uuid.uuid4().hex}"
         self._running: dict[Any, Job] = {}
         self._threads, self._counted = -1, 0.0
+        self._news = threading.Event()
         try:
             client.register_plugin(_Depot(parcels, _signature()), name=self._name)
         except Exception as error:
@@ -149,9 +150,11 @@ class ClusterPool:
             if self._client.status != "running":
                 raise OSError("the connection is closed")
             for job in itertools.islice(self._jobs, max(self._window() - len(self._running), 0)):
-                self._running[self._client.submit(_run_cell, self._name, job, pure=False)] = job
-            with suppress(TimeoutError):
-                distributed.wait(list(self._running), timeout=0.5, return_when="FIRST_COMPLETED")
+                future = self._client.submit(_run_cell, self._name, job, pure=False)
+                future.add_done_callback(lambda _: self._news.set())
+                self._running[future] = job
+            self._news.wait(0.5)
+            self._news.clear()
             for future in [future for future in self._running if future.done()]:
                 into.append(self._outcome(future))
                 del self._running[future]

@@ -32,6 +32,11 @@ _THREADS = (
 )
 # Under a time limit, imports and sampling get at least this many seconds of their own.
 _PREPARATION = 60.0
+# A process group of its own, which Ctrl-C does not reach and which takes in its children.
+_APART: dict[str, Any] = {
+    "start_new_session": True,
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
 
 # Waits for its input to close, which happens however we end, kill -9 included. Being a process of
 # its own, it can kill a worker that is stuck in C code.
@@ -57,21 +62,20 @@ class Supervisor:
         self._sent: set[str] = set()
 
     def _start(self) -> subprocess.Popen[bytes]:
-        # The worker leads a process group, which shields it from Ctrl-C and takes in its children.
         environment = {**os.environ, **dict.fromkeys(_THREADS, "1"), IN_WORKER: "1"}
         worker = subprocess.Popen(
             [sys.executable, "-P", "-u", "-m", "drobench.bench.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
-            start_new_session=True,
+            **_APART,
         )
         watchdog = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _WATCHDOG, str(worker.pid)],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            start_new_session=True,
+            **_APART,
         )
         self._processes, self._messages, self._sent = (worker, watchdog), queue.SimpleQueue(), set()
         threading.Thread(target=_listen, args=(worker.stdout, self._messages), daemon=True).start()
@@ -113,12 +117,14 @@ class Supervisor:
             if kind == "done":
                 outcome.solving, outcome.scoring = content["solving"], content["scoring"]
                 return outcome
+            if kind == "closed":
+                with suppress(subprocess.TimeoutExpired):
+                    if worker.wait(1) == -signal.SIGTERM:
+                        time.sleep(1)  # a batch system signals every process: ours may be next
             if abandoned():
                 self.stop()
                 raise Abandoned
             if kind == "closed":
-                with suppress(subprocess.TimeoutExpired):
-                    worker.wait(1)
                 outcome.end("crashed", _obituary(self.stop()), now - since)
                 return outcome
             if kind == "silence" and now >= deadline:

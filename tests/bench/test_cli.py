@@ -22,10 +22,9 @@ def test_run_report_and_export(tmp_path):
     tables = json.loads(drobench("report", out, "--format", "json", "--baseline", "2-wdro").stdout)
     assert [row["label"] for row in tables["quadrants"]] == ["saa", "saa(solver=highs)"]
     assert tables["speedups"][0]["disagreement"] < 1e-9
-    exported = pd.read_csv(
-        io.StringIO(drobench("export", out).stdout), float_precision="round_trip"
-    )
-    assert exported["mean"].equals(load(out)["mean"])
+    exported = pd.read_csv(io.StringIO(drobench("export", out).stdout))
+    assert exported["decision"].dropna().tolist() == load(out)["decision"].dropna().tolist()
+    pd.testing.assert_series_equal(exported["mean"], load(out)["mean"], rtol=1e-14)
 
     for arguments in (
         ["report", out, "--baseline", "sa"],

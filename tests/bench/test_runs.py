@@ -24,7 +24,8 @@ SBR = {"name": "sbr-saa", "m": [2, 3]}
 def test_rows_hold_the_methods_decisions_scored_by_definition(tmp_path):
     table = run(small_suite("saa", "2-wdro", SBR, n=[8, 12], folds=3, tail=0.025), tmp_path)
     assert " ".join(table.columns[:17]) == (
-        "problem method label solver seed n m eps status objective gap seconds mean cvar premium decision message"
+        "problem method label solver seed n m eps status objective gap seconds mean cvar "
+        "premium decision message"
     )
     assert table.groupby("label", sort=False).size().to_dict() == {
         "saa": 4,

@@ -47,9 +47,11 @@ WIDE = {
     "gzip": gzip.compress(CLEAN.encode()),
     "declared separator": "sep=|\n" + CLEAN.replace(",", "|"),
     "German": "Datum;NA;Nestlé\n15.01.2021;1.190;20,75\n14.01.2021;1.210,25;21\n13.01.2021;1.200,5 €;20,5\n",
-    "French numbers": "Date;NA;Nestlé\n13/01/2021;1\u202f200,5;20,5\n14/01/2021;1 210,25;21\n15/01/2021;1 190;20,75\n",
+    "French numbers": ("Date;NA;Nestlé\n13/01/2021;1\u202f200,5;20,5\n14/01/2021;1 "
+"210,25;21\n15/01/2021;1 190;20,75\n"),
     "currency": 'DATE, NA, Nestlé\n1/13/21, "$1,200.50", $20.50\n1/14/21, "$1,210.25", $21\n1/15/21, "$1,190", $20.75\n',
-    "titles and footer": f"Closing prices\nSaved,2021-02-01\n\nDate,NA,Nestlé\n,USD,USD\n{BODY},,\nTotal,3600.75,62.25\nSource: us\n",
+    "titles and footer": ("Closing "
+f"prices\nSaved,2021-02-01\n\nDate,NA,Nestlé\n,USD,USD\n{BODY},,\nTotal,3600.75,62.25\nSource: us\n"),
     "repeated header": CLEAN.replace("2021-01-15", "Date,NA,Nestlé\n2021-01-15"),
     "row numbers": ",Date,NA,Nestlé\n" + "".join(f"{k},{row}\n" for k, row in enumerate(BODY.split())),
     "a column of text": "Date,NA,Nestlé,Currency\n" + BODY.replace("\n", ",USD\n"),
@@ -96,7 +98,8 @@ def test_workbooks_parquet_and_frames(tmp_path):
 
 
 SINGLE = {
-    "Yahoo": "Date,Open,Close,Adj Close\n2021-01-13,1,2,1200.5\n2021-01-14,1,2,1210.25\n2021-01-15,1,2,1190\n2021-01-18,null,null,null\n",
+    "Yahoo": ("Date,Open,Close,Adj "
+"Close\n2021-01-13,1,2,1200.5\n2021-01-14,1,2,1210.25\n2021-01-15,1,2,1190\n2021-01-18,null,null,null\n"),
     "Investing.com": '"Date","Price","Open","Vol.","Change %"\n"01/15/2021","1,190.00","1.0","3.1M","-1.67%"\n"01/14/2021","1,210.25","1.0","2.5K","0.81%"\n"01/13/2021","1,200.50","1.0","","0.10%"\n',
     "FRED": "DATE,NA\n2021-01-12,.\n2021-01-13,1200.5\n2021-01-14,1210.25\n2021-01-15,1190\n",
     "new FRED": "observation_date,NA\n2021-01-12,\n2021-01-13,1200.5\n2021-01-14,1210.25\n2021-01-15,1190\n",
@@ -110,10 +113,13 @@ def test_single_ticker_downloads(read, kind):
 
 def test_kenneth_frenchs_monthly_file(read):
     table = read(
-        "This file was created using the 202012 CRSP database.\nMissing data are indicated by -99.99.\n\n"
+        "This file was created using the 202012 CRSP database.\nMissing data are indicated "
+        "by -99.99.\n\n"
         "  Average Value Weighted Returns -- Monthly\n,Food ,Beer \n192607,   0.56, -99.99\n"
-        "192608,   2.59,  27.03\n192609,  -1.16,   0.07\n\n  Average Equal Weighted Returns -- Monthly\n"
-        ",Food ,Beer \n192607,   1.00,   1.00\n192608,   1.00,   1.00\n\n Annual\n,Food ,Beer \n1927, 3.0, 4.0\n",
+        "192608,   2.59,  27.03\n192609,  -1.16,   0.07\n\n  Average Equal Weighted Returns "
+        "-- Monthly\n"
+        ",Food ,Beer \n192607,   1.00,   1.00\n192608,   1.00,   1.00\n\n Annual\n,Food "
+        ",Beer \n1927, 3.0, 4.0\n",
         "returns",
     )
     months = pd.DatetimeIndex(["1926-08-01", "1926-09-01"])
