@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import threading
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from scipy.optimize import linprog
 
 from drobench.bench import check, load, run
 from drobench.bench.catalog import BUILT_IN
+from drobench.bench.conformance import examine
 from drobench.methods import SAA, Method, Solution
 from drobench.problems import Newsvendor
 from drobench.scenarios import InputError, stream
@@ -85,8 +87,6 @@ def test_new_files_run_as_they_are_and_never_overwrite(tmp_path):
 
 @pytest.mark.parametrize("name", BUILT_IN["method"])
 def test_every_built_in_method_conforms(name):
-    from drobench.bench.conformance import examine
-
     findings = examine(name)
     assert len(findings) >= 5
     assert [found for found in findings if found.failure] == []
@@ -101,7 +101,7 @@ def ones(self, problem, sample, eps):
 
 
 def test_each_flaw_is_named_with_its_mend():
-    import threading
+    lock = threading.Lock()
 
     flaws = {
         "flat array": flawed(lambda self, problem, sample, eps: [1, 2]),
@@ -110,7 +110,7 @@ def test_each_flaw_is_named_with_its_mend():
         r"sample.copy\(\)": flawed(
             lambda self, problem, sample, eps: sample.sort(axis=0) or sample[0]
         ),
-        "sent to a worker": flawed(lambda self, p, s, eps, lock=threading.Lock(): np.ones(5)),
+        "sent to a worker": flawed(lambda self, p, s, eps: np.full(5, lock.locked())),
         "grid's order": flawed(
             lambda self, problem, sample, eps: np.full(5, eps),
             path=lambda self, problem, sample, grid: [

@@ -46,21 +46,38 @@ WIDE = {
     "code page": CLEAN.encode("cp1252"),
     "gzip": gzip.compress(CLEAN.encode()),
     "declared separator": "sep=|\n" + CLEAN.replace(",", "|"),
-    "German": "Datum;NA;Nestlé\n15.01.2021;1.190;20,75\n14.01.2021;1.210,25;21\n13.01.2021;1.200,5 €;20,5\n",
-    "French numbers": ("Date;NA;Nestlé\n13/01/2021;1\u202f200,5;20,5\n14/01/2021;1 "
-"210,25;21\n15/01/2021;1 190;20,75\n"),
-    "currency": 'DATE, NA, Nestlé\n1/13/21, "$1,200.50", $20.50\n1/14/21, "$1,210.25", $21\n1/15/21, "$1,190", $20.75\n',
-    "titles and footer": ("Closing "
-f"prices\nSaved,2021-02-01\n\nDate,NA,Nestlé\n,USD,USD\n{BODY},,\nTotal,3600.75,62.25\nSource: us\n"),
+    "German": (
+        "Datum;NA;Nestlé\n"
+        "15.01.2021;1.190;20,75\n"
+        "14.01.2021;1.210,25;21\n"
+        "13.01.2021;1.200,5 €;20,5\n"
+    ),
+    "French numbers": (
+        "Date;NA;Nestlé\n13/01/2021;1\u202f200,5;20,5\n14/01/2021;1 "
+        "210,25;21\n15/01/2021;1 190;20,75\n"
+    ),
+    "currency": (
+        "DATE, NA, Nestlé\n"
+        '1/13/21, "$1,200.50", $20.50\n'
+        '1/14/21, "$1,210.25", $21\n'
+        '1/15/21, "$1,190", $20.75\n'
+    ),
+    "titles and footer": (
+        "Closing "
+        f"prices\nSaved,2021-02-01\n\nDate,NA,Nestlé\n,USD,USD\n{BODY},,\nTotal,3600.75,62.25\nSource: us\n"
+    ),
     "repeated header": CLEAN.replace("2021-01-15", "Date,NA,Nestlé\n2021-01-15"),
-    "row numbers": ",Date,NA,Nestlé\n" + "".join(f"{k},{row}\n" for k, row in enumerate(BODY.split())),
+    "row numbers": ",Date,NA,Nestlé\n"
+    + "".join(f"{k},{row}\n" for k, row in enumerate(BODY.split())),
     "a column of text": "Date,NA,Nestlé,Currency\n" + BODY.replace("\n", ",USD\n"),
     "day numbers": "Date,NA,Nestlé\n44209,1200.5,20.5\n44210,1210.25,21\n44211,1190,20.75\n",
     "long": "TICKER,Date,Open,Adj_Close\n"
     + "".join(f"{name},{day:%Y%m%d},1,{value}\n" for (day, name), value in FRAME.stack().items()),
-    "yfinance": "Price,Close,Close,Volume,Volume\nTicker,NA,Nestlé,NA,Nestlé\nDate,,,,\n" + with_volumes([0, 1, 2, 2]),
-    "yfinance by ticker": "Ticker,NA,NA,Nestlé,Nestlé\nPrice,Close,Volume,Close,Volume\nDate,,,,\n" + with_volumes([0, 2, 1, 2]),
-}  # fmt: skip
+    "yfinance": "Price,Close,Close,Volume,Volume\nTicker,NA,Nestlé,NA,Nestlé\nDate,,,,\n"
+    + with_volumes([0, 1, 2, 2]),
+    "yfinance by ticker": "Ticker,NA,NA,Nestlé,Nestlé\nPrice,Close,Volume,Close,Volume\nDate,,,,\n"
+    + with_volumes([0, 2, 1, 2]),
+}
 
 
 @pytest.mark.parametrize("kind", WIDE)
@@ -98,12 +115,21 @@ def test_workbooks_parquet_and_frames(tmp_path):
 
 
 SINGLE = {
-    "Yahoo": ("Date,Open,Close,Adj "
-"Close\n2021-01-13,1,2,1200.5\n2021-01-14,1,2,1210.25\n2021-01-15,1,2,1190\n2021-01-18,null,null,null\n"),
-    "Investing.com": '"Date","Price","Open","Vol.","Change %"\n"01/15/2021","1,190.00","1.0","3.1M","-1.67%"\n"01/14/2021","1,210.25","1.0","2.5K","0.81%"\n"01/13/2021","1,200.50","1.0","","0.10%"\n',
+    "Yahoo": (
+        "Date,Open,Close,Adj "
+        "Close\n2021-01-13,1,2,1200.5\n2021-01-14,1,2,1210.25\n2021-01-15,1,2,1190\n2021-01-18,null,null,null\n"
+    ),
+    "Investing.com": (
+        '"Date","Price","Open","Vol.","Change %"\n'
+        '"01/15/2021","1,190.00","1.0","3.1M","-1.67%"\n'
+        '"01/14/2021","1,210.25","1.0","2.5K","0.81%"\n'
+        '"01/13/2021","1,200.50","1.0","","0.10%"\n'
+    ),
     "FRED": "DATE,NA\n2021-01-12,.\n2021-01-13,1200.5\n2021-01-14,1210.25\n2021-01-15,1190\n",
-    "new FRED": "observation_date,NA\n2021-01-12,\n2021-01-13,1200.5\n2021-01-14,1210.25\n2021-01-15,1190\n",
-}  # fmt: skip
+    "new FRED": (
+        "observation_date,NA\n2021-01-12,\n2021-01-13,1200.5\n2021-01-14,1210.25\n2021-01-15,1190\n"
+    ),
+}
 
 
 @pytest.mark.parametrize("kind", SINGLE)
