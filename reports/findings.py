@@ -75,7 +75,9 @@ def _best(group: pd.DataFrame, baseline: str) -> str:
     solved = group.dropna(subset="delta_mean")
     if solved.empty:
         return ""
-    best = solved.sort_values(["failed", "delta_mean"], kind="stable").iloc[0]
+    # Rounded, so that solvers' noise does not decide between equal methods.
+    gains = [float(f"{gain:.4g}") for gain in solved["delta_mean"]]
+    best = solved.assign(gain=gains).sort_values(["failed", "gain"], kind="stable").iloc[0]
     how = _HOW[best["selection"]]
     if best["delta_mean"] >= 0:
         others = " that never failed" if group["failed"].any() and not best["failed"] else ""

@@ -120,7 +120,7 @@ def to_latex(document: Document) -> str:
     lines = [
         r"\documentclass{article}",
         r"\usepackage[margin=2cm]{geometry}",
-        r"\usepackage{booktabs,longtable}",
+        r"\usepackage{array,booktabs,longtable}",
         r"\begin{document}\sloppy",
         rf"\section*{{{_latex(document.title)}}}",
         *bullets(document.findings),
@@ -128,28 +128,26 @@ def to_latex(document: Document) -> str:
     for section in document.sections:
         lines += [rf"\subsection*{{{_latex(section.title)}}}", _latex(section.note)]
         for block in section.blocks:
-            header, *rows = (" & ".join(row) + r" \\" for row in _rows(block, _latex))
-            long = [
-                block.table.iloc[:, k].str.len().max() > 45 for k in range(len(block.table.columns))
-            ]
-            columns = "".join(
-                "p{7cm}" if wraps else side[0]
-                for wraps, side in zip(long, _alignment(block), strict=True)
-            )
-            lines += [
-                rf"{{\small\begin{{longtable}}{{{columns}}}",
-                rf"\multicolumn{{{len(long)}}}{{l}}{{\textbf{{{_latex(block.heading)}}}}} \\",
-                *(
-                    r"\toprule",
-                    header,
-                    r"\midrule\endhead",
-                    *rows,
-                    r"\bottomrule",
-                    r"\end{longtable}}",
-                ),
-            ]
+            lines += _latex_table(block)
     lines += [r"\subsection*{Set-up and limits}", *bullets([*document.setup, *document.limits])]
     return "\n".join([*lines, r"\end{document}"])
+
+
+def _latex_table(block: Block) -> list[str]:
+    header, *rows = (" & ".join(row) + r" \\" for row in _rows(block, _latex))
+    longest = [max(map(len, column)) for column in zip(*_rows(block, _plain), strict=True)]
+    columns = "".join(
+        r">{\raggedright\arraybackslash}p{7cm}" if length > 45 else side[0]
+        for length, side in zip(longest, _alignment(block), strict=True)
+    )
+    size = "scriptsize" if sum(min(length, 45) + 2 for length in longest) > 115 else "small"
+    kind = "longtable" if len(rows) > 40 else "tabular"  # a longtable takes two passes to align
+    return [
+        rf"\begin{{center}}\{size}\begin{{{kind}}}{{{columns}}}",
+        rf"\multicolumn{{{len(longest)}}}{{l}}{{\textbf{{{_latex(block.heading)}}}}} \\",
+        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
+        rf"\end{{{kind}}}\end{{center}}",
+    ]
 
 
 def to_json(tables: dict[str, pd.DataFrame]) -> str:

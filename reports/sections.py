@@ -71,6 +71,7 @@ def sections(tables: dict[str, pd.DataFrame], baseline: str) -> list[Section]:
 
 def _against_baseline(tables: dict[str, pd.DataFrame], baseline: str) -> list[Section]:
     dominance, by_selection = tables["dominance"], ["problem", "n", "selection"]
+    portfolios = dominance.dropna(subset="delta_weights_only") if len(dominance) else dominance
     counts = tables["quadrants"].merge(dominance.drop(columns="failed", errors="ignore"), on=KEYS)
     return [
         Section(
@@ -122,11 +123,25 @@ def _against_baseline(tables: dict[str, pd.DataFrame], baseline: str) -> list[Se
                     "Δ premium, 95% interval": lambda r: interval(
                         r.delta_premium_low, r.delta_premium_high
                     ),
+                    "slope": lambda r: number(r.slope),
+                    "failed": _failed,
+                },
+            ),
+            brief=False,
+        ),
+        Section(
+            "The weights alone",
+            "A portfolio's Δ mean of F, which includes τ, beside that of its weights alone.",
+            _blocks(
+                portfolios,
+                by_selection,
+                {
+                    "method": _label,
+                    "Δ mean of F": lambda r: number(r.delta_mean),
                     "Δ weights only": lambda r: number(r.delta_weights_only),
                     "its 95% interval": lambda r: interval(
                         r.delta_weights_only_low, r.delta_weights_only_high
                     ),
-                    "slope": lambda r: number(r.slope),
                     "failed": _failed,
                 },
             ),
