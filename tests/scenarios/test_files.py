@@ -64,7 +64,8 @@ WIDE = {
     ),
     "titles and footer": (
         "Closing "
-        f"prices\nSaved,2021-02-01\n\nDate,NA,Nestlé\n,USD,USD\n{BODY},,\nTotal,3600.75,62.25\nSource: us\n"
+        "prices\nSaved,2021-02-01\n\n"
+        f"Date,NA,Nestlé\n,USD,USD\n{BODY},,\nTotal,3600.75,62.25\nSource: us\n"
     ),
     "repeated header": CLEAN.replace("2021-01-15", "Date,NA,Nestlé\n2021-01-15"),
     "row numbers": ",Date,NA,Nestlé\n"
