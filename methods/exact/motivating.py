@@ -103,8 +103,11 @@ def _search(
     slope, floor, offset = problem.quadratics()
     curvature = max(-2 * (min(-slope.coef[2], floor.coef[2]) + offset.coef[2]), 0)
     low, high = problem.beta, problem.beta + 1
-    steps = np.unique([step for step in ([] if steps is None else steps) if low < step < high])
-    starts, ends = np.append(low, steps + _NUDGE), np.append(steps - _NUDGE, high)
+    # A step may fall on an end of the interval, which is then approached from inside.
+    steps = np.unique([] if steps is None else steps)
+    starts = np.maximum(np.append(low, steps + _NUDGE), low)
+    ends = np.minimum(np.append(steps - _NUDGE, high), high)
+    starts, ends = starts[starts <= ends], ends[starts <= ends]
     point = np.repeat(np.arange(len(grid)), len(starts))
     starts, ends = np.tile(starts, len(grid)), np.tile(ends, len(grid))
     best, xs = np.full(len(grid), np.inf), np.zeros(len(grid))

@@ -30,7 +30,7 @@ def by_cutting_planes(
     start = saa_order(problem, sample)
 
     # The worst case at ‖b‖ itself may be a limit that no ξ reaches.
-    least = float(np.linalg.norm(b)) + 1e-10
+    least = float(np.linalg.norm(b)) * (1 + 1e-10)
     groups = min(n, _GROUPS)
     member = np.arange(n) % groups == np.arange(groups)[:, None]
     free = np.full(groups, np.inf)
@@ -54,14 +54,20 @@ def by_cutting_planes(
     for eps in np.unique(grid[grid > 0]):
         radius = eps / unit
         costs = np.concatenate([np.zeros(d), [radius], np.ones(groups)])
+        last = None
         for _ in range(_ROUNDS):
             z = lp.minimize(costs / (1 + radius))
             x, price, mean = min(seen, key=lambda point: radius * point[1] + point[2])
             value, bound = radius * price + mean, float(costs @ z)
-            if value - bound <= TARGET * max(abs(value), 0.1) or not time_left():
+            stalled = last is not None and np.array_equal(z, last)  # at the LP's own tolerance
+            if value - bound <= TARGET * max(abs(value), 0.1) or stalled or not time_left():
                 break
-            order, price = np.clip(z[:d] * unit, 0, problem.capacity), max(float(z[d]), least)
-            seen.append((order, price, cut(order / unit, price)))
+            last, order = z, np.clip(z[:d] * unit, 0, problem.capacity)
+            # The LP's points swing widely, so the planes nearer the best point do most of the work.
+            for step in (1.0, 0.2):
+                trial = np.minimum(x + step * (order - x), problem.capacity)
+                charge = max(price + step * (float(z[d]) - price), least)
+                seen.append((trial, charge, cut(trial / unit, charge)))
         scale = unit * steepest
         solutions[eps] = judged(x, scale * value, scale * bound, 0.01 * scale)
     return [solutions[eps] for eps in grid]

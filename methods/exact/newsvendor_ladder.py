@@ -31,9 +31,10 @@ class Ladder:
         b, u, start = problem.shortage, problem.margin, saa_order(problem, sample)
         side = np.sign(b - u)
         size = np.maximum(sample.max(axis=0), points.max(axis=0))
-        past = points + side * _NUDGE * np.where(size > 0, size, size.max() or 1.0)
-        past = np.clip(past, 0, problem.capacity)
-        useful = (side * (past - points) > 0) & (side * (points - start) >= 0)
+        nudge = _NUDGE * np.where(size > 0, size, size.max() or 1.0)
+        clear = nudge / 2  # an order nearer than this may still be at the kink, to rounding
+        past = np.clip(points + side * nudge, 0, problem.capacity)
+        useful = (side * (past - points) > clear) & (side * (start - points) <= clear)
         rungs = [side[k] * np.unique(side[k] * past[useful[:, k], k]) for k in range(len(b))]
         heights = np.array([len(r) for r in rungs])
         orders = np.repeat(start[:, None], heights.max() + 1, axis=1)
@@ -43,7 +44,8 @@ class Ladder:
 
         sold = np.minimum(orders[..., None], sample.T[:, None]).mean(axis=2)
         costs = (problem.cost - problem.salvage)[:, None] * orders - (u + b)[:, None] * sold
-        passed = side[:, None, None] * (orders[..., None] - points.T[:, None]) > 0
+        beyond = side[:, None, None] * (orders[..., None] - points.T[:, None])
+        passed = beyond > clear[:, None, None]
         flat, steep = np.minimum(b, u)[:, None, None], np.maximum(b, u)[:, None, None]
         return cls(orders, costs - costs[:, :1], heights, np.where(passed, flat, steep) ** 2)
 

@@ -12,8 +12,8 @@ def judged(
     x: Array, value: float, bound: float, floor: float, nodes: int | None = None
 ) -> Solution:
     """A solution whose status follows from its bound. `floor` stands in for a value near zero."""
-    gap = max(float((value - bound) / max(abs(value), floor, 1e-300)), 0.0)
-    if gap <= PROVED:
+    if value - bound <= PROVED * max(abs(value), floor):
         return Solution(x, float(value), "optimal", 0.0, nodes=nodes)
+    gap = float((value - bound) / max(abs(value), 1e-300))
     message = "stopped without a proof of optimality"
     return Solution(x, float(value), "feasible", gap, message=message, nodes=nodes)

@@ -20,7 +20,7 @@ from ..regularizer import Regularizer
 from ..solution import Solution
 from ..solvers import solve_cvxpy
 from .convex import sample_average
-from .scaling import Scaled
+from .scaling import LOOSE, Scaled
 
 # How far a solver's bound may leak below the optimum through its feasibility tolerance.
 _LEAK = 2e-5
@@ -66,20 +66,22 @@ class Regularized:
     def _bounded_region(self) -> Region:
         """The feasible set within finite bounds that keep an optimum."""
         feasible, bounds = self.form.feasible, np.array(self.scaled.box)
-        if not np.isfinite(bounds).all():
+        loose = np.abs(bounds) > LOOSE
+        if loose.any():
             # At an optimum the sample mean alone is at most the whole objective of SAA's decision.
             start = sample_average(self.problem, self.sample).solve("auto")
             if start.x is None:
                 raise Unsupported(f"SAA has no solution to bound x with: {start.message}")
             ceiling = self._value(start.x) / self.scaled.loss_unit
             rules = [*feasible.constraints(self.x), self.mean <= ceiling + 1 + 1e-3 * abs(ceiling)]
-            for side, k in np.argwhere(~np.isfinite(bounds)):
+            for side, k in np.argwhere(loose):
                 reach = cp.Problem(cp.Minimize((1 - 2 * side) * self.x[k]), rules)
                 end = solve_cvxpy(reach, self.x).x
-                if end is None:
+                if end is not None:
+                    bounds[side, k] = end[k]
+                elif np.isinf(bounds[side, k]):
                     raise Unsupported(f"no big-M is valid, as x[{k}] has no bound: give it one")
-                bounds[side, k] = end[k]
-        return Region(bounds[0], bounds[1], feasible.equal, feasible.at_most)
+        return Region(bounds.min(axis=0), bounds.max(axis=0), feasible.equal, feasible.at_most)
 
     def _lead(self, first: Piece, second: Piece, columns: list[int]) -> tuple[Array, Array]:
         """(C, c) such that C x + c is how far `first` is above `second` at each scenario."""
@@ -120,7 +122,8 @@ class Regularized:
     def solve(self, solver: str) -> Solution:
         program, nodes = self.program, 0
         best: Solution | None = None
-        bound = -np.inf
+        # Lower bounds on the patterns still in the model, and on those taken out of it.
+        bound, taken_out = -np.inf, np.inf
         for _ in range(_ROUNDS):
             with limited(max(0.9 * time_left(), 1e-3)):
                 found = solve_cvxpy(program, self.x, solver)
@@ -133,18 +136,21 @@ class Regularized:
             if found.gap is not None:
                 bound = (found.objective - found.gap * abs(found.objective)) * self.scaled.loss_unit
             pattern = [np.round(choice.value) for choice in self.choices]
-            x = min(self._realized(found.x, pattern), key=self._value)
+            decisions, least = self._realized(found.x, pattern)
+            x = min(decisions, key=self._value)
             if best is None or self._value(x) < (best.objective or 0.0):
                 best = replace(found, x=x, objective=self._value(x))
             if found.status != "optimal" or self._proved(best, bound):
                 break
-            # No decision is strictly inside this pattern's region: rule it out, and look again.
+            # The bound came from a tie or a leak: take this pattern out, and look again.
+            taken_out = min(taken_out, max(least, bound))
             same = sum(
                 cp.sum(cp.multiply(p, c)) for p, c in zip(pattern, self.choices, strict=True)
             )
             other = same <= len(self.points) * len(pattern) - 1
             program = cp.Problem(program.objective, [*program.constraints, other])
         assert best is not None
+        bound = min(bound, taken_out)
         if self._proved(best, bound):
             return replace(best, status="optimal", gap=0.0, message="", nodes=nodes)
         value = best.objective or 0.0
@@ -156,8 +162,8 @@ class Regularized:
         value = best.objective or 0.0
         return bool(value - bound <= _LEAK * max(abs(value), self.scaled.loss_unit))
 
-    def _realized(self, found: Array, pattern: list[Array]) -> list[Array]:
-        """Decisions near `found`, among them one at which the chosen pieces are the active ones."""
+    def _realized(self, found: Array, pattern: list[Array]) -> tuple[list[Array], float]:
+        """Decisions near `found` that may have this pattern, and a lower bound on all that do."""
         rules, strict, gradients = self.region.constraints(self.x), [], []
         for (columns, pieces), chosen in zip(self.form.blocks, pattern, strict=True):
             steepness = [np.linalg.norm(piece.gradient(found)) for piece in pieces]
@@ -172,13 +178,20 @@ class Regularized:
             gradients.append(cp.reshape(chosen @ norms, (-1, 1), order="C"))
         # The big-M rows leak, so the decision is found again with the pattern fixed.
         fixed = cp.Problem(self._objective(cp.hstack(gradients)), rules)
-        starts = [x for x in (solve_cvxpy(fixed, self.x, "clarabel").x, found) if x is not None]
+        again = solve_cvxpy(fixed, self.x, "clarabel")
+        least = {"optimal": again.objective or 0.0, "infeasible": np.inf}.get(again.status, -np.inf)
+        starts = [x for x in (again.x, found) if x is not None]
         candidates = list(starts)
         if strict:
             room = cp.Variable()
             rules += [lead >= room for lead in strict]
-            inside = solve_cvxpy(cp.Problem(cp.Minimize(-room), rules), self.x, "clarabel").x
-            if inside is not None:
+            inside = solve_cvxpy(cp.Problem(cp.Minimize(-room), rules), self.x, "clarabel")
+            if inside.x is not None:
                 steps = np.logspace(-10, -3, 15)
-                candidates += [starts[0] + step * (inside - starts[0]) for step in steps]
-        return [self.problem.project(x * self.scaled.x_unit) for x in candidates]
+                candidates += [starts[0] + step * (inside.x - starts[0]) for step in steps]
+                # With no room, a steeper piece always ties, unless which is steeper depends on x.
+                varies = any(p.slope_x.any() for _, pieces in self.form.blocks for p in pieces)
+                if room.value < 1e-7 and not varies:
+                    least = np.inf
+        decisions = [self.problem.project(x * self.scaled.x_unit) for x in candidates]
+        return decisions, least * self.scaled.loss_unit

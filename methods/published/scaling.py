@@ -10,6 +10,8 @@ from ...scenarios import Array
 
 # The largest coefficient of a scaled piece.
 _COEFFICIENT = 200.0
+# A bound this many units out says nothing about the size of x.
+LOOSE = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,7 @@ class Scaled:
         form = AffineForm.of(problem, rows.shape[1])
         row_unit = float(np.abs(rows).max()) or eps or 1.0
         lower, upper = problem.search_box(rows)
-        reach = np.maximum(np.abs(lower), np.abs(upper))
-        x_unit = np.where(np.isfinite(reach) & (reach > 0), reach, row_unit)
+        x_unit = _sizes(form, np.maximum(np.abs(lower), np.abs(upper)), row_unit)
         largest = max(
             np.abs(terms).max()
             for _, pieces in form.scaled(x_unit, row_unit, 1.0).blocks
@@ -38,3 +39,24 @@ class Scaled:
         loss_unit = float(largest or 1.0) / _COEFFICIENT
         scaled = form.scaled(x_unit, row_unit, loss_unit)
         return cls(scaled, x_unit, row_unit, loss_unit, (lower / x_unit, upper / x_unit))
+
+
+def _sizes(form: AffineForm, reach: Array, row_unit: float) -> Array:
+    """Each entry of x has the size of its bound, unless it outweighs the data far sooner."""
+    pieces = [piece for _, own in form.blocks for piece in own]
+    pull = np.max(
+        [
+            np.maximum(np.abs(p.intercept_x), row_unit * np.abs(p.slope_x).max(axis=0))
+            for p in pieces
+        ],
+        axis=0,
+    )
+    bounded = np.isfinite(reach) & (reach > 0)
+    if from_data := row_unit * max(np.abs(piece.slope).max() for piece in pieces):
+        term = max(from_data, *(abs(piece.intercept) for piece in pieces))
+    else:
+        scales_data = np.any([piece.slope_x.any(axis=0) for piece in pieces], axis=0)
+        term = (pull * np.where(bounded, reach, 1))[scales_data].max(initial=0) or np.inf
+    balanced = np.where(pull > 0, term / np.where(pull > 0, pull, 1), np.inf)
+    sizes = np.where(bounded & (reach <= LOOSE * balanced), reach, balanced)
+    return np.where(np.isfinite(sizes), sizes, row_unit)

@@ -40,8 +40,9 @@ class Reweighting(Method, ABC):
         if start.x is None:
             return start
         # Both x and the losses get units in which the solver sees numbers near 1.
-        reach = np.abs(problem.search_box(sample)).max(axis=0)
-        unit = np.where(np.isfinite(reach) & (reach > 0), reach, np.abs(start.x).max() or 1.0)
+        largest = 10 * (np.abs(start.x).max() or np.abs(sample).max() or 1.0)
+        unit = np.minimum(np.abs(problem.search_box(sample)).max(axis=0), largest)
+        unit[unit == 0] = 1
         usual = problem.loss(start.x, sample)
         size = float(np.abs(usual).max()) or 1.0
         z = cp.Variable(len(unit))
@@ -54,9 +55,10 @@ class Reweighting(Method, ABC):
         found = solve_cvxpy(cp.Problem(cp.Minimize(objective), rules), x, "clarabel", **_CAREFUL)
         if found.x is None:
             return found
-        decision = problem.project(found.x)
-        value = self.worst_mean(problem.loss(decision, sample), eps)
-        return replace(found, x=decision, objective=value)
+        # At a tiny ε, SAA's decision can be nearer the optimum than the solver's tolerance.
+        decisions = [problem.project(found.x), start.x]
+        values = [self.worst_mean(problem.loss(each, sample), eps) for each in decisions]
+        return replace(found, x=decisions[int(np.argmin(values))], objective=min(values))
 
     def warm_up(self, problem: Problem) -> None:
         SAA(solver="clarabel").warm_up(problem)

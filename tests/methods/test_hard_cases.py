@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from drobench.methods import SAA, SBRSAA, WDRO, Method, solve_cvxpy
 from drobench.methods.clock import limited
 from drobench.methods.exact.newsvendor_ladder import Ladder
+from drobench.methods.exact.portfolio_cone import Cone
+from drobench.methods.exact.proof import judged
 from drobench.methods.exact.submodular import LinearPenalty
 from drobench.problems import Block, FactorMarket, MeanCVaR, Newsvendor, Problem, Region
 from drobench.scenarios import AdverseDays, Fixed, InputError, KMedoids, Replication
@@ -49,8 +51,6 @@ def test_the_lovasz_lp_alone_finds_the_best_rungs(case):
 @pytest.mark.parametrize("aggregation", ["quadratic", "linear"])
 @given(SEEDS, st.sampled_from([0.0005, 0.002, 0.01]))
 def test_the_branch_and_bound_equals_enumeration_of_the_scenarios_held(aggregation, seed, eps):
-    from drobench.methods.exact.portfolio_cone import Cone
-
     market, problem = FactorMarket(6), MeanCVaR()
     sample, weights = market.train(seed, 60), np.random.default_rng(seed).dirichlet(np.ones(6))
     with Replication(stress=market.stress(seed, 0)).active():
@@ -192,3 +192,50 @@ def test_a_methods_stream_runs_on_within_a_call_and_restarts_between_calls():
 def test_bad_methods(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+class Stated(Problem):
+    def __init__(self, pieces, upper):
+        self.pieces, self.upper = pieces, upper
+
+    def blocks(self, x):
+        return [Block(0, self.pieces(x[0]))]
+
+    def feasible_set(self, d):
+        return Region([0], self.upper)
+
+
+def test_pieces_that_always_tie_give_no_false_proof():
+    problem = Stated(lambda x: [(x, 0), (1 - x, 0)], 1)
+    found = SBRSAA(Fixed([0])).solve(problem, [-1, 1], 5)
+    assert found.objective * (1 - found.gap) <= 2.5 + 1e-5  # the optimum, at x = 0.5
+    assert found.status == ("optimal" if found.objective < 2.5 + 1e-4 else "feasible")
+
+
+@pytest.mark.parametrize("upper", [1e4, 1e9, np.inf])
+def test_a_loose_bound_changes_no_optimum(upper):
+    problem, twin = (
+        Stated(lambda x: [(-10, 3 * x), (12, -19 * x)], upper),
+        Newsvendor(4, 11, 1, 12, upper),
+    )
+    sample = DEMAND[:, :1]
+    for method in (SAA(), SBRSAA(Fixed([5, 8, 11, 14]))):
+        assert method.solve(problem, sample, 5).objective == pytest.approx(
+            method.solve(twin, sample, 5).objective, rel=1e-6
+        )
+
+
+@pytest.mark.parametrize("aggregation", ["quadratic", "linear"])
+def test_an_order_one_rounding_past_a_scenario_is_still_at_its_kink(aggregation):
+    found = SBRSAA(Fixed([0.3]), aggregation).solve(Newsvendor(4, 11, 1, 30, 10), [0.1 + 0.2], 1)
+    assert found.objective == pytest.approx(-2.1 + 10)
+
+
+def test_with_no_shortage_penalty_a_huge_radius_orders_nothing():
+    found = WDRO(1).solve(Newsvendor(shortage=0), DEMAND, 1e6)
+    assert (found.status, found.objective) == ("optimal", pytest.approx(0, abs=1e-6))
+
+
+def test_a_gap_is_relative_to_the_objective_even_near_zero():
+    found = judged(np.zeros(1), 0.001, -0.002, floor=1)
+    assert (found.status, found.gap) == ("feasible", pytest.approx(3))

@@ -61,3 +61,10 @@ def test_no_published_model_passes_for_it(method):
     found = method.solve(Motivating(), [0.1, 0.2], 0.1)
     assert (found.status, found.x) == ("unsupported", None)
     assert "not affine" in found.message
+
+
+def test_a_scenario_whose_kink_is_at_the_end_of_the_interval():
+    case = Instance(Motivating(), np.array([[0.1], [-0.9]]), Fixed([1.0]), 1)
+    found = case.method("sbr-saa").solve(case.problem, case.sample, 0.1)
+    assert found.objective == pytest.approx(definition(case, "sbr-saa", found.x[0], 0.1), abs=1e-9)
+    assert found.objective <= definition(case, "sbr-saa", 1.5 - 1e-9, 0.1)
