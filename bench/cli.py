@@ -97,6 +97,11 @@ def run(
     summary = stored.report_of(folder, table=table)
     print(summary.render("text"), flush=True)
     say(f"The full report is {summary.write(folder)}")
+    if table["message"].str.contains("no cross-validation").any():
+        say(
+            "Some cells have no cross-validation. The report's table of rows without a "
+            "result says why."
+        )
     if failed := int(table["status"].isin(FAILED).sum()):
         say(
             f"{failed:,} of {len(table):,} rows failed. The rest are stored; --retry runs "

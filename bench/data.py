@@ -15,7 +15,7 @@ from ..scenarios.history import span
 from . import catalog
 from .sources import Importer
 
-_FROM_FILES = ("periods", "rolling", "splits")
+_FROM_FILES = {"periods": "fixed periods", "rolling": "rolling windows", "splits": "random splits"}
 _READING = ("kind", *ReadOptions.__annotations__)
 
 
@@ -43,7 +43,7 @@ class UserData:
 def reads_files(data: Any) -> bool:
     keys = {"name": data} if isinstance(data, str) else data
     return isinstance(keys, Mapping) and (
-        keys.get("name") in _FROM_FILES or bool({"path", "download"} & keys.keys())
+        str(keys.get("name")) in _FROM_FILES or bool({"path", "download"} & keys.keys())
     )
 
 
@@ -73,9 +73,9 @@ def _from_files(
     keys: dict[str, Any], problem: Problem, user: UserData, folder: Path, notes: list[str]
 ) -> Generator:
     dated = "periods" if "train" in keys else "rolling"
-    name = keys.pop("name", dated if isinstance(problem, MeanCVaR) else "splits")
+    name = str(keys.pop("name", dated if isinstance(problem, MeanCVaR) else "splits"))
     if name not in _FROM_FILES:
-        raise unknown("way to use a file", str(name), _FROM_FILES)
+        raise unknown("way to use a file", name, _FROM_FILES)
     path, download = keys.pop("path", None), keys.pop("download", None)
     options = {key: keys.pop(key) for key in _READING if key in keys}
     if isinstance(options.get("index"), str) and (folder / options["index"]).is_file():
@@ -86,7 +86,8 @@ def _from_files(
     def cut(source: Any) -> Generator:
         table = read_table(source, **options)
         generator = _cut(name, table, keys)
-        notes.extend(table.notes)
+        notes.append(f"{table.name}: is read as {table.kind}, and used as {_FROM_FILES[name]}")
+        notes.extend([*table.notes, *getattr(generator, "warnings", [])])
         if name != "splits" and table.index is None:
             notes.append(
                 f"{table.name}: has no index, so adverse days use the equal-weighted basket"

@@ -3,10 +3,12 @@
 import dis
 import hashlib
 import importlib
+import io
 import pickle
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -39,23 +41,56 @@ class Parcel:
     @classmethod
     def of(cls, value: object, importer: Importer) -> "Parcel":
         """Pack `value`, inside the importer's scope in which it was made."""
+        walk = _Walk(importer)
         try:
-            pickled = cloudpickle.dumps(value)
+            state = walk.digest(value)
+            # A caller may have set a value in one of its modules since importing it.
+            settings = {
+                name: _plain_values(name)
+                for name in sorted(walk.local.keys() - importer.active.keys())
+            }
+            state += walk.digest(settings)
+            _Pickler(buffer := io.BytesIO()).dump((settings, value))
         except Exception as error:  # whatever an attribute's own pickling raises
             raise InputError(
                 f"{type(value).__name__} cannot be sent to a worker ({error}): "
                 "open files, locks and solver handles inside decide, and do not keep them"
             ) from None
-        walk = _Walk(importer)
-        state = walk.digest(value)
         modules, packages = importer.active | walk.local, tuple(sorted(walk.packages))
         code = sorted((name, source.code) for name, source in (modules | walk.installed).items())
         versions = [(name, version_of(name)) for name in packages]
-        return cls(digest_of(state, code, versions), pickled, modules, packages)
+        return cls(digest_of(state, code, versions), buffer.getvalue(), modules, packages)
 
     def open(self) -> Any:
         """A new copy of the object. An importer's scope must hold `modules`."""
-        return pickle.loads(self.pickled)
+        settings, value = pickle.loads(self.pickled)
+        for name, values in settings.items():
+            if values:
+                vars(importlib.import_module(name)).update(values)
+        return value
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        if type(value) is cached_property:  # before Python 3.12 it holds a lock
+            return cached_property, (value.func,), {"attrname": value.attrname}
+        return super().reducer_override(value)
+
+
+def _plain_values(module: str) -> dict[str, Any]:
+    """The numbers, text and arrays among the globals of a module that this process has imported."""
+
+    def is_plain(value: Any) -> bool:
+        if type(value) in (list, tuple, dict):
+            return all(map(is_plain, value.items() if type(value) is dict else value))
+        return (
+            value is None
+            or (isinstance(value, int | float | str | np.number | np.ndarray | pd.DataFrame)
+            and not isinstance(value, Enum))
+        )
+
+    found = vars(sys.modules[module]) if module in sys.modules else {}
+    return {name: value for name, value in found.items() if name[:2] != "__" and is_plain(value)}
 
 
 def digest_of(*parts: object) -> str:

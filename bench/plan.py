@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..problems import Generator, Problem
+from ..problems import Generator, MeanCVaR, Problem
 from ..scenarios import InputError
 from ..scenarios.errors import unknown
 from . import catalog
@@ -16,6 +16,10 @@ from .parcel import Parcel, digest_of
 from .sources import Importer
 from .suite import MAX_CELLS, MethodEntry, ProblemEntry, Suite, at, load_suite
 from .variants import Variant, variants
+
+_UNWANTED = (
+    "no problem wants it: a portfolio takes one file of prices or returns, and others one of demand"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,17 +105,37 @@ def make_plan(suite: Suite, given: Overrides) -> Plan:
         _add_part(plan, part, [*kept, *added], given)
 
     for position in set(range(len(given.data.sources))) - given.data.used:
-        reason = given.data.refusals.get(position, "no problem of the suite is left to take it")
+        reason = given.data.refusals.get(position, _UNWANTED)
         raise InputError(f"--data #{position + 1} is of no use to {suite.place}: {reason}")
     if not plan.series:
         reasons = "; ".join(plan.not_run.values()) or "add a [[methods]] entry"
         raise InputError(f"{suite.place}: has nothing to run: {reasons}")
+    plan.notes += _likely_slips(plan.series)
     if plan.cells > MAX_CELLS:
         raise InputError(
             f"{suite.place}: has {plan.cells:,} cells, above the limit of "
             f"{MAX_CELLS:,}: lower seeds"
         )
     return plan
+
+
+def _likely_slips(all_series: list[Series]) -> list[str]:
+    found = {}
+    for series in all_series:
+        shares = {"tail": series.work.tail, "alpha": getattr(series.case.problem, "alpha", 0)}
+        for name, share in shares.items():
+            if share > 0.5 and (name == "tail" or isinstance(series.case.problem, MeanCVaR)):
+                found[name] = (
+                    f"warning: {name} is the share in the tail, and is {share:g}: was "
+                    f"{1 - share:g} meant?"
+                )
+        threshold = getattr(getattr(series.variant.method, "scenarios", None), "threshold", None)
+        if isinstance(threshold, float) and threshold > 0:
+            found["threshold"] = (
+                f"warning: threshold {threshold:g} makes most days adverse: was "
+                f"{-threshold:g} meant?"
+            )
+    return list(found.values())
 
 
 def _direct_data(data: UserData, entries: list[ProblemEntry]) -> None:
@@ -206,6 +230,10 @@ def _case(plan: Plan, suite: Suite, entry: ProblemEntry, place: str, given: Over
             entry.data, problem, given.data, plan.importer, suite.folder, notes
         )
         parcel = Parcel.of((problem, generator), plan.importer)
+    if given.data.sources and generator.sampling == "independent" and given.data.replaces_generated:
+        notes.append(
+            f"warning: {_label_of(entry, problem)} does not use --data, and runs on generated data"
+        )
     plan.notes += [note for note in notes if note not in plan.notes]
     asked = given.seeds or entry.seeds or suite.settings.seeds
     seeds, sizes = generator.replications(asked, sorted(entry.n or suite.settings.n))

@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
 
+import numpy as np
 import psutil
 
 from ..scenarios import InputError, Replication
 from .plan import Case, Plan, Series
+from .progress import say
 from .sources import locate
 from .suite import at
 
@@ -29,6 +31,7 @@ def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]],
             try:
                 if seen[case] == 1:
                     _require_memory(case, seed, jobs)
+                    _warn_of_seeding(case, seed)
                 sample = case.problem.check(case.generator.train(seed, n), "the training sample")
                 if len(sample) != n:
                     raise InputError(
@@ -72,3 +75,18 @@ def _require_memory(case: Case, seed: int, jobs: int) -> None:
             f"GB on {jobs} "
             f"workers, above the limit of this machine's {limit / 1e9:,.0f} GB: lower it, or --jobs"
         )
+
+
+def _warn_of_seeding(case: Case, seed: int) -> None:
+    if case.generator.sampling == "independent":
+        first, again, other = (case.generator.train(k, 64) for k in (seed, seed, seed + 1))
+        if not np.array_equal(first, again):
+            say(
+                f"warning: {case.label}'s samples do not repeat, so methods are not paired: "
+                "draw from rng alone"
+            )
+        elif np.array_equal(first, other):
+            say(
+                f"warning: {case.label}'s seeds all give one sample, so its intervals mean "
+                "nothing: draw from rng"
+            )

@@ -112,12 +112,12 @@ class Method:
 
 
 def as_solution(answer: Any, seconds: float = 0.0) -> Solution:
-    """What `decide` returned, as a timed solution whose decision is an array of its own."""
+    """What `decide` returned, as a timed solution."""
     if answer is None:
         raise TypeError("decide returned None: return the decision, or a Solution")
-    solution = answer if isinstance(answer, Solution) else Solution(answer)
-    x = None if solution.x is None else np.array(solution.x, dtype=float, ndmin=1)
-    return replace(solution, x=x, seconds=seconds)
+    if isinstance(answer, Solution):
+        return replace(answer, seconds=seconds)
+    return Solution(answer, seconds=seconds)
 
 
 def _new_stream() -> np.random.Generator:

@@ -15,6 +15,10 @@ class SAA(Model):
     name = "saa"
     takes_eps = False
 
+    def __init_subclass__(cls) -> None:
+        if "decide" in vars(cls) and "takes_eps" not in vars(cls):
+            cls.takes_eps = True  # as for any other method that is handed an ε
+
     def _formulation(self, problem: Problem, sample: Array, eps: float) -> Any:
         from .published.convex import sample_average
 

@@ -48,9 +48,13 @@ class SBRSAA(Model):
         return Regularizer(points[used], chosen.weights[used], self.aggregation == "linear")
 
     def _formulation(self, problem: Problem, sample: Array, eps: float) -> Any:
+        from .published.convex import sample_average
         from .published.regularized import Regularized
 
-        return Regularized(problem, sample, eps, self.regularizer(problem, sample))
+        penalty = self.regularizer(problem, sample)
+        if eps == 0:  # SAA's own model, so that among tied optima it is SAA's decision too
+            return sample_average(problem, sample)
+        return Regularized(problem, sample, eps, penalty)
 
     def validate(self, problem: Problem, sample: Array) -> None:
         self.regularizer(problem, sample)

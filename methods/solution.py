@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from ..scenarios import Array
 
 Status = Literal["optimal", "feasible", "timeout", "infeasible", "error", "crashed", "unsupported"]
@@ -24,6 +26,16 @@ class Solution:
     seconds: float = 0.0
     message: str = ""
     nodes: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.x is not None:
+            try:  # a copy, since the caller may reuse its array for the next ε
+                object.__setattr__(self, "x", np.array(self.x, dtype=float, ndmin=1))
+            except (TypeError, ValueError):
+                raise TypeError(
+                    "a decision must be an array of numbers: to give its value too, "
+                    "return Solution(x, objective)"
+                ) from None
 
     @classmethod
     def proved(cls, x: Array, objective: float) -> "Solution":

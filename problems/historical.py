@@ -35,6 +35,11 @@ class Periods(Generator):
                 raise InputError(
                     f"the {what} period {period} must end before the test period {test}"
                 )
+        self.warnings = [
+            f"warning: the {what} period {period} only has rows {rows}"
+            for what, period in (("stress", stress), ("training", train), ("test", test))
+            if period is not None and (rows := history.shortfall(period))
+        ]
         self.test_size = len(self._test)
         self.periods = f"stress {stress}, training {train}, test {test}"
         self.assets = list(map(str, history.returns.columns))

@@ -66,34 +66,36 @@ def findings(
             f"The run is not finished: {unfinished:,} of {counted(setup['cells'], 'cell')} "
             "are still to come."
         )
+    said += ["W" + note[1:] for note in setup.get("notes", []) if note.startswith("warning: ")]
     return said + [
         f"{problem} was not run: {why}" for problem, why in setup.get("not_run", {}).items()
     ]
 
 
 def _best(group: pd.DataFrame, baseline: str) -> str:
-    solved = group.dropna(subset="delta_mean")
+    solved, how = group.dropna(subset="delta_mean"), _HOW[group["selection"].iloc[0]]
     if solved.empty:
-        return ""
+        return f"{how}, failures leave nothing to compare."
     # Rounded, so that solvers' noise does not decide between equal methods.
     gains = [float(f"{gain:.4g}") for gain in solved["delta_mean"]]
     best = solved.assign(gain=gains).sort_values(["failed", "gain"], kind="stable").iloc[0]
-    how = _HOW[best["selection"]]
+    if group["failed"].max() > best["failed"]:
+        how += ", and among the methods with the fewest failures"
+    failed = f", with {counted(best['failed'], 'seed')} failed" if best["failed"] else ""
     if best["delta_mean"] >= 0:
-        others = " that never failed" if group["failed"].any() and not best["failed"] else ""
-        if best["failed"]:
-            return f"{how}, every method failed on some seeds."
-        return f"{how}, no method{others} has a lower test mean than {baseline}."
+        return f"{how}, none has a lower test mean than {baseline}{failed}."
     low, high = best["delta_mean_low"], best["delta_mean_high"]
     doubt = (
         ""
         if pd.isna(low)
-        else f" (95% interval {interval(-high, -low)}{', so perhaps noise' if high >= 0 else ''})"
+        else (
+            " (95% interval for that gain "
+            f"{interval(-high, -low)}{', so perhaps noise' if high >= 0 else ''})"
+        )
     )
     often = f", and it dominates in {best['dominates']} of {best['seeds']:,} replications"
     if best["seeds"] == 1:
         often = ", at a premium no higher" if best["dominates"] else ", at a higher premium"
-    failed = f", with {best['failed']} failed" if best["failed"] else ""
     gain = f"its test mean is {number(-best['delta_mean'])} below {baseline}'s"
     return f"{how}, {best['label']} does best: {gain}{doubt}{often}{failed}."
 

@@ -54,3 +54,11 @@ class History:
             )
             raise InputError(f"the {what} period {period} has no rows: the returns {have}")
         return History(self.returns[kept], self.index[kept])
+
+    def shortfall(self, period: Period) -> str | None:
+        """The dates that the history has of a period, if it starts late or ends early for it."""
+        (first, last), dates = span(period), pd.DatetimeIndex(self.returns.index)
+        slack = pd.Timedelta(days=10) + (dates[-1] - dates[0]) / len(dates)
+        if dates[0] - first <= slack and last - dates[-1] <= slack:
+            return None
+        return f"from {max(first, dates[0]):%Y-%m-%d} to {min(last, dates[-1]):%Y-%m-%d}"

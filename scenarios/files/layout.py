@@ -33,6 +33,7 @@ _QUOTE_FIELDS = {
     *(name for names in _VALUES["prices"] for name in names),
 }
 _SERIES = {"ticker", "symbol", "name", "asset", "series", "product", "item", "sku", "id", "permno"}
+_NOT_SERIES = {"year", "quarter", "month", "week", "day", "weekday", "hour", "total", "sum"}
 
 
 @dataclass(frozen=True)
@@ -64,12 +65,31 @@ def find_layout(
     if not numeric:
         raise InputError(f"row {extent.body[0].line}: no column holds numbers")
     quotes = sum(_key(name) in _QUOTE_FIELDS for name in names.values())
-    if series is not None or options.field or 2 * quotes > len(numeric):
+    _refuse_other_dates(extent, [k for k in names if _key(names[k]).startswith(("date", "datum"))])
+    listed = options.columns and set(options.columns) <= set(numeric.values())
+    if series is not None or options.field or (2 * quotes > len(numeric) and not listed):
         wanted = _value_field(list(numeric.values()), kind, options, notes)
         return Layout({k: stem for k in numeric if numeric[k] == wanted}, series)
     if text:
         notes.append(f"columns of text were left out: {', '.join(names[k] for k in text)}")
+    derived = [k for k in numeric if _key(numeric[k]) in _NOT_SERIES]
+    if derived and len(derived) < len(numeric) and kind == "demand" and not listed:
+        notes.append(
+            "calendar and total columns were left out: "
+            f"{', '.join(numeric.pop(k) for k in derived)}"
+        )
     return Layout(numeric)
+
+
+def _refuse_other_dates(extent: Extent, columns: list[int]) -> None:
+    """Where each series has dates of its own, a row is only one day if they all agree."""
+    for row in extent.body if extent.date is not None else ():
+        for k in columns:
+            if cell_at(row, k) not in ("", cell_at(row, extent.date or 0)):
+                raise InputError(
+                    f"row {row.line}, column {k + 1}: its date differs from the row's first; "
+                    "put each series in a file of its own, and pass the folder"
+                )
 
 
 def _stacked_header(
@@ -119,11 +139,13 @@ def _names(extent: Extent, columns: list[int], notes: list[str]) -> dict[int, st
         ):
             notes.append("the column of row numbers was left out")
             names[k] = ""
+        elif not names[k] and not any(is_number(cell_at(row, k)) for row in body):
+            notes.append(f"the unnamed text in column {k + 1} was left out")
         elif not names[k]:
             row = next(row for row in body if cell_at(row, k) != "")
             raise InputError(
                 f"row {row.line}, column {k + 1}: '{cell_at(row, k)}' has no name above it; "
-                "name the column, or put quotes round numbers that hold commas"
+                "name or remove the column, or in a CSV put quotes round numbers that hold commas"
             )
     return {k: name for k, name in names.items() if name}
 
@@ -161,4 +183,7 @@ def _value_field(names: list[str], kind: Kind, options: ReadOptions, notes: list
             return matches[0]
         if matches:
             break
-    raise InputError(f"any of {', '.join(names)} may hold the {kind}; {option('field', 'NAME')}")
+    raise InputError(
+        f"any of {', '.join(names)} may hold the {kind}; {option('field', 'NAME')} "
+        "or, for separate series, --columns"
+    )

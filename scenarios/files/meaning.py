@@ -47,6 +47,14 @@ def interpret(
             _refuse_quotes(values, cells.names)
     else:
         values = np.where(np.isin(values, _FRENCH_MISSING), np.nan, values)
+        known = values[~np.isnan(values)]
+        in_percent = percent_signs or options.unit == "percent"
+        if known.size >= 4 and known.min() > 0 and np.median(known) > (20 if in_percent else 0.5):
+            refuse(
+                values > 0,
+                "and all the rest are above zero, so these look like prices or gross returns; "
+                "pass --kind prices, or subtract 1, or for small gains pass --unit percent",
+            )
         unit = "percent" if percent_signs else options.unit or _unit(values, cells, heading, notes)
         # Dividing would turn 0.07 into 0.0007000000000000001.
         values = np.round(values / 100, 15) if unit == "percent" else values
@@ -63,11 +71,6 @@ def _unit(values: Array, cells: Cells, heading: str, notes: list[str]) -> str:
         return "percent"
     known = values[~np.isnan(values)]
     first = cells.place(int(np.flatnonzero(~np.isnan(values))[0])) if known.size else ""
-    if known.size >= 4 and known.min() > 0 and np.median(known) > 0.5:
-        raise InputError(
-            f"{first} and all the others are above zero, so these look like prices or gross "
-            f"returns; pass --kind prices, or if they are returns {_UNIT}"
-        )
     if not known.size or np.quantile(np.abs(known), 0.75) <= 0.15:
         notes.append("returns were read as fractions, so 0.01 is 1%")
         return "fraction"

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -39,6 +40,10 @@ def read_sheet(
         values, cells, kind, options, percent_signs=signs, heading=heading, notes=notes
     )
     if extent.date is None:
+        totals = np.nansum(values[:-1], axis=0)
+        if len(values) > 3 and totals.any() and np.allclose(values[-1], totals, rtol=1e-9, atol=0):
+            notes.append(f"row {lines.pop()} is the total of those above it, and was left out")
+            values = values[:-1]
         return pd.DataFrame(values, pd.Index(lines, name="row"), names)
 
     stamps = [cell_at(row, extent.date) for row in body]

@@ -1,6 +1,7 @@
 """A file, a folder or a DataFrame as one aligned table, with notes on all that was assumed."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, get_args
@@ -62,7 +63,10 @@ def read_table(source: Source, kind: Kind, **options: Any) -> Table:
         if stated.columns is not None:
             wanted = [_column(frame, column) for column in stated.columns]
             frame = frame[list(dict.fromkeys(wanted + [index] * (index is not None)))]
-        frame = _aligned(frame, remarks)
+        aligned = _aligned(frame, remarks)
+        if kind == "demand" and len(aligned) < len(frame):
+            remarks.append("warning: if a missing value means no demand, write 0 in its place")
+        frame = aligned
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     if isinstance(frame.index, pd.DatetimeIndex):
@@ -139,18 +143,25 @@ def _with_index(
         return frame, found[0]
     if options.index in frame or not Path(options.index).expanduser().is_file():
         return frame, _column(frame, options.index)
-    index = _read(
-        options.index, kind, replace(options, columns=None, field=None, sheet=None), notes
-    )
+    own = replace(options, columns=None, field=None, sheet=None)
+    index = None
+    if kind == "returns":
+        with suppress(
+            InputError
+        ):  # an index mostly comes as its level, whatever the assets come as
+            said: list[str] = []
+            levels = _read(options.index, "prices", own, said).dropna()
+            if levels.to_numpy().min() > 2:
+                index = (levels / levels.shift() - 1).iloc[1:]
+                notes += [*said, f"{Path(options.index).name}: its levels were turned into returns"]
+    if index is None:
+        index = _read(options.index, kind, own, notes)
     if len(index.columns) != 1:
         raise InputError(f"the index file {options.index} must hold one series")
     if index.columns[0] in frame:
         index.columns = pd.Index([f"{index.columns[0]} (index)"])
-    index = (
-        index[(index.index >= frame.index[0]) & (index.index <= frame.index[-1])]
-        if (index.index.dtype.kind == frame.index.dtype.kind == "M")
-        else index
-    )
+    if index.index.dtype.kind == frame.index.dtype.kind == "M":
+        index = index.loc[frame.index[0] : frame.index[-1]]
     return _joined([frame, index]), index.columns[0]
 
 

@@ -41,6 +41,7 @@ def test_the_guide_runs_as_printed(tmp_path):
     rows = np.vstack([-cover, [1, 1] + [0] * 80])
     bounds = [(0, None)] * 2 + [(0, 3)] * 40 + [(0, None)] * 40
     best = linprog([1, 1] + [2 / 20] * 40 + [5 / 20] * 40, rows, [*-need, 30], bounds=bounds).fun
+    assert staffing.query("eps == 0")["decision"].nunique() == 1
     assert staffing.query("eps == 0")["objective"].tolist() == pytest.approx([best] * 5)
 
 

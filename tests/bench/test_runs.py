@@ -1,9 +1,11 @@
 """What a run computes, and what it reuses."""
 
+import importlib
 import json
 import re
 import subprocess
 import sys
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -288,3 +290,42 @@ def test_the_findings_of_mohajerin_esfahani_and_kuhn(tmp_path):
     assert curve["mean"].min() < min(curve["mean"].iloc[[0, -1]])
     assert curve["reliability"].is_monotonic_increasing
     assert curve["reliability"].iloc[0] < curve["reliability"].iloc[-1] == 1
+
+
+def test_a_value_set_in_a_module_after_its_import_reaches_the_workers(tmp_path, monkeypatch):
+    (tmp_path / "swept.py").write_text(
+        "from drobench.methods import SAA\nORDER = 1\nclass Swept(SAA):\n"
+        "    def decide(self, problem, sample, eps):\n        return [ORDER + eps] * 5\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    swept = importlib.import_module("swept")
+    for swept.ORDER in (1, 7):
+        table = run(small_suite(swept.Swept(), seeds=1), tmp_path / "out")
+        assert [json.loads(x)[0] - swept.ORDER for x in table["decision"]] == [0, 1, 2]
+
+
+def test_a_path_may_reuse_one_array_and_a_class_may_cache(tmp_path):
+    class Thrifty(Method):
+        @cached_property
+        def x(self):
+            return np.zeros(5)
+
+        def decide(self, problem, sample, eps):
+            self.x[:] = eps
+            return self.x
+
+        def path(self, problem, sample, grid):
+            return [Solution(self.decide(problem, sample, eps)) for eps in grid]
+
+    assert [
+        json.loads(x)[0] for x in run(small_suite(Thrifty(), seeds=1), tmp_path)["decision"]
+    ] == [0, 1, 2]
+
+
+def test_a_generator_that_ignores_its_stream_is_pointed_out(tmp_path, capsys):
+    class Stuck(LognormalDemand):
+        def draw(self, rng, size):
+            return super().draw(np.random.default_rng(0), size)
+
+    run(small_suite("saa", problems=[{"name": "newsvendor", "data": Stuck(test_size=9)}]), tmp_path)
+    assert "seeds all give one sample" in capsys.readouterr().err

@@ -162,3 +162,14 @@ def test_own_prices_replace_a_generated_market_with_rolling_windows():
         ("rolling", [2022, 2023]),
     ]
     assert "equal-weighted basket" in plan.notes[-1]
+    assert "newsvendor does not use --data" in plan.notes[0]
+
+
+def test_likely_slips_are_warned_of():
+    problems = [periods(path=prices(last="2022-03-18"))[0] | {"alpha": 0.95}]
+    notes = "\n".join(
+        plan_of(small_suite({"name": "sbr-saa", "threshold": 0.02}, problems=problems)).notes
+    )
+    assert "test period 2022 only has rows from 2022-01-01 to 2022-03-18" in notes
+    assert "stress period" not in notes
+    assert ("was 0.05 meant" in notes, "was -0.02 meant" in notes) == (True, True)

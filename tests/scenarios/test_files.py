@@ -180,6 +180,8 @@ def test_a_folder_is_aligned_before_returns_are_taken(tmp_path):
     [
         "a,b\n3,4\n0,7\n5,6\n",
         "3;4\n0;7\n5;6\n",
+        "week,a,b,Total\n1,3,4,7\n2,0,7,7\n3,5,6,11\n",
+        "a,b\n3,4\n0,7,a remark\n5,6\n8,17\n",
         ",0,1\n0,3,4\n1,0,7\n2,5,6\n",
         "Week 1\n\na\tb\n3\t4\n0\t7\n5\t6\nTotal\t8\t17\n",
     ],
@@ -224,6 +226,11 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("a,b\n3,4\n-1,7\n", "demand", "row 3, column a: -1 is negative"),
         ("a\n3\nfour\n5\n", "demand", "row 3, column 1: 'four'"),
         ("", "prices", "no rows"),
+        (
+            "Date,A,Date,B\n2021-01-04,10,2021-01-05,20\n2021-01-05,11,2021-01-06,21\n",
+            "prices",
+            "row 2, column 3: its date",
+        ),
         (b"PK\x03\x04 broken", "prices", "cannot be read"),
     ],
 )
@@ -273,3 +280,20 @@ def test_real_downloads(name, shape, day, first):
     values = read_table(SHARED / f"data/downloads/{name}.csv", kind).values
     assert (values.shape, values.index[0]) == (shape, pd.Timestamp(day))
     assert values.iloc[0, 0] == pytest.approx(first, rel=1e-7)
+
+
+def test_an_index_in_levels_beside_returns(tmp_path):
+    (tmp_path / "market.csv").write_text(
+        "Date,Close\n2021-01-13,100\n2021-01-14,110\n2021-01-15,99\n"
+    )
+    table = read_table(
+        FRAME.pct_change(), "returns", unit="fraction", index=tmp_path / "market.csv"
+    )
+    assert History.of(table).index.tolist() == pytest.approx([0.1, -0.1])
+    with pytest.raises(InputError, match="gross returns"):
+        read_table(1 + FRAME.pct_change(), "returns", unit="fraction")
+
+
+def test_tickers_that_look_like_fields_can_be_listed():
+    frame = FRAME.set_axis(["LOW", "OPEN"], axis=1)
+    assert_same(read_table(frame, "prices", columns=["LOW", "OPEN"]), frame)
