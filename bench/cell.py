@@ -90,11 +90,9 @@ class CellRunner:
                     importlib.import_module(package)
             if method.supports(draw.problem):
                 method.warm_up(draw.problem)
-        self.send("started", machine())
+        m = method.scenario_count(draw.sample) if method.supports(draw.problem) else None
+        self.send("started", (machine(), m))
         with limited(work.time_limit and _SOLVERS_SHARE * work.time_limit):
-            self.send(
-                "m", method.scenario_count(draw.sample) if method.supports(draw.problem) else None
-            )
             solved = []
             for points in self._path(method, draw.problem, draw.sample, work.grid):
                 start = time.perf_counter()

@@ -97,7 +97,7 @@ def run(
     summary = stored.report_of(folder, table=table)
     print(summary.render("text"), flush=True)
     say(f"The full report is {summary.write(folder)}")
-    if table["message"].str.contains("no cross-validation").any():
+    if (summary.tables["failures"]["status"] == "no cv").any():
         say(
             "Some cells have no cross-validation. The report's table of rows without a "
             "result says why."

@@ -83,10 +83,9 @@ def _plain_values(module: str) -> dict[str, Any]:
     def is_plain(value: Any) -> bool:
         if type(value) in (list, tuple, dict):
             return all(map(is_plain, value.items() if type(value) is dict else value))
-        return (
-            value is None
-            or (isinstance(value, int | float | str | np.number | np.ndarray | pd.DataFrame)
-            and not isinstance(value, Enum))
+        return value is None or (
+            isinstance(value, int | float | str | np.number | np.ndarray | pd.DataFrame)
+            and not isinstance(value, Enum)
         )
 
     found = vars(sys.modules[module]) if module in sys.modules else {}

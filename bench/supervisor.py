@@ -140,9 +140,7 @@ class Supervisor:
 
 def _record(outcome: Outcome, kind: str, content: Any) -> None:
     if kind == "started":
-        outcome.machine = content
-    elif kind == "m":
-        outcome.m = content
+        outcome.machine, outcome.m = content
     elif kind == "rows":
         outcome.rows += content
         outcome.cut_short |= outcome.job.work.time_limit is not None and any(

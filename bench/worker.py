@@ -15,7 +15,8 @@ def main() -> None:
     def send(kind: str, content: Any) -> None:
         try:
             pickle.dump((kind, content), outbox)
-            outbox.flush()
+            if kind != "folds":  # `done` follows at once, and each flush wakes the parent
+                outbox.flush()
         except OSError:
             os._exit(1)  # nobody is listening
 

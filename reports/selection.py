@@ -37,6 +37,12 @@ def attempted(results: pd.DataFrame) -> pd.DataFrame:
     return rows.reset_index(drop=True)
 
 
+def lost_folds(rows: pd.DataFrame) -> pd.Series:
+    """The rows whose message says that they have no cross-validation."""
+    messages = rows.get("message", pd.Series("", rows.index))
+    return messages.isin([m for m in messages.unique() if "no cross-validation" in str(m)])
+
+
 def choices(results: pd.DataFrame) -> pd.DataFrame:
     """The row that each `selection` picks from each cell, and whether it `failed` to pick one.
 
@@ -49,9 +55,7 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
     cell = rows.groupby(CELL, sort=False).ngroup()
     whole = rows["solved"].groupby(cell).transform("all")
     single = cell.groupby(cell).transform("size") == 1
-    tried = rows["cv_mean"].notna() | rows["message"].fillna("").astype(str).str.contains(
-        "no cross-validation"
-    )
+    tried = rows["cv_mean"].notna() | lost_folds(rows)
     scores = {
         "oracle": rows["mean"],
         "cv": rows["cv_mean"].mask(single, 0.0)[rows["problem"].isin(rows["problem"][tried])],

@@ -35,7 +35,6 @@ SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.3,
     "lines.markersize": 3.5,
-    "pdf.fonttype": 42,
     "text.parse_math": False,  # a label's $ is a dollar
 }
 

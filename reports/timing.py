@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .selection import CELL, SOLVED, attempted, groups
+from .selection import CELL, SOLVED, attempted, groups, lost_folds
 
 
 def _paths(rows: pd.DataFrame) -> pd.DataFrame:
@@ -94,9 +94,8 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
 
 def failures(results: pd.DataFrame) -> pd.DataFrame:
     """Rows without a decision or without cross-validation, by status, each with a message."""
-    messages = results.get("message", pd.Series("", results.index)).fillna("").astype(str)
-    no_folds = messages.str.contains("no cross-validation")
-    rows = results.assign(message=messages, status=results["status"].mask(no_folds, "no cv"))
+    status = results["status"].mask(lost_folds(results), "no cv")
+    rows = results.assign(message=results.get("message", ""), status=status).fillna({"message": ""})
     return (
         rows[~rows["status"].isin(SOLVED)]
         .groupby(["problem", "label", "status"], sort=False)
