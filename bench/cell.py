@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..methods import Method, Solution, time_left
-from ..methods.base import as_solution
 from ..methods.clock import limited, share
 from ..problems import Generator, Problem, Region, Unsupported
 from ..scenarios import Array, Replication
@@ -94,9 +93,9 @@ class CellRunner:
         self.send("started", (machine(), m))
         with limited(work.time_limit and _SOLVERS_SHARE * work.time_limit):
             solved = []
-            for points in self._path(method, draw.problem, draw.sample, work.grid):
+            for points, seconds in self._path(method, draw.problem, draw.sample, work.grid):
                 start = time.perf_counter()
-                rows = [self._row(eps, solution, draw) for eps, solution in points]
+                rows = [{"eps": eps, "seconds": seconds} | self._row(s, draw) for eps, s in points]
                 self._spent["scoring"] += time.perf_counter() - start
                 solved += [row["eps"] for row in rows if row["status"] in SOLVED]
                 self.send("rows", rows)
@@ -105,8 +104,8 @@ class CellRunner:
 
     def _path(
         self, method: Method, problem: Problem, sample: Array, grid: tuple[float, ...]
-    ) -> Iterator[list[tuple[float, Solution]]]:
-        """The path's points, as soon as the method can give them."""
+    ) -> Iterator[tuple[list[tuple[float, Solution]], float]]:
+        """The path's points, as soon as the method can give them, and the seconds of each."""
         parts = [grid] if method.solves_whole_path(problem) else [(eps,) for eps in grid]
         for done, part in enumerate(parts):
             start = time.perf_counter()
@@ -114,15 +113,15 @@ class CellRunner:
                 if not method.supports(problem):
                     raise Unsupported(f"{method.label} does not support this problem")
                 with limited(share(len(parts) - done)):
-                    solutions = method.path(problem, sample, list(part))
+                    answers = method.path(problem, sample, list(part))
+                solutions = [a if isinstance(a, Solution) else Solution(a) for a in answers]
                 if len(solutions) != len(part):
                     raise ValueError(f"path gave {len(solutions)} solutions for {len(part)} radii")
             except (Exception, SystemExit) as error:
                 solutions = [self._failure(error)] * len(part)
             seconds = time.perf_counter() - start
             self._spent["solving"] += seconds
-            timed = [as_solution(solution, seconds / len(part)) for solution in solutions]
-            yield list(zip(part, timed, strict=True))
+            yield list(zip(part, solutions, strict=True)), seconds / len(part)
 
     def _failure(self, error: BaseException) -> Solution:
         if isinstance(error, Unsupported):
@@ -132,12 +131,11 @@ class CellRunner:
         message = f"{type(error).__name__}: {error}" + (f" ({place})" if place else "")
         return Solution(None, status="error", message=message)
 
-    def _row(self, eps: float, solution: Solution, draw: _Draw) -> Row:
-        row: Row = {"eps": eps, "seconds": solution.seconds}
+    def _row(self, solution: Solution, draw: _Draw) -> Row:
         if found := fault(solution, draw.region):
-            return row | {"status": found[0], "message": found[1]}
+            return {"status": found[0], "message": found[1]}
         assert solution.x is not None
-        row |= {"status": solution.status, "message": str(solution.message)}
+        row: Row = {"status": solution.status, "message": str(solution.message)}
         for name, kind in (("objective", float), ("gap", float), ("nodes", int)):
             value = getattr(solution, name)
             row[name] = None if value is None else kind(value)
@@ -160,7 +158,7 @@ class CellRunner:
                     if not time_left():
                         return {}, "the time limit left no time for it"
                     with limited(share(len(splits) - done)):
-                        points += next(path)
+                        points += next(path)[0]
             start, sums = time.perf_counter(), {}
             for eps, solution in points:
                 key = solution.status, solution.x is not None and solution.x.tobytes()

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that --help stays quick."""
 
+import gc
 import os
 import signal
 import sys
@@ -80,6 +81,7 @@ def run(
     from . import runner, stored
     from .job import FAILED
 
+    gc.freeze()  # the libraries just imported hold no garbage
     table = runner.run(
         suite,
         out,

@@ -9,6 +9,9 @@ from .job import Job, Outcome
 from .parcel import Parcel
 from .supervisor import Abandoned, Supervisor
 
+# How often finished cells are handed over to be stored.
+_SAVE_SECONDS = 0.25
+
 
 class LocalPool:
     """A thread for each worker process.
@@ -52,7 +55,7 @@ class LocalPool:
     def collect(self, into: list[Outcome]) -> None:
         """Wait a moment, and add the cells that have finished."""
         for thread in self._threads:
-            thread.join(0.2 / len(self._threads))
+            thread.join(_SAVE_SECONDS / len(self._threads))
         while not self._finished.empty():
             result = self._finished.get()
             if isinstance(result, BaseException):

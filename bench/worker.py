@@ -1,5 +1,6 @@
 """A worker process. It reads pickled jobs from its standard input, and answers on its output."""
 
+import gc
 import os
 import pickle
 import sys
@@ -24,6 +25,7 @@ def main() -> None:
     from .cell import CellRunner
 
     _warm_up()
+    gc.freeze()  # or the collector walks every imported module inside some cell's clock
     runner = CellRunner(send)
     while inbox.peek(1):
         job, parcels = pickle.load(inbox)
