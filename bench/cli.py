@@ -96,7 +96,7 @@ def run(
         scheduler=scheduler,
     )
     folder = Path(table.attrs["out"])
-    summary = stored.report_of(folder, table=table)
+    summary = stored.report_of(folder, table.attrs["run"], table=table)
     print(summary.render("text"), flush=True)
     say(f"The full report is {summary.write(folder)}")
     if (summary.tables["failures"]["status"] == "no cv").any():

@@ -15,13 +15,14 @@ from ..scenarios.checks import require_between, require_count
 from .data import UserData
 from .describe import exhibits_of, setup_of
 from .environment import cores
-from .job import Job, Outcome
+from .job import Outcome
 from .local import LocalPool
-from .plan import Case, Overrides, Plan, Series, make_plan
+from .pending import Pending
+from .plan import Overrides, Plan, make_plan
 from .preflight import preflight
 from .progress import progress, say
 from .sources import Importer
-from .store import FILE, RunStopped, Store, open_store
+from .store import RunStopped, Store, open_store
 from .suite import as_seeds, load_suite
 from .supervisor import IN_WORKER
 
@@ -48,7 +49,7 @@ def run(
     `suite` is a built-in name, a TOML file, or a dict of the same keys. The other arguments are
     the flags of `drobench run`: `add` also takes Method objects, `data` DataFrames, and
     `data_options` the flags that say how to read it. `client` is a dask.distributed client.
-    The table's `attrs["out"]` is the folder, by default results/SUITE.
+    The table's `attrs` hold `out`, by default results/SUITE, and the run's number there.
     """
     if os.environ.get(IN_WORKER) or Importer.busy():
         raise InputError(
@@ -67,7 +68,7 @@ def run(
     folder = Path("results", plan.suite.name) if out is None else Path(out).expanduser()
 
     with ExitStack() as stack:
-        pending = _Pending(plan, folder, retry)
+        pending = Pending(plan, folder, retry)
         remote = client or scheduler
         workers = min(jobs or cores(), pending.count)
         preflight(plan, pending.groups(), 1 if remote else workers)
@@ -81,7 +82,7 @@ def run(
             say(note)
         stack.enter_context(_alone_in(folder))
         store = stack.enter_context(open_store(folder, create=True))
-        pending = _Pending(plan, folder, retry)  # another run may have added cells meanwhile
+        pending = Pending(plan, folder, retry)  # another run may have added cells meanwhile
         setup = setup_of(plan)
         number = store.begin_run(setup)
         if pending.count:
@@ -100,47 +101,12 @@ def run(
                 f"{others:,} cells of other runs are kept in {folder}. `report --run N` "
                 f"shows: {earlier}."
             )
-    table.attrs["out"] = str(folder)
+    table.attrs = {"out": str(folder), "run": number}
     return table
 
 
 def _several(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
-
-
-class _Pending:
-    """The cells of a plan that a folder lacks, listed lazily."""
-
-    def __init__(self, plan: Plan, folder: Path, retry: bool) -> None:
-        self._plan = plan
-        self._keys = {series: series.key for series in plan.series}
-        self._done: dict[Series, set[tuple[int, int]]] = {series: set() for series in plan.series}
-        if (folder / FILE).is_file():
-            with open_store(folder, create=True) as store:
-                for series, key in self._keys.items():
-                    seeds, sizes = set(series.case.seeds), series.case.sizes
-                    stored = store.finished(key, series.work.time_limit, retry)
-                    self._done[series] = {(s, n) for s, n in stored if s in seeds and n in sizes}
-        self.count = plan.cells - sum(map(len, self._done.values()))
-
-    def groups(self) -> Iterator[tuple[Case, int, int, list[Series]]]:
-        """Each replication with the series that it lacks. The problems take turns, seed by seed."""
-        members = {
-            case: [s for s in self._plan.series if s.case is case] for case in self._plan.cases
-        }
-        for turn in range(max(len(case.seeds) for case in members)):
-            for case in (case for case in members if turn < len(case.seeds)):
-                seed = int(case.seeds[turn])
-                # The method that goes first meets cold caches, so they take turns at it.
-                first = turn % len(members[case])
-                rotated = members[case][first:] + members[case][:first]
-                for n in map(int, case.sizes):
-                    if due := [series for series in rotated if (seed, n) not in self._done[series]]:
-                        yield case, seed, n, due
-
-    def jobs(self) -> Iterator[list[Job]]:
-        for _, seed, n, due in self.groups():
-            yield [Job(self._keys[series], series.work, seed, n) for series in due]
 
 
 @contextmanager
@@ -163,7 +129,7 @@ def _alone_in(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def _compute(plan: Plan, pending: _Pending, store: Store, workers: int, client: Any) -> None:
+def _compute(plan: Plan, pending: Pending, store: Store, workers: int, client: Any) -> None:
     if client:
         from .cluster import ClusterPool
 

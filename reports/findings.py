@@ -85,14 +85,8 @@ def _best(group: pd.DataFrame, baseline: str) -> str:
     if best["delta_mean"] >= 0:
         return f"{how}, none has a lower test mean than {baseline}{failed}."
     low, high = best["delta_mean_low"], best["delta_mean_high"]
-    doubt = (
-        ""
-        if pd.isna(low)
-        else (
-            " (95% interval for that gain "
-            f"{interval(-high, -low)}{', so perhaps noise' if high >= 0 else ''})"
-        )
-    )
+    noise = ", so perhaps noise" if high >= 0 else ""
+    doubt = "" if pd.isna(low) else f" (95% interval for that gain {interval(-high, -low)}{noise})"
     often = f", and it dominates in {best['dominates']} of {best['seeds']:,} replications"
     if best["seeds"] == 1:
         often = ", at a premium no higher" if best["dominates"] else ", at a higher premium"
@@ -121,6 +115,6 @@ def limits(rows: pd.DataFrame) -> list[str]:
         )
     if unproved := int((rows["status"] == "feasible").sum()):
         said.append(
-            f"{counted(unproved, 'row')} hold a feasible decision with no proof of optimality."
+            f"Decisions with no proof of optimality (feasible): {counted(unproved, 'row')}."
         )
     return said

@@ -61,7 +61,6 @@ class Growth:
     )
     param_names: ClassVar = ["problem", "method", "tenfold"]
     number, repeat, rounds, warmup_time, timeout = 1, (1, 5, 1.0), 1, 0, 300
-    seconds = 20
 
     def setup(self, problem: str, method: str, tenfold: str) -> None:
         if (problem, tenfold) == ("portfolio", "all") or (method, tenfold) == ("2-wdro", "m"):
@@ -74,6 +73,7 @@ class Growth:
             n, m = (n, 50) if tenfold == "all" else (max(n, m), m)  # there are at most n medoids
         self.problem, self.sample, scenarios, self.grid = instance(problem, n, m, d)
         self.method = method_of(method, scenarios)
+        self.seconds = 10 if (problem, tenfold) == ("portfolio", "m") else None  # it cannot finish
         self.method.solve(self.problem, self.sample, self.grid[-1], time_limit=1)
 
     def _solve(self) -> Any:

@@ -78,17 +78,10 @@ class Pool:
         self.decisions[better, :-1] = w
         self.decisions[better, -1] = taus[values[better].argmin(axis=1)]
 
-    def bound(self, kappa: float, held: Mask) -> float:
-        """The best known lower bound on V(κ, held)."""
-        valid = self._binding[self._known] @ ~held == 0
-        return max(
-            (dual_bound(c, kappa) for c in self._costs[self._known][valid][-3:]), default=-np.inf
-        )
-
     def propagate(
-        self, cutoff: float, kappa_of: Callable[[Array], Array], held: Mask, paid: Mask
-    ) -> tuple[Mask, Mask] | None:
-        """The node with every choice that the known bounds force; None if they rule it out.
+        self, cutoff: float, eps: float, held: Mask, paid: Mask
+    ) -> tuple[Mask, Mask, float] | None:
+        """The node with every choice that the known bounds force, and its bound; None if ruled out.
 
         A bound reaches `cutoff` once κ is at its limit ‖(cutoff − costs)₊‖. From there on, one of
         its binding scenarios must be paid for.
@@ -102,10 +95,11 @@ class Pool:
         binding, limits = self._binding[known], self._limits[1][known]
         while True:
             p = self.weights @ paid
-            kappa = kappa_of(p)
+            kappa = eps * self.growth(p)
             # A paid scenario counts double, so that its bound is never one choice from applying.
             missing = binding @ np.add(~held, paid, dtype=np.float32)
-            ceiling = limits[missing == 0].min(initial=np.inf)
+            applying = np.where(missing == 0, limits, np.inf)
+            ceiling = applying.min()
             if kappa >= ceiling:
                 return None
             free = ~(held | paid)
@@ -113,9 +107,14 @@ class Pool:
             if must_pay.any():
                 paid = paid | must_pay
                 continue
-            must_hold = free & (kappa_of(p + self.weights) >= ceiling)
+            must_hold = free & (eps * self.growth(p + self.weights) >= ceiling)
             if not must_hold.any():
-                return held, paid
+                tightest = self._costs[applying.argmin()]
+                return (
+                    held,
+                    paid,
+                    dual_bound(tightest, float(kappa)) if ceiling < np.inf else -np.inf,
+                )
             held = held | must_hold
 
     def witness(

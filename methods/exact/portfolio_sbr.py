@@ -7,7 +7,6 @@ scenarios out of the tail and *paid* for others, and V(ε g(paid), held) bounds 
 import heapq
 import itertools
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -53,16 +52,18 @@ def _growth(tail_slope: float, power: int, p: Array) -> Array:
 def _search_all(pool: Pool) -> tuple[list[float], list[int]]:
     """A lower bound and a node count for each ε."""
     count = len(pool.radii)
-    bounds, nodes = [-math.inf] * count, [0] * count
     everything = np.ones(len(pool.weights), dtype=bool)
+    # These two give every ε an incumbent and a bound, however little time there is.
+    root = pool.solve(pool.radii[0], ~everything, None)
     pool.solve(pool.radii[-1], everything, None)
+    bounds, nodes = [dual_bound(root, eps) for eps in pool.radii], [0] * count
     unfinished = list(range(count))[::-1]
     # Under a time limit, a second pass spends what the easy points left over.
     for _ in range(2):
         points, unfinished = unfinished, []
         for done, point in enumerate(points):
             with limited(max(time_left() / (len(points) - done), 1e-9)):
-                bound, searched, finished = _search(pool, point)
+                bound, searched, finished = _search(pool, point, bounds[point])
             bounds[point] = max(bounds[point], bound)
             nodes[point] += searched
             unfinished += [] if finished else [point]
@@ -70,13 +71,12 @@ def _search_all(pool: Pool) -> tuple[list[float], list[int]]:
     return list(itertools.accumulate(bounds, max)), nodes
 
 
-def _search(pool: Pool, point: int) -> tuple[float, int, bool]:
+def _search(pool: Pool, point: int, root: float) -> tuple[float, int, bool]:
     """Best-first search at one ε: a lower bound, the nodes visited, and whether it finished."""
     eps, none = pool.radii[point], np.zeros(len(pool.weights), dtype=bool)
-    kappa_of: Callable[[Array], Array] = lambda p: eps * pool.growth(p)  # noqa: E731
     tiebreak = itertools.count()
     heap: list[tuple[float, int, Mask, Mask, Array]] = [
-        (pool.bound(eps, none), 0, none, none, pool.decisions[point, :-1])
+        (root, 0, none, none, pool.decisions[point, :-1])
     ]
     leaves, nodes = math.inf, 0
     while True:
@@ -84,15 +84,16 @@ def _search(pool: Pool, point: int) -> tuple[float, int, bool]:
         cutoff = best - _TOLERANCE * max(abs(best), pool.cone.floor)
         if not heap or heap[0][0] >= cutoff:
             return min(cutoff, leaves), nodes, True
-        if not time_left() and heap[0][0] > -math.inf:
+        if not time_left():
             return min(heap[0][0], leaves), nodes, False
         bound, _, held, paid, near = heapq.heappop(heap)
         nodes += 1
-        node = pool.propagate(cutoff, kappa_of, held, paid)
+        node = pool.propagate(cutoff, eps, held, paid)
         if node is None:
             continue
-        held, paid = node
-        kappa = float(kappa_of(pool.weights @ paid))
+        held, paid, known = node
+        bound = max(bound, known)
+        kappa = float(eps * pool.growth(pool.weights @ paid))
         witness = pool.witness(cutoff, kappa, held, paid)
         if witness is None:
             costs = pool.solve(kappa, held, near)

@@ -76,7 +76,7 @@ def test_a_search_cut_short_gives_an_incumbent_and_a_gap_that_holds():
     for cut, best in zip(
         method.path(MeanCVaR(), sample, grid, time_limit=1e-6), whole, strict=True
     ):
-        assert (cut.status, best.status) == ("feasible", "optimal")
+        assert (cut.status, best.status, cut.nodes) == ("feasible", "optimal", 0)
         assert cut.objective * (1 - cut.gap) <= best.objective <= cut.objective
 
 
