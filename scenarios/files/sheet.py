@@ -60,7 +60,8 @@ def read_sheet(
     if layout.series is not None:
         if "" in series:
             raise InputError(f"row {lines[series.index('')]} does not name its series")
-        return pd.Series(values[:, 0], keys).unstack().sort_index().sort_index(axis=1)
+        wide = pd.Series(values[:, 0], keys).unstack().sort_index()
+        return wide[sorted(wide.columns, key=str.upper)]
     if not dates.is_monotonic_increasing:
         notes.append("the rows were put in date order, oldest first")
     return pd.DataFrame(values, dates, names).sort_index()
