@@ -81,15 +81,15 @@ class CellRunner:
         return self._last[1]
 
     def _run(self, job: Job, draw: _Draw, method: Method) -> None:
-        work = job.work
+        work, supported = job.work, method.supports(draw.problem)
         if (work.case, work.method) not in self._warm:
             self._warm.add((work.case, work.method))
             for package in self.parcels[work.method].packages:
                 with suppress(Exception):  # the method may never import it, or will report it
                     importlib.import_module(package)
-            if method.supports(draw.problem):
+            if supported:
                 method.warm_up(draw.problem)
-        m = method.scenario_count(draw.sample) if method.supports(draw.problem) else None
+        m = method.scenario_count(draw.sample) if supported else None
         self.send("started", (machine(), m))
         with limited(work.time_limit and _SOLVERS_SHARE * work.time_limit):
             solved = []

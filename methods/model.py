@@ -12,7 +12,7 @@ from ..scenarios.checks import as_grid
 from .base import Method
 from .clock import limited
 from .solution import Solution
-from .solvers import require_capable, require_installed, warm_up
+from .solvers import compile_for, require_installed, warm_up
 
 # (method, problem, sample, grid) to a solution for each ε.
 Algorithm = Callable[[Any, Any, Array, Array], list[Solution]]
@@ -90,7 +90,7 @@ class Model(Method, ABC):
     def validate(self, problem: Problem, sample: Array) -> None:
         if self.solver != "auto":
             # Two rows give the model's kind at a fraction of its size.
-            require_capable(self._formulation(problem, sample[:2], 1.0).program, self.solver)
+            compile_for(self._formulation(problem, sample[:2], 1.0).program, self.solver)
 
     def warm_up(self, problem: Problem) -> None:
         if self._algorithm(problem) is None:

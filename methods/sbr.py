@@ -10,7 +10,7 @@ from ..scenarios import Array, Fixed, InputError, Selector
 from ..scenarios.errors import unknown
 from .model import Model
 from .regularizer import Regularizer
-from .solvers import require_capable
+from .solvers import compile_for
 
 _NAMES = {"quadratic": "sbr-saa", "linear": "sbr-saa-l"}
 
@@ -59,7 +59,7 @@ class SBRSAA(Model):
     def validate(self, problem: Problem, sample: Array) -> None:
         self.regularizer(problem, sample)
         if self.solver != "auto":
-            require_capable(self._formulation(problem, sample, 1.0).program, self.solver)
+            compile_for(self._formulation(problem, sample, 1.0).program, self.solver)
 
     def scenario_count(self, sample: Array) -> int:
         return self.scenarios.count(sample)

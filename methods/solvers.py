@@ -42,22 +42,19 @@ def require_installed(solver: str) -> None:
         )
 
 
-def _compile(program: Any, solver: str) -> tuple[Any, Any, Any]:
+def compile_for(program: Any, solver: str) -> tuple[Any, Any, Any]:
+    """The model in the solver's form. It is bad input if the solver cannot take it."""
     import cvxpy as cp
 
     try:
         with np.errstate(invalid="ignore"):  # cvxpy multiplies zeros by infinite bounds
             data, chain, inverse = program.get_problem_data(solver.upper(), solver_opts={})
     except cp.SolverError:
+        kind, suited = _kind(program)
         raise InputError(
-            f"solver '{solver}' cannot solve this model, which is {_kind(program)[0]}: "
-            f"use '{_kind(program)[1]}', or 'auto'"
+            f"solver '{solver}' cannot solve this model, which is {kind}: use '{suited}', or 'auto'"
         ) from None
     return data, chain, inverse
-
-
-def require_capable(program: Any, solver: str) -> None:
-    _compile(program, solver)
 
 
 def _kind(program: Any) -> tuple[str, str]:
@@ -86,7 +83,7 @@ def solve_cvxpy(program: Any, x: Any, solver: str = "auto", **settings: Any) -> 
     import cvxpy as cp
 
     name = _kind(program)[1] if solver == "auto" else solver.lower()
-    data, chain, inverse = _compile(program, name)
+    data, chain, inverse = compile_for(program, name)
     options = _ACCURACY.get(name, {}) | settings
     if name in _TIME_OPTION and time_left() < math.inf:
         options[_TIME_OPTION[name]] = max(time_left(), 1e-3)
@@ -104,9 +101,9 @@ def solve_cvxpy(program: Any, x: Any, solver: str = "auto", **settings: Any) -> 
         objective = float(program.objective.value)
     gap = None if shortfall is None else shortfall / max(abs(objective), 1e-12)
     if verdict == "optimal":
-        return Solution(np.array(x.value), objective, "optimal", gap or 0.0, nodes=nodes)
+        return Solution(x.value, objective, "optimal", gap or 0.0, nodes=nodes)
     message = f"{name} stopped without a proof of optimality"
-    return Solution(np.array(x.value), objective, "feasible", gap, message=message, nodes=nodes)
+    return Solution(x.value, objective, "feasible", gap, message=message, nodes=nodes)
 
 
 def _verdict(program: Any, solver: str) -> tuple[str, float | None, int | None]:
