@@ -13,7 +13,7 @@ from support import ROOT, small_suite
 @pytest.fixture
 def old(tmp_path):
     """A store of format 1. Never write it anew: it stands for what users have."""
-    shutil.copy(ROOT / "tests/bench/format-1.sqlite", tmp_path / "results.sqlite")
+    shutil.copy(ROOT / "tests/release/stores/format-1-small.sqlite", tmp_path / "results.sqlite")
     return tmp_path
 
 

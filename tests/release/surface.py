@@ -1,0 +1,91 @@
+"""The public surface of the drobench that Python imports, as plain data.
+
+Run as a script at a release, it prints the file that pins that release.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import json
+
+import typer
+
+PACKAGES = ("scenarios", "problems", "methods", "bench", "reports")
+# The attributes that the manual describes. A subclass is held to those of its bases.
+ATTRIBUTES = {
+    "Method": "decide solve path supports validate warm_up scenario_count rng label takes_eps "
+    "saa_at_zero value_rises_with_eps",
+    "Solution": "x objective status gap seconds message nodes",
+    "Problem": "blocks feasible_set support generator loss subgradient project cvxpy_loss",
+    "Region": "size lower upper constraints",
+    "Generator": "draw train test stress test_size true_mean true_optimum",
+    "Selector": "select",
+    "Fixed": "points weights",
+    "Table": "values index notes",
+    "History": "of returns index",
+    "Replication": "active",
+    "Report": "tables render write",
+}
+# Users get these from drobench, and do not construct them.
+RETURNED = ("Report", "Table", "Array")
+
+
+def arguments(function):
+    """[name, kind, default] of each argument. A default is its repr, or None where required."""
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def _attributes(cls):
+    fields = (
+        [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+    )
+    for base in cls.__mro__:
+        for name in ATTRIBUTES.get(base.__name__, "").split():
+            if hasattr(cls, name) or name in fields:
+                value = getattr(cls, name, None)
+                yield name, arguments(value) if inspect.isroutine(value) else []
+
+
+def names():
+    found = {}
+    for package in PACKAGES:
+        module = importlib.import_module(f"drobench.{package}")
+        for name in module.__all__:
+            value, key = getattr(module, name), f"{package}.{name}"
+            error = inspect.isclass(value) and issubclass(value, Exception)
+            found[key] = [] if error or name in RETURNED else arguments(value)
+            if inspect.isclass(value):
+                found |= {f"{key}.{own}": taken for own, taken in _attributes(value)}
+    return found
+
+
+def commands():
+    """Each command's flags by name, and its arguments by position."""
+    from drobench.bench.cli import app
+
+    found = {}
+    for name, command in typer.main.get_command(app).commands.items():
+        positional = [p for p in command.params if p.param_type_name == "argument"]
+        found[name] = {
+            str(positional.index(p)) if p in positional else p.opts[0]: {
+                "required": p.required,
+                "repeats": p.multiple,
+                "switch": getattr(p, "is_flag", False),
+                "choices": list(getattr(p.type_descriptor.annotation, "__members__", [])),
+            }
+            for p in command.params
+        }
+    return found
+
+
+if __name__ == "__main__":
+    parts = [
+        f'"{part.__name__}": {{\n'
+        + ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in part().items())
+        + "\n}"
+        for part in (names, commands)
+    ]
+    print("{" + ",\n".join(parts) + "}")
