@@ -19,6 +19,7 @@ test: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	mkdir -p $(VENV)/typed/drobench
 	for part in scenarios problems methods reports bench; do \
 		ln -sfn "$(CURDIR)/$$part" $(VENV)/typed/drobench/$$part; done

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .conformance import check
+    from .results.loading import load
     from .runner import run
-    from .stored import load
 
 __all__ = ["check", "load", "run"]
-_HOMES = {"check": "conformance", "load": "stored", "run": "runner"}
+_HOMES = {"check": "conformance", "load": "results.loading", "run": "runner"}
 
 
 def __getattr__(name: str) -> Any:

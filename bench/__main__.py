@@ -1,5 +1,5 @@
 """`python -m drobench.bench` is the `drobench` command."""
 
-from .cli import main
+from .cli.commands import main
 
 main()

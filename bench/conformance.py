@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..methods import SAA, Method, Solution
-from ..methods.base import as_solution
+from ..methods.interface.method import as_solution
 from ..problems import MeanCVaR, Motivating, Newsvendor, Problem, Unsupported
 from ..scenarios import Array, InputError, Replication
-from .job import SOLVED, Job, Work
-from .parcel import Parcel
-from .scoring import fault
-from .sources import Importer, locate
-from .supervisor import Supervisor
-from .variants import make_method
+from .planning.variants import make_method
+from .plugins.importer import Importer, locate
+from .plugins.parcel import Parcel
+from .workers.job import SOLVED, Job, Work
+from .workers.scoring import fault
+from .workers.supervisor import Supervisor
 
 _GRID = (0.0, 0.01, 0.1, 1.0)
 _ROWS = 40

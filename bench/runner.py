@@ -12,19 +12,20 @@ from filelock import FileLock, Timeout
 
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
-from .data import UserData
-from .describe import exhibits_of, setup_of
-from .environment import cores
-from .job import Outcome
-from .local import LocalPool
-from .pending import Pending
-from .plan import Overrides, Plan, make_plan
-from .preflight import preflight
+from .errors import RunStopped
+from .planning.generators import UserData
+from .planning.pending import Pending
+from .planning.plan import Overrides, Plan, make_plan
+from .planning.preflight import preflight
+from .planning.run_record import exhibits_of, setup_of
+from .planning.suite import as_seeds, load_suite
+from .plugins.importer import Importer
+from .plugins.versions import cores
 from .progress import progress, say
-from .sources import Importer
-from .store import RunStopped, Store, open_store
-from .suite import as_seeds, load_suite
-from .supervisor import IN_WORKER
+from .results.database import Store, open_store
+from .workers.job import Outcome
+from .workers.local import LocalPool
+from .workers.supervisor import IN_WORKER
 
 MAX_JOBS = 1024
 
@@ -73,7 +74,7 @@ def run(
         workers = min(jobs or cores(), pending.count)
         preflight(plan, pending.groups(), 1 if remote else workers)
         if remote and pending.count:
-            from .cluster import connect
+            from .workers.cluster import connect
 
             client = connect(remote)
             if client is not remote:
@@ -131,7 +132,7 @@ def _alone_in(folder: Path) -> Iterator[None]:
 
 def _compute(plan: Plan, pending: Pending, store: Store, workers: int, client: Any) -> None:
     if client:
-        from .cluster import ClusterPool
+        from .workers.cluster import ClusterPool
 
         pool: LocalPool | ClusterPool = ClusterPool(plan.parcels, pending.jobs(), client)
     else:

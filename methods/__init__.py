@@ -1,17 +1,17 @@
 """From a training sample to a decision: the methods, their models and their exact algorithms."""
 
-from . import exact as _exact  # noqa: F401  (registers the algorithms)
-from .base import Method
-from .clock import time_left
+from . import exact  # noqa: F401  (registers the algorithms)
+from .interface.clock import time_left
+from .interface.method import Method
+from .interface.solution import Solution
+from .paper.saa import SAA
+from .paper.sbr import SBRSAA
+from .paper.wdro import WDRO
 from .rivals.chi2 import Chi2DRO
 from .rivals.equal import EqualWeight
 from .rivals.kl import KLDRO
 from .rivals.moment import MomentDRO
-from .saa import SAA
-from .sbr import SBRSAA
-from .solution import Solution
-from .solvers import solve_cvxpy
-from .wdro import WDRO
+from .solvers.modelled import solve_cvxpy
 
 __all__ = [
     "KLDRO",

@@ -1,11 +1,11 @@
 """From the results table to statistics, tables and figures. Each function takes that table."""
 
-from .curves import coverage, frontiers, over_eps, over_n
-from .paired import dominance, pairwise, quadrants, ranking, scatter, shares
-from .paper import claims
+from .paper.claims import claims
 from .report import Report, build_report
-from .selection import choices
-from .timing import failures, profile, speedups, times
+from .statistics.curves import coverage, frontiers, over_eps, over_n
+from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
+from .statistics.selection import choices
+from .statistics.timing import failures, profile, speedups, times
 
 __all__ = [
     "Report",

@@ -8,18 +8,18 @@ from typing import Any
 
 import pandas as pd
 
-from . import formats
-from .curves import coverage, frontiers, over_eps, over_n
-from .figures import charts
-from .findings import findings, limits
-from .page import write_page
-from .paired import dominance, pairwise, quadrants, ranking, scatter, shares
-from .paper import claims
-from .sections import sections
-from .selection import attempted, choices
-from .style import Styles, styles
-from .timing import failures, profile, speedups, times
-from .wording import counted
+from .figures.charts import charts
+from .figures.style import Styles, styles
+from .formats import documents as formats
+from .formats.page import write_page
+from .paper.claims import claims
+from .statistics.curves import coverage, frontiers, over_eps, over_n
+from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
+from .statistics.selection import attempted, choices
+from .statistics.timing import failures, profile, speedups, times
+from .text.findings import findings, limits
+from .text.sections import sections
+from .text.wording import counted
 
 
 @dataclass(frozen=True, eq=False)

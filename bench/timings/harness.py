@@ -4,7 +4,7 @@ import tempfile
 from typing import ClassVar
 
 from drobench.bench import run
-from drobench.bench.scoring import Scorer
+from drobench.bench.workers.scoring import Scorer
 from drobench.methods import SAA
 from drobench.problems import MeanCVaR, Newsvendor
 from drobench.reports import build_report

@@ -1,5 +1,17 @@
 """Exact algorithms. Each module registers its own; docs/algorithms.md says why they are exact."""
 
-from . import motivating, newsvendor_sbr, newsvendor_wdro, portfolio_sbr, portfolio_wdro
+import numpy as np
 
-__all__ = ["motivating", "newsvendor_sbr", "newsvendor_wdro", "portfolio_sbr", "portfolio_wdro"]
+from ...problems import MeanCVaR, Newsvendor
+from ...scenarios import KMedoids
+from ..paper.sbr import SBRSAA
+from . import motivating, newsvendor, portfolio
+
+__all__ = ["motivating", "newsvendor", "portfolio", "warm_up"]
+
+
+def warm_up() -> None:
+    """Load and call all that the algorithms use, so that no cell's clock pays for it."""
+    rows = np.arange(20.0).reshape(4, 5)
+    for problem in (Newsvendor(), MeanCVaR()):
+        SBRSAA(KMedoids(2)).path(problem, rows, [0, 1])

@@ -11,12 +11,12 @@ import numpy as np
 
 from ...problems import Motivating
 from ...scenarios import Array
-from ..model import exact
-from ..saa import SAA
-from ..sbr import SBRSAA
-from ..solution import Solution
-from ..wdro import WDRO
-from .proof import TARGET, judged
+from ..interface.solution import Solution
+from ..paper.model import exact
+from ..paper.saa import SAA
+from ..paper.sbr import SBRSAA
+from ..paper.wdro import WDRO
+from ..solvers.proof import TARGET, judged
 
 # From x, shape (intervals, points), and each interval's ε, shape (intervals, 1), to the objective.
 Objective = Callable[[Array, Array], Array]

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
-from ..solution import Solution
-from ..solvers import solve_cvxpy
+from ..interface.solution import Solution
+from ..solvers.modelled import solve_cvxpy
 from .scaling import Scaled
 
 

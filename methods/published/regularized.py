@@ -13,12 +13,12 @@ import cvxpy as cp
 import numpy as np
 
 from ...problems import Problem, Region, Unsupported
-from ...problems.affine import Piece
+from ...problems.forms.affine import Piece
 from ...scenarios import Array
-from ..clock import limited, time_left
-from ..regularizer import Regularizer
-from ..solution import Solution
-from ..solvers import solve_cvxpy
+from ..definitions.regularizer import Regularizer
+from ..interface.clock import limited, time_left
+from ..interface.solution import Solution
+from ..solvers.modelled import solve_cvxpy
 from .convex import sample_average
 from .scaling import LOOSE, Scaled
 

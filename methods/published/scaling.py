@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...problems import Problem
-from ...problems.affine import AffineForm
+from ...problems.forms.affine import AffineForm
 from ...scenarios import Array
 
 # The largest coefficient of a scaled piece.
@@ -26,7 +26,7 @@ class Scaled:
 
     @classmethod
     def of(cls, problem: Problem, rows: Array, eps: float = 0.0) -> "Scaled":
-        form = AffineForm.of(problem, rows.shape[1])
+        form = problem.affine_form(rows.shape[1])
         row_unit = float(np.abs(rows).max()) or eps or 1.0
         lower, upper = problem.search_box(rows)
         x_unit = _sizes(form, np.maximum(np.abs(lower), np.abs(upper)), row_unit)

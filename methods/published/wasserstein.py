@@ -8,7 +8,7 @@ import cvxpy as cp
 import numpy as np
 
 from ...problems import Problem, Unsupported
-from ...problems.affine import AffineForm, Piece, highest
+from ...problems.forms.affine import AffineForm, Piece, highest
 from ...scenarios import Array
 from .convex import Convex, sample_average
 from .scaling import Scaled

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...problems import MeanCVaR, Problem
 from ...scenarios import Array
-from ..base import Method
-from ..solution import Solution
+from ..interface.method import Method
+from ..interface.solution import Solution
 
 
 class EqualWeight(Method):

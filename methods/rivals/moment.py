@@ -8,10 +8,10 @@ import numpy as np
 
 from ...problems import MeanCVaR, Newsvendor, Problem
 from ...scenarios import Array
-from ..base import Method
-from ..saa import SAA
-from ..solution import Solution
-from ..solvers import solve_cvxpy
+from ..interface.method import Method
+from ..interface.solution import Solution
+from ..paper.saa import SAA
+from ..solvers.modelled import solve_cvxpy
 
 
 class MomentDRO(Method):

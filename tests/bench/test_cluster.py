@@ -9,7 +9,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from drobench.bench import environment, run
+from drobench.bench import run
+from drobench.bench.plugins import versions as environment
 from drobench.scenarios import InputError
 from support import is_running, small_suite, untimed, wait_for
 
@@ -36,7 +37,7 @@ def client(tmp_path):
 def test_a_cluster_gives_the_local_table_without_the_users_files(
     client, tmp_path, faults, monkeypatch
 ):
-    from drobench.bench import cluster
+    from drobench.bench.workers import cluster
 
     (tmp_path / "demand.csv").write_text("a\n" + "\n".join(map(str, range(40))))
     (tmp_path / "helper.py").write_text("FACTOR = 0.9\n")

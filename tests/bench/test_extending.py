@@ -9,8 +9,8 @@ import pytest
 from scipy.optimize import linprog
 
 from drobench.bench import check, load, run
-from drobench.bench.catalog import BUILT_IN
 from drobench.bench.conformance import examine
+from drobench.bench.plugins.catalog import BUILT_IN
 from drobench.methods import SAA, Method, Solution
 from drobench.problems import Newsvendor
 from drobench.scenarios import InputError, stream

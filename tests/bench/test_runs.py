@@ -170,7 +170,7 @@ def test_only_what_is_new_is_computed(computed, tmp_path, monkeypatch):
         untimed(run(small_suite({"name": "sbr-saa", "m": 3}), tmp_path / "alone")),
     )
 
-    from drobench.bench.environment import software
+    from drobench.bench.plugins.versions import software
 
     monkeypatch.setitem(software(), "highspy", "0.1")
     assert computed(small_suite("saa")) == 2

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from drobench.bench import load, run
-from drobench.bench.stored import report_of
+from drobench.bench.results.loading import report_of
 from drobench.scenarios import InputError
 from support import ROOT, small_suite
 

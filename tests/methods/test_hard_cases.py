@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drobench.methods import SAA, SBRSAA, WDRO, Method, solve_cvxpy
-from drobench.methods.clock import limited
-from drobench.methods.exact.newsvendor_ladder import Ladder
-from drobench.methods.exact.portfolio_cone import Cone
-from drobench.methods.exact.proof import judged
-from drobench.methods.exact.submodular import LinearPenalty
+from drobench.methods.exact.newsvendor.ladder import Ladder
+from drobench.methods.exact.newsvendor.submodular import LinearPenalty
+from drobench.methods.exact.portfolio.cone import Cone
+from drobench.methods.interface.clock import limited
+from drobench.methods.solvers.proof import judged
 from drobench.problems import Block, FactorMarket, MeanCVaR, Newsvendor, Problem, Region
 from drobench.scenarios import AdverseDays, Fixed, InputError, KMedoids, Replication
 from instances import SEEDS, newsvendors

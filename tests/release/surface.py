@@ -64,7 +64,7 @@ def names():
 
 def commands():
     """Each command's flags by name, and its arguments by position."""
-    from drobench.bench.cli import app
+    from drobench.bench.cli.commands import app
 
     found = {}
     for name, command in typer.main.get_command(app).commands.items():

@@ -4,7 +4,7 @@ from hypothesis import given
 from scipy import signal, stats
 
 from drobench.problems.risk import cvar
-from drobench.reports import inference
+from drobench.reports.statistics import inference
 from instances import SEEDS
 
 

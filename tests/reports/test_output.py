@@ -8,7 +8,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from drobench.reports import build_report
-from drobench.reports.formats import to_csv
+from drobench.reports.formats.documents import to_csv
 from tables import table_of
 
 LABELS = ["<b>a_b & 5%</b>", "=1+1", r"_$\frac{|*x*`[a](b)"]

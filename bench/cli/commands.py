@@ -1,0 +1,236 @@
+"""The command line. Each command imports what it needs, so that --help stays quick."""
+
+import gc
+import os
+import signal
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from ..progress import say
+
+app = typer.Typer(
+    help="Compare data-driven robust optimization methods, out of sample.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Format = StrEnum("Format", ["text", "markdown", "latex", "json", "html"])
+Kind = StrEnum("Kind", ["prices", "returns", "demand"])
+Template = StrEnum("Template", ["method", "suite"])
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote.")]
+RunNumber = Annotated[
+    int | None, Option("--run", metavar="N", help="An earlier run, not the latest.")
+]
+Columns = Annotated[str | None, Option(metavar="A,B", help="Data: the series to keep.")]
+Index = Annotated[str | None, Option(metavar="NAME|FILE", help="Data: the market index.")]
+Field = Annotated[str | None, Option(metavar="NAME", help="Data: the column of values.")]
+DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="Data: day or month first.")]
+Decimal = Annotated[str | None, Option(metavar=".|,", help="Data: the decimal mark.")]
+Unit = Annotated[str | None, Option(metavar="percent|fraction", help="Data: the unit of returns.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Data: the text encoding.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="Data: the workbook's sheet.")]
+
+
+def _reading(context: typer.Context) -> dict[str, Any]:
+    """The flags, among a command's, that say how to read data."""
+    from ...scenarios.files.options import ReadOptions
+
+    keys = ("kind", *ReadOptions.__annotations__)
+    given: dict[str, Any] = {
+        k: str(context.params[k]) for k in keys if context.params[k] is not None
+    }
+    if "columns" in given:
+        given["columns"] = [name.strip() for name in given["columns"].split(",")]
+    return given
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    suite: Annotated[str, Argument(help="A built-in suite, or a TOML file.")] = "quick",
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/SUITE.")] = None,
+    seeds: Annotated[int | None, Option(metavar="N", help="Run this many seeds.")] = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Workers. Default: one a core.")] = None,
+    data: Annotated[list[Path] | None, Option(metavar="PATH", help="Your own data.")] = None,
+    only: Annotated[list[str] | None, Option(metavar="METHOD", help="Keep this method.")] = None,
+    add: Annotated[
+        list[str] | None, Option(metavar="NAME|FILE.py:Class", help="Add a method.")
+    ] = None,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Bound each cell.")] = None,
+    retry: Annotated[bool, Option("--retry", help="Run failed cells again.")] = False,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
+    kind: Annotated[Kind | None, Option(help="Data: what it holds.")] = None,
+    columns: Columns = None,
+    index: Index = None,
+    field: Field = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    unit: Unit = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+) -> None:
+    """Run what DIR lacks of a suite, then report."""
+    from .. import runner
+    from ..results.loading import report_of
+    from ..workers.job import FAILED
+
+    gc.freeze()  # the libraries just imported hold no garbage
+    table = runner.run(
+        suite,
+        out,
+        seeds=seeds,
+        jobs=jobs,
+        data=data,
+        data_options=_reading(context),
+        only=only or (),
+        add=add,
+        time_limit=time_limit,
+        retry=retry,
+        scheduler=scheduler,
+    )
+    folder = Path(table.attrs["out"])
+    summary = report_of(folder, table.attrs["run"], table=table)
+    print(summary.render("text"), flush=True)
+    say(f"The full report is {summary.write(folder)}")
+    if (summary.tables["failures"]["status"] == "no cv").any():
+        say(
+            "Some cells have no cross-validation. The report's table of rows without a "
+            "result says why."
+        )
+    if failed := int(table["status"].isin(FAILED).sum()):
+        say(
+            f"{failed:,} of {len(table):,} rows failed. The rest are stored; --retry runs "
+            "these again."
+        )
+        raise typer.Exit(1)
+
+
+@app.command()
+def report(
+    folder: Folder,
+    baseline: Annotated[str | None, Option(metavar="LABEL", help="Default: saa.")] = None,
+    format: Annotated[Format, Option(help="html writes DIR/report.html.")] = Format.text,
+    run: RunNumber = None,
+) -> None:
+    """Print the report of a run."""
+    from ..results.loading import report_of
+
+    summary = report_of(folder, run, baseline)
+    print(summary.write(folder) if format == "html" else summary.render(format))
+
+
+@app.command()
+def export(folder: Folder, run: RunNumber = None) -> None:
+    """Print the results table as CSV."""
+    from ...reports.formats.documents import to_csv
+    from ..results.loading import load
+
+    sys.stdout.write(to_csv(load(folder, run)))
+
+
+@app.command("list")
+def list_names() -> None:
+    """List the suites, problems, methods and installed solvers."""
+    from ...methods.solvers.modelled import installed_solvers
+    from ..planning.suite import built_in_suites, load_suite
+    from ..plugins.catalog import names
+
+    print("Suites")
+    for name in built_in_suites():
+        print(f"  {name:<18} {load_suite(name).settings.description}")
+    for kind in ("problem", "generator", "method", "selector"):
+        print(f"{kind.capitalize()}s\n  {', '.join(names(kind))}")
+    print(f"Solvers\n  auto, {', '.join(installed_solvers())}")
+
+
+@app.command()
+def new(what: Template, path: Path) -> None:
+    """Write a method or a suite to start from."""
+    from .starters import write_starter
+
+    say(write_starter(what, path))
+
+
+@app.command()
+def check(method: Annotated[str, Argument(metavar="NAME|FILE.py:Class")]) -> None:
+    """Run the conformance checks on a method."""
+    from ..conformance import examine
+
+    findings = examine(method)
+    for found in findings:
+        verdict, mend = ("FAIL", f"\n      {found.failure}") if found.failure else ("ok", "")
+        print(f"{verdict:<5} {found.problem}: {found.check}{mend}")
+    failed = sum(found.failure is not None for found in findings)
+    print(
+        f"{failed} of {len(findings)} checks failed."
+        if failed
+        else f"All {len(findings)} checks passed."
+    )
+    raise typer.Exit(1 if failed else 0)
+
+
+@app.command()
+def data(
+    context: typer.Context,
+    path: Annotated[Path, Argument(help="A file, or a folder with a file for each series.")],
+    kind: Annotated[Kind, Option(help="What it holds.")],
+    columns: Columns = None,
+    index: Index = None,
+    field: Field = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    unit: Unit = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+) -> None:
+    """Print a data file as it was read, and say what was assumed."""
+    from ...reports.formats.documents import to_csv
+    from ...scenarios import read_table
+
+    table = read_table(path, **_reading(context))
+    for note in table.notes:
+        say(note)
+    say(f"Read {len(table.values):,} rows of {len(table.values.columns):,} series, as {kind}.")
+    sys.stdout.write(to_csv(table.values.reset_index(drop=not table.dated, allow_duplicates=True)))
+
+
+class _Signalled(BaseException):
+    """Ctrl-C or SIGTERM. No handler of a user's errors catches it."""
+
+
+def _terminate(number: int, frame: object) -> None:
+    signal.signal(number, signal.SIG_DFL)  # a second signal ends it at once
+    raise _Signalled(number)
+
+
+def main() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _terminate)
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected stream on Windows has a code page without ε.
+        stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="drobench")
+    except _Signalled as stop:
+        say("Stopped. Finished cells are stored, and the same command runs the rest.")
+        sys.exit(128 + stop.args[0])
+    except Exception as error:
+        from ...scenarios import InputError
+        from ..errors import RunStopped
+
+        if isinstance(error, InputError):
+            say(f"Error: {error}")
+            sys.exit(2)
+        if isinstance(error, RunStopped | OSError):
+            say(f"Error: {error}\nFinished cells are stored, and the same command runs the rest.")
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again to flush it
+            sys.exit(1)
+        raise

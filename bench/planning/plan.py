@@ -1,0 +1,240 @@
+"""From a suite and the command line's options to the series of cells that a run consists of."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...problems import Generator, MeanCVaR, Problem
+from ...scenarios import InputError
+from ...scenarios.errors import unknown
+from ..plugins import catalog
+from ..plugins.importer import Importer
+from ..plugins.parcel import Parcel, digest_of
+from ..plugins.versions import software
+from ..workers.job import Work
+from .generators import NoData, UserData, make_generator, reads_files
+from .suite import MAX_CELLS, MethodEntry, ProblemEntry, Suite, at, load_suite
+from .variants import Variant, variants
+
+_UNWANTED = (
+    "no problem wants it: a portfolio takes one file of prices or returns, and others one of demand"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A problem with its data."""
+
+    label: str
+    place: str  # how messages name it
+    problem: Problem
+    generator: Generator
+    parcel: Parcel
+    seeds: Sequence[int]
+    sizes: Sequence[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One method on one case: a cell for each seed and n."""
+
+    case: Case
+    variant: Variant
+    work: Work
+
+    @property
+    def key(self) -> str:
+        """Changes with anything but seed and n that a cell's result depends on."""
+        work = self.work
+        return digest_of(work.case, work.method, work.grid, work.tail, work.folds, software())
+
+
+@dataclass
+class Plan:
+    suite: Suite
+    importer: Importer = field(default_factory=Importer)
+    series: list[Series] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    not_run: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def cases(self) -> list[Case]:
+        return list(dict.fromkeys(series.case for series in self.series))
+
+    @property
+    def cells(self) -> int:
+        return sum(len(series.case.seeds) * len(series.case.sizes) for series in self.series)
+
+    @property
+    def parcels(self) -> dict[str, Parcel]:
+        return {p.digest: p for s in self.series for p in (s.case.parcel, s.variant.parcel)}
+
+
+@dataclass(frozen=True)
+class Overrides:
+    seeds: Sequence[int] | None
+    only: Sequence[str]
+    add: Sequence[Any]
+    time_limit: float | None
+    data: UserData
+
+
+def make_plan(suite: Suite, given: Overrides) -> Plan:
+    plan = Plan(suite)
+    parts = [suite]
+    for name in suite.settings.include:
+        with at(f"{suite.place}: include"):
+            parts.append(load_suite(name, suite.folder))
+            if parts[-1].settings.include:
+                raise InputError(f"{name} includes other suites, which must be listed here instead")
+    _direct_data(given.data, [entry for part in parts for entry in part.settings.problems])
+
+    plan.notes += [note for part in parts for note in part.notes]
+
+    added: list[Variant] = []
+    for extra in given.add:
+        with at(f"--add {extra if isinstance(extra, str) else type(extra).__name__}"):
+            added += variants(MethodEntry(name=extra), plan.importer, Path())
+    methods = [_methods_of(part, plan.importer) for part in parts]
+    known = [name for own in methods for v in own for name in (v.name, v.label, v.model)]
+    for name in set(given.only) - set(known):
+        raise InputError(f"--only: {unknown('method of this suite', name, known)}")
+    for part, own in zip(parts, methods, strict=True):
+        kept = [v for v in own if not given.only or {v.name, v.label, v.model} & set(given.only)]
+        _add_part(plan, part, [*kept, *added], given)
+
+    for position in set(range(len(given.data.sources))) - given.data.used:
+        reason = given.data.refusals.get(position, _UNWANTED)
+        raise InputError(f"--data #{position + 1} is of no use to {suite.place}: {reason}")
+    if not plan.series:
+        reasons = "; ".join(plan.not_run.values()) or "add a [[methods]] entry"
+        raise InputError(f"{suite.place}: has nothing to run: {reasons}")
+    plan.notes += _likely_slips(plan.series)
+    if plan.cells > MAX_CELLS:
+        raise InputError(
+            f"{suite.place}: has {plan.cells:,} cells, above the limit of "
+            f"{MAX_CELLS:,}: lower seeds"
+        )
+    return plan
+
+
+def _likely_slips(all_series: list[Series]) -> list[str]:
+    found = {}
+    for series in all_series:
+        shares = {"tail": series.work.tail, "alpha": getattr(series.case.problem, "alpha", 0)}
+        for name, share in shares.items():
+            if share > 0.5 and (name == "tail" or isinstance(series.case.problem, MeanCVaR)):
+                found[name] = (
+                    f"warning: {name} is the share in the tail, and is {share:g}: was "
+                    f"{1 - share:g} meant?"
+                )
+        threshold = getattr(getattr(series.variant.method, "scenarios", None), "threshold", None)
+        if isinstance(threshold, float) and threshold > 0:
+            found["threshold"] = (
+                f"warning: threshold {threshold:g} makes most days adverse: was "
+                f"{-threshold:g} meant?"
+            )
+    return list(found.values())
+
+
+def _direct_data(data: UserData, entries: list[ProblemEntry]) -> None:
+    if data.sources and not any(reads_files(entry.data) for entry in entries):
+        data.replaces_generated = True
+        if (
+            len({str(entry.name) for entry in entries} - {"motivating"}) > 1
+            and "kind" not in data.options
+        ):
+            raise InputError(
+                "the suite has several problems: say what --data holds with --kind prices, "
+                "returns or demand"
+            )
+
+
+def _label_of(entry: ProblemEntry, problem: Problem | None = None) -> str:
+    named = problem or entry.name
+    return entry.label or (
+        named if isinstance(named, str) else getattr(named, "name", type(named).__name__)
+    )
+
+
+def _methods_of(suite: Suite, importer: Importer) -> list[Variant]:
+    found: list[Variant] = []
+    for position, entry in enumerate(suite.settings.methods, start=1):
+        with at(f"{suite.place}: methods #{position} ({getattr(entry.name, 'name', entry.name)})"):
+            found += variants(entry, importer, suite.folder)
+    return found
+
+
+def _add_part(plan: Plan, suite: Suite, methods: list[Variant], given: Overrides) -> None:
+    settings, labels = suite.settings, []
+    for position, entry in enumerate(settings.problems, start=1):
+        place = f"{suite.place}: problems #{position} ({_label_of(entry)})"
+        try:
+            with at(place):
+                case = _case(plan, suite, entry, place, given)
+        except NoData as error:
+            if not (entry.optional or plan.suite.settings.paper_claims):
+                raise
+            plan.not_run[_label_of(entry)] = str(error).removeprefix(f"{place}: ")
+            labels.append(_label_of(entry))
+            continue
+        if case.label in [*labels, *(other.label for other in plan.cases)]:
+            raise InputError(f"{place}: another problem is called '{case.label}'; give one a label")
+        labels.append(case.label)
+        taken: dict[str, Variant] = {}
+        for variant in methods:
+            if variant.entry.problems is not None and case.label not in variant.entry.problems:
+                continue
+            if (twin := taken.setdefault(variant.label, variant)) is not variant:
+                if (twin.parcel.digest, twin.entry.eps) == (
+                    variant.parcel.digest,
+                    variant.entry.eps,
+                ):
+                    continue
+                raise InputError(
+                    f"{suite.place}: two methods are called '{variant.label}'; give one a "
+                    "name or a label"
+                )
+            takes_eps = variant.method.takes_eps
+            work = Work(
+                case.parcel.digest,
+                variant.parcel.digest,
+                tuple(variant.entry.eps or entry.eps or settings.eps) if takes_eps else (0.0,),
+                entry.tail or settings.tail,
+                settings.folds if takes_eps else 0,
+                given.time_limit or plan.suite.settings.time_limit or settings.time_limit,
+            )
+            plan.series.append(Series(case, variant, work))
+    for method in settings.methods:
+        for label in set(method.problems or ()) - set(labels):
+            raise InputError(
+                f"{suite.place}: method {method.name}: {unknown('problem', label, labels)}"
+            )
+
+
+def _case(plan: Plan, suite: Suite, entry: ProblemEntry, place: str, given: Overrides) -> Case:
+    with plan.importer.scope():
+        problem = entry.name
+        if isinstance(problem, str):
+            factory = catalog.find("problem", problem, plan.importer, suite.folder)
+            problem = catalog.build(
+                factory, entry.model_extra or {}, tuple(ProblemEntry.model_fields)
+            )
+        elif not isinstance(problem, Problem) or entry.model_extra:
+            raise InputError(
+                "name must be a problem's name, or a Problem with no further parameters"
+            )
+        notes: list[str] = []
+        generator = make_generator(
+            entry.data, problem, given.data, plan.importer, suite.folder, notes
+        )
+        parcel = Parcel.of((problem, generator), plan.importer)
+    if given.data.sources and generator.sampling == "independent" and given.data.replaces_generated:
+        notes.append(
+            f"warning: {_label_of(entry, problem)} does not use --data, and runs on generated data"
+        )
+    plan.notes += [note for note in notes if note not in plan.notes]
+    asked = given.seeds or entry.seeds or suite.settings.seeds
+    seeds, sizes = generator.replications(asked, sorted(entry.n or suite.settings.n))
+    return Case(_label_of(entry, problem), place, problem, generator, parcel, seeds, sizes)

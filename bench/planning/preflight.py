@@ -1,0 +1,92 @@
+"""Refuse, before any work, what the samples show cannot work."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+import psutil
+
+from ...scenarios import InputError, Replication
+from ..plugins.importer import locate
+from ..progress import say
+from .plan import Case, Plan, Series
+from .suite import at
+
+# So many replications of a problem are drawn in advance. A later one that fails is a failed row.
+_LOOK_AHEAD = 250
+# A sample is held about this many times over while it is drawn and scored.
+_COPIES = 4
+
+
+def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]], jobs: int) -> None:
+    """`groups` holds the seed, n and series of each replication that is still to run."""
+    seen: Counter[Case] = Counter()
+    validated: set[Series] = set()
+    for case, seed, n, members in islice(groups, 100 * _LOOK_AHEAD):
+        seen[case] += 1
+        if seen[case] > _LOOK_AHEAD:
+            continue
+        with at(case.place), plan.importer.scope(case.parcel.modules):
+            try:
+                if seen[case] == 1:
+                    _require_memory(case, seed, jobs)
+                    _warn_of_seeding(case, seed)
+                sample = case.problem.check(case.generator.train(seed, n), "the training sample")
+                if len(sample) != n:
+                    raise InputError(
+                        f"the generator gave {len(sample)} rows where {n} were asked for"
+                    )
+                replication = Replication(seed, case.generator.stress(seed, n))
+            except InputError:
+                raise
+            except Exception as error:  # a user's problem or generator
+                raise InputError(
+                    f"{locate(error, 'its data')}: {type(error).__name__}: {error}"
+                ) from None
+        for series in members:
+            method = series.variant.method
+            with (
+                at(f"{case.place}, seed {seed}, n = {n}: method {series.variant.label}"),
+                plan.importer.scope(case.parcel.modules, series.variant.parcel.modules),
+                replication.active(),
+            ):
+                try:
+                    if method.supports(case.problem):
+                        method.scenario_count(sample)
+                        if series not in validated:
+                            validated.add(series)
+                            method.validate(case.problem, sample)
+                except InputError:
+                    raise
+                except Exception:
+                    continue  # the worker meets it again, and it becomes a row with its reason
+
+
+def _require_memory(case: Case, seed: int, jobs: int) -> None:
+    columns = case.problem.check(case.generator.train(seed, 1), "the training sample").shape[1]
+    what, rows = max(
+        ("test_size", case.generator.test_size), ("n", max(case.sizes)), key=lambda p: p[1]
+    )
+    needed, limit = 8 * rows * columns * _COPIES * jobs, psutil.virtual_memory().total
+    if needed > limit:
+        raise InputError(
+            f"{what} = {rows:,} with {columns} columns needs about {needed / 1e9:,.0f} "
+            f"GB on {jobs} "
+            f"workers, above the limit of this machine's {limit / 1e9:,.0f} GB: lower it, or --jobs"
+        )
+
+
+def _warn_of_seeding(case: Case, seed: int) -> None:
+    if case.generator.sampling == "independent":
+        first, again, other = (case.generator.train(k, 64) for k in (seed, seed, seed + 1))
+        if not np.array_equal(first, again):
+            say(
+                f"warning: {case.label}'s samples do not repeat, so methods are not paired: "
+                "draw from rng alone"
+            )
+        elif np.array_equal(first, other):
+            say(
+                f"warning: {case.label}'s seeds all give one sample, so its intervals mean "
+                "nothing: draw from rng"
+            )

@@ -1,0 +1,210 @@
+"""A suite file's keys, checked whole. docs/suites.md describes them."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from ...scenarios import InputError
+from ...scenarios.checks import as_grid, require_count
+from ...scenarios.errors import unknown
+from ...scenarios.files.text import decode
+
+BUILT_IN = Path(__file__).parents[1] / "suites"
+MAX_GRID = 10_000
+MAX_CELLS = 5_000_000
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any bad input inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def _listed(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if len(set(values)) < len(values):
+        raise ValueError("a value is listed twice")
+    return values
+
+
+def _decades(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return _listed(value)
+    for key in value.keys() - {"decades"}:
+        raise unknown("key", key, ["decades"])
+    ends = value.get("decades")
+    if not (
+        isinstance(ends, list)
+        and len(ends) == 2
+        and all(type(e) is int and abs(e) < 100 for e in ends)
+    ):
+        raise ValueError("decades takes the first and last power of ten, such as [-2, 2]")
+    return [float(f"{i}e{j}") for j in range(ends[0], ends[1] + 1) for i in range(1, 10)]
+
+
+def _with_zero(grid: list[float]) -> list[float]:
+    return sorted({0.0, *as_grid(grid).tolist()})
+
+
+def as_seeds(value: Any) -> range | list[int]:
+    """A count of seeds from 0, or the seeds themselves."""
+    if not isinstance(value, list | tuple | range):
+        require_count(value, "seeds")
+        count, seeds = value, range(min(value, MAX_CELLS))
+    else:
+        count, seeds = len(value), value  # type: ignore[assignment]
+    if not 0 < count <= MAX_CELLS:
+        raise InputError(f"{count:,} seeds are outside the limit of 1 to {MAX_CELLS:,} cells")
+    if seeds is not value:
+        return seeds
+    for seed in seeds:
+        require_count(seed, "a seed", least=0)
+    if max(seeds) >= 2**63 or len(set(seeds)) < count:
+        raise InputError("seeds must be distinct, and below 2**63")
+    return sorted(map(int, seeds))
+
+
+Seeds = Annotated[Any, AfterValidator(as_seeds)]
+Sizes = Annotated[
+    list[Annotated[int, Field(ge=1)]],
+    Field(min_length=1),
+    BeforeValidator(_listed),
+    AfterValidator(_distinct),
+]
+Grid = Annotated[
+    list[float],
+    Field(min_length=1, max_length=MAX_GRID),
+    BeforeValidator(_decades),
+    AfterValidator(_with_zero),
+]
+Tail = Annotated[float, Field(gt=0, lt=1)]
+Folds = Annotated[int, Field(ge=0, le=1000)]
+Label = Annotated[str, Field(min_length=1)]
+
+
+class _Entry(BaseModel):
+    """Keys that are not the entry's own are parameters of what it names."""
+
+    model_config = ConfigDict(strict=True, extra="allow")
+    name: Any  # from Python, the object itself
+    label: Label | None = None
+    eps: Grid | None = None
+
+
+class MethodEntry(_Entry):
+    problems: Annotated[list[str], BeforeValidator(_listed)] | None = None
+
+
+class ProblemEntry(_Entry):
+    data: Any = None
+    seeds: Seeds = None
+    n: Sizes | None = None
+    tail: Tail | None = None
+    optional: bool = False
+
+
+def _entries(values: Any) -> Any:
+    if isinstance(values, Mapping):
+        raise ValueError("write its heading in double brackets, [[like this]]")
+    return [
+        dict(value) if isinstance(value, Mapping) else {"name": value} for value in _listed(values)
+    ]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid")
+    description: str = ""
+    seeds: Seeds = None
+    n: Sizes = [50]
+    eps: Grid = Field(default={"decades": [-3, 2]}, validate_default=True)
+    tail: Tail = 0.05
+    folds: Folds = 5
+    time_limit: Annotated[float, Field(gt=0)] | None = None
+    include: Annotated[list[str], BeforeValidator(_listed)] = []
+    paper_claims: bool = False
+    problems: Annotated[list[ProblemEntry], BeforeValidator(_entries)] = []
+    methods: Annotated[list[MethodEntry], BeforeValidator(_entries)] = []
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    place: str  # how messages name it
+    folder: Path  # what its paths are relative to
+    settings: Settings
+    notes: tuple[str, ...] = ()
+
+
+def built_in_suites() -> list[str]:
+    return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
+
+
+def load_suite(source: Any, folder: Path = Path()) -> Suite:
+    """A built-in suite's name, a TOML file, or the same keys as a dict."""
+    if isinstance(source, Mapping):
+        with at("the suite"):
+            return Suite("suite", "the suite", folder, _checked(source))
+    path, place = folder / Path(source).expanduser(), str(source)
+    if place in built_in_suites():
+        path, place = BUILT_IN / f"{source}.toml", f"suite {source}"
+    elif not path.exists() and not path.suffix and path.name == place:
+        raise unknown("suite", place, built_in_suites())
+    with at(place):
+        try:
+            if path.stat().st_size > 10_000_000:
+                raise InputError("is above the limit of 10 MB for a suite; is it a data file?")
+            notes: list[str] = []
+            text = decode(path.read_bytes(), notes)
+            said = tuple(f"{path.name}: {note}" for note in notes)
+            return Suite(path.stem, place, path.parent, _checked(tomllib.loads(text)), said)
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from None
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"is not valid TOML: {error}{_hint(text, str(error))}") from None
+
+
+def _hint(text: str, error: str) -> str:
+    if "\\" in text and ("hex value" in error or "Unescaped" in error):
+        return "; write a Windows path in single quotes, or with forward slashes"
+    if any(mark in text for mark in "“”‘’"):
+        return "; use straight quotes"
+    if "\u00a0" in text:
+        return "; replace the no-break spaces with plain ones"
+    return ""
+
+
+def _checked(keys: Mapping[str, Any]) -> Settings:
+    try:
+        settings = Settings.model_validate(dict(keys))
+    except ValidationError as errors:
+        error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        if error["type"] == "extra_forbidden":
+            raise unknown("key", str(error["loc"][0]), Settings.model_fields) from None
+        place = " ".join(f"#{part + 1}" if isinstance(part, int) else part for part in error["loc"])
+        reason = error["msg"].removeprefix("Value error, ")
+        if error["type"] not in ("value_error", "missing"):
+            reason = (
+                f"{reason.replace('Input should', 'must')}, but is {str(error['input'])[:40]!r}"
+            )
+        reason = reason.replace("Field required", "is missing")
+        raise InputError(
+            reason if reason.startswith(f"{place} ") else f"{place}: {reason}"
+        ) from None
+    if settings.folds == 1:
+        raise InputError("folds must be 2 or more, or 0 for no cross-validation")
+    if not settings.include and not settings.problems:
+        raise InputError("has no [[problems]] entry")
+    return settings

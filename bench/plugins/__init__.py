@@ -1,0 +1,1 @@
+"""Users' classes and ours: find one by name, import it, and pack it for a worker."""

@@ -1,0 +1,115 @@
+"""From a name in a suite to the class that it stands for, and from parameters to an object."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Literal
+
+from ... import methods, problems, scenarios
+from ...scenarios import InputError
+from ...scenarios.errors import unknown
+from .importer import Importer, locate
+
+Kind = Literal["method", "problem", "generator", "selector"]
+Factory = Callable[..., Any]
+
+
+def _named(*classes: Any) -> dict[str, Factory]:
+    return {cls.name: cls for cls in classes}
+
+
+_BASES: dict[Kind, type] = {
+    "method": methods.Method,
+    "problem": problems.Problem,
+    "generator": problems.Generator,
+    "selector": scenarios.Selector,
+}
+BUILT_IN: dict[Kind, dict[str, Factory]] = {
+    "method": {
+        "saa": methods.SAA,
+        "1-wdro": partial(methods.WDRO, 1),
+        "2-wdro": partial(methods.WDRO, 2),
+        "sbr-saa": partial(methods.SBRSAA, aggregation="quadratic"),
+        "sbr-saa-l": partial(methods.SBRSAA, aggregation="linear"),
+        **_named(methods.KLDRO, methods.Chi2DRO, methods.MomentDRO, methods.EqualWeight),
+    },
+    "problem": _named(problems.Newsvendor, problems.MeanCVaR, problems.Motivating),
+    "generator": _named(
+        problems.LognormalDemand,
+        problems.FactorMarket,
+        problems.NormalMarket,
+        problems.NormalNoise,
+        problems.Periods,
+        problems.RollingWindows,
+        problems.RandomSplits,
+    ),
+    "selector": _named(scenarios.KMedoids, scenarios.AdverseDays, scenarios.Fixed),
+}
+
+
+def names(kind: Kind) -> list[str]:
+    """The built-in names, then those that installed packages declare as entry points."""
+    return [*BUILT_IN[kind], *sorted(entry_points(group=f"drobench.{kind}s").names)]
+
+
+def find(kind: Kind, name: str, importer: Importer, folder: Path) -> Factory:
+    """The class for a name, or for FILE.py:Class with the file relative to `folder`."""
+    if name in BUILT_IN[kind]:
+        return BUILT_IN[kind][name]
+    file, _, attribute = (name, "", "") if name.endswith(".py") else name.rpartition(":")
+    if file.endswith(".py"):
+        module = importer.load(folder / Path(file).expanduser())
+        fitting = [
+            key
+            for key, value in vars(module).items()
+            if _is_kind(value, kind) and value.__module__ == module.__name__
+        ]
+        if not attribute:
+            raise InputError(f"name the class too, as in {file}:{(fitting or ['Class'])[0]}")
+        if not hasattr(module, attribute):
+            raise InputError(f"{file}: {unknown('class', attribute, fitting)}")
+        found = getattr(module, attribute)
+    else:
+        points = entry_points(group=f"drobench.{kind}s")
+        if name not in points.names:
+            raise unknown(kind, name, names(kind))
+        try:
+            found = points[name].load()
+        except Exception as error:  # another package's import
+            place = locate(error, points[name].value)
+            raise InputError(f"the {kind} '{name}' cannot be loaded: {place}: {error!r}") from None
+    if not _is_kind(found, kind):
+        raise InputError(f"{name} must be a subclass of {_BASES[kind].__name__}")
+    return found  # type: ignore[no-any-return]
+
+
+def _is_kind(value: object, kind: Kind) -> bool:
+    return isinstance(value, type) and issubclass(value, _BASES[kind])
+
+
+def build(factory: Factory, parameters: Mapping[str, Any], also: tuple[str, ...] = ()) -> Any:
+    """Call `factory`. `also` lists other keys of the same table, to suggest for a misspelt one."""
+    accepted = dict(inspect.signature(factory).parameters)
+    takes_any = any(p.kind == p.VAR_KEYWORD for p in accepted.values())
+    for fixed in getattr(factory, "keywords", ()):
+        del accepted[fixed]
+    for key in () if takes_any else parameters:
+        if key not in accepted:
+            raise unknown("key", key, [*accepted, *also])
+    for key, p in accepted.items():
+        if (
+            p.default is p.empty
+            and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+            and key not in parameters
+        ):
+            raise InputError(f"the key '{key}' is missing")
+    try:
+        return factory(**parameters)
+    except InputError:
+        raise
+    except Exception as error:  # a user's constructor
+        raise InputError(
+            f"{locate(error, 'its parameters')}: {type(error).__name__}: {error}"
+        ) from None

@@ -1,0 +1,193 @@
+"""The results store: one SQLite file, to which cells are only ever added. See docs/results.md."""
+
+import json
+import math
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...scenarios import InputError
+from ..errors import RunStopped
+from ..workers.job import Outcome
+
+FILE = "results.sqlite"
+FORMAT = 1
+_APPLICATION = int.from_bytes(b"drob")
+
+_MEASURED = {
+    "eps": "REAL NOT NULL", "status": "TEXT NOT NULL", "objective": "REAL", "gap": "REAL",
+    "seconds": "REAL", "mean": "REAL", "cvar": "REAL", "premium": "REAL", "decision": "TEXT",
+    "message": "TEXT", "cv_mean": "REAL", "regret": "REAL", "weights_only": "REAL",
+    "nodes": "INTEGER", "losses": "TEXT",
+}  # fmt: skip
+_NAMES = ["problem", "method", "label", "solver"]
+COLUMNS = [*_NAMES, "seed", "n", "m", *_MEASURED, "model", "tail", "sampling", "overlap"]
+
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {FORMAT};
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY, turn INTEGER NOT NULL, setup TEXT NOT NULL, exhibits TEXT
+);
+CREATE TABLE machines (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE);
+CREATE TABLE cells (
+    id INTEGER PRIMARY KEY, series TEXT NOT NULL, seed INTEGER NOT NULL, n INTEGER NOT NULL,
+    m INTEGER, machine INTEGER REFERENCES machines, incomplete INTEGER NOT NULL, cut_short_at REAL,
+    traceback TEXT NOT NULL, UNIQUE (series, seed, n)
+);
+CREATE TABLE results (
+    cell INTEGER NOT NULL REFERENCES cells ON DELETE CASCADE,
+    {", ".join(f"{name} {kind}" for name, kind in _MEASURED.items())},
+    PRIMARY KEY (cell, eps)
+);
+COMMIT;
+"""
+
+
+@contextmanager
+def open_store(folder: Path, create: bool = False) -> Iterator["Store"]:
+    path = folder / FILE
+    if not create and not path.is_file():
+        raise InputError(f"{folder}: holds no {FILE}; name the folder that `drobench run` wrote")
+    try:
+        # Writable even to read, since SQLite must be able to undo a killed run's last write.
+        address = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
+        with closing(sqlite3.connect(address, uri=True, timeout=600)) as connection:
+            _require_format(connection, path, create)
+            connection.execute("PRAGMA foreign_keys = ON")
+            yield Store(connection, path)
+    except (sqlite3.Error, json.JSONDecodeError) as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY):
+            raise RunStopped(f"cannot write {path} ({error}); is the disk full?") from None
+        if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY):
+            raise InputError(f"{path}: cannot be opened ({error}); check its permissions") from None
+        raise InputError(
+            f"{path}: is damaged ({error}) and was left untouched; restore it, or use another --out"
+        ) from None
+
+
+def _require_format(connection: sqlite3.Connection, path: Path, create: bool) -> None:
+    def pragma(name: str) -> Any:
+        return connection.execute(f"PRAGMA {name}").fetchone()[0]
+
+    if create and pragma("page_count") == 0:
+        connection.executescript(_SCHEMA)
+    if pragma("page_count") == 0:
+        raise InputError(f"{path}: holds no results yet")
+    if pragma("application_id") != _APPLICATION:
+        raise InputError(
+            f"{path}: is not a drobench store, and was left untouched; use another --out"
+        )
+    if (found := pragma("user_version")) > FORMAT:
+        raise InputError(
+            f"{path}: has format {found}, newer than this drobench's {FORMAT}, and was left "
+            "untouched; upgrade drobench"
+        )
+    if (verdict := pragma("quick_check(1)")) != "ok":
+        raise sqlite3.DatabaseError(verdict.splitlines()[-1])
+
+
+def seeds_of(case: dict[str, Any]) -> range | list[int]:
+    return range(case["seeds"]) if isinstance(case["seeds"], int) else case["seeds"]
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self._db, self.path = connection, path
+
+    def finished(self, series: str, time_limit: float | None, retry: bool) -> set[tuple[int, int]]:
+        """The (seed, n) to leave alone. A cell that a limit cut short is due under a longer one."""
+        query = """SELECT seed, n FROM cells WHERE series = ? AND NOT (? AND incomplete)
+                   AND (cut_short_at IS NULL OR cut_short_at >= ?)"""
+        return set(self._db.execute(query, (series, retry, time_limit or math.inf)))
+
+    def add(self, outcomes: list[Outcome]) -> None:
+        """Store whole cells, all or none. A cell that is run again replaces itself."""
+        insert = f"INSERT INTO results VALUES (?{', ?' * len(_MEASURED)})"
+        with self._db as db:
+            for outcome in outcomes:
+                job, machine = outcome.job, json.dumps(outcome.machine)
+                db.execute("INSERT OR IGNORE INTO machines (description) VALUES (?)", (machine,))
+                cell = db.execute(
+                    """INSERT OR REPLACE INTO cells VALUES (NULL, ?, ?, ?, ?,
+                       (SELECT id FROM machines WHERE description = ?), ?, ?, ?)""",
+                    (
+                        *(job.series, job.seed, job.n, outcome.m, machine),
+                        outcome.failed or outcome.cv_failed,
+                        job.work.time_limit if outcome.cut_short else None,
+                        outcome.traceback,
+                    ),
+                ).lastrowid
+                db.executemany(insert, [(cell, *map(row.get, _MEASURED)) for row in outcome.rows])
+
+    def begin_run(self, setup: dict[str, Any]) -> int:
+        """Make `setup` the latest run. The same set-up keeps its number."""
+        text = json.dumps(setup)
+        with self._db as db:
+            found = db.execute("SELECT id FROM runs WHERE setup = ?", (text,)).fetchone()
+            run = (
+                found[0]
+                if found
+                else db.execute("INSERT INTO runs VALUES (NULL, 0, ?, NULL)", (text,)).lastrowid
+            )
+            db.execute(
+                "UPDATE runs SET turn = (SELECT max(turn) + 1 FROM runs) WHERE id = ?", (run,)
+            )
+        return int(run or 0)
+
+    def keep_exhibits(self, run: int, exhibits: dict[str, pd.DataFrame]) -> None:
+        text = json.dumps({name: frame.to_dict("list") for name, frame in exhibits.items()})
+        with self._db as db:
+            db.execute("UPDATE runs SET exhibits = ? WHERE id = ?", (text, run))
+
+    def runs(self) -> dict[int, dict[str, Any]]:
+        """Each run's set-up by its number, the latest last."""
+        return {
+            run: json.loads(s)
+            for run, s in self._db.execute("SELECT id, setup FROM runs ORDER BY turn")
+        }
+
+    def exhibits(self, run: int) -> dict[str, pd.DataFrame]:
+        (text,) = self._db.execute("SELECT exhibits FROM runs WHERE id = ?", (run,)).fetchone()
+        return {name: pd.DataFrame(columns) for name, columns in json.loads(text or "{}").items()}
+
+    def count(self) -> int:
+        return int(self._db.execute("SELECT count(*) FROM cells").fetchone()[0])
+
+    def _select(self, setup: dict[str, Any], columns: str, tables: str) -> Iterator[pd.DataFrame]:
+        """For each series of a run, its stored cells joined to `tables`, with the series' names."""
+        for case in setup["problems"]:
+            for series in case["methods"]:
+                query = f"SELECT seed, n, {columns} FROM cells {tables} WHERE series = ?"
+                frame = pd.read_sql(query, self._db, params=(series["key"],))
+                kept = frame["seed"].isin(seeds_of(case)) & frame["n"].isin(case["n"])
+                names = {key: series[key] for key in ("method", "label", "solver", "model", "tail")}
+                names |= {key: case[key] for key in ("sampling", "overlap")}
+                yield frame[kept].assign(problem=case["label"], **names)
+
+    def cells(self, setup: dict[str, Any]) -> pd.DataFrame:
+        """A row for each stored cell of a run, with its machine and any traceback."""
+        join = "JOIN machines ON machines.id = machine"
+        return pd.concat(self._select(setup, "description AS machine, traceback", join))
+
+    def table(self, setup: dict[str, Any]) -> pd.DataFrame:
+        """A run's results table, in the suite's order whatever the order of its cells."""
+        numbers = {name: float for name, kind in _MEASURED.items() if kind.startswith("REAL")}
+        kinds: dict[str, Any] = {
+            **numbers,
+            "seed": "int64",
+            "n": "int64",
+            "m": "Int64",
+            "nodes": "Int64",
+        }
+        parts = self._select(setup, f"m, {', '.join(_MEASURED)}", "JOIN results ON cell = id")
+        return pd.concat(
+            [part.astype(kinds).sort_values(["n", "seed", "eps"])[COLUMNS] for part in parts],
+            ignore_index=True,
+        )

@@ -1,0 +1,49 @@
+"""Read a folder of results."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...reports import Report, build_report
+from ...scenarios import InputError
+from ...scenarios.errors import unknown
+from .database import Store, open_store
+
+
+def _chosen(store: Store, run: int | None) -> tuple[int, dict[str, Any]]:
+    runs = store.runs()
+    if not runs:
+        raise InputError(f"{store.path}: holds no results yet")
+    run = list(runs)[-1] if run is None else run
+    if run not in runs:
+        listed = ", ".join(f"{number} ({setup['suite']})" for number, setup in sorted(runs.items()))
+        raise InputError(f"{store.path}: has no run {run}; choose from {listed}")
+    return run, runs[run]
+
+
+def load(out: str | os.PathLike[str], run: int | None = None) -> pd.DataFrame:
+    """The results table of a folder's latest run, or of an earlier one by its number."""
+    with open_store(Path(out).expanduser()) as store:
+        return store.table(_chosen(store, run)[1])
+
+
+def report_of(
+    folder: Path,
+    run: int | None = None,
+    baseline: str | None = None,
+    table: pd.DataFrame | None = None,
+) -> Report:
+    """The report of a stored run. `table` saves reading its results again."""
+    with open_store(folder) as store:
+        run, setup = _chosen(store, run)
+        table = store.table(setup) if table is None else table
+        machines = [json.loads(text) for text in store.cells(setup)["machine"].unique()]
+        exhibits = store.exhibits(run)
+    setup["machines"] = [machine for machine in machines if machine]
+    labels = [method["label"] for case in setup["problems"] for method in case["methods"]]
+    if baseline is not None and baseline not in labels:
+        raise InputError(f"--baseline: {unknown('label', baseline, labels)}")
+    return build_report(table, baseline, setup=setup, exhibits=exhibits)

@@ -1,0 +1,1 @@
+"""Compute cells, in processes on this machine or on a Dask cluster."""

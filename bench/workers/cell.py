@@ -1,0 +1,176 @@
+"""Run cells, inside a worker: draw, solve the path, score it, and cross-validate."""
+
+import importlib
+import math
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...methods import Method, Solution, time_left
+from ...methods.interface.clock import limited, share
+from ...problems import Generator, Problem, Region, Unsupported
+from ...scenarios import Array, Replication
+from ...scenarios.folds import folds
+from ..plugins.importer import Importer, locate
+from ..plugins.parcel import Parcel
+from ..plugins.versions import machine
+from .job import SOLVED, Job, Row
+from .scoring import Scorer, fault
+
+# The share of a time limit that solvers are given. The rest lets them return, and be scored.
+_SOLVERS_SHARE = 0.8
+
+Send = Callable[[str, Any], None]
+
+
+@dataclass(frozen=True, eq=False)
+class _Draw:
+    problem: Problem
+    generator: Generator
+    sample: Array
+    replication: Replication
+    region: Region
+    scorer: Scorer
+
+
+class CellRunner:
+    def __init__(self, send: Send) -> None:
+        self.send = send
+        self.parcels: dict[str, Parcel] = {}
+        self._importer = Importer()
+        self._warm: set[tuple[str, str]] = set()
+        self._last: tuple[object, _Draw] | None = None
+        self._spent = {"solving": 0.0, "scoring": 0.0}
+
+    def run(self, job: Job) -> None:
+        """Send `started`, then `rows` as they finish, then `folds`, and always `done`."""
+        case, packed = self.parcels[job.work.case], self.parcels[job.work.method]
+        self._spent = dict.fromkeys(self._spent, 0.0)
+        try:
+            with self._importer.scope(case.modules, packed.modules):
+                draw, method = self._draw(job), packed.open()
+                with draw.replication.active():
+                    self._run(job, draw, method)
+        except (Exception, SystemExit) as error:
+            failure = self._failure(error)
+            self.send("failed", (failure.status, failure.message))
+        self.send("done", self._spent)
+
+    def _draw(self, job: Job) -> _Draw:
+        """The replication's samples. Its cells come one after another, so the last one is kept."""
+        key = job.work.case, job.work.tail, job.seed, job.n
+        if self._last is None or self._last[0] != key:
+            self._last = None
+            problem, generator = self.parcels[job.work.case].open()
+            sample = problem.check(generator.train(job.seed, job.n), "the training sample")
+            test = problem.check(generator.test(job.seed, job.n), "the test sample")
+            self._last = (
+                key,
+                _Draw(
+                    problem,
+                    generator,
+                    sample,
+                    Replication(job.seed, generator.stress(job.seed, job.n)),
+                    problem.feasible_set(sample.shape[1]),
+                    Scorer(problem, generator, test, job.work.tail),
+                ),
+            )
+        return self._last[1]
+
+    def _run(self, job: Job, draw: _Draw, method: Method) -> None:
+        work, supported = job.work, method.supports(draw.problem)
+        if (work.case, work.method) not in self._warm:
+            self._warm.add((work.case, work.method))
+            for package in self.parcels[work.method].packages:
+                with suppress(Exception):  # the method may never import it, or will report it
+                    importlib.import_module(package)
+            if supported:
+                method.warm_up(draw.problem)
+        m = method.scenario_count(draw.sample) if supported else None
+        self.send("started", (machine(), m))
+        with limited(work.time_limit and _SOLVERS_SHARE * work.time_limit):
+            solved = []
+            for points, seconds in self._path(method, draw.problem, draw.sample, work.grid):
+                start = time.perf_counter()
+                rows = [{"eps": eps, "seconds": seconds} | self._row(s, draw) for eps, s in points]
+                self._spent["scoring"] += time.perf_counter() - start
+                solved += [row["eps"] for row in rows if row["status"] in SOLVED]
+                self.send("rows", rows)
+            if solved and work.folds:
+                self.send("folds", self._cross_validate(method, draw, tuple(solved), work.folds))
+
+    def _path(
+        self, method: Method, problem: Problem, sample: Array, grid: tuple[float, ...]
+    ) -> Iterator[tuple[list[tuple[float, Solution]], float]]:
+        """The path's points, as soon as the method can give them, and the seconds of each."""
+        parts = [grid] if method.solves_whole_path(problem) else [(eps,) for eps in grid]
+        for done, part in enumerate(parts):
+            start = time.perf_counter()
+            try:
+                if not method.supports(problem):
+                    raise Unsupported(f"{method.label} does not support this problem")
+                with limited(share(len(parts) - done)):
+                    answers = method.path(problem, sample, list(part))
+                solutions = [a if isinstance(a, Solution) else Solution(a) for a in answers]
+                if len(solutions) != len(part):
+                    raise ValueError(f"path gave {len(solutions)} solutions for {len(part)} radii")
+            except (Exception, SystemExit) as error:
+                solutions = [self._failure(error)] * len(part)
+            seconds = time.perf_counter() - start
+            self._spent["solving"] += seconds
+            yield list(zip(part, solutions, strict=True)), seconds / len(part)
+
+    def _failure(self, error: BaseException) -> Solution:
+        if isinstance(error, Unsupported):
+            return Solution(None, status="unsupported", message=str(error))
+        self.send("traceback", "".join(traceback.format_exception(error)))
+        place = locate(error)
+        message = f"{type(error).__name__}: {error}" + (f" ({place})" if place else "")
+        return Solution(None, status="error", message=message)
+
+    def _row(self, solution: Solution, draw: _Draw) -> Row:
+        if found := fault(solution, draw.region):
+            return {"status": found[0], "message": found[1]}
+        assert solution.x is not None
+        row: Row = {"status": solution.status, "message": str(solution.message)}
+        for name, kind in (("objective", float), ("gap", float), ("nodes", int)):
+            value = getattr(solution, name)
+            row[name] = None if value is None else kind(value)
+        return row | draw.scorer.score(solution.x)
+
+    def _cross_validate(
+        self, method: Method, draw: _Draw, grid: tuple[float, ...], count: int
+    ) -> tuple[dict[float, float], str]:
+        """The mean held-out loss at each ε, and why any has none. It sees no test sample."""
+        dated = draw.generator.sampling in ("history", "rolling")
+        splits = folds(len(draw.sample), count, draw.replication.seed, dated)
+        if not splits:
+            return {}, "n is too small"
+        totals, reason = dict.fromkeys(grid, 0.0), ""
+        for done, (fit, held) in enumerate(splits):
+            path = self._path(method, draw.problem, draw.sample[fit], grid)
+            points: list[tuple[float, Solution]] = []
+            with replace(draw.replication, fold=True).active():
+                while len(points) < len(grid):
+                    if not time_left():
+                        return {}, "the time limit left no time for it"
+                    with limited(share(len(splits) - done)):
+                        points += next(path)[0]
+            start, sums = time.perf_counter(), {}
+            for eps, solution in points:
+                key = solution.status, solution.x is not None and solution.x.tobytes()
+                if key not in sums:
+                    found, sums[key] = fault(solution, draw.region), math.nan
+                    if found:
+                        reason = reason or found[1] or found[0]
+                    elif solution.x is not None:
+                        sums[key] = float(draw.problem.losses(solution.x, draw.sample[held]).sum())
+                totals[eps] += sums[key]
+            self._spent["scoring"] += time.perf_counter() - start
+        scored = sum(len(held) for _, held in splits)
+        return {
+            eps: total / scored for eps, total in totals.items() if math.isfinite(total)
+        }, reason

@@ -1,0 +1,70 @@
+"""Run cells on this machine."""
+
+import queue
+import threading
+from collections import deque
+from collections.abc import Iterator, Mapping
+
+from ..plugins.parcel import Parcel
+from .job import Job, Outcome
+from .supervisor import Abandoned, Supervisor
+
+# How often finished cells are handed over to be stored.
+_SAVE_SECONDS = 0.25
+
+
+class LocalPool:
+    """A thread for each worker process.
+
+    A worker takes a whole replication, so its samples are drawn once and its methods interleave.
+    When none is left, it helps with the others'.
+    """
+
+    def __init__(
+        self, parcels: Mapping[str, Parcel], groups: Iterator[list[Job]], jobs: int
+    ) -> None:
+        self._groups = groups
+        self._hands: list[deque[Job]] = [deque() for _ in range(jobs)]
+        self._lock, self._closing = threading.Lock(), threading.Event()
+        self._finished: queue.SimpleQueue[Outcome | BaseException] = queue.SimpleQueue()
+        self._threads = [
+            threading.Thread(target=self._work, args=(Supervisor(parcels), hand), daemon=True)
+            for hand in self._hands
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def _next(self, hand: deque[Job]) -> Job | None:
+        with self._lock:
+            if not hand:
+                hand.extend(next(self._groups, []))
+            source = hand or max(self._hands, key=len)
+            return source.popleft() if source and not self._closing.is_set() else None
+
+    def _work(self, supervisor: Supervisor, hand: deque[Job]) -> None:
+        try:
+            while job := self._next(hand):
+                self._finished.put(supervisor.run(job, self._closing.is_set))
+        except Abandoned:
+            pass
+        except BaseException as error:  # raised again in the main thread
+            self._finished.put(error)
+        finally:
+            supervisor.stop()
+
+    def collect(self, into: list[Outcome]) -> None:
+        """Wait a moment, and add the cells that have finished."""
+        for thread in self._threads:
+            thread.join(_SAVE_SECONDS / len(self._threads))
+        while not self._finished.empty():
+            result = self._finished.get()
+            if isinstance(result, BaseException):
+                raise result
+            into.append(result)
+
+    def close(self, into: list[Outcome]) -> None:
+        """Stop every worker, and add what had finished."""
+        self._closing.set()
+        for thread in self._threads:
+            thread.join()
+        self.collect(into)

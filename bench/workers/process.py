@@ -1,0 +1,53 @@
+"""A worker process. It reads pickled jobs from its standard input, and answers on its output."""
+
+import gc
+import os
+import pickle
+import sys
+from typing import Any
+
+
+def main() -> None:
+    # A method's prints, and a solver's, must not end up among the messages or in a report.
+    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+
+    def send(kind: str, content: Any) -> None:
+        try:
+            pickle.dump((kind, content), outbox)
+            if kind != "folds":  # `done` follows at once, and each flush wakes the parent
+                outbox.flush()
+        except OSError:
+            os._exit(1)  # nobody is listening
+
+    sys.path += [folder for folder in pickle.load(inbox) if folder not in sys.path]
+    from .cell import CellRunner
+
+    _warm_up()
+    gc.freeze()  # or the collector walks every imported module inside some cell's clock
+    runner = CellRunner(send)
+    while inbox.peek(1):
+        job, parcels = pickle.load(inbox)
+        runner.parcels |= parcels
+        runner.run(job)
+
+
+def _warm_up() -> None:
+    """Hold every library to one thread, and pay for first calls outside any cell's clock."""
+    import highspy
+    from threadpoolctl import threadpool_limits
+
+    from ...methods import exact
+
+    # The first run fixes the size of HiGHS's thread pool for the whole process.
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.run()
+    exact.warm_up()
+    threadpool_limits(1)
+
+
+if __name__ == "__main__":
+    main()

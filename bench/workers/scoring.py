@@ -1,0 +1,74 @@
+"""Judge decisions on a test sample. No method is trusted to do it."""
+
+import json
+from typing import get_args
+
+import numpy as np
+
+from ...methods import Solution
+from ...methods.interface.solution import Status
+from ...problems import Generator, MeanCVaR, Problem, Region
+from ...problems.risk import cvar
+from ...scenarios import Array
+from .job import SOLVED, Row
+
+TOLERANCE = 1e-6
+_REMEMBERED = 10_000
+
+
+def fault(solution: Solution, region: Region) -> tuple[Status, str] | None:
+    """Why a solution cannot be scored, if it cannot."""
+    x = solution.x
+    if solution.status not in get_args(Status):
+        return (
+            "error",
+            f"'{solution.status}' is not a status: use one of {', '.join(get_args(Status))}",
+        )
+    if solution.status not in SOLVED:
+        return solution.status, str(solution.message)
+    if x is None or x.shape != (region.size,):
+        shape = "no decision" if x is None else f"a decision of shape {x.shape}"
+        return "error", f"returned {shape}: return {region.size} numbers in a flat array"
+    if not np.isfinite(x).all():
+        return "error", "the decision holds NaN or infinity: return finite numbers"
+    if (breach := region.violation(x)) > TOLERANCE:
+        return (
+            "infeasible",
+            f"the decision is infeasible by {breach:.2g}: return problem.project(x)",
+        )
+    return None
+
+
+class Scorer:
+    """Scores each distinct decision once."""
+
+    def __init__(self, problem: Problem, generator: Generator, test: Array, tail: float) -> None:
+        self.problem, self.generator, self.tail = problem, generator, tail
+        self.test = np.asfortranarray(test)  # losses run down whole columns
+        self.optimum = generator.true_optimum(problem)
+        self._scores: dict[bytes, Row] = {}
+
+    def score(self, x: Array) -> Row:
+        key = x.tobytes()
+        if key not in self._scores:
+            if len(self._scores) >= _REMEMBERED:
+                self._scores.clear()
+            self._scores[key] = self._measure(x)
+        return self._scores[key]
+
+    def _measure(self, x: Array) -> Row:
+        losses = self.problem.losses(x, self.test)
+        mean, worst = float(losses.mean()), cvar(losses, self.tail)
+        row: Row = {"mean": mean, "cvar": worst, "premium": worst - mean}
+        if not np.isfinite(worst - mean):
+            return {"status": "error", "message": "the decision's test losses are not finite"}
+        if (
+            self.optimum is not None
+            and (true := self.generator.true_mean(self.problem, x)) is not None
+        ):
+            row["regret"] = true - self.optimum
+        if isinstance(self.problem, MeanCVaR):
+            row["weights_only"] = self.problem.weights_only(x, self.test)
+        if self.generator.sampling == "history":
+            row["losses"] = json.dumps(losses.tolist())
+        return row | {"decision": json.dumps(x.tolist())}

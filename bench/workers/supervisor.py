@@ -1,0 +1,181 @@
+"""Keep one worker process, and turn its hangs and crashes into rows.
+
+The worker is a fresh interpreter started with `subprocess`, which behaves alike on every system,
+needs no `__main__` guard in the caller, and is allowed inside Dask's daemonic workers. A pool from
+`multiprocessing` offers none of these, nor the points of a path that it had to kill.
+"""
+
+import math
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import IO, Any
+
+from ..plugins.parcel import Parcel
+from .job import Job, Outcome
+
+IN_WORKER = "DROBENCH_WORKER"
+_THREADS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "RAYON_NUM_THREADS",
+)
+# Under a time limit, imports and sampling get at least this many seconds of their own.
+_PREPARATION = 60.0
+# A process group of its own, which Ctrl-C does not reach and which takes in its children.
+_APART: dict[str, Any] = {
+    "start_new_session": True,
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
+
+# Waits for its input to close, which happens however we end, kill -9 included. Being a process of
+# its own, it can kill a worker that is stuck in C code.
+_WATCHDOG = """
+import os, sys
+sys.stdin.buffer.read()
+try:
+    getattr(os, "killpg", os.kill)(int(sys.argv[1]), 9)
+except OSError:
+    pass
+"""
+
+
+class Abandoned(Exception):
+    """Nobody wants the cell any more."""
+
+
+class Supervisor:
+    def __init__(self, parcels: Mapping[str, Parcel]) -> None:
+        self._parcels = parcels
+        self._processes: tuple[subprocess.Popen[bytes], subprocess.Popen[bytes]] | None = None
+        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._sent: set[str] = set()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        environment = {**os.environ, **dict.fromkeys(_THREADS, "1"), IN_WORKER: "1"}
+        worker = subprocess.Popen(
+            [sys.executable, "-P", "-u", "-m", "drobench.bench.workers.process"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            **_APART,
+        )
+        watchdog = subprocess.Popen(
+            [sys.executable, "-I", "-S", "-c", _WATCHDOG, str(worker.pid)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            **_APART,
+        )
+        self._processes, self._messages, self._sent = (worker, watchdog), queue.SimpleQueue(), set()
+        threading.Thread(target=_listen, args=(worker.stdout, self._messages), daemon=True).start()
+        _tell(worker, sys.path)
+        return worker
+
+    def stop(self) -> int:
+        """Kill the worker and all that it started. Returns its exit code."""
+        if self._processes is None:
+            return 0
+        (worker, watchdog), self._processes = self._processes, None
+        watchdog.communicate()
+        worker.kill()
+        with suppress(OSError):
+            assert worker.stdin
+            worker.stdin.close()
+        return worker.wait()
+
+    def run(self, job: Job, abandoned: Callable[[], bool]) -> Outcome:
+        """Run one cell, polling `abandoned` while it lasts."""
+        if self._processes and self._processes[0].poll() is not None:
+            self.stop()
+        worker = self._processes[0] if self._processes else self._start()
+        new = {job.work.case, job.work.method} - self._sent
+        _tell(worker, (job, {digest: self._parcels[digest] for digest in new}))
+        self._sent |= new
+
+        outcome, limit = Outcome(job), job.work.time_limit or math.inf
+        since = time.monotonic()
+        deadline = since + max(limit, _PREPARATION)
+        while True:
+            try:
+                wait = min(max(deadline - time.monotonic(), 0), 0.2)
+                kind, content = self._messages.get(timeout=wait)
+            except queue.Empty:
+                # A child of a dead worker may keep the pipe open.
+                kind, content = ("closed" if worker.poll() is not None else "silence"), None
+            now = time.monotonic()
+            if kind == "done":
+                outcome.solving, outcome.scoring = content["solving"], content["scoring"]
+                return outcome
+            if kind == "closed":
+                with suppress(subprocess.TimeoutExpired):
+                    if worker.wait(1) == -signal.SIGTERM:
+                        time.sleep(1)  # a batch system signals every process: ours may be next
+            if abandoned():
+                self.stop()
+                raise Abandoned
+            if kind == "closed":
+                outcome.end("crashed", _obituary(self.stop()), now - since)
+                return outcome
+            if kind == "silence" and now >= deadline:
+                self.stop()
+                outcome.end("timeout", f"stopped at the time limit of {limit:g} s", now - since)
+                return outcome
+            if kind == "started":
+                deadline = now + limit
+            if kind != "silence":
+                since = now
+                _record(outcome, kind, content)
+
+
+def _record(outcome: Outcome, kind: str, content: Any) -> None:
+    if kind == "started":
+        outcome.machine, outcome.m = content
+    elif kind == "rows":
+        outcome.rows += content
+        outcome.cut_short |= outcome.job.work.time_limit is not None and any(
+            row["status"] == "timeout" or (row["status"] == "feasible" and row.get("gap"))
+            for row in content
+        )
+    elif kind == "folds":
+        means, reason = content
+        for row in outcome.rows:
+            row["cv_mean"] = means.get(row["eps"])
+        if reason:
+            outcome.lose_folds(reason)
+            outcome.cut_short |= outcome.job.work.time_limit is not None
+    elif kind == "traceback":
+        outcome.traceback = outcome.traceback or content
+    elif kind == "failed":
+        outcome.end(*content)
+
+
+def _tell(worker: subprocess.Popen[bytes], message: object) -> None:
+    assert worker.stdin
+    with suppress(OSError):  # a dead worker shows as a closed output
+        pickle.dump(message, worker.stdin)
+        worker.stdin.flush()
+
+
+def _listen(pipe: IO[bytes], messages: "queue.SimpleQueue[tuple[str, Any]]") -> None:
+    with pipe, suppress(Exception):  # a message cut off by a crash fails in many ways
+        while True:
+            messages.put(pickle.load(pipe))
+    messages.put(("closed", None))
+
+
+def _obituary(code: int) -> str:
+    if code >= 0:
+        return f"the worker exited with code {code}"
+    cause = ", as when memory runs out" if code == -9 else ""
+    return f"the worker was ended by signal {-code} ({signal.strsignal(-code)}){cause}"

@@ -1,0 +1,1 @@
+"""Each method's objective at a given decision, as its definition reads."""

@@ -1,0 +1,54 @@
+"""The few orders of each product that can be optimal under scenario-based regularization."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....problems import Newsvendor
+from ....scenarios import Array
+from .saa import saa_order
+
+# How far past a scenario an order goes, relative to the product's data.
+_NUDGE = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """Rung 0 of a product is SAA's order, and each further rung is just past one more scenario.
+
+    Climbing raises the sample mean and flattens F at the scenarios passed: the ladder goes up where
+    b > u = v − g, and down where b < u. Short ladders repeat their last rung.
+    """
+
+    orders: Array  # (d, rungs)
+    costs: Array  # (d, rungs): the rise in the sample mean over rung 0
+    heights: NDArray[np.intp]  # (d,): the last true rung
+    squares: Array  # (d, rungs, m): the squared slope of F in the product at each scenario
+
+    @classmethod
+    def of(cls, problem: Newsvendor, sample: Array, points: Array) -> "Ladder":
+        b, u, start = problem.shortage, problem.margin, saa_order(problem, sample)
+        side = np.sign(b - u)
+        size = np.maximum(sample.max(axis=0), points.max(axis=0))
+        nudge = _NUDGE * np.where(size > 0, size, size.max() or 1.0)
+        clear = nudge / 2  # an order nearer than this may still be at the kink, to rounding
+        past = np.clip(points + side * nudge, 0, problem.capacity)
+        useful = (side * (past - points) > clear) & (side * (start - points) <= clear)
+        rungs = [side[k] * np.unique(side[k] * past[useful[:, k], k]) for k in range(len(b))]
+        heights = np.array([len(r) for r in rungs])
+        orders = np.repeat(start[:, None], heights.max() + 1, axis=1)
+        for row, steps in zip(orders, rungs, strict=True):
+            row[1:] = steps[-1] if len(steps) else row[0]
+            row[1 : len(steps) + 1] = steps
+
+        sold = np.minimum(orders[..., None], sample.T[:, None]).mean(axis=2)
+        costs = (problem.cost - problem.salvage)[:, None] * orders - (u + b)[:, None] * sold
+        beyond = side[:, None, None] * (orders[..., None] - points.T[:, None])
+        passed = beyond > clear[:, None, None]
+        flat, steep = np.minimum(b, u)[:, None, None], np.maximum(b, u)[:, None, None]
+        return cls(orders, costs - costs[:, :1], heights, np.where(passed, flat, steep) ** 2)
+
+    def decisions(self, rungs: NDArray[np.intp]) -> Array:
+        """The orders at `rungs`, shape (..., d)."""
+        return self.orders[np.arange(len(self.orders)), rungs]

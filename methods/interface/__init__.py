@@ -1,0 +1,1 @@
+"""What every method is: its base class, its answer and its clock."""

@@ -1,0 +1,124 @@
+"""The interface of a method."""
+
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...problems import Problem, Unsupported
+from ...scenarios import Array, Replication, stream
+from ...scenarios.checks import as_grid
+from .clock import limited, share
+from .solution import Solution
+
+_STREAM: ContextVar[Callable[[], np.random.Generator]] = ContextVar("stream")
+
+
+class Method:
+    """From a training sample to a decision. A new method needs `name` and `decide`."""
+
+    name: ClassVar[str]
+    takes_eps: ClassVar[bool] = True
+    # Claims, which `drobench check` tests.
+    saa_at_zero: ClassVar[bool] = False
+    value_rises_with_eps: ClassVar[bool] = False
+
+    def decide(self, problem: Any, sample: Array, eps: float) -> Any:
+        """A decision or a `Solution` for a read-only sample of shape (n, d).
+
+        It may raise `Unsupported`.
+        """
+        raise NotImplementedError(f"{type(self).__name__} needs decide(self, problem, sample, eps)")
+
+    def supports(self, problem: Problem) -> bool:
+        """Whether the method applies. Where it does not, its rows are `unsupported`."""
+        return True
+
+    def validate(self, problem: Problem, sample: Array) -> None:
+        """Raise `InputError` for what cannot work. A run calls it before any solve."""
+
+    def warm_up(self, problem: Problem) -> None:
+        """Load what the first solve would load. A run calls it outside the clock."""
+
+    def scenario_count(self, sample: Array) -> int | None:
+        """The results table's m."""
+        return None
+
+    def solves_whole_path(self, problem: Problem) -> bool:
+        """Whether a run should hand `path` the whole grid, rather than one ε at a time."""
+        return type(self).path is not Method.path
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """A stream derived from the replication's seed, which restarts at each `solve`."""
+        return _STREAM.get(_new_stream)()
+
+    @property
+    def label(self) -> str:
+        """The name with the parameters that are not defaults, as reports show it."""
+        name, shown = getattr(self, "name", type(self).__name__), ", ".join(self._shown())
+        return f"{name}({shown})" if shown else name
+
+    def _shown(self) -> list[str]:
+        declared = getattr(self, "__dataclass_fields__", {})
+        defaults = {name: field.default for name, field in declared.items()}
+        return [
+            f"{key}={value}"
+            for key, value in vars(self).items()
+            if isinstance(value, int | float | str | tuple | list)
+            and not key.startswith("_")
+            and key != "name"
+            and value != defaults.get(key)
+        ]
+
+    def solve(
+        self, problem: Problem, sample: Any, eps: float = 0.0, *, time_limit: float | None = None
+    ) -> Solution:
+        """The solution for one ε. `sample` is an array or a DataFrame of shape (n, d)."""
+        rows, radius = problem.check(sample), float(as_grid([eps])[0])
+        token = _STREAM.set(cache(_new_stream))
+        try:
+            with limited(time_limit):
+                return self._timed(problem, 1, lambda: [self.decide(problem, rows, radius)])[0]
+        finally:
+            _STREAM.reset(token)
+
+    def path(
+        self, problem: Problem, sample: Any, grid: Any, *, time_limit: float | None = None
+    ) -> list[Solution]:
+        """A solution for each ε, in the grid's order."""
+        radii, solutions = as_grid(grid), []
+        with limited(time_limit):
+            for done, eps in enumerate(radii):
+                with limited(share(len(radii) - done)):
+                    solutions.append(self.solve(problem, sample, eps))
+        return solutions
+
+    def _timed(self, problem: Problem, count: int, work: Callable[[], list[Any]]) -> list[Solution]:
+        """`count` answers from `work` as solutions that share its time equally."""
+        start = time.perf_counter()
+        try:
+            if not self.supports(problem):
+                raise Unsupported(f"{self.label} does not support {type(problem).__name__}")
+            answers = work()
+        except Unsupported as reason:
+            answers = [Solution(None, status="unsupported", message=str(reason))] * count
+        seconds = (time.perf_counter() - start) / count
+        return [as_solution(answer, seconds) for answer in answers]
+
+
+def as_solution(answer: Any, seconds: float = 0.0) -> Solution:
+    """What `decide` returned, as a timed solution."""
+    if answer is None:
+        raise TypeError("decide returned None: return the decision, or a Solution")
+    if isinstance(answer, Solution):
+        return replace(answer, seconds=seconds)
+    return Solution(answer, seconds=seconds)
+
+
+def _new_stream() -> np.random.Generator:
+    return stream(Replication.current().seed, "method")

@@ -1,0 +1,42 @@
+"""What a method returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...scenarios import Array
+
+Status = Literal["optimal", "feasible", "timeout", "infeasible", "error", "crashed", "unsupported"]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A decision `x`, or None with a `status` and `message` that say why there is none.
+
+    `objective` is the method's own in-sample value at x. `optimal` means proved; `feasible` does
+    not, and `gap` is then (objective − lower bound)/|objective| where a bound is known.
+    `nodes` counts the nodes of a branch and bound.
+    """
+
+    x: Array | None
+    objective: float | None = None
+    status: Status = "feasible"
+    gap: float | None = None
+    seconds: float = 0.0
+    message: str = ""
+    nodes: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.x is not None:
+            try:  # a copy, since the caller may reuse its array for the next ε
+                object.__setattr__(self, "x", np.array(self.x, dtype=float, ndmin=1))
+            except (TypeError, ValueError):
+                raise TypeError(
+                    "a decision must be an array of numbers: to give its value too, "
+                    "return Solution(x, objective)"
+                ) from None
+
+    @classmethod
+    def proved(cls, x: Array, objective: float) -> "Solution":
+        return cls(x, float(objective), "optimal", 0.0)

@@ -1,0 +1,1 @@
+"""The methods of Fonseca and Junca: SAA, WDRO and SBR-SAA."""

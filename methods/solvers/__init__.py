@@ -1,0 +1,1 @@
+"""Calls to solvers, and the rule by which bounds count as a proof."""

@@ -1,0 +1,53 @@
+"""The part of a loss that depends on some columns of ξ."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...scenarios import Array, InputError
+
+# Pieces this close, relative to their terms, meet in a kink. It only absorbs rounding.
+KINK = 1e-13
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Block:
+    """maxₖ (slopeₖ · ξ[columns] + interceptₖ), from a list of (slope, intercept) pieces."""
+
+    columns: list[int]
+    slopes: Array  # (pieces, columns)
+    intercepts: Array  # (pieces,)
+
+    def __init__(
+        self, columns: int | Iterable[int], pieces: Sequence[tuple[ArrayLike, float]]
+    ) -> None:
+        columns = [columns] if isinstance(columns, int | np.integer) else list(columns)
+        slopes = np.empty((len(pieces), len(columns)))
+        try:
+            for row, (slope, _) in zip(slopes, pieces, strict=True):
+                row[:] = slope
+            intercepts = np.array([intercept for _, intercept in pieces], float).reshape(
+                len(pieces)
+            )
+        except (TypeError, ValueError):
+            raise InputError(
+                f"each piece on columns {columns} must be (slope, intercept), with "
+                f"{len(columns)} numbers in the slope and one in the intercept"
+            ) from None
+        object.__setattr__(self, "columns", columns)
+        object.__setattr__(self, "slopes", slopes)
+        object.__setattr__(self, "intercepts", intercepts)
+
+    def values(self, sample: Array) -> Array:
+        """Each piece at each row, shape (pieces, n)."""
+        return self.slopes @ sample[:, self.columns].T + self.intercepts[:, None]
+
+    def steepest(self, sample: Array) -> Array:
+        """The slope of the highest piece at each row, the steepest at a kink: (n, columns)."""
+        values = self.values(sample)
+        size = (np.abs(values) + np.abs(self.intercepts)[:, None]).max(axis=0)
+        highest = values >= values.max(axis=0) - KINK * size
+        steepness = (self.slopes**2).sum(axis=1)[:, None]
+        return np.asarray(self.slopes[np.where(highest, steepness, -1).argmax(axis=0)])

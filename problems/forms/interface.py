@@ -1,0 +1,70 @@
+"""The two classes that a user subclasses: a problem, and the generator of its samples."""
+
+from collections.abc import Sequence
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from ...scenarios import Array, InputError, Stress, stream
+from .statement import Statement
+
+# How replications relate, which decides the intervals that a report may give.
+Sampling = Literal["independent", "splits", "rolling", "history"]
+
+_BATCH = 256
+
+
+class Problem(Statement):
+    """min over x in a polyhedron of E F(x, ξ), where F sums `blocks` on separate columns of ξ.
+
+    A new problem needs `name`, `blocks` and `feasible_set`. Where the slopes and intercepts are
+    affine in x, every method of the paper solves it.
+    """
+
+    name: ClassVar[str]
+
+    def generator(self) -> "Generator":
+        """The data that a suite uses where it names none."""
+        raise InputError("this problem has no data of its own: give it a [problems.data] table")
+
+
+class Generator:
+    """Training and test samples for each seed. A new distribution needs `name` and `draw`."""
+
+    name: ClassVar[str]
+    sampling: ClassVar[Sampling] = "independent"
+    test_size: int = 100_000
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        """`size` independent rows of ξ."""
+        raise NotImplementedError(f"{type(self).__name__} needs a draw(self, rng, size) method")
+
+    def train(self, seed: int, n: int) -> Array:
+        # Batches of one size make a smaller n a prefix of a larger, however `draw` uses its stream.
+        rng = stream(seed, "train")
+        return np.concatenate([self.draw(rng, _BATCH) for _ in range(0, n, _BATCH)])[:n]
+
+    def test(self, seed: int, n: int) -> Array:
+        return self.draw(stream(seed, "test"), self.test_size)
+
+    def stress(self, seed: int, n: int) -> Stress | None:
+        """The period that adverse days come from, if there is one."""
+        return None
+
+    def replications(
+        self, seeds: Sequence[int] | None, sizes: Sequence[int]
+    ) -> tuple[Sequence[int], Sequence[int]]:
+        """The seeds and sample sizes to run, given those that the suite asks for."""
+        return range(20) if seeds is None else seeds, sizes
+
+    def overlap(self, n: int) -> int:
+        """How many replications in a row share rows, where `sampling` is "rolling"."""
+        return 1
+
+    def true_mean(self, problem: Problem, x: Array) -> float | None:
+        """E F(x, ξ) under the distribution itself, where it is known."""
+        return None
+
+    def true_optimum(self, problem: Problem) -> float | None:
+        """The least `true_mean` of a feasible decision, where it is known."""
+        return None

@@ -1,0 +1,107 @@
+"""A loss, a feasible set and a support, and all that follows from them."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import Array, InputError
+from ...scenarios.checks import as_array, as_sample, refuse_cells
+from .affine import AffineForm
+from .block import Block
+from .region import Region
+
+
+class Statement(ABC):
+    """The mathematics of a `Problem`. d is the number of columns of ξ."""
+
+    def __init_subclass__(cls) -> None:
+        # A parent's shortcuts are wrong for a subclass that states another problem.
+        if {"blocks", "feasible_set"} & vars(cls).keys():
+            for shortcut in {"losses", "project", "search_box"} - vars(cls).keys():
+                setattr(cls, shortcut, getattr(Statement, shortcut))
+
+    @abstractmethod
+    def blocks(self, x: Array) -> list[Block]:
+        """F(x, ·). It is called at infeasible x too."""
+
+    @abstractmethod
+    def feasible_set(self, d: int) -> Region:
+        """The decisions allowed."""
+
+    def support(self, d: int) -> Region:
+        """A box that holds every ξ."""
+        return Region(np.full(d, -np.inf), np.inf)
+
+    def search_box(self, rows: Array) -> tuple[Array, Array]:
+        """Bounds on x that keep an optimum of SAA and SBR-SAA, given sample and scenario `rows`.
+
+        They size the big-M constants: the tighter, the faster the mixed-integer model.
+        """
+        region = self.feasible_set(rows.shape[1])
+        axes = np.eye(region.size)
+        return -region.maxima(-axes), region.maxima(axes)
+
+    def check(self, sample: Any, what: str = "the sample") -> Array:
+        """`sample` as a read-only array, once its shape and values suit the problem."""
+        rows = as_sample(sample, what)
+        d = rows.shape[1]
+        columns = [k for b in self.blocks(np.zeros(self.feasible_set(d).size)) for k in b.columns]
+        if len(set(columns)) != len(columns):
+            raise InputError("two blocks share a column of ξ: merge them into one")
+        if max(columns) + 1 != d:
+            raise InputError(f"{what} has {d} columns, but the problem has {max(columns) + 1}")
+        support = self.support(d)
+        if support.size != d or not support.is_box:
+            raise InputError(f"the support must be a box with bounds for {d} columns")
+        low = "negative" if not support.lower.any() else "below the support's lower bound"
+        refuse_cells(rows < support.lower, rows, what, f"values must not be {low}")
+        refuse_cells(rows > support.upper, rows, what, "values must not be above the support")
+        return rows
+
+    def loss(self, x: Any, sample: Any) -> Array:
+        """F(x, ξ) for each row of `sample`, shape (n,)."""
+        rows = self.check(sample)
+        return self.losses(self._decision(x, rows), rows)
+
+    def losses(self, x: Array, rows: Array) -> Array:
+        """`loss` for arrays that are already checked. Override it to score faster."""
+        return np.asarray(sum(block.values(rows).max(axis=0) for block in self.blocks(x)))
+
+    def subgradient(self, x: Any, sample: Any) -> Array:
+        """The subgradient in ξ of largest norm at each row, shape (n, d)."""
+        rows = self.check(sample)
+        return self.subgradients(self._decision(x, rows), rows)
+
+    def subgradients(self, x: Array, rows: Array) -> Array:
+        """`subgradient` for arrays that are already checked."""
+        slopes = np.zeros(rows.shape)
+        for block in self.blocks(x):
+            slopes[:, block.columns] = block.steepest(rows)
+        return slopes
+
+    def project(self, x: Any) -> Array:
+        """The feasible decision nearest to x."""
+        x = as_array(x, "the decision")
+        d = 1 + max(k for block in self.blocks(x) for k in block.columns)
+        return self.feasible_set(d).project(x)
+
+    def affine_form(self, d: int) -> AffineForm:
+        """The pieces as matrices. It raises `Unsupported` unless they are affine in x."""
+        return AffineForm.of(self.blocks, self.feasible_set(d), self.support(d))
+
+    def cvxpy_loss(self, x: Any, sample: Any, unit: float = 1.0) -> Any:
+        """F(x, ξ)/unit for each row, as an expression convex in the cvxpy expression `x`.
+
+        Dividing here, rather than afterwards, scales the solver's own variables too.
+        """
+        rows = self.check(sample)
+        form = self.affine_form(rows.shape[1])
+        return form.scaled(np.ones(form.feasible.size), 1.0, unit).loss(x, rows)
+
+    def _decision(self, x: Any, rows: Array) -> Array:
+        decision = np.atleast_1d(as_array(x, "the decision"))
+        size = self.feasible_set(rows.shape[1]).size
+        if decision.shape != (size,):
+            raise InputError(f"the decision must have shape ({size},), but has {decision.shape}")
+        return decision

@@ -1,0 +1,1 @@
+"""The built-in problems, each beside its generators."""

@@ -1,0 +1,92 @@
+"""The one-dimensional example in the appendix of Fonseca and Junca."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ...scenarios import Array
+from ...scenarios.checks import require_between, require_count
+from ..forms.block import Block
+from ..forms.interface import Generator, Problem
+from ..forms.region import Region
+
+
+@dataclass(frozen=True)
+class Motivating(Problem):
+    """F(x, ξ) = max{ℓ(x)(|ξ| − 1), r(x)} + (ax + b)(x − β), for x in [β, β + 1].
+
+    The constants make both end points optimal when ξ ~ N(0, σ²). `height` is the paper's R.
+    F is not convex in x.
+    """
+
+    name = "motivating"
+    beta: float = 0.5
+    sigma: float = 0.5
+    height: float = 0.5
+
+    def __post_init__(self) -> None:
+        for name in ("beta", "sigma", "height"):
+            require_between(getattr(self, name), name, 0)
+
+    def quadratics(self) -> tuple[Polynomial, Polynomial, Polynomial]:
+        """The slope ℓ, the floor r and the offset (ax + b)(x − β)."""
+        beta, sigma, height = self.beta, self.sigma, self.height
+        low, high, normal = math.sqrt(beta), math.sqrt(beta + 1), NormalDist(0, sigma)
+        left = beta * (sigma * math.sqrt(2 / math.pi) - 1)
+        right = 2 * (beta + 1) * (sigma**2 * normal.pdf(1) - normal.cdf(-1))
+        a = ((left - right) * low * (high - low) - height) / (low * high * (high - low) ** 2)
+        b = left - right - a * (beta + 1)
+        c = -low / (high - low) * (height / ((high - low) * beta * high) + 1)
+        return (
+            Polynomial((high + low) ** 2 * np.convolve([-low * high, 1], [-low * high, 1])),
+            Polynomial(np.convolve([beta * (1 - c), c], [-beta - 1, 1])),
+            Polynomial(np.convolve([b, a], [-beta, 1])),
+        )
+
+    def blocks(self, x: Array) -> list[Block]:
+        slope, floor, offset = (float(q(x[0])) for q in self.quadratics())
+        sloped = offset - slope
+        return [Block(0, [(-slope, sloped), (0, floor + offset), (slope, sloped)])]
+
+    def feasible_set(self, d: int) -> Region:
+        return Region([self.beta], [self.beta + 1])
+
+    def generator(self) -> Generator:
+        return NormalNoise(self.sigma)
+
+
+@dataclass(frozen=True)
+class NormalNoise(Generator):
+    """One column, N(0, σ²)."""
+
+    name = "normal"
+    sigma: float = 0.5
+    test_size: int = 100_000
+
+    def __post_init__(self) -> None:
+        require_between(self.sigma, "sigma", 0)
+        require_count(self.test_size, "test_size")
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.normal(0, self.sigma, (size, 1))
+
+    def _means(self, problem: Motivating, x: Array) -> Array:
+        from scipy.special import ndtr
+
+        slope, floor, offset = (q(x) for q in problem.quadratics())
+        # The floor holds while |ξ| is below this many deviations.
+        z = np.clip((1 + floor / np.maximum(slope, 1e-100)) / self.sigma, 0, 40)
+        outside = 2 * ndtr(-z)
+        beyond = self.sigma * math.sqrt(2 / math.pi) * np.exp(-(z**2) / 2)
+        return np.asarray(floor * (1 - outside) + slope * (beyond - outside) + offset)
+
+    def true_mean(self, problem: Problem, x: Array) -> float | None:
+        return float(self._means(problem, x)[0]) if type(problem) is Motivating else None
+
+    def true_optimum(self, problem: Problem) -> float | None:
+        if type(problem) is not Motivating:
+            return None
+        return float(self._means(problem, problem.beta + np.linspace(0, 1, 2001)).min())

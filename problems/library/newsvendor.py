@@ -1,0 +1,165 @@
+"""The multi-product newsvendor, and the paper's demand for it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import Array, InputError
+from ...scenarios.checks import as_array, require_between, require_count
+from ..forms.block import Block
+from ..forms.interface import Generator, Problem
+from ..forms.region import Region
+
+
+def _store_products(target: object, **given: Any) -> None:
+    """Set one array a keyword on a frozen `target`, all of one length. A single number repeats."""
+    arrays = {name: np.atleast_1d(as_array(values, name)) for name, values in given.items()}
+    lengths = {name: len(array) for name, array in arrays.items() if np.ndim(given[name])}
+    if any(a.ndim != 1 or not a.size for a in arrays.values()) or len(set(lengths.values())) > 1:
+        raise InputError(
+            "give one value for each product, or one number for all; the lengths are "
+            + ", ".join(f"{name} {length}" for name, length in lengths.items())
+            + " (what is left out has the paper's five values)"
+        )
+    for name, array in arrays.items():
+        if not (np.isfinite(array) | ((array == np.inf) & (name == "capacity"))).all():
+            raise InputError(f"{name} must be finite, but is {array.tolist()}")
+        d = max(lengths.values(), default=1)
+        object.__setattr__(target, name, as_array(np.broadcast_to(array, d), name))
+
+
+def _require(holds: Any, rule: str) -> None:
+    if not holds.all():
+        raise InputError(f"{rule}, which product {np.argmin(holds) + 1} breaks")
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Newsvendor(Problem):
+    """Order 0 ≤ x ≤ a of each product before its demand ξ ≥ 0 is known.
+
+    F(x, ξ) = Σₖ max{(c − g)x − (v − g)ξ, (c − v − b)x + bξ}, with cost c, price v, salvage value g,
+    shortage penalty b and capacity a. The defaults are the five products of Fonseca and Junca.
+    """
+
+    name = "newsvendor"
+    cost: Array
+    price: Array
+    salvage: Array
+    shortage: Array
+    capacity: Array
+
+    def __init__(
+        self,
+        cost: Any = (4, 5.5, 6, 8, 9),
+        price: Any = (11, 13, 14, 17, 19),
+        salvage: Any = (1, 1.5, 1.5, 2, 2.5),
+        shortage: Any = (12, 13.5, 14.5, 17, 18.5),
+        capacity: Any = (12, 18, 24, 30, 36),
+    ) -> None:
+        _store_products(
+            self, cost=cost, price=price, salvage=salvage, shortage=shortage, capacity=capacity
+        )
+        _require(self.price > self.salvage, "price must exceed salvage")
+        _require(self.shortage >= 0, "shortage must not be negative")
+        _require(self.capacity >= 0, "capacity must not be negative")
+        _require(
+            np.isfinite(self.capacity) | (self.cost > self.salvage),
+            "capacity must be finite unless cost exceeds salvage",
+        )
+
+    @property
+    def margin(self) -> Array:
+        """u = v − g: what a unit of demand gains while there is stock."""
+        return self.price - self.salvage
+
+    @property
+    def critical_ratio(self) -> Array:
+        """(v + b − c)/(v + b − g): the quantile of demand to order."""
+        return (self.price + self.shortage - self.cost) / (self.margin + self.shortage)
+
+    def blocks(self, x: Array) -> list[Block]:
+        surplus = zip(-self.margin, (self.cost - self.salvage) * x, strict=True)
+        short = zip(self.shortage, (self.cost - self.price - self.shortage) * x, strict=True)
+        return [Block(k, pieces) for k, pieces in enumerate(zip(surplus, short, strict=True))]
+
+    def feasible_set(self, d: int) -> Region:
+        return Region(0, self.capacity)
+
+    def support(self, d: int) -> Region:
+        return Region(np.zeros(d), np.inf)
+
+    def generator(self) -> Generator:
+        return LognormalDemand()
+
+    def search_box(self, rows: Array) -> tuple[Array, Array]:
+        # Past every row, more stock only pays where it is salvaged at a profit.
+        beyond = 1.1 * rows.max(axis=0) + 0.1 * (rows.max() or 1.0)
+        most = np.where(self.cost > self.salvage, np.minimum(self.capacity, beyond), self.capacity)
+        return np.zeros(len(most)), most
+
+    def losses(self, x: Array, rows: Array) -> Array:
+        total = np.minimum(rows, x) @ -(self.margin + self.shortage)
+        total += rows @ self.shortage
+        total += (self.cost - self.salvage) @ x
+        return total
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class LognormalDemand(Generator):
+    """Lognormal demands with the given means and coefficients of variation.
+
+    A Gaussian copula with one `correlation` for every pair ties them. The defaults are the paper's.
+    """
+
+    name = "lognormal"
+    mean: Array
+    cv: Array
+    correlation: float
+    test_size: int
+
+    def __init__(
+        self,
+        mean: Any = (8, 12, 16, 20, 24),
+        cv: Any = (0.4, 0.5, 0.5, 0.6, 0.4),
+        correlation: float = 0.3,
+        test_size: int = 100_000,
+    ) -> None:
+        _store_products(self, mean=mean, cv=cv)
+        _require((self.mean > 0) & (self.cv > 0), "mean and cv must be positive")
+        require_between(correlation, "correlation", -1 / max(len(self.mean) - 1, 1), 1)
+        require_count(test_size, "test_size")
+        object.__setattr__(self, "correlation", correlation)
+        object.__setattr__(self, "test_size", test_size)
+
+    @property
+    def _sigma(self) -> Array:
+        return np.sqrt(np.log1p(self.cv**2))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        d, sigma = len(self.mean), self._sigma
+        copula = np.full((d, d), self.correlation) + (1 - self.correlation) * np.eye(d)
+        logs = (sigma[:, None] * np.linalg.cholesky(copula)) @ rng.standard_normal((d, size))
+        logs += (np.log(self.mean) - sigma**2 / 2)[:, None]
+        return np.exp(logs, out=logs).T
+
+    def true_mean(self, problem: Problem, x: Array) -> float | None:
+        from scipy.special import ndtr
+
+        if type(problem) is not Newsvendor:
+            return None
+        sigma = self._sigma
+        with np.errstate(divide="ignore"):
+            z = np.log(np.maximum(x, 0) / self.mean) / sigma + sigma / 2
+        sold = self.mean * ndtr(z - sigma) + x * ndtr(-z)
+        gain = (problem.margin + problem.shortage) @ sold
+        return float((problem.cost - problem.salvage) @ x + problem.shortage @ self.mean - gain)
+
+    def true_optimum(self, problem: Problem) -> float | None:
+        from scipy.special import ndtri
+
+        if type(problem) is not Newsvendor:
+            return None
+        sigma, z = self._sigma, ndtri(np.clip(problem.critical_ratio, 0, 1))
+        quantile = self.mean * np.exp(sigma * z - sigma**2 / 2)
+        return self.true_mean(problem, np.minimum(quantile, problem.capacity))

@@ -1,0 +1,1 @@
+"""The mean-CVaR portfolio, and the markets generated for it."""

@@ -1,0 +1,49 @@
+"""A generated market with a crisis regime and a stress period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....scenarios import Array, Stress, stream
+from ....scenarios.checks import require_between, require_count
+from ...forms.interface import Generator
+
+
+@dataclass(frozen=True)
+class FactorMarket(Generator):
+    """Daily returns βᵢ·index + sector + noise, with a crisis on a share `crisis` of the days.
+
+    A calm day's index is N(0.07%, 0.8%) and a crisis day's N(−0.6%, 3%). In a crisis the betas move
+    halfway to one, and the other terms double. The stress period has five times the odds of crisis.
+    """
+
+    name = "factor-market"
+    assets: int = 10
+    crisis: float = 0.05
+    stress_size: int = 250
+    test_size: int = 100_000
+
+    def __post_init__(self) -> None:
+        require_count(self.assets, "assets")
+        require_between(self.crisis, "crisis", 0, 1)
+        require_count(self.stress_size, "stress_size")
+        require_count(self.test_size, "test_size")
+
+    def _days(self, rng: np.random.Generator, size: int, share: float) -> Stress:
+        crisis = rng.random(size) < share
+        shock = rng.standard_normal(size)
+        index = np.where(crisis, -0.006 + 0.03 * shock, 0.0007 + 0.008 * shock)
+        asset = np.arange(self.assets)
+        beta = np.linspace(0.6, 1.4, self.assets)
+        noise = 0.008 + 0.002 * (3 * asset % 5)
+        own = 0.005 * rng.standard_normal((size, 3))[:, asset % 3]
+        own += noise * rng.standard_normal((size, self.assets))
+        in_crisis = (1 + beta) / 2 * index[:, None] + 2 * own
+        return Stress(np.where(crisis[:, None], in_crisis, beta * index[:, None] + own), index)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        return self._days(rng, size, self.crisis).returns
+
+    def stress(self, seed: int, n: int) -> Stress:
+        share = 5 * self.crisis / (1 + 4 * self.crisis)
+        return self._days(stream(seed, "stress"), self.stress_size, share)

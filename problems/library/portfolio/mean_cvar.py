@@ -1,0 +1,63 @@
+"""The mean-CVaR portfolio."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ....scenarios import Array
+from ....scenarios.checks import as_array, require_between
+from ...forms.block import Block
+from ...forms.interface import Generator, Problem
+from ...forms.region import Region
+from ...risk import cvar
+from .factor_market import FactorMarket
+
+
+@dataclass(frozen=True)
+class MeanCVaR(Problem):
+    """Long-only weights w that minimize the mean loss plus ρ times its CVaR at tail share α.
+
+    F(x, ξ) = −w·ξ + ρ(τ + (−w·ξ − τ)₊/α) for returns ξ, where x is w followed by τ.
+    """
+
+    name = "portfolio"
+    alpha: float = 0.05
+    rho: float = 10.0
+
+    def __post_init__(self) -> None:
+        require_between(self.alpha, "alpha", 0, 1)
+        require_between(self.rho, "rho", 0)
+
+    @property
+    def tail_slope(self) -> float:
+        """K = 1 + ρ/α: how much steeper F is in the tail than outside it."""
+        return 1 + self.rho / self.alpha
+
+    def blocks(self, x: Array) -> list[Block]:
+        w, tau = x[:-1], x[-1]
+        body = (-w, self.rho * tau)
+        tail = (-self.tail_slope * w, self.rho * (1 - 1 / self.alpha) * tau)
+        return [Block(range(len(w)), [body, tail])]
+
+    def feasible_set(self, d: int) -> Region:
+        return Region(np.append(np.zeros(d), -np.inf), np.inf, equal=(np.append(np.ones(d), 0), 1))
+
+    def generator(self) -> Generator:
+        return FactorMarket()
+
+    def search_box(self, rows: Array) -> tuple[Array, Array]:
+        # τ gains nothing outside the range of the losses, which lie among the assets' own.
+        d, room = rows.shape[1], 0.1 * np.abs(rows).max()
+        return np.append(np.zeros(d), -rows.max() - room), np.append(np.ones(d), room - rows.min())
+
+    def project(self, x: Any) -> Array:
+        x = as_array(x, "the decision")
+        ranked = np.sort(x[:-1])[::-1]
+        shift = ((np.cumsum(ranked) - 1) / np.arange(1, len(x))).max()
+        return np.append(np.maximum(x[:-1] - shift, 0), x[-1])
+
+    def weights_only(self, x: Array, rows: Array) -> float:
+        """The mean loss plus ρ·CVaR of the weights alone: F's mean with the best τ for `rows`."""
+        losses = rows @ -x[:-1]
+        return float(losses.mean()) + self.rho * cvar(losses, self.alpha)

@@ -1,0 +1,70 @@
+"""A normal market, whose true optimum is known."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ....scenarios import Array
+from ....scenarios.checks import require_count
+from ...forms.interface import Generator, Problem
+from .mean_cvar import MeanCVaR
+
+
+@dataclass(frozen=True)
+class NormalMarket(Generator):
+    """The test market of Mohajerin Esfahani and Kuhn (2018).
+
+    Asset i = 1, 2, … returns a shared N(0, 2%) plus its own N(3%·i, 2.5%·i), where the second
+    figures are standard deviations.
+    """
+
+    name = "esfahani-kuhn"
+    assets: int = 10
+    test_size: int = 100_000
+
+    def __post_init__(self) -> None:
+        require_count(self.assets, "assets")
+        require_count(self.test_size, "test_size")
+
+    def _moments(self) -> tuple[Array, Array]:
+        i: Array = np.arange(1, self.assets + 1, dtype=float)
+        return 0.03 * i, 0.02**2 + np.diag((0.025 * i) ** 2)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        mean, covariance = self._moments()
+        return mean + rng.standard_normal((size, self.assets)) @ np.linalg.cholesky(covariance).T
+
+    def true_mean(self, problem: Problem, x: Array) -> float | None:
+        from scipy.special import ndtr
+
+        if type(problem) is not MeanCVaR:
+            return None
+        mean, covariance = self._moments()
+        w, tau = x[:-1], x[-1]
+        loss, spread = -mean @ w, np.sqrt(w @ covariance @ w)
+        z = (loss - tau) / spread
+        excess = spread * (z * ndtr(z) + np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
+        return float(loss + problem.rho * (tau + excess / problem.alpha))
+
+    def true_optimum(self, problem: Problem) -> float | None:
+        return _normal_optimum(self, problem) if type(problem) is MeanCVaR else None
+
+
+@cache
+def _normal_optimum(market: NormalMarket, problem: MeanCVaR) -> float:
+    """A normal loss's CVaR is its mean plus a multiple of its deviation, which is smooth in w."""
+    from scipy import optimize, special
+
+    mean, covariance = market._moments()
+    z = special.ndtri(problem.alpha)
+    multiple = problem.rho * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) / problem.alpha
+    result = optimize.minimize(
+        lambda w: -(1 + problem.rho) * mean @ w + multiple * np.sqrt(w @ covariance @ w),
+        np.full(market.assets, 1 / market.assets),
+        method="SLSQP",
+        bounds=optimize.Bounds(0, 1),
+        constraints=optimize.LinearConstraint(np.ones(market.assets), 1, 1),
+        tol=1e-13,
+    )
+    return float(result.fun)

@@ -1,0 +1,1 @@
+"""Replications cut from one table of real data."""

@@ -1,0 +1,1 @@
+"""A report as text, Markdown, LaTeX, JSON, CSV and a web page."""

@@ -1,0 +1,1 @@
+"""The claims of Fonseca and Junca, judged on a run of the suite `paper`."""

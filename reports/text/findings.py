@@ -1,0 +1,120 @@
+"""What the tables show, in plain sentences, and the limits of the comparison."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..statistics.selection import TIE, groups
+from .wording import counted, interval, number
+
+_HOW = {
+    "cv": "With ε chosen on the training sample (cv)",
+    "oracle": "With ε chosen on the test sample (oracle)",
+}
+_SAMPLING = {
+    "history": (
+        "has one test period, so its intervals are a block bootstrap over the days, with "
+        "ε held fixed."
+    ),
+    "rolling": (
+        "has windows that overlap. Its intervals resample blocks of windows, if there are "
+        "enough; those of shares, and p-values, are withheld."
+    ),
+    "splits": "has splits of one table, which overlap, so its intervals and p-values are withheld.",
+}
+
+
+def findings(
+    tables: dict[str, pd.DataFrame], rows: pd.DataFrame, baseline: str, setup: dict[str, Any]
+) -> list[str]:
+    said = []
+    if "claims" in tables:
+        count = tables["claims"]["verdict"].value_counts()
+        said.append(
+            f"Of {count.sum()} claims of the paper, {count.get('holds', 0)} hold, "
+            f"{count.get('does not hold', 0)} do not, and {count.get('not run', 0)} were not run."
+        )
+    if len(speed := tables["speedups"]):
+        said.append(
+            f"The default algorithms are {number(speed['speedup'].min())} to "
+            f"{number(speed['speedup'].max())} times as fast as the "
+            "published models, and their objectives differ by a relative "
+            f"{number(speed['disagreement'].max())} at most."
+        )
+    dominance = tables["dominance"]
+    for key, group in groups(dominance, ["problem"]):
+        n = group["n"].min()
+        best = [
+            _best(own[own["n"] == n], baseline)
+            for _, own in groups(group.sort_values("selection"), ["selection"])
+        ]
+        said.append(f"{key['problem']}, n = {n}. {' '.join(best)}")
+    for problem in [k for k in rows["problem"].unique() if k not in set(dominance["problem"])]:
+        said.append(f"{problem} has no pair of {baseline} and another method to compare.")
+    said += [
+        f"{k} {_SAMPLING[s]}"
+        for k, s in rows.groupby("problem", sort=False)["sampling"].first().items()
+        if s in _SAMPLING
+    ]
+    if failed := int((~rows["solved"]).sum()):
+        said.append(
+            f"{failed:,} of {counted(len(rows), 'row')} failed. They are counted beside "
+            "each figure."
+        )
+    if (unfinished := setup.get("cells", 0) - setup.get("stored", 0)) > 0:
+        said.append(
+            f"The run is not finished: {unfinished:,} of {counted(setup['cells'], 'cell')} "
+            "are still to come."
+        )
+    said += ["W" + note[1:] for note in setup.get("notes", []) if note.startswith("warning: ")]
+    return said + [
+        f"{problem} was not run: {why}" for problem, why in setup.get("not_run", {}).items()
+    ]
+
+
+def _best(group: pd.DataFrame, baseline: str) -> str:
+    solved, how = group.dropna(subset="delta_mean"), _HOW[group["selection"].iloc[0]]
+    if solved.empty:
+        return f"{how}, failures leave nothing to compare."
+    # Rounded, so that solvers' noise does not decide between equal methods.
+    gains = [float(f"{gain:.4g}") for gain in solved["delta_mean"]]
+    best = solved.assign(gain=gains).sort_values(["failed", "gain"], kind="stable").iloc[0]
+    if group["failed"].max() > best["failed"]:
+        how += ", and among the methods with the fewest failures"
+    failed = f", with {counted(best['failed'], 'seed')} failed" if best["failed"] else ""
+    if best["delta_mean"] >= 0:
+        return f"{how}, none has a lower test mean than {baseline}{failed}."
+    low, high = best["delta_mean_low"], best["delta_mean_high"]
+    noise = ", so perhaps noise" if high >= 0 else ""
+    doubt = "" if pd.isna(low) else f" (95% interval for that gain {interval(-high, -low)}{noise})"
+    often = f", and it dominates in {best['dominates']} of {best['seeds']:,} replications"
+    if best["seeds"] == 1:
+        often = ", at a premium no higher" if best["dominates"] else ", at a higher premium"
+    gain = f"its test mean is {number(-best['delta_mean'])} below {baseline}'s"
+    return f"{how}, {best['label']} does best: {gain}{doubt}{often}{failed}."
+
+
+def limits(rows: pd.DataFrame) -> list[str]:
+    said = [
+        (
+            "The oracle picks ε on the test sample, with ε = 0 among its choices. No "
+            "practitioner can do that, and a method that starts from SAA cannot lose to it "
+            "on the mean."
+        ),
+        "Naming the best of several methods favours it. Only the p-values are corrected for "
+        "that, within one problem, n and selection.",
+        f"Scores tie within {TIE:g} of the baseline's |mean| + premium. A seed on which any "
+        "point of a path failed counts as failed, and is left out of the means.",
+        "The results hold for these problems, grids and sample sizes. Times are wall times "
+        "on one thread, of workers that shared a machine.",
+    ]
+    if rows["weights_only"].notna().any():
+        said.append(
+            "A portfolio's F includes τ, a forecast of the value at risk. The weights-only "
+            "score leaves that out: it is the test sample's mean loss plus ρ times its CVaR."
+        )
+    if unproved := int((rows["status"] == "feasible").sum()):
+        said.append(
+            f"Decisions with no proof of optimality (feasible): {counted(unproved, 'row')}."
+        )
+    return said
