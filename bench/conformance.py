@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..methods import SAA, Method, Solution
 from ..methods.interface.method import as_solution
-from ..problems import MeanCVaR, Motivating, Newsvendor, Problem, Unsupported
+from ..problems import Problem, Unsupported
 from ..scenarios import Array, InputError, Replication
-from .planning.variants import make_method
+from .planning.variants import MethodSource, make_method
+from .plugins.catalog import BUILT_IN
 from .plugins.importer import Importer, locate
 from .plugins.parcel import Parcel
 from .workers.job import SOLVED, Job, Work
@@ -33,7 +33,7 @@ class Finding:
     failure: str | None  # what to mend
 
 
-def check(method: Any, problems: list[Problem] | None = None) -> None:
+def check(method: MethodSource, problems: list[Problem] | None = None) -> None:
     """Raise AssertionError, saying what to mend, unless `method` passes every check.
 
     `method` is an object, a name or FILE.py:Class. `problems` default to the built-in ones.
@@ -45,13 +45,13 @@ def check(method: Any, problems: list[Problem] | None = None) -> None:
         raise AssertionError("\n".join(failures))
 
 
-def examine(name: Any, problems: list[Problem] | None = None) -> list[Finding]:
+def examine(name: MethodSource, problems: list[Problem] | None = None) -> list[Finding]:
     importer = Importer()
     findings: list[Finding] = []
     with importer.scope():
         defaults = _DEFAULTS.get(name, {}) if isinstance(name, str) else {}
         method = make_method(name, defaults, importer, Path())
-        for problem in problems or [Newsvendor(), MeanCVaR(), Motivating()]:
+        for problem in problems or [make() for make in BUILT_IN["problem"].values()]:
             findings += _Trial(method, problem, importer).findings()
     return findings or [
         Finding("supports a problem", "any", "it supports none of them: mend supports")
@@ -175,6 +175,7 @@ class _Trial:
 
     def _starts_at_saa(self) -> str | None:
         best = SAA().solve(self.problem, self.sample).objective
+        assert self.solutions[0].x is not None
         mean = self.problem.loss(self.solutions[0].x, self.sample).mean()
         if _close(mean, best, 2e-5):
             return None

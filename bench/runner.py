@@ -1,24 +1,28 @@
 """Run a suite: compute the cells that a folder lacks."""
 
+from __future__ import annotations
+
 import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from filelock import FileLock, Timeout
 
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
+from ..scenarios.files.table import Source
 from .errors import RunStopped
 from .planning.generators import UserData
 from .planning.pending import Pending
 from .planning.plan import Overrides, Plan, make_plan
 from .planning.preflight import preflight
-from .planning.run_record import exhibits_of, setup_of
-from .planning.suite import as_seeds, load_suite
+from .planning.run_record import figure_tables_of, setup_of
+from .planning.suite import SuiteSource, as_seeds, load_suite
+from .planning.variants import MethodSource
 from .plugins.importer import Importer
 from .plugins.versions import cores
 from .progress import progress, say
@@ -27,23 +31,26 @@ from .workers.job import Outcome
 from .workers.local import LocalPool
 from .workers.supervisor import IN_WORKER
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 MAX_JOBS = 1024
 
 
 def run(
-    suite: Any = "quick",
+    suite: SuiteSource = "quick",
     out: str | os.PathLike[str] | None = None,
     *,
     seeds: int | Sequence[int] | None = None,
     jobs: int | None = None,
-    data: Any = (),
+    data: Source | Sequence[Source] | None = (),
     data_options: dict[str, Any] | None = None,
     only: str | Sequence[str] = (),
-    add: Any = (),
+    add: MethodSource | Sequence[MethodSource] | None = (),
     time_limit: float | None = None,
     retry: bool = False,
     scheduler: str | None = None,
-    client: Any = None,
+    client: Client | None = None,
 ) -> pd.DataFrame:
     """Compute what `out` lacks of a suite, and return the suite's results table.
 
@@ -73,6 +80,7 @@ def run(
         remote = client or scheduler
         workers = min(jobs or cores(), pending.count)
         preflight(plan, pending.groups(), 1 if remote else workers)
+        setup = setup_of(plan)
         if remote and pending.count:
             from .workers.cluster import connect
 
@@ -84,7 +92,6 @@ def run(
         stack.enter_context(_alone_in(folder))
         store = stack.enter_context(open_store(folder, create=True))
         pending = Pending(plan, folder, retry)  # another run may have added cells meanwhile
-        setup = setup_of(plan)
         number = store.begin_run(setup)
         if pending.count:
             say(f"Running {pending.count:,} of {plan.cells:,} cells into {folder}.")
@@ -92,12 +99,10 @@ def run(
         else:
             say(f"All {plan.cells:,} cells are already in {folder}.")
         table = store.table(setup)
-        store.keep_exhibits(number, exhibits_of(plan, table))
+        store.keep_figure_tables(number, figure_tables_of(plan, table))
         _write_tracebacks(store.cells(setup), folder)
         if (others := store.count() - plan.cells) > 0:
-            earlier = ", ".join(
-                f"{k} ({s['suite']})" for k, s in store.runs().items() if k != number
-            )
+            earlier = ", ".join(f"{k} ({s.suite})" for k, s in store.runs().items() if k != number)
             say(
                 f"{others:,} cells of other runs are kept in {folder}. `report --run N` "
                 f"shows: {earlier}."
@@ -130,7 +135,9 @@ def _alone_in(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def _compute(plan: Plan, pending: Pending, store: Store, workers: int, client: Any) -> None:
+def _compute(
+    plan: Plan, pending: Pending, store: Store, workers: int, client: Client | None
+) -> None:
     if client:
         from .workers.cluster import ClusterPool
 

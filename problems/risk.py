@@ -19,3 +19,9 @@ def cvar(losses: Array, tail: float) -> float:
     count = min(math.floor(tail * n) + 1, n)
     worst = np.partition(losses, n - count)[n - count :]
     return float(worst[0] + (worst - worst[0]).sum() / (tail * n))
+
+
+def tail_warnings(name: str, tail: float) -> list[str]:
+    """A share above one half was probably meant as a confidence level."""
+    slip = f"{name} is the share in the tail, and is {tail:g}: was {1 - tail:g} meant?"
+    return [slip] if tail > 0.5 else []

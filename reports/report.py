@@ -4,40 +4,40 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from .figures.charts import charts
 from .figures.style import Styles, styles
-from .formats import documents as formats
+from .formats import documents
 from .formats.page import write_page
 from .paper.claims import claims
+from .run_setup import RunSetup
 from .statistics.curves import coverage, frontiers, over_eps, over_n
 from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
-from .statistics.selection import attempted, choices
+from .statistics.selection import attempted, choices, metrics
 from .statistics.timing import failures, profile, speedups, times
 from .text.findings import findings, limits
 from .text.sections import sections
-from .text.wording import counted
+from .text.setup_lines import setup_lines
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
     tables: dict[str, pd.DataFrame]
     baseline: str
-    _document: formats.Document
-    _exhibits: dict[str, pd.DataFrame]
+    _document: documents.Document
+    _figure_tables: dict[str, pd.DataFrame]
     _styles: Styles
 
     def render(self, format: str = "text") -> str:
         """The report as `text`, `markdown`, `latex` or `json`."""
         if format == "json":
-            return formats.to_json(self.tables)
+            return documents.to_json(self.tables)
         writers = {
-            "text": formats.to_text,
-            "markdown": formats.to_markdown,
-            "latex": formats.to_latex,
+            "text": documents.to_text,
+            "markdown": documents.to_markdown,
+            "latex": documents.to_latex,
         }
         if format not in writers:
             raise ValueError(f"format must be text, markdown, latex or json, but is {format!r}")
@@ -45,7 +45,7 @@ class Report:
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write report.html, figures/ and tables/ into `folder`, and return the page's path."""
-        drawn = charts(self.tables, self._exhibits, self._styles, self.baseline)
+        drawn = charts(self.tables, self._figure_tables, self._styles, self.baseline)
         return write_page(Path(folder), self._document, self.tables, drawn)
 
 
@@ -53,14 +53,14 @@ def build_report(
     results: pd.DataFrame,
     baseline: str | None = None,
     *,
-    setup: Mapping[str, Any] | None = None,
+    setup: RunSetup | Mapping[str, object] | None = None,
     exhibits: Mapping[str, pd.DataFrame] | None = None,
 ) -> Report:
     """The report of a results table. The baseline defaults to `saa`, or else to the first label.
 
     `setup` and `exhibits` are what a store keeps of a run beside its table.
     """
-    about, rows = dict(setup or {}), attempted(results)
+    about, rows = RunSetup.model_validate(setup or {}), attempted(results)
     labels = list(rows["label"].unique())
     if baseline is None:
         baseline = "saa" if "saa" in labels or not labels else labels[0]
@@ -83,49 +83,14 @@ def build_report(
         "profile": profile(rows),
         "failures": failures(results),
     }
-    if about.get("paper_claims"):
+    if about.paper_claims:
         tables["claims"] = claims(rows)
-    about["stored"] = len(results.drop_duplicates(["problem", "label", "seed", "n"]))
-    document = formats.Document(
-        ": ".join(filter(None, [about.get("suite", "drobench"), about.get("description")])),
-        findings(tables, rows, baseline, about),
-        sections(tables, baseline),
-        _setup_lines(about),
+    stored = len(results.drop_duplicates(["problem", "label", "seed", "n"]))
+    document = documents.Document(
+        ": ".join(filter(None, [about.suite, about.description])),
+        findings(tables, rows, baseline, about, stored),
+        sections(tables, baseline, metrics(rows)),
+        setup_lines(about),
         limits(rows),
     )
     return Report(tables, baseline, document, dict(exhibits or {}), styles(rows))
-
-
-def _setup_lines(setup: Mapping[str, Any]) -> list[str]:
-    def listed(values: Mapping[str, Any]) -> str:
-        return ", ".join(str(v) if k == "name" else f"{k} = {v}" for k, v in values.items())
-
-    lines = []
-    for case in setup.get("problems", []):
-        seeds = case["seeds"] if isinstance(case["seeds"], int) else len(case["seeds"])
-        lines.append(
-            f"{case['label']}: {listed(case['problem'])}. Data: {listed(case['data'])} "
-            f"(digest {case['digest'][:12]}). "
-            f"{counted(seeds, 'replication')} at n = {', '.join(map(str, case['n']))}."
-        )
-        alike: dict[str, list[str]] = {}
-        for method in case["methods"]:
-            grid = method["eps"]
-            how = (
-                (
-                    f"{len(grid)} values of ε from 0 to {grid[-1]:g}, "
-                    f"{counted(method['folds'], 'fold')}"
-                )
-                if len(grid) > 1
-                else "no ε"
-            )
-            limit = f", at most {method['time_limit']:g} s a cell" if method["time_limit"] else ""
-            alike.setdefault(f"{how}, CVaR at {100 * method['tail']:g}%{limit}", []).append(
-                method["label"]
-            )
-        lines += [f"{case['label']}, {'; '.join(labels)}: {how}." for how, labels in alike.items()]
-    return [
-        *lines,
-        *setup.get("notes", []),
-        *(f"Computed on: {listed(m)}." for m in setup.get("machines", [])),
-    ]

@@ -2,17 +2,16 @@
 
 import math
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
 
 Array = NDArray[np.float64]
 
 
-def as_array(values: Any, what: str) -> Array:
+def as_array(values: ArrayLike, what: str) -> Array:
     """A read-only copy of `values` as floats."""
     try:
         array = np.array(values, dtype=float)
@@ -22,7 +21,7 @@ def as_array(values: Any, what: str) -> Array:
     return array
 
 
-def as_sample(values: Any, what: str = "the sample") -> Array:
+def as_sample(values: ArrayLike, what: str = "the sample") -> Array:
     """Finite rows of ξ, shape (n, d). A flat list is one column."""
     sample = as_array(values, what)
     if sample.ndim == 1:
@@ -42,7 +41,7 @@ def refuse_cells(bad: NDArray[np.bool_], sample: Array, what: str, rule: str) ->
         )
 
 
-def as_grid(values: Any) -> Array:
+def as_grid(values: ArrayLike) -> Array:
     """Values of ε, shape (E,)."""
     grid = as_array(values, "eps")
     if grid.ndim != 1:

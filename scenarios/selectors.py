@@ -2,9 +2,10 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .checks import Array, as_array, as_sample, require_between, require_count
 from .errors import InputError
@@ -43,7 +44,7 @@ class Fixed(Selector):
     points: Array
     weights: Array
 
-    def __init__(self, points: Any, weights: Any = None) -> None:
+    def __init__(self, points: ArrayLike, weights: ArrayLike | None = None) -> None:
         points = as_sample(points, "the scenario table")
         m = len(points)
         weights = as_array(np.full(m, 1 / m) if weights is None else weights, "weights")
@@ -128,8 +129,8 @@ class AdverseDays(Selector):
     threshold: float | None = None
     m: int | None = None
     _: KW_ONLY
-    returns: Any = field(default=None, repr=False)
-    index: Any = field(default=None, repr=False)
+    returns: ArrayLike | None = field(default=None, repr=False)
+    index: ArrayLike | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if (self.threshold is None) == (self.m is None):

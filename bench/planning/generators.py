@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...problems import Generator, MeanCVaR, Motivating, Problem
+from ...problems import Generator, Problem
 from ...scenarios import History, InputError, Table, read_table
 from ...scenarios.downloads import SKFOLIO_TERMS, skfolio_prices, yahoo_prices
 from ...scenarios.errors import unknown
 from ...scenarios.files.options import ReadOptions
+from ...scenarios.files.table import Source
 from ...scenarios.history import span
 from ..plugins import catalog
 from ..plugins.importer import Importer
@@ -27,7 +28,7 @@ class NoData(InputError):
 class UserData:
     """What --data and its flags gave. They take the place of the suite's own paths and keys."""
 
-    sources: list[Any] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)
     # Whether generated data gives way too, as it does in a suite that reads no file.
     replaces_generated: bool = False
@@ -36,11 +37,11 @@ class UserData:
 
     def replaces(self, problem: Problem) -> bool:
         kind = self.options.get("kind")
-        fits = kind is None or (kind != "demand") == isinstance(problem, MeanCVaR)
-        return self.replaces_generated and fits and not isinstance(problem, Motivating)
+        fits = kind is None or (kind != "demand") == (problem.data_kind == "returns")
+        return self.replaces_generated and fits and problem.data_kind is not None
 
 
-def reads_files(data: Any) -> bool:
+def reads_files(data: object) -> bool:
     keys = {"name": data} if isinstance(data, str) else data
     return isinstance(keys, Mapping) and (
         str(keys.get("name")) in _FROM_FILES or bool({"path", "download"} & keys.keys())
@@ -48,7 +49,12 @@ def reads_files(data: Any) -> bool:
 
 
 def make_generator(
-    data: Any, problem: Problem, user: UserData, importer: Importer, folder: Path, notes: list[str]
+    data: object,
+    problem: Problem,
+    user: UserData,
+    importer: Importer,
+    folder: Path,
+    notes: list[str],
 ) -> Generator:
     if user.replaces(problem):
         return _from_files({}, problem, user, folder, notes)
@@ -73,17 +79,17 @@ def _from_files(
     keys: dict[str, Any], problem: Problem, user: UserData, folder: Path, notes: list[str]
 ) -> Generator:
     dated = "periods" if "train" in keys else "rolling"
-    name = str(keys.pop("name", dated if isinstance(problem, MeanCVaR) else "splits"))
+    name = str(keys.pop("name", dated if problem.data_kind == "returns" else "splits"))
     if name not in _FROM_FILES:
         raise unknown("way to use a file", name, _FROM_FILES)
     path, download = keys.pop("path", None), keys.pop("download", None)
     options = {key: keys.pop(key) for key in _READING if key in keys}
     if isinstance(options.get("index"), str) and (folder / options["index"]).is_file():
         options["index"] = str(folder / options["index"])
-    market = name != "splits" or isinstance(problem, MeanCVaR)
+    market = name != "splits" or problem.data_kind == "returns"
     options = {"kind": "prices" if market else "demand"} | options | user.options
 
-    def cut(source: Any) -> Generator:
+    def cut(source: Source) -> Generator:
         table = read_table(source, **options)
         generator = _cut(name, table, keys)
         notes.append(f"{table.name}: is read as {table.kind}, and used as {_FROM_FILES[name]}")
@@ -116,7 +122,7 @@ def _from_files(
 
 
 def _downloaded(
-    where: Any, keys: dict[str, Any], options: dict[str, Any], notes: list[str]
+    where: object, keys: dict[str, Any], options: dict[str, Any], notes: list[str]
 ) -> Path:
     if where not in ("yahoo", "skfolio"):
         raise unknown("download", str(where), ["yahoo", "skfolio"])

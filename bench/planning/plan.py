@@ -1,12 +1,13 @@
 """From a suite and the command line's options to the series of cells that a run consists of."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-from ...problems import Generator, MeanCVaR, Problem
-from ...scenarios import InputError
+from ...methods import SBRSAA
+from ...problems import Generator, Problem
+from ...problems.risk import tail_warnings
+from ...scenarios import AdverseDays, InputError
 from ...scenarios.errors import unknown
 from ..plugins import catalog
 from ..plugins.importer import Importer
@@ -15,11 +16,9 @@ from ..plugins.versions import software
 from ..workers.job import Work
 from .generators import NoData, UserData, make_generator, reads_files
 from .suite import MAX_CELLS, MethodEntry, ProblemEntry, Suite, at, load_suite
-from .variants import Variant, variants
+from .variants import MethodSource, Variant, variants
 
-_UNWANTED = (
-    "no problem wants it: a portfolio takes one file of prices or returns, and others one of demand"
-)
+_UNWANTED = "no problem wants it: each takes one file, of prices or returns, or of demand"
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +74,7 @@ class Plan:
 class Overrides:
     seeds: Sequence[int] | None
     only: Sequence[str]
-    add: Sequence[Any]
+    add: Sequence[MethodSource]
     time_limit: float | None
     data: UserData
 
@@ -88,7 +87,7 @@ def make_plan(suite: Suite, given: Overrides) -> Plan:
             parts.append(load_suite(name, suite.folder))
             if parts[-1].settings.include:
                 raise InputError(f"{name} includes other suites, which must be listed here instead")
-    _direct_data(given.data, [entry for part in parts for entry in part.settings.problems])
+    _direct_data(given.data, parts, plan.importer)
 
     plan.notes += [note for part in parts for note in part.notes]
 
@@ -120,35 +119,51 @@ def make_plan(suite: Suite, given: Overrides) -> Plan:
 
 
 def _likely_slips(all_series: list[Series]) -> list[str]:
-    found = {}
+    found = []
     for series in all_series:
-        shares = {"tail": series.work.tail, "alpha": getattr(series.case.problem, "alpha", 0)}
-        for name, share in shares.items():
-            if share > 0.5 and (name == "tail" or isinstance(series.case.problem, MeanCVaR)):
-                found[name] = (
-                    f"warning: {name} is the share in the tail, and is {share:g}: was "
-                    f"{1 - share:g} meant?"
+        found += tail_warnings("tail", series.work.tail) + series.case.problem.input_warnings()
+        method = series.variant.method
+        if isinstance(method, SBRSAA) and isinstance(method.scenarios, AdverseDays):
+            threshold = method.scenarios.threshold or 0
+            if threshold > 0:
+                found.append(
+                    f"threshold {threshold:g} makes most days adverse: was {-threshold:g} meant?"
                 )
-        threshold = getattr(getattr(series.variant.method, "scenarios", None), "threshold", None)
-        if isinstance(threshold, float) and threshold > 0:
-            found["threshold"] = (
-                f"warning: threshold {threshold:g} makes most days adverse: was "
-                f"{-threshold:g} meant?"
-            )
-    return list(found.values())
+    return [f"warning: {slip}" for slip in dict.fromkeys(found)]
 
 
-def _direct_data(data: UserData, entries: list[ProblemEntry]) -> None:
-    if data.sources and not any(reads_files(entry.data) for entry in entries):
-        data.replaces_generated = True
-        if (
-            len({str(entry.name) for entry in entries} - {"motivating"}) > 1
-            and "kind" not in data.options
-        ):
-            raise InputError(
-                "the suite has several problems: say what --data holds with --kind prices, "
-                "returns or demand"
-            )
+def _direct_data(data: UserData, parts: list[Suite], importer: Importer) -> None:
+    """Let --data replace generated data, where the suite reads no file."""
+    entries = [(part, *placed) for part in parts for placed in _placed_problems(part)]
+    if not data.sources or any(reads_files(entry.data) for _, _, entry in entries):
+        return
+    data.replaces_generated = True
+    takers = set()
+    for part, place, entry in entries:
+        with at(place), importer.scope():
+            if _problem_of(entry, importer, part.folder).data_kind is not None:
+                takers.add(str(entry.name))
+    if len(takers) > 1 and "kind" not in data.options:
+        raise InputError(
+            "the suite has several problems: say what --data holds with --kind prices, "
+            "returns or demand"
+        )
+
+
+def _placed_problems(suite: Suite) -> Iterator[tuple[str, ProblemEntry]]:
+    """Each entry, after the words by which messages name it."""
+    for position, entry in enumerate(suite.settings.problems, start=1):
+        yield f"{suite.place}: problems #{position} ({_label_of(entry)})", entry
+
+
+def _problem_of(entry: ProblemEntry, importer: Importer, folder: Path) -> Problem:
+    problem: Problem = entry.name
+    if isinstance(entry.name, str):
+        factory = catalog.find("problem", entry.name, importer, folder)
+        problem = catalog.build(factory, entry.model_extra or {}, tuple(ProblemEntry.model_fields))
+    elif not isinstance(entry.name, Problem) or entry.model_extra:
+        raise InputError("name must be a problem's name, or a Problem with no further parameters")
+    return problem
 
 
 def _label_of(entry: ProblemEntry, problem: Problem | None = None) -> str:
@@ -168,8 +183,7 @@ def _methods_of(suite: Suite, importer: Importer) -> list[Variant]:
 
 def _add_part(plan: Plan, suite: Suite, methods: list[Variant], given: Overrides) -> None:
     settings, labels = suite.settings, []
-    for position, entry in enumerate(settings.problems, start=1):
-        place = f"{suite.place}: problems #{position} ({_label_of(entry)})"
+    for place, entry in _placed_problems(suite):
         try:
             with at(place):
                 case = _case(plan, suite, entry, place, given)
@@ -215,16 +229,7 @@ def _add_part(plan: Plan, suite: Suite, methods: list[Variant], given: Overrides
 
 def _case(plan: Plan, suite: Suite, entry: ProblemEntry, place: str, given: Overrides) -> Case:
     with plan.importer.scope():
-        problem = entry.name
-        if isinstance(problem, str):
-            factory = catalog.find("problem", problem, plan.importer, suite.folder)
-            problem = catalog.build(
-                factory, entry.model_extra or {}, tuple(ProblemEntry.model_fields)
-            )
-        elif not isinstance(problem, Problem) or entry.model_extra:
-            raise InputError(
-                "name must be a problem's name, or a Problem with no further parameters"
-            )
+        problem = _problem_of(entry, plan.importer, suite.folder)
         notes: list[str] = []
         generator = make_generator(
             entry.data, problem, given.data, plan.importer, suite.folder, notes

@@ -7,9 +7,10 @@ from itertools import islice
 import numpy as np
 import psutil
 
-from ...scenarios import InputError, Replication
+from ...scenarios import Array, InputError, Replication
 from ..plugins.importer import locate
 from ..progress import say
+from ..workers.metrics import metrics_of
 from .plan import Case, Plan, Series
 from .suite import at
 
@@ -37,6 +38,8 @@ def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]],
                     raise InputError(
                         f"the generator gave {len(sample)} rows where {n} were asked for"
                     )
+                if seen[case] == 1:
+                    _try_metrics(case, sample)
                 replication = Replication(seed, case.generator.stress(seed, n))
             except InputError:
                 raise
@@ -61,6 +64,17 @@ def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]],
                     raise
                 except Exception:
                     continue  # the worker meets it again, and it becomes a row with its reason
+
+
+def _try_metrics(case: Case, sample: Array) -> None:
+    region = case.problem.feasible_set(sample.shape[1])
+    try:
+        with np.errstate(all="ignore"):  # the decision is made up, and only the names count
+            metrics_of(case.problem, np.clip(1.0, region.lower, region.upper), sample)
+    except InputError:
+        raise
+    except Exception:
+        return  # it may need a real decision, and a worker reports it if that fails too
 
 
 def _require_memory(case: Case, seed: int, jobs: int) -> None:

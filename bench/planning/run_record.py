@@ -2,63 +2,80 @@
 
 import json
 from dataclasses import fields, is_dataclass
-from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...problems import Motivating, NormalNoise, Periods
-from .plan import Case, Plan
-
-# The motivating example's boxplots are drawn at the ε of the grid nearest to this.
-_MODERATE_EPS = 0.1
-
-
-def setup_of(plan: Plan) -> dict[str, Any]:
-    return {
-        "suite": plan.suite.name,
-        "description": plan.suite.settings.description,
-        "paper_claims": plan.suite.settings.paper_claims,
-        "cells": plan.cells,
-        "notes": plan.notes,
-        "not_run": plan.not_run,
-        "problems": [_case(plan, case) for case in plan.cases],
-    }
+from ...methods import SBRSAA
+from ...problems import Periods, Problem
+from ...reports.run_setup import Parameters, ProblemSetup, RunSetup, SeriesSetup
+from ...scenarios import AdverseDays, Array, InputError
+from ..plugins.importer import locate
+from .plan import Case, Plan, Series
+from .suite import at
 
 
-def _case(plan: Plan, case: Case) -> dict[str, Any]:
-    return {
-        "label": case.label,
-        "problem": _parameters(case.problem),
-        "data": _parameters(case.generator) | {"test_size": case.generator.test_size},
-        "digest": case.parcel.digest,
-        "sampling": case.generator.sampling,
-        "overlap": case.generator.overlap(max(case.sizes)),
-        "seeds": len(case.seeds)
-        if case.seeds == range(len(case.seeds))
-        else list(map(int, case.seeds)),
-        "n": list(map(int, case.sizes)),
-        "methods": [
-            {
-                "key": series.key,
-                "method": series.variant.name,
-                "label": series.variant.label,
-                "model": series.variant.model,
-                "solver": series.variant.solver,
-                "parameters": _parameters(series.variant.method),
-                "eps": series.work.grid,
-                "tail": series.work.tail,
-                "folds": series.work.folds,
-                "time_limit": series.work.time_limit,
-            }
-            for series in plan.series
-            if series.case is case
-        ],
-    }
+def setup_of(plan: Plan) -> RunSetup:
+    return RunSetup(
+        suite=plan.suite.name,
+        description=plan.suite.settings.description,
+        paper_claims=plan.suite.settings.paper_claims,
+        cells=plan.cells,
+        notes=plan.notes,
+        not_run=plan.not_run,
+        problems=[_problem(plan, case) for case in plan.cases],
+    )
 
 
-def _parameters(value: Any) -> dict[str, Any]:
+def _problem(plan: Plan, case: Case) -> ProblemSetup:
+    counted = case.seeds == range(len(case.seeds))
+    with at(case.place), plan.importer.scope(case.parcel.modules):
+        names = _decision_names(case)
+    return ProblemSetup(
+        label=case.label,
+        problem=_parameters(case.problem),
+        data=_parameters(case.generator) | {"test_size": int(case.generator.test_size)},
+        digest=case.parcel.digest,
+        sampling=case.generator.sampling,
+        overlap=case.generator.overlap(max(case.sizes)),
+        seeds=len(case.seeds) if counted else list(map(int, case.seeds)),
+        n=list(map(int, case.sizes)),
+        methods=[_series(series) for series in plan.series if series.case is case],
+        decision_names=names,
+    )
+
+
+def _decision_names(case: Case) -> list[str]:
+    try:
+        columns = case.generator.column_names()
+        if columns is None:
+            d = case.problem.check(case.generator.train(case.seeds[0], 1)).shape[1]
+            columns = [f"column {k + 1}" for k in range(d)]
+        names = list(map(str, case.problem.decision_names(columns)))
+        size = case.problem.feasible_set(len(columns)).size
+    except Exception as error:  # a user's problem or generator
+        raise InputError(f"{locate(error, 'its names')}: {type(error).__name__}: {error}") from None
+    # A subclass that restates the decision may inherit names that no longer fit it.
+    return names if len(names) == size else Problem.decision_names(case.problem, columns)
+
+
+def _series(series: Series) -> SeriesSetup:
+    variant, work = series.variant, series.work
+    return SeriesSetup(
+        key=series.key,
+        method=variant.name,
+        label=variant.label,
+        model=variant.model,
+        solver=variant.solver,
+        parameters=_parameters(variant.method),
+        eps=list(work.grid),
+        tail=work.tail,
+        folds=work.folds,
+        time_limit=work.time_limit,
+    )
+
+
+def _parameters(value: object) -> Parameters:
     """An object's name and those of its attributes that are short and plain."""
     keys = [f.name for f in fields(value)] if is_dataclass(value) else vars(value)
     shown = {"name": getattr(value, "name", type(value).__name__)}
@@ -73,47 +90,35 @@ def _parameters(value: Any) -> dict[str, Any]:
     return shown
 
 
-def exhibits_of(plan: Plan, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def figure_tables_of(plan: Plan, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The tables of the figures that the results table alone cannot give."""
     found: dict[str, list[pd.DataFrame]] = {}
     for case in plan.cases:
-        for name, frame in (_index(plan, case) | _loss_shapes(case, table)).items():
+        with plan.importer.scope(case.parcel.modules):
+            own = case.problem.figure_tables(case.generator, _first_paths(case, table))
+        for name, frame in (_stress_index(plan, case) | own).items():
             found.setdefault(name, []).append(frame.assign(problem=case.label))
     return {name: pd.concat(frames, ignore_index=True) for name, frames in found.items()}
 
 
-def _index(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
+def _first_paths(case: Case, table: pd.DataFrame) -> dict[str, dict[float, Array]]:
+    """The decisions of the first seed and n, by label and ε."""
+    rows = table[(table["seed"] == case.seeds[0]) & (table["n"] == case.sizes[0])]
+    rows = rows[(rows["problem"] == case.label) & rows["decision"].notna()]
+    paths: dict[str, dict[float, Array]] = {}
+    for label, eps, decision in zip(rows["label"], rows["eps"], rows["decision"], strict=True):
+        paths.setdefault(label, {})[eps] = np.array(json.loads(decision))
+    return paths
+
+
+def _stress_index(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
     if not isinstance(case.generator, Periods) or case.generator.stress_period is None:
         return {}
     index = case.generator.stress_period.index
-    selectors = [
-        getattr(s.variant.method, "scenarios", None) for s in plan.series if s.case is case
-    ]
-    thresholds = {getattr(selector, "threshold", None) for selector in selectors}
+    methods = [series.variant.method for series in plan.series if series.case is case]
+    selectors = [method.scenarios for method in methods if isinstance(method, SBRSAA)]
+    thresholds = {days.threshold for days in selectors if isinstance(days, AdverseDays)}
     return {
         "index": pd.DataFrame({"date": index.index.astype(str), "index_return": index.to_numpy()}),
         "thresholds": pd.DataFrame({"threshold": sorted(t for t in thresholds if t is not None)}),
     }
-
-
-def _loss_shapes(case: Case, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    problem, noise = case.problem, case.generator
-    if not (isinstance(problem, Motivating) and isinstance(noise, NormalNoise)):
-        return {}
-    xi = np.linspace(-2.5, 2.5, 101)
-    curves = [
-        pd.DataFrame({"x": x, "xi": xi, "loss": problem.loss([x], xi)})
-        for x in problem.beta + np.linspace(0, 1, 5)
-    ]
-    # Evenly spaced quantiles stand in for a test sample, so that nothing is drawn.
-    quantiles = [NormalDist(0, noise.sigma).inv_cdf(p) for p in (np.arange(10_000) + 0.5) / 10_000]
-    rows = table[(table["problem"] == case.label) & table["decision"].notna()]
-    rows = rows[(rows["seed"] == case.seeds[0]) & (rows["n"] == case.sizes[0])]
-    boxes = []
-    for label, path in rows.groupby("label", sort=False):
-        row = path.iloc[int(np.abs(path["eps"] - _MODERATE_EPS).argmin())]
-        losses = problem.loss(json.loads(row["decision"]), quantiles)
-        levels = {
-            f"q{100 * p:g}": np.quantile(losses, p) for p in (0.001, 0.25, 0.5, 0.75, 0.99, 0.999)
-        }
-        boxes.append({"label": label, "eps": row["eps"], "mean": losses.mean(), **levels})
-    return {"loss_curves": pd.concat(curves), "loss_boxes": pd.DataFrame(boxes)}

@@ -1,7 +1,8 @@
 """A suite file's keys, checked whole. docs/suites.md describes them."""
 
+import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,8 @@ from ...scenarios.errors import unknown
 from ...scenarios.files.text import decode
 
 BUILT_IN = Path(__file__).parents[1] / "suites"
+SuiteSource = str | os.PathLike[str] | Mapping[str, object]
+
 MAX_GRID = 10_000
 MAX_CELLS = 5_000_000
 
@@ -28,19 +31,19 @@ def at(place: object) -> Iterator[None]:
         raise type(error)(f"{place}: {error}") from None
 
 
-def _listed(value: Any) -> Any:
+def _listed(value: object) -> list[object]:
     if hasattr(value, "tolist"):
         value = value.tolist()
     return list(value) if isinstance(value, list | tuple | range) else [value]
 
 
-def _distinct(values: list[Any]) -> list[Any]:
+def _distinct(values: list[int]) -> list[int]:
     if len(set(values)) < len(values):
         raise ValueError("a value is listed twice")
     return values
 
 
-def _decades(value: Any) -> Any:
+def _decades(value: object) -> Sequence[object]:
     if not isinstance(value, Mapping):
         return _listed(value)
     for key in value.keys() - {"decades"}:
@@ -116,7 +119,7 @@ class ProblemEntry(_Entry):
     optional: bool = False
 
 
-def _entries(values: Any) -> Any:
+def _entries(values: object) -> list[dict[str, object]]:
     if isinstance(values, Mapping):
         raise ValueError("write its heading in double brackets, [[like this]]")
     return [
@@ -152,7 +155,7 @@ def built_in_suites() -> list[str]:
     return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
 
 
-def load_suite(source: Any, folder: Path = Path()) -> Suite:
+def load_suite(source: SuiteSource, folder: Path = Path()) -> Suite:
     """A built-in suite's name, a TOML file, or the same keys as a dict."""
     if isinstance(source, Mapping):
         with at("the suite"):
@@ -186,7 +189,7 @@ def _hint(text: str, error: str) -> str:
     return ""
 
 
-def _checked(keys: Mapping[str, Any]) -> Settings:
+def _checked(keys: Mapping[str, object]) -> Settings:
     try:
         settings = Settings.model_validate(dict(keys))
     except ValidationError as errors:

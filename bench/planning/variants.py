@@ -15,6 +15,9 @@ from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
 from .suite import MethodEntry
 
+# A name, FILE.py:Class, a class or an object.
+MethodSource = str | type[Method] | Method
+
 MAX_VARIANTS = 1000
 # Lists that are one value, and are not crossed.
 _WHOLE = ("points", "weights")
@@ -57,12 +60,14 @@ def variants(entry: MethodEntry, importer: Importer, folder: Path) -> Iterator[V
         yield Variant(method, parcel, name, label, model, solver, entry)
 
 
-def _label(name: str, parameters: dict[str, Any]) -> str:
+def _label(name: str, parameters: dict[str, object]) -> str:
     shown = ", ".join(f"{key}={value}" for key, value in sorted(parameters.items()))
     return f"{name}({shown})" if shown else name
 
 
-def make_method(name: Any, parameters: dict[str, Any], importer: Importer, folder: Path) -> Method:
+def make_method(
+    name: object, parameters: dict[str, Any], importer: Importer, folder: Path
+) -> Method:
     """The method for a name, a class or an object. Call it inside the importer's scope."""
     own = tuple(MethodEntry.model_fields)
     if isinstance(name, Method) and not parameters:

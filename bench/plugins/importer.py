@@ -18,7 +18,6 @@ from dataclasses import dataclass
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from ...scenarios import InputError
 
@@ -98,7 +97,7 @@ class Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
                 if module := self._loaded.get((name, source.path)):
                     sys.modules[name] = module
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         source = self._active.get(name)
         if source is None:
             return None

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pydantic import ValidationError
 
+from ...reports.run_setup import RunSetup
 from ...scenarios import InputError
 from ..errors import RunStopped
 from ..workers.job import Outcome
@@ -47,6 +49,13 @@ CREATE TABLE results (
 );
 COMMIT;
 """
+# Only a store with such scores has this table. The first release ignores it.
+_METRICS = """
+CREATE TABLE IF NOT EXISTS metrics (
+    cell INTEGER NOT NULL REFERENCES cells ON DELETE CASCADE, eps REAL NOT NULL,
+    scores TEXT NOT NULL, PRIMARY KEY (cell, eps)
+)
+"""
 
 
 @contextmanager
@@ -61,7 +70,7 @@ def open_store(folder: Path, create: bool = False) -> Iterator["Store"]:
             _require_format(connection, path, create)
             connection.execute("PRAGMA foreign_keys = ON")
             yield Store(connection, path)
-    except (sqlite3.Error, json.JSONDecodeError) as error:
+    except (sqlite3.Error, json.JSONDecodeError, ValidationError) as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY):
             raise RunStopped(f"cannot write {path} ({error}); is the disk full?") from None
@@ -93,10 +102,6 @@ def _require_format(connection: sqlite3.Connection, path: Path, create: bool) ->
         raise sqlite3.DatabaseError(verdict.splitlines()[-1])
 
 
-def seeds_of(case: dict[str, Any]) -> range | list[int]:
-    return range(case["seeds"]) if isinstance(case["seeds"], int) else case["seeds"]
-
-
 class Store:
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
         self._db, self.path = connection, path
@@ -124,11 +129,18 @@ class Store:
                         outcome.traceback,
                     ),
                 ).lastrowid
-                db.executemany(insert, [(cell, *map(row.get, _MEASURED)) for row in outcome.rows])
+                for row in outcome.rows:
+                    scores = dict(row.get("metrics", {}))
+                    measured = {**row, "weights_only": scores.pop("weights_only", None)}
+                    db.execute(insert, (cell, *map(measured.get, _MEASURED)))
+                    if scores:
+                        db.execute(_METRICS)
+                        further = cell, row["eps"], json.dumps(scores)
+                        db.execute("INSERT INTO metrics VALUES (?, ?, ?)", further)
 
-    def begin_run(self, setup: dict[str, Any]) -> int:
+    def begin_run(self, setup: RunSetup) -> int:
         """Make `setup` the latest run. The same set-up keeps its number."""
-        text = json.dumps(setup)
+        text = json.dumps(setup.model_dump(exclude={"machines"}))
         with self._db as db:
             found = db.execute("SELECT id FROM runs WHERE setup = ?", (text,)).fetchone()
             run = (
@@ -141,42 +153,42 @@ class Store:
             )
         return int(run or 0)
 
-    def keep_exhibits(self, run: int, exhibits: dict[str, pd.DataFrame]) -> None:
-        text = json.dumps({name: frame.to_dict("list") for name, frame in exhibits.items()})
+    def keep_figure_tables(self, run: int, tables: dict[str, pd.DataFrame]) -> None:
+        text = json.dumps({name: frame.to_dict("list") for name, frame in tables.items()})
         with self._db as db:
             db.execute("UPDATE runs SET exhibits = ? WHERE id = ?", (text, run))
 
-    def runs(self) -> dict[int, dict[str, Any]]:
+    def runs(self) -> dict[int, RunSetup]:
         """Each run's set-up by its number, the latest last."""
         return {
-            run: json.loads(s)
+            run: RunSetup.model_validate(json.loads(s))
             for run, s in self._db.execute("SELECT id, setup FROM runs ORDER BY turn")
         }
 
-    def exhibits(self, run: int) -> dict[str, pd.DataFrame]:
+    def figure_tables(self, run: int) -> dict[str, pd.DataFrame]:
         (text,) = self._db.execute("SELECT exhibits FROM runs WHERE id = ?", (run,)).fetchone()
         return {name: pd.DataFrame(columns) for name, columns in json.loads(text or "{}").items()}
 
     def count(self) -> int:
         return int(self._db.execute("SELECT count(*) FROM cells").fetchone()[0])
 
-    def _select(self, setup: dict[str, Any], columns: str, tables: str) -> Iterator[pd.DataFrame]:
+    def _select(self, setup: RunSetup, columns: str, tables: str) -> Iterator[pd.DataFrame]:
         """For each series of a run, its stored cells joined to `tables`, with the series' names."""
-        for case in setup["problems"]:
-            for series in case["methods"]:
+        for case in setup.problems:
+            for series in case.methods:
                 query = f"SELECT seed, n, {columns} FROM cells {tables} WHERE series = ?"
-                frame = pd.read_sql(query, self._db, params=(series["key"],))
-                kept = frame["seed"].isin(seeds_of(case)) & frame["n"].isin(case["n"])
-                names = {key: series[key] for key in ("method", "label", "solver", "model", "tail")}
-                names |= {key: case[key] for key in ("sampling", "overlap")}
-                yield frame[kept].assign(problem=case["label"], **names)
+                frame = pd.read_sql(query, self._db, params=(series.key,))
+                kept = frame["seed"].isin(case.each_seed) & frame["n"].isin(case.n)
+                names = series.model_dump(include={"method", "label", "solver", "model", "tail"})
+                names |= {"sampling": case.sampling, "overlap": case.overlap}
+                yield frame[kept].assign(problem=case.label, **names)
 
-    def cells(self, setup: dict[str, Any]) -> pd.DataFrame:
+    def cells(self, setup: RunSetup) -> pd.DataFrame:
         """A row for each stored cell of a run, with its machine and any traceback."""
         join = "JOIN machines ON machines.id = machine"
         return pd.concat(self._select(setup, "description AS machine, traceback", join))
 
-    def table(self, setup: dict[str, Any]) -> pd.DataFrame:
+    def table(self, setup: RunSetup) -> pd.DataFrame:
         """A run's results table, in the suite's order whatever the order of its cells."""
         numbers = {name: float for name, kind in _MEASURED.items() if kind.startswith("REAL")}
         kinds: dict[str, Any] = {
@@ -186,8 +198,20 @@ class Store:
             "m": "Int64",
             "nodes": "Int64",
         }
-        parts = self._select(setup, f"m, {', '.join(_MEASURED)}", "JOIN results ON cell = id")
-        return pd.concat(
-            [part.astype(kinds).sort_values(["n", "seed", "eps"])[COLUMNS] for part in parts],
-            ignore_index=True,
-        )
+        columns, tables = f"m, {', '.join(_MEASURED)}", "JOIN results ON results.cell = id"
+        if self._db.execute("SELECT 1 FROM sqlite_schema WHERE name = 'metrics'").fetchone():
+            columns, tables = f"{columns}, scores", f"{tables} LEFT JOIN metrics USING (cell, eps)"
+        parts = [
+            part.astype(kinds).sort_values(["n", "seed", "eps"])
+            for part in self._select(setup, columns, tables)
+        ]
+        return pd.concat([_with_metrics(part) for part in parts], ignore_index=True)
+
+
+def _with_metrics(part: pd.DataFrame) -> pd.DataFrame:
+    """The table's columns, then the names of any further scores, and a column for each."""
+    if "scores" not in part or part["scores"].isna().all():
+        return part[COLUMNS]
+    texts = part["scores"].dropna()
+    scores = pd.DataFrame([json.loads(text) for text in texts], texts.index)
+    return part[COLUMNS].assign(metrics=" ".join(scores.columns)).join(scores)

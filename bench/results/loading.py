@@ -3,23 +3,23 @@
 import json
 import os
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from ...reports import Report, build_report
+from ...reports.run_setup import RunSetup
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
 from .database import Store, open_store
 
 
-def _chosen(store: Store, run: int | None) -> tuple[int, dict[str, Any]]:
+def _chosen(store: Store, run: int | None) -> tuple[int, RunSetup]:
     runs = store.runs()
     if not runs:
         raise InputError(f"{store.path}: holds no results yet")
     run = list(runs)[-1] if run is None else run
     if run not in runs:
-        listed = ", ".join(f"{number} ({setup['suite']})" for number, setup in sorted(runs.items()))
+        listed = ", ".join(f"{number} ({setup.suite})" for number, setup in sorted(runs.items()))
         raise InputError(f"{store.path}: has no run {run}; choose from {listed}")
     return run, runs[run]
 
@@ -41,9 +41,9 @@ def report_of(
         run, setup = _chosen(store, run)
         table = store.table(setup) if table is None else table
         machines = [json.loads(text) for text in store.cells(setup)["machine"].unique()]
-        exhibits = store.exhibits(run)
-    setup["machines"] = [machine for machine in machines if machine]
-    labels = [method["label"] for case in setup["problems"] for method in case["methods"]]
+        figure_tables = store.figure_tables(run)
+    setup = setup.model_copy(update={"machines": [machine for machine in machines if machine]})
+    labels = [series.label for case in setup.problems for series in case.methods]
     if baseline is not None and baseline not in labels:
         raise InputError(f"--baseline: {unknown('label', baseline, labels)}")
-    return build_report(table, baseline, setup=setup, exhibits=exhibits)
+    return build_report(table, baseline, setup=setup, exhibits=figure_tables)

@@ -1,6 +1,8 @@
 """Time and memory of the methods."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
+
+from drobench.methods import Solution
 
 from .cases import METHODS, PROBLEMS, SIZES, instance, method_of
 
@@ -23,7 +25,7 @@ class Paths:
         self.method = method_of(method, scenarios)
         self.method.solve(self.problem, self.sample, self.grid[-1])
 
-    def time_path(self, *_: Any) -> None:
+    def time_path(self, *_: object) -> None:
         self.method.path(self.problem, self.sample, self.grid)
 
 
@@ -46,7 +48,7 @@ class Published:
         self.method, self.eps = method_of(method, scenarios, solver), grid[len(grid) // 2]
         self.method.warm_up(self.problem)
 
-    def time_point(self, *_: Any) -> None:
+    def time_point(self, *_: object) -> None:
         self.method.solve(self.problem, self.sample, self.eps)
 
 
@@ -76,15 +78,15 @@ class Growth:
         self.seconds = 10 if (problem, tenfold) == ("portfolio", "m") else None  # it cannot finish
         self.method.solve(self.problem, self.sample, self.grid[-1], time_limit=1)
 
-    def _solve(self) -> Any:
+    def _solve(self) -> list[Solution]:
         return self.method.path(self.problem, self.sample, self.grid, time_limit=self.seconds)
 
-    def time_path(self, *_: Any) -> None:
+    def time_path(self, *_: object) -> None:
         self._solve()
 
-    def peakmem_path(self, *_: Any) -> None:
+    def peakmem_path(self, *_: object) -> None:
         self._solve()
 
-    def track_gap(self, *_: Any) -> float:
+    def track_gap(self, *_: object) -> float:
         """The largest gap at the time limit. The floor keeps a ratio to it finite."""
-        return float(max(1e-6, *(solution.gap for solution in self._solve())))
+        return float(max(1e-6, *(solution.gap or 0 for solution in self._solve())))

@@ -7,7 +7,6 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ...methods import Method, Solution, time_left
 from ...methods.interface.clock import limited, share
@@ -18,12 +17,13 @@ from ..plugins.importer import Importer, locate
 from ..plugins.parcel import Parcel
 from ..plugins.versions import machine
 from .job import SOLVED, Job, Row
+from .messages import Done, Failed, Folds, Message, Raised, Rows, Started
 from .scoring import Scorer, fault
 
 # The share of a time limit that solvers are given. The rest lets them return, and be scored.
 _SOLVERS_SHARE = 0.8
 
-Send = Callable[[str, Any], None]
+Send = Callable[[Message], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +43,12 @@ class CellRunner:
         self._importer = Importer()
         self._warm: set[tuple[str, str]] = set()
         self._last: tuple[object, _Draw] | None = None
-        self._spent = {"solving": 0.0, "scoring": 0.0}
+        self._spent = Done()
 
     def run(self, job: Job) -> None:
-        """Send `started`, then `rows` as they finish, then `folds`, and always `done`."""
+        """Send the rows as they finish, and always end with `Done`."""
         case, packed = self.parcels[job.work.case], self.parcels[job.work.method]
-        self._spent = dict.fromkeys(self._spent, 0.0)
+        self._spent = Done()
         try:
             with self._importer.scope(case.modules, packed.modules):
                 draw, method = self._draw(job), packed.open()
@@ -56,8 +56,8 @@ class CellRunner:
                     self._run(job, draw, method)
         except (Exception, SystemExit) as error:
             failure = self._failure(error)
-            self.send("failed", (failure.status, failure.message))
-        self.send("done", self._spent)
+            self.send(Failed(failure.status, failure.message))
+        self.send(self._spent)
 
     def _draw(self, job: Job) -> _Draw:
         """The replication's samples. Its cells come one after another, so the last one is kept."""
@@ -90,17 +90,17 @@ class CellRunner:
             if supported:
                 method.warm_up(draw.problem)
         m = method.scenario_count(draw.sample) if supported else None
-        self.send("started", (machine(), m))
+        self.send(Started(machine(), m))
         with limited(work.time_limit and _SOLVERS_SHARE * work.time_limit):
             solved = []
             for points, seconds in self._path(method, draw.problem, draw.sample, work.grid):
                 start = time.perf_counter()
-                rows = [{"eps": eps, "seconds": seconds} | self._row(s, draw) for eps, s in points]
-                self._spent["scoring"] += time.perf_counter() - start
+                rows = [Row(eps=eps, seconds=seconds) | self._row(s, draw) for eps, s in points]
+                self._spent.scoring += time.perf_counter() - start
                 solved += [row["eps"] for row in rows if row["status"] in SOLVED]
-                self.send("rows", rows)
+                self.send(Rows(rows))
             if solved and work.folds:
-                self.send("folds", self._cross_validate(method, draw, tuple(solved), work.folds))
+                self.send(self._cross_validate(method, draw, tuple(solved), work.folds))
 
     def _path(
         self, method: Method, problem: Problem, sample: Array, grid: tuple[float, ...]
@@ -120,13 +120,13 @@ class CellRunner:
             except (Exception, SystemExit) as error:
                 solutions = [self._failure(error)] * len(part)
             seconds = time.perf_counter() - start
-            self._spent["solving"] += seconds
+            self._spent.solving += seconds
             yield list(zip(part, solutions, strict=True)), seconds / len(part)
 
     def _failure(self, error: BaseException) -> Solution:
         if isinstance(error, Unsupported):
             return Solution(None, status="unsupported", message=str(error))
-        self.send("traceback", "".join(traceback.format_exception(error)))
+        self.send(Raised("".join(traceback.format_exception(error))))
         place = locate(error)
         message = f"{type(error).__name__}: {error}" + (f" ({place})" if place else "")
         return Solution(None, status="error", message=message)
@@ -135,20 +135,23 @@ class CellRunner:
         if found := fault(solution, draw.region):
             return {"status": found[0], "message": found[1]}
         assert solution.x is not None
-        row: Row = {"status": solution.status, "message": str(solution.message)}
-        for name, kind in (("objective", float), ("gap", float), ("nodes", int)):
-            value = getattr(solution, name)
-            row[name] = None if value is None else kind(value)
+        row: Row = {
+            "status": solution.status,
+            "message": str(solution.message),
+            "objective": None if solution.objective is None else float(solution.objective),
+            "gap": None if solution.gap is None else float(solution.gap),
+            "nodes": None if solution.nodes is None else int(solution.nodes),
+        }
         return row | draw.scorer.score(solution.x)
 
     def _cross_validate(
         self, method: Method, draw: _Draw, grid: tuple[float, ...], count: int
-    ) -> tuple[dict[float, float], str]:
+    ) -> Folds:
         """The mean held-out loss at each ε, and why any has none. It sees no test sample."""
         dated = draw.generator.sampling in ("history", "rolling")
         splits = folds(len(draw.sample), count, draw.replication.seed, dated)
         if not splits:
-            return {}, "n is too small"
+            return Folds({}, "n is too small")
         totals, reason = dict.fromkeys(grid, 0.0), ""
         for done, (fit, held) in enumerate(splits):
             path = self._path(method, draw.problem, draw.sample[fit], grid)
@@ -156,7 +159,7 @@ class CellRunner:
             with replace(draw.replication, fold=True).active():
                 while len(points) < len(grid):
                     if not time_left():
-                        return {}, "the time limit left no time for it"
+                        return Folds({}, "the time limit left no time for it")
                     with limited(share(len(splits) - done)):
                         points += next(path)[0]
             start, sums = time.perf_counter(), {}
@@ -169,8 +172,7 @@ class CellRunner:
                     elif solution.x is not None:
                         sums[key] = float(draw.problem.losses(solution.x, draw.sample[held]).sum())
                 totals[eps] += sums[key]
-            self._spent["scoring"] += time.perf_counter() - start
+            self._spent.scoring += time.perf_counter() - start
         scored = sum(len(held) for _, held in splits)
-        return {
-            eps: total / scored for eps, total in totals.items() if math.isfinite(total)
-        }, reason
+        means = {eps: total / scored for eps, total in totals.items() if math.isfinite(total)}
+        return Folds(means, reason)

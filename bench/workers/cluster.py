@@ -10,7 +10,6 @@ import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any
 
 from ...scenarios import InputError
 from ..errors import RunStopped
@@ -59,11 +58,11 @@ class _Depot(distributed.WorkerPlugin):  # type: ignore[misc]
     def __init__(self, parcels: Mapping[str, Parcel], signature: dict[str, str]) -> None:
         self.parcels, self.signature = parcels, signature
 
-    def setup(self, worker: Any) -> None:
+    def setup(self, worker: distributed.Worker) -> None:
         self.idle: dict[Supervisor, threading.Timer] = {}
         self.closed = False
 
-    def teardown(self, worker: Any) -> None:
+    def teardown(self, worker: distributed.Worker) -> None:
         self.closed = True
         for supervisor in list(self.idle):
             self._retire(supervisor)
@@ -73,7 +72,7 @@ class _Depot(distributed.WorkerPlugin):  # type: ignore[misc]
             timer.cancel()
             supervisor.stop()
 
-    def run(self, job: Job, worker: Any) -> Outcome:
+    def run(self, job: Job, worker: distributed.Worker) -> Outcome:
         _require_same(self.signature)
         try:
             supervisor, timer = self.idle.popitem()
@@ -95,9 +94,9 @@ def _run_cell(depot: str, job: Job) -> Outcome:
     return outcome
 
 
-def connect(scheduler: Any) -> Any:
+def connect(scheduler: str | distributed.Client) -> distributed.Client:
     """A client for an address, or the client given, once its workers are known to match."""
-    client = scheduler
+    client: distributed.Client = scheduler
     if isinstance(scheduler, str):
         try:
             client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -121,11 +120,11 @@ def connect(scheduler: Any) -> Any:
 
 class ClusterPool:
     def __init__(
-        self, parcels: Mapping[str, Parcel], groups: Iterator[list[Job]], client: Any
+        self, parcels: Mapping[str, Parcel], groups: Iterator[list[Job]], client: distributed.Client
     ) -> None:
         self._client, self._jobs = client, itertools.chain.from_iterable(groups)
         self._name = f"drobench-{uuid.uuid4().hex}"
-        self._running: dict[Any, Job] = {}
+        self._running: dict[distributed.Future, Job] = {}
         self._threads, self._counted = -1, 0.0
         self._news = threading.Event()
         try:
@@ -163,7 +162,7 @@ class ClusterPool:
         except Exception as error:
             raise RunStopped(f"the cluster failed ({error!r})") from None
 
-    def _outcome(self, future: Any) -> Outcome:
+    def _outcome(self, future: distributed.Future) -> Outcome:
         try:
             outcome: Outcome = future.result(timeout=30)
         except distributed.KilledWorker:

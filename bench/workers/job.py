@@ -1,12 +1,30 @@
 """What is sent to a worker, and what comes back."""
 
 from dataclasses import dataclass, field
-from typing import Any
-
-Row = dict[str, Any]
+from typing import TypedDict
 
 SOLVED = ("optimal", "feasible")
 FAILED = ("timeout", "infeasible", "error", "crashed")
+
+
+class Row(TypedDict, total=False):
+    """One ε of a cell. docs/results.md describes the fields."""
+
+    eps: float
+    status: str
+    objective: float | None
+    gap: float | None
+    seconds: float
+    mean: float
+    cvar: float
+    premium: float
+    decision: str
+    message: str
+    cv_mean: float | None
+    regret: float
+    nodes: int | None
+    losses: str
+    metrics: dict[str, float]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import gc
 import os
 import pickle
 import sys
-from typing import Any
 
 
 def main() -> None:
@@ -13,16 +12,17 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
 
-    def send(kind: str, content: Any) -> None:
+    sys.path += [folder for folder in pickle.load(inbox) if folder not in sys.path]
+    from .cell import CellRunner
+    from .messages import Folds, Message
+
+    def send(message: Message) -> None:
         try:
-            pickle.dump((kind, content), outbox)
-            if kind != "folds":  # `done` follows at once, and each flush wakes the parent
+            pickle.dump(message, outbox)
+            if not isinstance(message, Folds):  # Done follows at once, and a flush wakes the parent
                 outbox.flush()
         except OSError:
             os._exit(1)  # nobody is listening
-
-    sys.path += [folder for folder in pickle.load(inbox) if folder not in sys.path]
-    from .cell import CellRunner
 
     _warm_up()
     gc.freeze()  # or the collector walks every imported module inside some cell's clock

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...methods import Solution
 from ...methods.interface.solution import Status
-from ...problems import Generator, MeanCVaR, Problem, Region
+from ...problems import Generator, Problem, Region
 from ...problems.risk import cvar
 from ...scenarios import Array
 from .job import SOLVED, Row
+from .metrics import metrics_of
 
 TOLERANCE = 1e-6
 _REMEMBERED = 10_000
@@ -67,8 +68,7 @@ class Scorer:
             and (true := self.generator.true_mean(self.problem, x)) is not None
         ):
             row["regret"] = true - self.optimum
-        if isinstance(self.problem, MeanCVaR):
-            row["weights_only"] = self.problem.weights_only(x, self.test)
+        row["metrics"] = metrics_of(self.problem, x, self.test)
         if self.generator.sampling == "history":
             row["losses"] = json.dumps(losses.tolist())
         return row | {"decision": json.dumps(x.tolist())}

@@ -20,6 +20,7 @@ from typing import IO, Any
 
 from ..plugins.parcel import Parcel
 from .job import Job, Outcome
+from .messages import Done, Failed, Folds, Message, Raised, Rows, Started
 
 IN_WORKER = "DROBENCH_WORKER"
 _THREADS = (
@@ -58,7 +59,7 @@ class Supervisor:
     def __init__(self, parcels: Mapping[str, Parcel]) -> None:
         self._parcels = parcels
         self._processes: tuple[subprocess.Popen[bytes], subprocess.Popen[bytes]] | None = None
-        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._sent: set[str] = set()
 
     def _start(self) -> subprocess.Popen[bytes]:
@@ -108,56 +109,57 @@ class Supervisor:
         deadline = since + max(limit, _PREPARATION)
         while True:
             try:
-                wait = min(max(deadline - time.monotonic(), 0), 0.2)
-                kind, content = self._messages.get(timeout=wait)
+                message = self._messages.get(timeout=min(max(deadline - time.monotonic(), 0), 0.2))
+                closed = message is None
             except queue.Empty:
                 # A child of a dead worker may keep the pipe open.
-                kind, content = ("closed" if worker.poll() is not None else "silence"), None
+                message, closed = None, worker.poll() is not None
             now = time.monotonic()
-            if kind == "done":
-                outcome.solving, outcome.scoring = content["solving"], content["scoring"]
+            if isinstance(message, Done):
+                outcome.solving, outcome.scoring = message.solving, message.scoring
                 return outcome
-            if kind == "closed":
+            if closed:
                 with suppress(subprocess.TimeoutExpired):
                     if worker.wait(1) == -signal.SIGTERM:
                         time.sleep(1)  # a batch system signals every process: ours may be next
             if abandoned():
                 self.stop()
                 raise Abandoned
-            if kind == "closed":
+            if closed:
                 outcome.end("crashed", _obituary(self.stop()), now - since)
                 return outcome
-            if kind == "silence" and now >= deadline:
+            if message is None and now >= deadline:
                 self.stop()
                 outcome.end("timeout", f"stopped at the time limit of {limit:g} s", now - since)
                 return outcome
-            if kind == "started":
+            if isinstance(message, Started):
                 deadline = now + limit
-            if kind != "silence":
+            if message is not None:
                 since = now
-                _record(outcome, kind, content)
+                _record(outcome, message)
 
 
-def _record(outcome: Outcome, kind: str, content: Any) -> None:
-    if kind == "started":
-        outcome.machine, outcome.m = content
-    elif kind == "rows":
-        outcome.rows += content
-        outcome.cut_short |= outcome.job.work.time_limit is not None and any(
-            row["status"] == "timeout" or (row["status"] == "feasible" and row.get("gap"))
-            for row in content
-        )
-    elif kind == "folds":
-        means, reason = content
-        for row in outcome.rows:
-            row["cv_mean"] = means.get(row["eps"])
-        if reason:
-            outcome.lose_folds(reason)
-            outcome.cut_short |= outcome.job.work.time_limit is not None
-    elif kind == "traceback":
-        outcome.traceback = outcome.traceback or content
-    elif kind == "failed":
-        outcome.end(*content)
+def _record(outcome: Outcome, message: Message) -> None:
+    limited = outcome.job.work.time_limit is not None
+    match message:
+        case Started(machine, m):
+            outcome.machine, outcome.m = machine, m
+        case Rows(rows):
+            outcome.rows += rows
+            outcome.cut_short |= limited and any(
+                row["status"] == "timeout" or (row["status"] == "feasible" and row.get("gap"))
+                for row in rows
+            )
+        case Folds(means, reason):
+            for row in outcome.rows:
+                row["cv_mean"] = means.get(row["eps"])
+            if reason:
+                outcome.lose_folds(reason)
+                outcome.cut_short |= limited
+        case Raised(traceback):
+            outcome.traceback = outcome.traceback or traceback
+        case Failed(status, reason):
+            outcome.end(status, reason)
 
 
 def _tell(worker: subprocess.Popen[bytes], message: object) -> None:
@@ -167,11 +169,11 @@ def _tell(worker: subprocess.Popen[bytes], message: object) -> None:
         worker.stdin.flush()
 
 
-def _listen(pipe: IO[bytes], messages: "queue.SimpleQueue[tuple[str, Any]]") -> None:
+def _listen(pipe: IO[bytes], messages: "queue.SimpleQueue[Message | None]") -> None:
     with pipe, suppress(Exception):  # a message cut off by a crash fails in many ways
         while True:
             messages.put(pickle.load(pipe))
-    messages.put(("closed", None))
+    messages.put(None)  # the pipe has closed
 
 
 def _obituary(code: int) -> str:

@@ -1,13 +1,14 @@
 """The interface of a method."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import cache
-from typing import Any, ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...problems import Problem, Unsupported
 from ...scenarios import Array, Replication, stream
@@ -27,7 +28,7 @@ class Method:
     saa_at_zero: ClassVar[bool] = False
     value_rises_with_eps: ClassVar[bool] = False
 
-    def decide(self, problem: Any, sample: Array, eps: float) -> Any:
+    def decide(self, problem: Problem, sample: Array, eps: float) -> Solution | ArrayLike:
         """A decision or a `Solution` for a read-only sample of shape (n, d).
 
         It may raise `Unsupported`.
@@ -76,7 +77,12 @@ class Method:
         ]
 
     def solve(
-        self, problem: Problem, sample: Any, eps: float = 0.0, *, time_limit: float | None = None
+        self,
+        problem: Problem,
+        sample: ArrayLike,
+        eps: float = 0.0,
+        *,
+        time_limit: float | None = None,
     ) -> Solution:
         """The solution for one ε. `sample` is an array or a DataFrame of shape (n, d)."""
         rows, radius = problem.check(sample), float(as_grid([eps])[0])
@@ -88,7 +94,12 @@ class Method:
             _STREAM.reset(token)
 
     def path(
-        self, problem: Problem, sample: Any, grid: Any, *, time_limit: float | None = None
+        self,
+        problem: Problem,
+        sample: ArrayLike,
+        grid: ArrayLike,
+        *,
+        time_limit: float | None = None,
     ) -> list[Solution]:
         """A solution for each ε, in the grid's order."""
         radii, solutions = as_grid(grid), []
@@ -98,7 +109,9 @@ class Method:
                     solutions.append(self.solve(problem, sample, eps))
         return solutions
 
-    def _timed(self, problem: Problem, count: int, work: Callable[[], list[Any]]) -> list[Solution]:
+    def _timed(
+        self, problem: Problem, count: int, work: Callable[[], Sequence[Solution | ArrayLike]]
+    ) -> list[Solution]:
         """`count` answers from `work` as solutions that share its time equally."""
         start = time.perf_counter()
         try:
@@ -111,13 +124,13 @@ class Method:
         return [as_solution(answer, seconds) for answer in answers]
 
 
-def as_solution(answer: Any, seconds: float = 0.0) -> Solution:
+def as_solution(answer: Solution | ArrayLike | None, seconds: float = 0.0) -> Solution:
     """What `decide` returned, as a timed solution."""
     if answer is None:
         raise TypeError("decide returned None: return the decision, or a Solution")
     if isinstance(answer, Solution):
         return replace(answer, seconds=seconds)
-    return Solution(answer, seconds=seconds)
+    return Solution(cast(Array, answer), seconds=seconds)
 
 
 def _new_stream() -> np.random.Generator:

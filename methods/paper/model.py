@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from numpy.typing import ArrayLike
+
 from ...problems import Problem
 from ...scenarios import Array
 from ...scenarios.checks import as_grid
@@ -65,10 +67,11 @@ class Model(Method, ABC):
                         return algorithm
         return None
 
-    def decide(self, problem: Any, sample: Array, eps: float) -> Any:
+    def decide(self, problem: Problem, sample: Array, eps: float) -> Solution | ArrayLike:
         if algorithm := self._algorithm(problem):
             return algorithm(self, problem, sample, as_grid([eps]))[0]
-        return self._formulation(problem, sample, eps).solve(self.solver)
+        found: Solution = self._formulation(problem, sample, eps).solve(self.solver)
+        return found
 
     def solves_whole_path(self, problem: Problem) -> bool:
         return type(self).path is not Model.path or self._path_algorithm(problem) is not None
@@ -78,7 +81,12 @@ class Model(Method, ABC):
         return self._algorithm(problem) if unchanged else None
 
     def path(
-        self, problem: Problem, sample: Any, grid: Any, *, time_limit: float | None = None
+        self,
+        problem: Problem,
+        sample: ArrayLike,
+        grid: ArrayLike,
+        *,
+        time_limit: float | None = None,
     ) -> list[Solution]:
         algorithm, radii = self._path_algorithm(problem), as_grid(grid)
         if algorithm is None or not radii.size:

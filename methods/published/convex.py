@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -20,12 +19,12 @@ class Convex:
 
     problem: Problem
     scaled: Scaled
-    x: Any
-    value: Any
+    x: cp.Variable
+    value: cp.Expression
     size: float = 1.0  # divides the objective that the solver sees
 
     @cached_property
-    def program(self) -> Any:
+    def program(self) -> cp.Problem:
         rules = self.scaled.form.feasible.constraints(self.x)
         return cp.Problem(cp.Minimize(self.value / self.size), rules)
 

@@ -7,7 +7,6 @@ decision is then moved strictly past its scenarios, and valued by the definition
 
 from dataclasses import replace
 from itertools import permutations
-from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -47,7 +46,7 @@ class Regularized:
             self.choices.append(choice)
         self.program = cp.Problem(self._objective(cp.hstack(gradients)), rules)
 
-    def _objective(self, gradients: Any) -> Any:
+    def _objective(self, gradients: cp.Expression) -> cp.Minimize:
         """The objective, given a row for each scenario whose norm is that of its subgradient."""
         norms = (
             cp.abs(gradients[:, 0]) if gradients.shape[1] == 1 else cp.norm(gradients, 2, axis=1)
@@ -88,7 +87,9 @@ class Regularized:
         (a, b), (c, d) = first.at(self.points[:, columns]), second.at(self.points[:, columns])
         return a - c, b - d
 
-    def _gates(self, choice: Any, columns: list[int], pieces: list[Piece]) -> list[Any]:
+    def _gates(
+        self, choice: cp.Expression, columns: list[int], pieces: list[Piece]
+    ) -> list[cp.Constraint]:
         """No piece is above the chosen one. Each big-M is the most that it could be above."""
         rules = []
         for (_, rival), (k, chosen) in permutations(enumerate(pieces), 2):
@@ -104,7 +105,9 @@ class Regularized:
                     rules.append(choice[never, k] == 0)
         return rules
 
-    def _gradients(self, choice: Any, pieces: list[Piece], rules: list[Any]) -> Any:
+    def _gradients(
+        self, choice: cp.Expression, pieces: list[Piece], rules: list[cp.Constraint]
+    ) -> cp.Expression:
         """The chosen slopes or, where they depend on x, variables held above their norms."""
         if not any(piece.slope_x.any() for piece in pieces):
             return choice @ np.array([piece.slope for piece in pieces])

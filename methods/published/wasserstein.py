@@ -2,10 +2,10 @@
 
 import math
 from itertools import product
-from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import NDArray
 
 from ...problems import Problem, Unsupported
 from ...problems.forms.affine import AffineForm, Piece, highest
@@ -53,7 +53,9 @@ def worst_case(problem: Problem, sample: Array, eps: float, order: int, dual: fl
     return Convex(problem, scaled, x, value, 1 + radius)
 
 
-def _walls(piece: Piece, form: AffineForm, columns: list[int]) -> tuple[Any, Any]:
+def _walls(
+    piece: Piece, form: AffineForm, columns: list[int]
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """The columns whose lower bound, and those whose upper bound, the piece can rise towards."""
     varies = piece.slope_x.any(axis=1)
     return (
@@ -75,8 +77,8 @@ def _steepest_is_unbounded(form: AffineForm, dual: float) -> bool:
 
 
 def _within_support(
-    piece: Piece, x: Any, rows: Array, form: AffineForm, columns: list[int]
-) -> tuple[Any, Any]:
+    piece: Piece, x: cp.Expression, rows: Array, form: AffineForm, columns: list[int]
+) -> tuple[cp.Expression, cp.Expression]:
     """The piece's values and slopes at `rows`, with a multiplier for each bound in its way."""
     term = piece.values(x, rows)
     slopes = cp.reshape(piece.gradient(x), (1, len(columns)), order="C")

@@ -1,11 +1,16 @@
 """Distributionally robust optimization over a χ² ball."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...scenarios import Array
 from .divergence import Reweighting
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 class Chi2DRO(Reweighting):
@@ -17,7 +22,7 @@ class Chi2DRO(Reweighting):
 
     name = "chi2-dro"
 
-    def dual(self, losses: Any, eps: float) -> tuple[Any, list[Any]]:
+    def dual(self, losses: cp.Expression, eps: float) -> tuple[cp.Expression, list[cp.Constraint]]:
         import cvxpy as cp
 
         level = cp.Variable()

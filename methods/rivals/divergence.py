@@ -1,8 +1,10 @@
 """What the divergence methods share: an adversary who may only reweight the sample."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from ..interface.method import Method
 from ..interface.solution import Solution
 from ..paper.saa import SAA
 from ..solvers.modelled import solve_cvxpy
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 # With its default steps, Clarabel stalls on about a quarter of the portfolios' exponential cones.
 _CAREFUL = {
@@ -26,7 +31,7 @@ class Reweighting(Method, ABC):
     value_rises_with_eps = True
 
     @abstractmethod
-    def dual(self, losses: Any, eps: float) -> tuple[Any, list[Any]]:
+    def dual(self, losses: cp.Expression, eps: float) -> tuple[cp.Expression, list[cp.Constraint]]:
         """The worst mean of the cvxpy expression `losses`: an objective and its constraints."""
 
     @abstractmethod

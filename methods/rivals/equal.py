@@ -17,7 +17,8 @@ class EqualWeight(Method):
     def supports(self, problem: Problem) -> bool:
         return isinstance(problem, MeanCVaR)
 
-    def decide(self, problem: MeanCVaR, sample: Array, eps: float) -> Solution:
+    def decide(self, problem: Problem, sample: Array, eps: float) -> Solution:
+        assert isinstance(problem, MeanCVaR)
         w = np.full(sample.shape[1], 1 / sample.shape[1])
         x = np.append(w, np.quantile(sample @ -w, 1 - problem.alpha, method="inverted_cdf"))
         return Solution(x, float(problem.loss(x, sample).mean()), "optimal", 0.0)

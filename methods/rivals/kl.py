@@ -1,11 +1,16 @@
 """Distributionally robust optimization over a Kullback–Leibler ball."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...scenarios import Array
 from .divergence import Reweighting
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 class KLDRO(Reweighting):
@@ -16,7 +21,7 @@ class KLDRO(Reweighting):
 
     name = "kl-dro"
 
-    def dual(self, losses: Any, eps: float) -> tuple[Any, list[Any]]:
+    def dual(self, losses: cp.Expression, eps: float) -> tuple[cp.Expression, list[cp.Constraint]]:
         import cvxpy as cp
 
         n = losses.shape[0]

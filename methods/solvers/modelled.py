@@ -1,9 +1,11 @@
 """Solve a cvxpy model, and report what the solver really found."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +14,10 @@ from ...scenarios.errors import unknown
 from ..interface.clock import time_left
 from ..interface.solution import Solution, Status
 
-_ACCURACY: dict[str, dict[str, Any]] = {
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+_ACCURACY: dict[str, dict[str, float]] = {
     "highs": {"mip_rel_gap": 1e-9},
     "clarabel": {"max_threads": 1},
     "scs": {"eps_abs": 1e-8, "eps_rel": 1e-8},
@@ -42,7 +47,7 @@ def require_installed(solver: str) -> None:
         )
 
 
-def compile_for(program: Any, solver: str) -> tuple[Any, Any, Any]:
+def compile_for(program: cp.Problem, solver: str) -> tuple[Any, Any, Any]:
     """The model in the solver's form. It is bad input if the solver cannot take it."""
     import cvxpy as cp
 
@@ -57,7 +62,7 @@ def compile_for(program: Any, solver: str) -> tuple[Any, Any, Any]:
     return data, chain, inverse
 
 
-def _kind(program: Any) -> tuple[str, str]:
+def _kind(program: cp.Problem) -> tuple[str, str]:
     """The model's class in words, and the solver for it."""
     if program.is_mixed_integer():
         return "mixed-integer", "scip"
@@ -74,7 +79,9 @@ def warm_up(solver: str = "auto") -> None:
         solve_cvxpy(cp.Problem(cp.Minimize(cp.sum(cp.abs(x - 1)))), x, name)
 
 
-def solve_cvxpy(program: Any, x: Any, solver: str = "auto", **settings: Any) -> Solution:
+def solve_cvxpy(
+    program: cp.Problem, x: cp.Expression, solver: str = "auto", **settings: object
+) -> Solution:
     """Solve the cvxpy minimization `program` within the time left, for the expression `x`.
 
     `auto` takes HiGHS, Clarabel or SCIP by the model's kind. The status and gap are the solver's
@@ -106,7 +113,7 @@ def solve_cvxpy(program: Any, x: Any, solver: str = "auto", **settings: Any) -> 
     return Solution(x.value, objective, "feasible", gap, message=message, nodes=nodes)
 
 
-def _verdict(program: Any, solver: str) -> tuple[str, float | None, int | None]:
+def _verdict(program: cp.Problem, solver: str) -> tuple[str, float | None, int | None]:
     """optimal, feasible or none; the objective less the solver's bound; the nodes it searched."""
     details = program.solver_stats.extra_stats
     if solver == "scip":

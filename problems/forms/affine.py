@@ -1,8 +1,10 @@
 """A problem's pieces as matrices, from which the cvxpy models are built."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from ...scenarios import Array
 from .block import Block
 from .errors import Unsupported
 from .region import Region
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +30,11 @@ class Piece:
         """(C, c) such that the piece's values at `rows` are C x + c."""
         return rows @ self.slope_x + self.intercept_x, rows @ self.slope + self.intercept
 
-    def values(self, x: Any, rows: Array) -> Any:
+    def values(self, x: cp.Expression, rows: Array) -> cp.Expression:
         matrix, constant = self.at(rows)
         return matrix @ x + constant
 
-    def gradient(self, x: Any) -> Any:
+    def gradient(self, x: cp.Expression) -> cp.Expression:
         """The slope in ξ: an array where it does not depend on x."""
         return self.slope_x @ x + self.slope if self.slope_x.any() else self.slope
 
@@ -43,7 +48,7 @@ class AffineForm:
     @classmethod
     def of(
         cls, blocks_at: Callable[[Array], list[Block]], feasible: Region, support: Region
-    ) -> "AffineForm":
+    ) -> AffineForm:
         """Read the matrices off a problem's blocks at 0 and along each axis of x."""
         size = feasible.size
         # A long step, and a power of two, so that large constants cost the differences no digits.
@@ -69,14 +74,14 @@ class AffineForm:
             blocks.append((versions[0].columns, pieces))
         return cls(blocks, feasible, support)
 
-    def loss(self, x: Any, rows: Array) -> Any:
+    def loss(self, x: cp.Expression, rows: Array) -> cp.Expression:
         """F(x, ξ) at each row, as a cvxpy expression."""
         return sum(
             highest([piece.values(x, rows[:, columns]) for piece in pieces])
             for columns, pieces in self.blocks
         )
 
-    def scaled(self, x_unit: Array, row_unit: float, loss_unit: float) -> "AffineForm":
+    def scaled(self, x_unit: Array, row_unit: float, loss_unit: float) -> AffineForm:
         """The form of F / loss_unit in the variables x / x_unit and ξ / row_unit."""
 
         def scale(piece: Piece) -> Piece:
@@ -94,7 +99,7 @@ class AffineForm:
         )
 
 
-def highest(terms: list[Any]) -> Any:
+def highest(terms: list[cp.Expression]) -> cp.Expression:
     """The elementwise maximum of one or more cvxpy expressions."""
     import cvxpy as cp
 

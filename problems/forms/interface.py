@@ -1,9 +1,10 @@
 """The two classes that a user subclasses: a problem, and the generator of its samples."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, Literal
 
 import numpy as np
+import pandas as pd
 
 from ...scenarios import Array, InputError, Stress, stream
 from .statement import Statement
@@ -22,10 +23,30 @@ class Problem(Statement):
     """
 
     name: ClassVar[str]
+    # What a user's file holds for this problem. With None, `--data` leaves the problem alone.
+    data_kind: ClassVar[Literal["demand", "returns"] | None] = "demand"
 
     def generator(self) -> "Generator":
         """The data that a suite uses where it names none."""
         raise InputError("this problem has no data of its own: give it a [problems.data] table")
+
+    def metrics(self, x: Array, rows: Array) -> Mapping[str, float]:
+        """Further scores of the decision on the test `rows`. Each is a column of the results."""
+        return {}
+
+    def decision_names(self, columns: Sequence[str]) -> list[str]:
+        """A name for each entry of x, given the names of the columns of ξ."""
+        return [f"x{k + 1}" for k in range(self.feasible_set(len(columns)).size)]
+
+    def input_warnings(self) -> list[str]:
+        """What is allowed in the parameters, but probably a slip. A run says it before any work."""
+        return []
+
+    def figure_tables(
+        self, generator: "Generator", paths: Mapping[str, Mapping[float, Array]]
+    ) -> dict[str, pd.DataFrame]:
+        """Tables for figures of the problem itself, given one seed's decisions by label and ε."""
+        return {}
 
 
 class Generator:
@@ -49,6 +70,10 @@ class Generator:
 
     def stress(self, seed: int, n: int) -> Stress | None:
         """The period that adverse days come from, if there is one."""
+        return None
+
+    def column_names(self) -> list[str] | None:
+        """The names of the columns of ξ, where they have any."""
         return None
 
     def replications(

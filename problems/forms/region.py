@@ -1,12 +1,18 @@
 """Polyhedra: the feasible set of x, and the support of ξ."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -18,7 +24,13 @@ class Region:
     equal: tuple[Array, Array]
     at_most: tuple[Array, Array]
 
-    def __init__(self, lower: Any, upper: Any, equal: Any = None, at_most: Any = None) -> None:
+    def __init__(
+        self,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        equal: tuple[ArrayLike, ArrayLike] | None = None,
+        at_most: tuple[ArrayLike, ArrayLike] | None = None,
+    ) -> None:
         try:
             lower, upper = np.broadcast_arrays(as_array(lower, "lower"), as_array(upper, "upper"))
         except ValueError:
@@ -28,8 +40,8 @@ class Region:
         object.__setattr__(self, "lower", lower)
         object.__setattr__(self, "upper", upper)
         for name, rows in (("equal", equal), ("at_most", at_most)):
-            matrix, bound = (np.empty((0, len(lower))), []) if rows is None else rows
-            matrix, bound = np.atleast_2d(as_array(matrix, name)), as_array(bound, name).ravel()
+            left, right = (np.empty((0, len(lower))), np.empty(0)) if rows is None else rows
+            matrix, bound = np.atleast_2d(as_array(left, name)), as_array(right, name).ravel()
             if matrix.shape != (len(bound), len(lower)):
                 raise InputError(f"{name} needs rows of {len(lower)} numbers, and a bound for each")
             object.__setattr__(self, name, (matrix, bound))
@@ -52,7 +64,7 @@ class Region:
             breaches.append((np.abs(excess) if both_ways else excess) / scale)
         return float(np.concatenate(breaches).max(initial=0.0))
 
-    def constraints(self, x: Any) -> list[Any]:
+    def constraints(self, x: cp.Expression) -> list[cp.Constraint]:
         """The region as cvxpy constraints on the expression `x`."""
         low, high = np.isfinite(self.lower), np.isfinite(self.upper)
         rules = []
@@ -66,7 +78,7 @@ class Region:
             rules.append(self.at_most[0] @ x <= self.at_most[1])
         return rules
 
-    def scaled(self, unit: Array) -> "Region":
+    def scaled(self, unit: Array) -> Region:
         """The region of x / unit, each row of its constraints scaled to size one."""
         rows = []
         for matrix, bound in (self.equal, self.at_most):

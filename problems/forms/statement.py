@@ -1,15 +1,21 @@
 """A loss, a feasible set and a support, and all that follows from them."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array, as_sample, refuse_cells
 from .affine import AffineForm
 from .block import Block
 from .region import Region
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 class Statement(ABC):
@@ -42,7 +48,7 @@ class Statement(ABC):
         axes = np.eye(region.size)
         return -region.maxima(-axes), region.maxima(axes)
 
-    def check(self, sample: Any, what: str = "the sample") -> Array:
+    def check(self, sample: ArrayLike, what: str = "the sample") -> Array:
         """`sample` as a read-only array, once its shape and values suit the problem."""
         rows = as_sample(sample, what)
         d = rows.shape[1]
@@ -59,7 +65,7 @@ class Statement(ABC):
         refuse_cells(rows > support.upper, rows, what, "values must not be above the support")
         return rows
 
-    def loss(self, x: Any, sample: Any) -> Array:
+    def loss(self, x: ArrayLike, sample: ArrayLike) -> Array:
         """F(x, ξ) for each row of `sample`, shape (n,)."""
         rows = self.check(sample)
         return self.losses(self._decision(x, rows), rows)
@@ -68,7 +74,7 @@ class Statement(ABC):
         """`loss` for arrays that are already checked. Override it to score faster."""
         return np.asarray(sum(block.values(rows).max(axis=0) for block in self.blocks(x)))
 
-    def subgradient(self, x: Any, sample: Any) -> Array:
+    def subgradient(self, x: ArrayLike, sample: ArrayLike) -> Array:
         """The subgradient in ξ of largest norm at each row, shape (n, d)."""
         rows = self.check(sample)
         return self.subgradients(self._decision(x, rows), rows)
@@ -80,7 +86,7 @@ class Statement(ABC):
             slopes[:, block.columns] = block.steepest(rows)
         return slopes
 
-    def project(self, x: Any) -> Array:
+    def project(self, x: ArrayLike) -> Array:
         """The feasible decision nearest to x."""
         x = as_array(x, "the decision")
         d = 1 + max(k for block in self.blocks(x) for k in block.columns)
@@ -90,7 +96,7 @@ class Statement(ABC):
         """The pieces as matrices. It raises `Unsupported` unless they are affine in x."""
         return AffineForm.of(self.blocks, self.feasible_set(d), self.support(d))
 
-    def cvxpy_loss(self, x: Any, sample: Any, unit: float = 1.0) -> Any:
+    def cvxpy_loss(self, x: cp.Expression, sample: ArrayLike, unit: float = 1.0) -> cp.Expression:
         """F(x, ξ)/unit for each row, as an expression convex in the cvxpy expression `x`.
 
         Dividing here, rather than afterwards, scales the solver's own variables too.
@@ -99,7 +105,7 @@ class Statement(ABC):
         form = self.affine_form(rows.shape[1])
         return form.scaled(np.ones(form.feasible.size), 1.0, unit).loss(x, rows)
 
-    def _decision(self, x: Any, rows: Array) -> Array:
+    def _decision(self, x: ArrayLike, rows: Array) -> Array:
         decision = np.atleast_1d(as_array(x, "the decision"))
         size = self.feasible_set(rows.shape[1]).size
         if decision.shape != (size,):

@@ -1,10 +1,12 @@
 """The one-dimensional example in the appendix of Fonseca and Junca."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+import pandas as pd
 from numpy.polynomial import Polynomial
 
 from ...scenarios import Array
@@ -12,6 +14,10 @@ from ...scenarios.checks import require_between, require_count
 from ..forms.block import Block
 from ..forms.interface import Generator, Problem
 from ..forms.region import Region
+
+# The box plots are drawn at the ε of the grid nearest to this.
+_MODERATE_EPS = 0.1
+_BOX_LEVELS = (0.001, 0.25, 0.5, 0.75, 0.99, 0.999)
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,7 @@ class Motivating(Problem):
     """
 
     name = "motivating"
+    data_kind = None
     beta: float = 0.5
     sigma: float = 0.5
     height: float = 0.5
@@ -56,6 +63,28 @@ class Motivating(Problem):
 
     def generator(self) -> Generator:
         return NormalNoise(self.sigma)
+
+    def figure_tables(
+        self, generator: Generator, paths: Mapping[str, Mapping[float, Array]]
+    ) -> dict[str, pd.DataFrame]:
+        """The loss along ξ for five decisions, and its distribution under each method's."""
+        if not isinstance(generator, NormalNoise):
+            return {}
+        xi = np.linspace(-2.5, 2.5, 101)
+        curves = [
+            pd.DataFrame({"x": x, "xi": xi, "loss": self.loss([x], xi)})
+            for x in self.beta + np.linspace(0, 1, 5)
+        ]
+        # Evenly spaced quantiles stand in for a test sample, so that nothing is drawn.
+        noise = NormalDist(0, generator.sigma)
+        quantiles = [noise.inv_cdf(p) for p in (np.arange(10_000) + 0.5) / 10_000]
+        boxes = []
+        for label, path in paths.items():
+            eps = min(path, key=lambda eps: abs(eps - _MODERATE_EPS))
+            losses = self.loss(path[eps], quantiles)
+            levels = {f"q{100 * p:g}": np.quantile(losses, p) for p in _BOX_LEVELS}
+            boxes.append({"label": label, "eps": eps, "mean": losses.mean(), **levels})
+        return {"loss_curves": pd.concat(curves), "loss_boxes": pd.DataFrame(boxes)}
 
 
 @dataclass(frozen=True)

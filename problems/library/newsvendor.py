@@ -1,9 +1,10 @@
 """The multi-product newsvendor, and the paper's demand for it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array, require_between, require_count
@@ -12,7 +13,7 @@ from ..forms.interface import Generator, Problem
 from ..forms.region import Region
 
 
-def _store_products(target: object, **given: Any) -> None:
+def _store_products(target: object, **given: ArrayLike) -> None:
     """Set one array a keyword on a frozen `target`, all of one length. A single number repeats."""
     arrays = {name: np.atleast_1d(as_array(values, name)) for name, values in given.items()}
     lengths = {name: len(array) for name, array in arrays.items() if np.ndim(given[name])}
@@ -29,7 +30,7 @@ def _store_products(target: object, **given: Any) -> None:
         object.__setattr__(target, name, as_array(np.broadcast_to(array, d), name))
 
 
-def _require(holds: Any, rule: str) -> None:
+def _require(holds: NDArray[np.bool_], rule: str) -> None:
     if not holds.all():
         raise InputError(f"{rule}, which product {np.argmin(holds) + 1} breaks")
 
@@ -51,11 +52,11 @@ class Newsvendor(Problem):
 
     def __init__(
         self,
-        cost: Any = (4, 5.5, 6, 8, 9),
-        price: Any = (11, 13, 14, 17, 19),
-        salvage: Any = (1, 1.5, 1.5, 2, 2.5),
-        shortage: Any = (12, 13.5, 14.5, 17, 18.5),
-        capacity: Any = (12, 18, 24, 30, 36),
+        cost: ArrayLike = (4, 5.5, 6, 8, 9),
+        price: ArrayLike = (11, 13, 14, 17, 19),
+        salvage: ArrayLike = (1, 1.5, 1.5, 2, 2.5),
+        shortage: ArrayLike = (12, 13.5, 14.5, 17, 18.5),
+        capacity: ArrayLike = (12, 18, 24, 30, 36),
     ) -> None:
         _store_products(
             self, cost=cost, price=price, salvage=salvage, shortage=shortage, capacity=capacity
@@ -92,6 +93,9 @@ class Newsvendor(Problem):
     def generator(self) -> Generator:
         return LognormalDemand()
 
+    def decision_names(self, columns: Sequence[str]) -> list[str]:
+        return list(columns)
+
     def search_box(self, rows: Array) -> tuple[Array, Array]:
         # Past every row, more stock only pays where it is salvaged at a profit.
         beyond = 1.1 * rows.max(axis=0) + 0.1 * (rows.max() or 1.0)
@@ -120,8 +124,8 @@ class LognormalDemand(Generator):
 
     def __init__(
         self,
-        mean: Any = (8, 12, 16, 20, 24),
-        cv: Any = (0.4, 0.5, 0.5, 0.6, 0.4),
+        mean: ArrayLike = (8, 12, 16, 20, 24),
+        cv: ArrayLike = (0.4, 0.5, 0.5, 0.6, 0.4),
         correlation: float = 0.3,
         test_size: int = 100_000,
     ) -> None:
@@ -135,6 +139,9 @@ class LognormalDemand(Generator):
     @property
     def _sigma(self) -> Array:
         return np.sqrt(np.log1p(self.cv**2))
+
+    def column_names(self) -> list[str]:
+        return [f"product {k + 1}" for k in range(len(self.mean))]
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         d, sigma = len(self.mean), self._sigma

@@ -33,6 +33,9 @@ class Periods(Generator):
         self.periods = f"stress {stress}, training {train}, test {test}"
         self.assets = list(map(str, history.returns.columns))
 
+    def column_names(self) -> list[str]:
+        return self.assets
+
     def replications(
         self, seeds: Sequence[int] | None, sizes: Sequence[int]
     ) -> tuple[Sequence[int], Sequence[int]]:

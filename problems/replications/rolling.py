@@ -42,6 +42,9 @@ class RollingWindows(Generator):
         first_month = (dates.month - 1) // months * months + 1
         return np.asarray(dates.year if months == 12 else 100 * dates.year + first_month)
 
+    def column_names(self) -> list[str]:
+        return list(map(str, self.history.returns.columns))
+
     def replications(
         self, seeds: Sequence[int] | None, sizes: Sequence[int]
     ) -> tuple[Sequence[int], Sequence[int]]:

@@ -20,8 +20,12 @@ class RandomSplits(Generator):
 
     def __init__(self, rows: pd.DataFrame | Array, test_size: int | None = None) -> None:
         self._rows = as_sample(rows, "the table")
+        self._columns = list(map(str, rows.columns)) if isinstance(rows, pd.DataFrame) else None
         self.test_size = max(round(0.3 * len(self._rows)), 1) if test_size is None else test_size
         require_count(self.test_size, "test_size")
+
+    def column_names(self) -> list[str] | None:
+        return self._columns
 
     def replications(
         self, seeds: Sequence[int] | None, sizes: Sequence[int]

@@ -22,7 +22,10 @@ class Chart:
 
 
 def charts(
-    tables: dict[str, pd.DataFrame], exhibits: dict[str, pd.DataFrame], looks: Styles, baseline: str
+    tables: dict[str, pd.DataFrame],
+    figure_tables: dict[str, pd.DataFrame],
+    looks: Styles,
+    baseline: str,
 ) -> Iterator[Chart]:
     def chart(
         kind: str, key: dict[str, Any], caption: str, table: pd.DataFrame, draw: Any
@@ -47,10 +50,10 @@ def charts(
             return table[table["problem"] == problem]
 
         named = {"problem": problem}
-        for name, caption, draw in _EXHIBITS:
-            if name in exhibits and len(table := own(exhibits[name])):
+        for name, caption, draw in _OWN_FIGURES:
+            if name in figure_tables and len(table := own(figure_tables[name])):
                 if name == "index":
-                    draw = partial(draw, own(exhibits["thresholds"])["threshold"])
+                    draw = partial(draw, own(figure_tables["thresholds"])["threshold"])
                 yield chart(name.replace("_", "-"), named, caption, table, draw)
         for key, table in groups(own(tables["frontiers"]), ["problem", "n"]):
             if table["mean"].notna().any():
@@ -111,7 +114,7 @@ def charts(
         )
 
 
-_EXHIBITS: list[tuple[str, str, Any]] = [
+_OWN_FIGURES: list[tuple[str, str, Any]] = [
     (
         "index",
         "The index in the stress period, with the thresholds that pick the adverse days.",

@@ -1,19 +1,27 @@
 """Draw each kind of figure from its table, on a matplotlib figure."""
 
+from __future__ import annotations
+
 import math
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..statistics.selection import fairest, groups
 from .style import LINES, OTHER_COLOURS, Styles
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
 _WIDTH = 9.0
 
 
-def _panels(figure: Any, rows: int, columns: int, height: float, **shared: Any) -> Any:
+def _panels(figure: Figure, rows: int, columns: int, height: float, **shared: Any) -> Any:
     figure.set_size_inches(_WIDTH, height)
     return figure.subplots(rows, columns, squeeze=False, **shared)
 
@@ -23,7 +31,7 @@ def _name(label: str, table: pd.DataFrame) -> str:
     return textwrap.fill(label + f" ({failed} failed)" * bool(failed), 38)
 
 
-def _legend(figure: Any, looks: Styles, table: pd.DataFrame) -> None:
+def _legend(figure: Figure, looks: Styles, table: pd.DataFrame) -> None:
     from matplotlib.lines import Line2D
 
     found = [
@@ -34,12 +42,12 @@ def _legend(figure: Any, looks: Styles, table: pd.DataFrame) -> None:
     figure.legend(*zip(*found, strict=True), loc="outside lower center", ncols=columns)
 
 
-def _plain_ticks(axis: Any) -> None:
+def _plain_ticks(axis: Axis) -> None:
     axis.set_major_formatter(lambda value, _: f"{value:g}")
     axis.minorticks_off()
 
 
-def frontiers(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def frontiers(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     near, whole = _panels(figure, 1, 2, 4.4, width_ratios=[3, 2])[0]
     for key, curve in groups(table, ["label"]):
         look, best = looks[key["label"]], curve[curve["best"]]
@@ -65,7 +73,7 @@ def frontiers(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     _legend(figure, looks, table)
 
 
-def quadrants(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def quadrants(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     from matplotlib.lines import Line2D
 
     labels = list(groups(table, ["label"]))
@@ -118,7 +126,7 @@ def quadrants(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
 
 
 def _band(
-    axes: Any, x: Any, own: pd.DataFrame, score: str, look: dict[str, Any], **line: Any
+    axes: Axes, x: ArrayLike, own: pd.DataFrame, score: str, look: dict[str, Any], **line: Any
 ) -> None:
     axes.plot(x, own[score], **(look | line))
     if f"{score}_10" in own:
@@ -127,13 +135,15 @@ def _band(
         axes.plot(x, edges, color=look["color"], alpha=0.45, linewidth=0.5)
 
 
-def tubes(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def tubes(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     names = {
         "mean": "test mean",
         "premium": "premium",
         "reliability": "reliability",
         "top_weight": "largest weight",
     }
+    tubed = [name[:-3] for name in table.columns if name.endswith("_10")]
+    names |= {k: k.replace("_", " ") for k in tubed if k not in (*names, "regret", "weights_only")}
     scores = [
         score
         for score in names
@@ -177,7 +187,7 @@ def tubes(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     _legend(figure, looks, table)
 
 
-def over_n(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def over_n(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     cost = "regret" if (table["regret"] > 0).any() else "mean"
     panels = _panels(figure, 1, 2, 3.9)[0]
     for axes, score in zip(panels, (cost, "reliability"), strict=True):
@@ -191,7 +201,7 @@ def over_n(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     _legend(figure, looks, table)
 
 
-def matrix(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def matrix(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     labels = list(table["label"].unique())
     axes = _panels(figure, 1, 1, 1.0 + 0.4 * len(labels))[0, 0]
     balance = np.full((len(labels), len(labels)), np.nan)
@@ -221,7 +231,7 @@ def matrix(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
 
 
-def profile(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def profile(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     axes, end = _panels(figure, 1, 1, 3.8)[0, 0], 2 * table["ratio"].max()
     for k, (key, own) in enumerate(groups(table, ["solver"])):
         ratios, shares = [*own["ratio"], end], [*own["share"], own["share"].iloc[-1]]
@@ -244,7 +254,7 @@ def profile(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     figure.legend(loc="outside lower center", ncols=5)
 
 
-def index(thresholds: pd.Series, looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def index(thresholds: pd.Series, looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     axes = _panels(figure, 1, 1, 3.3)[0, 0]
     axes.plot(
         pd.to_datetime(table["date"]), 100 * table["index_return"], color="#555555", linewidth=0.8
@@ -259,7 +269,7 @@ def index(thresholds: pd.Series, looks: Styles, figure: Any, table: pd.DataFrame
         figure.legend(loc="outside lower center", ncols=4)
 
 
-def loss_curves(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def loss_curves(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     axes = _panels(figure, 1, 1, 3.5)[0, 0]
     for k, (key, curve) in enumerate(groups(table, ["x"])):
         axes.plot(
@@ -273,7 +283,7 @@ def loss_curves(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
     figure.legend(loc="outside lower center", ncols=5)
 
 
-def loss_boxes(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
+def loss_boxes(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     axes = _panels(figure, 1, 1, 3.5)[0, 0]
     parts = {
         "whislo": "q0.1",
@@ -290,5 +300,5 @@ def loss_boxes(looks: Styles, figure: Any, table: pd.DataFrame) -> None:
         }
         pens = dict.fromkeys(("boxprops", "whiskerprops", "capprops", "medianprops"), pen)
         mark = {"marker": "D", "markerfacecolor": "white", "markeredgecolor": pen["color"]}
-        axes.bxp([box], [k], 0.5, showfliers=False, showmeans=True, meanprops=mark, **pens)
+        axes.bxp([box], [k], widths=0.5, showfliers=False, showmeans=True, meanprops=mark, **pens)
     axes.set_ylabel("F(x, ξ)")

@@ -167,7 +167,7 @@ def to_json(tables: dict[str, pd.DataFrame]) -> str:
 def to_csv(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
-    def inert(cell: Any) -> Any:
+    def inert(cell: object) -> object:
         return (
             f"'{cell}"
             if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
@@ -179,5 +179,5 @@ def to_csv(table: pd.DataFrame) -> str:
         if pd.api.types.is_string_dtype(kind):
             safe.isetitem(position, table.iloc[:, position].map(inert).array)
     return safe.to_csv(
-        index=False, header=[inert(name) for name in table.columns], lineterminator="\n"
+        index=False, header=[str(inert(name)) for name in table.columns], lineterminator="\n"
     )

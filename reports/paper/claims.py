@@ -5,10 +5,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..statistics import inference
 from ..statistics.curves import dominated
@@ -19,7 +19,7 @@ from ..statistics.selection import TIE, attempted, choices
 # The figure, and its interval.
 Measure = tuple[float, float, float]
 # From each label's (premium, mean) at each ε, shape (points, resamples, 2), to a value a resample.
-Statistic = Callable[[Callable[[str], Array]], Any]
+Statistic = Callable[[Callable[[str], Array]], Array]
 
 
 class _Absent(Exception):
@@ -54,14 +54,14 @@ def _of(rows: pd.DataFrame, label: str) -> pd.DataFrame:
     return own
 
 
-def _mean(values: Any) -> Measure:
+def _mean(values: pd.Series) -> Measure:
     values = values.dropna()
     if values.empty:
         raise _Absent
     return float(values.mean()), *inference.mean_interval(values)
 
 
-def _share(flags: Any) -> Measure:
+def _share(flags: pd.Series) -> Measure:
     if flags.empty:
         raise _Absent
     return float(flags.mean()), *inference.wilson(flags.sum(), len(flags))
@@ -131,7 +131,7 @@ def _over_days(statistic: Statistic, rows: pd.DataFrame) -> Measure:
     """A statistic of the frontiers of one test year, and its block bootstrap over the days."""
     losses: dict[str, Array] = {}
 
-    def points(days: Any, label: str) -> Array:
+    def points(days: NDArray[np.intp], label: str) -> Array:
         if label not in losses:
             own = _of(rows, label)
             scores = own[["premium", "mean"]].to_numpy()
@@ -153,10 +153,10 @@ def _over_days(statistic: Statistic, rows: pd.DataFrame) -> Measure:
 def _shortfall(pairs: list[tuple[str, str]]) -> Callable[[pd.DataFrame], Measure]:
     """How far first frontiers are from dominating all of the second: the worst relative excess."""
 
-    def statistic(points: Callable[[str], Array]) -> Any:
+    def statistic(points: Callable[[str], Array]) -> Array:
         found = {label: points(label) for label in {label for pair in pairs for label in pair}}
         excess = [(found[a][:, None] - found[b]) / np.abs(found[b]) for a, b in pairs]
-        return np.max([e.max(axis=-1).min(axis=0).max(axis=0) for e in excess], axis=0)
+        return np.asarray(np.max([e.max(axis=-1).min(axis=0).max(axis=0) for e in excess], axis=0))
 
     return partial(_over_days, statistic)
 
@@ -164,12 +164,12 @@ def _shortfall(pairs: list[tuple[str, str]]) -> Callable[[pd.DataFrame], Measure
 def _at_best(label: str, rivals: list[str], score: int = 1) -> Callable[[pd.DataFrame], Measure]:
     """A score at the label's lowest mean, relative to that at the lowest mean of the rivals."""
 
-    def statistic(points: Callable[[str], Array]) -> Any:
+    def statistic(points: Callable[[str], Array]) -> Array:
         own, other = (
             np.take_along_axis(p[..., score], p[..., 1].argmin(axis=0)[None], axis=0)[0]
             for p in (points(label), np.concatenate([points(rival) for rival in rivals]))
         )
-        return (own - other) / np.abs(other)
+        return np.asarray((own - other) / np.abs(other))
 
     return partial(_over_days, statistic)
 

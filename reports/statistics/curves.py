@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .inference import Array
-from .selection import TIE, attempted, choices, groups
+from .selection import TIE, attempted, choices, groups, metrics
 
 _CURVE = ["problem", "n", "label"]
 
@@ -38,21 +38,20 @@ def over_eps(results: pd.DataFrame) -> pd.DataFrame:
     """Means and 10–90% tubes at each ε.
 
     `reliability` is the share of seeds whose test mean is at most the in-sample objective.
-    `top_weight` is a portfolio's largest weight.
+    `top_weight` is the largest weight of a decision that has a weights-only score.
     """
     rows = attempted(results)
     weights = rows["decision"][rows["weights_only"].notna()]
-    top = pd.Series([max(json.loads(x)[:-1]) for x in weights], weights.index, dtype=float)
-    rows = rows.assign(failed=~rows["solved"], top_weight=top)
-    return _summary(
-        rows, [*_CURVE, "eps"], ["mean", "premium", "regret", "weights_only", "top_weight"]
-    )
+    top = [max(json.loads(x)[:-1], default=None) for x in weights]
+    rows = rows.assign(failed=~rows["solved"], top_weight=pd.Series(top, weights.index, float))
+    scores = ["mean", "premium", "regret", *metrics(rows), "top_weight"]
+    return _summary(rows, [*_CURVE, "eps"], scores)
 
 
 def over_n(results: pd.DataFrame) -> pd.DataFrame:
     """The same at the chosen ε, for each n. `regret` is the true mean less the true optimum."""
     keys = ["problem", "selection", "label", "n"]
-    return _summary(choices(results), keys, ["eps", "mean", "premium", "regret", "weights_only"])
+    return _summary(choices(results), keys, ["eps", "mean", "premium", "regret", *metrics(results)])
 
 
 def dominated(points: Array, by: Array) -> NDArray[np.bool_]:
@@ -73,7 +72,7 @@ def frontiers(results: pd.DataFrame) -> pd.DataFrame:
     rows = attempted(results)
     grouped = rows.assign(failed=~rows["solved"]).groupby([*_CURVE, "eps"], sort=False)
     curves = (
-        grouped[["premium", "mean", "weights_only"]]
+        grouped[["premium", "mean", *metrics(rows)]]
         .mean()
         .assign(failed=grouped["failed"].sum())
         .reset_index()

@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Interval = tuple[float, float]
@@ -26,7 +25,9 @@ def wilson(successes: float, trials: float) -> Interval:
     return (low if successes else 0.0), (high if successes < trials else 1.0)
 
 
-def bootstrap(count: int, statistic: Callable[[NDArray[np.intp]], Any], block: int = 1) -> Interval:
+def bootstrap(
+    count: int, statistic: Callable[[NDArray[np.intp]], Array], block: int = 1
+) -> Interval:
     """A percentile interval from resampling `count` units, in circular blocks of `block`.
 
     `statistic` maps positions, shape (resamples, count), to a value for each resample. The levels
@@ -54,7 +55,7 @@ def bootstrap(count: int, statistic: Callable[[NDArray[np.intp]], Any], block: i
     return float(low), float(high)
 
 
-def mean_interval(values: Any, block: int = 1) -> Interval:
+def mean_interval(values: ArrayLike, block: int = 1) -> Interval:
     array = np.asarray(values, dtype=float)
     return bootstrap(len(array), lambda picks: array[picks].mean(axis=1), block)
 
@@ -77,7 +78,7 @@ def paired_p(differences: Array) -> float:
     return float(2 * stdtr(n - 1, -abs(differences.mean()) / error))
 
 
-def holm(p_values: Any) -> Array:
+def holm(p_values: ArrayLike) -> Array:
     """Holm's adjusted p-values. A NaN stays one, and does not count as a test."""
     p = np.array(p_values, dtype=float)
     order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
@@ -85,15 +86,15 @@ def holm(p_values: Any) -> Array:
     return p
 
 
-def slope(x: Array, y: Array) -> Any:
+def slope(x: Array, y: Array) -> Array:
     """The least-squares slope of y on x along the last axis; NaN where x does not vary."""
     centred = x - x.mean(axis=-1, keepdims=True)
     spread = np.where(np.ptp(x, axis=-1) > 0, (centred**2).sum(axis=-1), np.nan)
-    return (centred * y).sum(axis=-1) / spread
+    return np.asarray((centred * y).sum(axis=-1) / spread)
 
 
-def premium(losses: Array, tail: float) -> Any:
+def premium(losses: Array, tail: float) -> Array:
     """CVaR less the mean along the last axis, the last observation of the tail counted in part."""
     n = losses.shape[-1]
     weights = np.clip(tail * n - np.arange(n), 0, 1)[::-1] / (tail * n)
-    return np.sort(losses, axis=-1) @ weights - losses.mean(axis=-1)
+    return np.asarray(np.sort(losses, axis=-1) @ weights - losses.mean(axis=-1))

@@ -7,25 +7,28 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from . import inference
 from .inference import WITHHELD, Interval
-from .selection import TIE, choices, fairest, groups
+from .selection import TIE, choices, fairest, groups, metrics
 
 KEYS = ["problem", "label", "n", "selection"]
 QUADRANTS = ["sw", "se", "nw", "ne", "tie", "failed"]
+_IN_UNITS_OF_F = ("mean", "premium", "weights_only")
 
 
 def _paired(results: pd.DataFrame, baseline: str) -> pd.DataFrame:
     chosen = choices(results)
     on = ["problem", "n", "selection", "seed"]
-    scores = ["mean", "premium", "weights_only"]
+    scores = ["mean", "premium", *metrics(chosen)]
     base = chosen.loc[chosen["label"] == baseline, [*on, *scores, "failed", "losses"]]
     pairs = chosen[chosen["label"] != baseline].merge(base, on=on, suffixes=("", "_base"))
     tolerance = TIE * (pairs["mean_base"].abs() + pairs["premium_base"].abs())
     for score in scores:
         difference = pairs[score] - pairs[f"{score}_base"]
-        pairs[f"delta_{score}"] = difference.mask(difference.abs() <= tolerance, 0.0)
+        least = tolerance if score in _IN_UNITS_OF_F else TIE * pairs[f"{score}_base"].abs()
+        pairs[f"delta_{score}"] = difference.mask(difference.abs() <= least, 0.0)
     across, up = pairs["delta_premium"], pairs["delta_mean"]
     cases = {
         "failed": pairs["failed"] | pairs["failed_base"],
@@ -85,18 +88,18 @@ def _interval(solved: pd.DataFrame, score: str) -> Interval:
         return inference.mean_interval(differences, int(first["overlap"]))
     if (
         first["sampling"] != "history"
-        or score == "weights_only"
+        or score not in ("mean", "premium")
         or not isinstance(first["losses"], str)
     ):
         return WITHHELD
     both = np.array([json.loads(first[column]) for column in ("losses_base", "losses")])
 
-    def difference(days: Any) -> Any:
+    def difference(days: NDArray[np.intp]) -> inference.Array:
         drawn = both[:, days]
         base, own = (
             drawn.mean(axis=-1) if score == "mean" else inference.premium(drawn, first["tail"])
         )
-        return own - base
+        return np.asarray(own - base)
 
     return inference.bootstrap(both.shape[1], difference, inference.day_block(both.shape[1]))
 
@@ -114,7 +117,7 @@ def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
         row |= _with_interval("share", wins / len(group), share_interval(wins, group))
         row |= {"ties": int((group["quadrant"] == "tie").sum()), "failed": len(group) - len(solved)}
         row["worse_mean"] = int((solved["delta_mean"] > 0).sum())
-        for score in ("mean", "premium", "weights_only"):
+        for score in ("mean", "premium", *metrics(results)):
             row |= _with_interval(
                 f"delta_{score}", solved[f"delta_{score}"].mean(), _interval(solved, score)
             )

@@ -37,6 +37,13 @@ def attempted(results: pd.DataFrame) -> pd.DataFrame:
     return rows.reset_index(drop=True)
 
 
+def metrics(rows: pd.DataFrame) -> list[str]:
+    """The columns that hold the problems' own scores. The column `metrics` lists all but one."""
+    listed = rows["metrics"].dropna().unique() if "metrics" in rows else []
+    names = (name for own in listed for name in own.split())
+    return list(dict.fromkeys(["weights_only", *(name for name in names if name in rows)]))
+
+
 def lost_folds(rows: pd.DataFrame) -> pd.Series:
     """The rows whose message says that they have no cross-validation."""
     messages = rows.get("message", pd.Series("", rows.index))
@@ -69,7 +76,7 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
         first = ranked[~own[ranked].duplicated()]
         picked = rows.loc[first].assign(selection=selection, failed=~whole[first] | worse[first])
         picked.loc[
-            picked["failed"], ["eps", "mean", "premium", "regret", "weights_only", "objective"]
+            picked["failed"], ["eps", "mean", "premium", "regret", "objective", *metrics(rows)]
         ] = np.nan
         picks.append(picked)
     return pd.concat(picks, ignore_index=True)

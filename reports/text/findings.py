@@ -1,9 +1,8 @@
 """What the tables show, in plain sentences, and the limits of the comparison."""
 
-from typing import Any
-
 import pandas as pd
 
+from ..run_setup import RunSetup
 from ..statistics.selection import TIE, groups
 from .wording import counted, interval, number
 
@@ -25,8 +24,9 @@ _SAMPLING = {
 
 
 def findings(
-    tables: dict[str, pd.DataFrame], rows: pd.DataFrame, baseline: str, setup: dict[str, Any]
+    tables: dict[str, pd.DataFrame], rows: pd.DataFrame, baseline: str, setup: RunSetup, stored: int
 ) -> list[str]:
+    """`stored` counts the cells that the results hold."""
     said = []
     if "claims" in tables:
         count = tables["claims"]["verdict"].value_counts()
@@ -61,15 +61,13 @@ def findings(
             f"{failed:,} of {counted(len(rows), 'row')} failed. They are counted beside "
             "each figure."
         )
-    if (unfinished := setup.get("cells", 0) - setup.get("stored", 0)) > 0:
+    if (unfinished := setup.cells - stored) > 0:
         said.append(
-            f"The run is not finished: {unfinished:,} of {counted(setup['cells'], 'cell')} "
+            f"The run is not finished: {unfinished:,} of {counted(setup.cells, 'cell')} "
             "are still to come."
         )
-    said += ["W" + note[1:] for note in setup.get("notes", []) if note.startswith("warning: ")]
-    return said + [
-        f"{problem} was not run: {why}" for problem, why in setup.get("not_run", {}).items()
-    ]
+    said += ["W" + note[1:] for note in setup.notes if note.startswith("warning: ")]
+    return said + [f"{problem} was not run: {why}" for problem, why in setup.not_run.items()]
 
 
 def _best(group: pd.DataFrame, baseline: str) -> str:
@@ -110,7 +108,8 @@ def limits(rows: pd.DataFrame) -> list[str]:
     ]
     if rows["weights_only"].notna().any():
         said.append(
-            "A portfolio's F includes τ, a forecast of the value at risk. The weights-only "
+            "Where there is a weights-only score, F includes τ, a forecast of the value at risk. "
+            "The "
             "score leaves that out: it is the test sample's mean loss plus ρ times its CVaR."
         )
     if unproved := int((rows["status"] == "feasible").sum()):

@@ -62,8 +62,25 @@ def _failed(row: Any) -> Any:
     return row.failed
 
 
-def sections(tables: dict[str, pd.DataFrame], baseline: str) -> list[Section]:
-    found = [*_against_baseline(tables, baseline), *_along_curves(tables), *_of_solvers(tables)]
+def _value(column: str, digits: int, row: Any) -> str:
+    return number(getattr(row, column), digits)
+
+
+def _interval_of(column: str, row: Any) -> str:
+    return interval(getattr(row, f"{column}_low"), getattr(row, f"{column}_high"))
+
+
+def _spoken(column: str) -> str:
+    return column.replace("_", " ")
+
+
+def sections(tables: dict[str, pd.DataFrame], baseline: str, metrics: list[str]) -> list[Section]:
+    found = [
+        *_against_baseline(tables, baseline),
+        _own_scores(tables["dominance"], baseline, metrics),
+        *_along_curves(tables, metrics),
+        *_of_solvers(tables),
+    ]
     if "claims" in tables:
         found.append(_claims(tables["claims"]))
     return [section for section in found if section.blocks]
@@ -71,7 +88,6 @@ def sections(tables: dict[str, pd.DataFrame], baseline: str) -> list[Section]:
 
 def _against_baseline(tables: dict[str, pd.DataFrame], baseline: str) -> list[Section]:
     dominance, by_selection = tables["dominance"], ["problem", "n", "selection"]
-    portfolios = dominance.dropna(subset="delta_weights_only") if len(dominance) else dominance
     counts = tables["quadrants"].merge(dominance.drop(columns="failed", errors="ignore"), on=KEYS)
     return [
         Section(
@@ -129,25 +145,21 @@ def _against_baseline(tables: dict[str, pd.DataFrame], baseline: str) -> list[Se
             ),
             brief=False,
         ),
-        Section(
-            "The weights alone",
-            "A portfolio's Δ mean of F, which includes τ, beside that of its weights alone.",
-            _blocks(
-                portfolios,
-                by_selection,
-                {
-                    "method": _label,
-                    "Δ mean of F": lambda r: number(r.delta_mean),
-                    "Δ weights only": lambda r: number(r.delta_weights_only),
-                    "its 95% interval": lambda r: interval(
-                        r.delta_weights_only_low, r.delta_weights_only_high
-                    ),
-                    "failed": _failed,
-                },
-            ),
-            brief=False,
-        ),
     ]
+
+
+def _own_scores(dominance: pd.DataFrame, baseline: str, metrics: list[str]) -> Section:
+    cells: dict[str, Cell] = {"method": _label, "Δ mean of F": lambda r: number(r.delta_mean)}
+    for name in metrics:
+        cells[f"Δ {_spoken(name)}"] = partial(_value, f"delta_{name}", 3)
+        cells[f"{_spoken(name)}, 95% interval"] = partial(_interval_of, f"delta_{name}")
+    scored = dominance.reindex(columns=[f"delta_{name}" for name in metrics]).notna().any(axis=1)
+    return Section(
+        "The problem's own scores",
+        f"Each score less {baseline}'s, beside the same for the mean of F.",
+        _blocks(dominance[scored], ["problem", "n", "selection"], cells | {"failed": _failed}),
+        brief=False,
+    )
 
 
 def _matrices(frame: pd.DataFrame, keys: list[str], cell: Cell) -> list[Block]:
@@ -162,13 +174,13 @@ def _matrices(frame: pd.DataFrame, keys: list[str], cell: Cell) -> list[Block]:
     return blocks
 
 
-def _along_curves(tables: dict[str, pd.DataFrame]) -> list[Section]:
+def _along_curves(tables: dict[str, pd.DataFrame], metrics: list[str]) -> list[Section]:
     curves, by_n, tubes = tables["frontiers"], fairest(tables["over_n"]), tables["over_eps"]
     several = by_n.groupby("problem")["n"].transform("nunique") > 1
     scores: dict[str, Cell] = {
         "mean": lambda r: number(r.mean, 4),
         "premium": lambda r: number(r.premium, 4),
-        "weights only": lambda r: number(r.weights_only, 4),
+        **{_spoken(name): partial(_value, name, 4) for name in metrics},
     }
     truth: dict[str, Cell] = {
         "regret": lambda r: number(r.regret),

@@ -1,14 +1,14 @@
 """Numbers as a reader wants them."""
 
 import math
-from typing import Any
+from collections.abc import Callable
 
 import pandas as pd
 
 NONE = "-"
 
 
-def number(value: Any, digits: int = 3) -> str:
+def number(value: float, digits: int = 3) -> str:
     if pd.isna(value):
         return NONE
     if value and 1e-4 <= abs(value) < 1e7:
@@ -16,11 +16,11 @@ def number(value: Any, digits: int = 3) -> str:
     return f"{value + 0:.{min(digits, 2)}g}"
 
 
-def percent(value: Any, decimals: int = 0) -> str:
+def percent(value: float, decimals: int = 0) -> str:
     return NONE if pd.isna(value) else f"{round(value, decimals + 2) + 0:.{decimals}%}"
 
 
-def interval(low: float, high: float, shown: Any = number) -> str:
+def interval(low: float, high: float, shown: Callable[[float], str] = number) -> str:
     return NONE if pd.isna(low) else f"{shown(low)} to {shown(high)}"
 
 

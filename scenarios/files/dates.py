@@ -33,7 +33,7 @@ _SPELLINGS = [
 ]
 
 
-def _fields(cell: Any, counted: bool) -> dict[str, Any] | None:
+def _fields(cell: object, counted: bool) -> dict[str, Any] | None:
     """The parts of a date. With `counted`, a spreadsheet's day number or a Unix time is one too."""
     if isinstance(cell, date):
         return {"y": f"{cell.year:04}", "m": str(cell.month), "d": cell.day}
@@ -48,7 +48,7 @@ def _fields(cell: Any, counted: bool) -> dict[str, Any] | None:
     return None
 
 
-def is_date(cell: Any, counted: bool = False) -> bool:
+def is_date(cell: object, counted: bool = False) -> bool:
     return _fields(cell, counted) is not None
 
 

@@ -2,9 +2,9 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 from ..errors import InputError, unknown
+from .cells import Row
 from .extent import Extent, cell_at
 from .numbers import is_missing, is_number
 from .options import Kind, ReadOptions, option
@@ -42,7 +42,7 @@ class Layout:
     series: int | None = None  # in a long table, the column that names the series
 
 
-def _key(name: Any) -> str:
+def _key(name: object) -> str:
     return re.sub(r"\(.*\)|[\W_]", "", str(name).lower())
 
 
@@ -150,7 +150,7 @@ def _names(extent: Extent, columns: list[int], notes: list[str]) -> dict[int, st
     return {k: name for k, name in names.items() if name}
 
 
-def _is_date_name(header: Any) -> bool:
+def _is_date_name(header: Row) -> bool:
     """Whether the header has a cell for the dates, which R leaves out for row names."""
     return _key(header.cells[0]) in ("", "date", "datum", "day", "time", "observationdate")
 

@@ -25,7 +25,7 @@ _SPELLINGS = {
 }
 
 
-def is_missing(cell: Any) -> bool:
+def is_missing(cell: object) -> bool:
     return isinstance(cell, str) and cell.lower() in _MISSING
 
 
@@ -35,7 +35,7 @@ def _bare(text: str) -> str:
     return re.sub(r"^\( *(.*?) *\)$|^(.*\d)-$|^- +(.*)", r"-\1\2\3", text)
 
 
-def _marks(cell: Any) -> tuple[str, str]:
+def _marks(cell: object) -> tuple[str, str]:
     """The bare text, and the decimal marks under which it is a number."""
     if not isinstance(cell, str):
         return "", ".," if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) else ""
@@ -45,7 +45,7 @@ def _marks(cell: Any) -> tuple[str, str]:
     return text, "".join(mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text))
 
 
-def is_number(cell: Any) -> bool:
+def is_number(cell: object) -> bool:
     return bool(_marks(cell)[1])
 
 

@@ -165,7 +165,7 @@ def _with_index(
     return _joined([frame, index]), index.columns[0]
 
 
-def _at(label: Any) -> str:
+def _at(label: object) -> str:
     return f"{label:%Y-%m-%d}" if isinstance(label, pd.Timestamp) else f"row {label}"
 
 

@@ -98,7 +98,7 @@ class Cone:
             modelled[worst], inside[worst] = True, False
 
     def _restricted(
-        self, kappa: float, held: Array, modelled: Any, inside: Any
+        self, kappa: float, held: Array, modelled: NDArray[np.bool_], inside: NDArray[np.bool_]
     ) -> tuple[Array, float, Array]:
         """Solve over z = (w, τ, each modelled row's excess, t ≥ ‖w‖), as b − A z in the cones."""
         import clarabel
@@ -157,7 +157,13 @@ class Cone:
         return w / w.sum(), float(z[d]), weight * np.array(found.z[1 : 1 + count])
 
     def _answer(
-        self, w: Array, tau: float, duals: Array, held: Array, modelled: Any, inside: Any
+        self,
+        w: Array,
+        tau: float,
+        duals: Array,
+        held: Array,
+        modelled: NDArray[np.bool_],
+        inside: NDArray[np.bool_],
     ) -> Answer:
         """Make the multipliers exactly feasible: each row's in [0, cap], and their sum ρ."""
         free = len(duals) - len(held)

@@ -41,6 +41,9 @@ class FactorMarket(Generator):
         in_crisis = (1 + beta) / 2 * index[:, None] + 2 * own
         return Stress(np.where(crisis[:, None], in_crisis, beta * index[:, None] + own), index)
 
+    def column_names(self) -> list[str]:
+        return [f"asset {k + 1}" for k in range(self.assets)]
+
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         return self._days(rng, size, self.crisis).returns
 

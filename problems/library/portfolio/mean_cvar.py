@@ -1,16 +1,17 @@
 """The mean-CVaR portfolio."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ....scenarios import Array
 from ....scenarios.checks import as_array, require_between
 from ...forms.block import Block
 from ...forms.interface import Generator, Problem
 from ...forms.region import Region
-from ...risk import cvar
+from ...risk import cvar, tail_warnings
 from .factor_market import FactorMarket
 
 
@@ -22,6 +23,7 @@ class MeanCVaR(Problem):
     """
 
     name = "portfolio"
+    data_kind = "returns"
     alpha: float = 0.05
     rho: float = 10.0
 
@@ -51,11 +53,20 @@ class MeanCVaR(Problem):
         d, room = rows.shape[1], 0.1 * np.abs(rows).max()
         return np.append(np.zeros(d), -rows.max() - room), np.append(np.ones(d), room - rows.min())
 
-    def project(self, x: Any) -> Array:
+    def project(self, x: ArrayLike) -> Array:
         x = as_array(x, "the decision")
         ranked = np.sort(x[:-1])[::-1]
         shift = ((np.cumsum(ranked) - 1) / np.arange(1, len(x))).max()
         return np.append(np.maximum(x[:-1] - shift, 0), x[-1])
+
+    def decision_names(self, columns: Sequence[str]) -> list[str]:
+        return [*columns, "τ"]
+
+    def input_warnings(self) -> list[str]:
+        return tail_warnings("alpha", self.alpha)
+
+    def metrics(self, x: Array, rows: Array) -> dict[str, float]:
+        return {"weights_only": self.weights_only(x, rows)}
 
     def weights_only(self, x: Array, rows: Array) -> float:
         """The mean loss plus ρ·CVaR of the weights alone: F's mean with the best τ for `rows`."""

@@ -31,6 +31,9 @@ class NormalMarket(Generator):
         i: Array = np.arange(1, self.assets + 1, dtype=float)
         return 0.03 * i, 0.02**2 + np.diag((0.025 * i) ** 2)
 
+    def column_names(self) -> list[str]:
+        return [f"asset {k + 1}" for k in range(self.assets)]
+
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         mean, covariance = self._moments()
         return mean + rng.standard_normal((size, self.assets)) @ np.linalg.cholesky(covariance).T

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from drobench.bench import run
-from drobench.bench.plugins import versions as environment
+from drobench.bench.plugins import versions
 from drobench.scenarios import InputError
 from support import is_running, small_suite, untimed, wait_for
 
@@ -80,7 +80,7 @@ def test_a_cluster_gives_the_local_table_without_the_users_files(
         s for end in ("timeout", "crashed", "error") for s in ("feasible", "feasible", end)
     ]
 
-    monkeypatch.setitem(environment.software(), "cvxpy", "0.1")
+    monkeypatch.setitem(versions.software(), "cvxpy", "0.1")
     with pytest.raises(InputError, match=r"cvxpy is 1\.\S+ there and 0\.1 here"):
         run(small_suite("saa"), tmp_path / "mismatch", client=client)
 

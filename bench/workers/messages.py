@@ -1,0 +1,46 @@
+"""What a worker says while it runs a cell, in the order in which it says it."""
+
+from dataclasses import dataclass
+
+from .job import Row
+
+
+@dataclass(frozen=True)
+class Started:
+    """The samples are drawn and the method is ready, so the time limit starts."""
+
+    machine: dict[str, str]
+    m: int | None
+
+
+@dataclass(frozen=True)
+class Rows:
+    rows: list[Row]
+
+
+@dataclass(frozen=True)
+class Folds:
+    means: dict[float, float]  # of the held-out loss, by ε
+    reason: str  # why any ε has none
+
+
+@dataclass(frozen=True)
+class Raised:
+    traceback: str
+
+
+@dataclass(frozen=True)
+class Failed:
+    """All that is left of the cell has failed."""
+
+    status: str
+    message: str
+
+
+@dataclass
+class Done:
+    solving: float = 0.0  # seconds
+    scoring: float = 0.0
+
+
+Message = Started | Rows | Folds | Raised | Failed | Done

@@ -1,0 +1,46 @@
+"""A problem's own scores, checked so that each can be a column of the results table."""
+
+import inspect
+import keyword
+import re
+from collections.abc import Mapping
+from functools import cache
+from numbers import Real
+
+from ...problems import Problem
+from ...scenarios import Array, InputError
+
+# The columns of the results table, and those that the reports make from them.
+_TAKEN = re.compile(
+    "problem|method|label|solver|seeds?|n|m|eps|status|objective|gap|seconds|mean|cvar|premium"
+    "|decision|message|cv_mean|regret|nodes|losses|model|tail|sampling|overlap|metrics|selection"
+    "|solved|failed|quadrant|reliability|top_weight|efficient|best|delta_.*|.*_(10|90|base|low|high)"
+)
+
+
+def metrics_of(problem: Problem, x: Array, rows: Array) -> dict[str, float]:
+    if "metrics" in vars(problem) or not _offers_metrics(type(problem)):
+        return {}
+    found = problem.metrics(x, rows)
+    if not isinstance(found, Mapping):
+        raise InputError(f"metrics must return a dict of names and numbers, but gave {found!r}")
+    for name, value in found.items():
+        if not re.fullmatch(r"[^\W\d_]\w*", str(name)) or keyword.iskeyword(name):
+            raise InputError(
+                f"the metric {name!r} needs a plain name: a letter, then letters, digits or _"
+            )
+        if _TAKEN.fullmatch(name):
+            raise InputError(f"the metric '{name}' has the name of another column: rename it")
+        if not isinstance(value, Real):
+            raise InputError(f"the metric '{name}' must be one number, but is {value!r}")
+    return {name: float(value) for name, value in found.items()}
+
+
+@cache
+def _offers_metrics(kind: type[Problem]) -> bool:
+    """A class written for the first release may use the name `metrics` for something else."""
+    try:
+        inspect.signature(kind.metrics).bind("self", "x", "rows")
+    except TypeError:
+        return False
+    return True
