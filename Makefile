@@ -7,13 +7,16 @@ READY := $(VENV)/.ready
 BENCH ?= .
 ASV := $(BIN)/asv
 
-.PHONY: run test lint track compare site
+.PHONY: run test test-slow lint track compare site
 
 run: $(READY)
 	$(BIN)/drobench run quick
 
 test: $(READY)
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/pytest -q -n 2 -m slow
 
 # mypy needs the five folders under one named drobench, as they are once installed.
 lint: $(READY)

@@ -1,6 +1,7 @@
 """From a training sample to a decision: the methods, their models and their exact algorithms."""
 
 from . import exact  # noqa: F401  (registers the algorithms)
+from .bases.convex import ConvexMethod
 from .interface.clock import time_left
 from .interface.method import Method
 from .interface.solution import Solution
@@ -19,6 +20,7 @@ __all__ = [
     "SBRSAA",
     "WDRO",
     "Chi2DRO",
+    "ConvexMethod",
     "EqualWeight",
     "Method",
     "MomentDRO",

@@ -1,4 +1,4 @@
-"""Tail measures of equally likely losses."""
+"""Tail measures of losses, which are equally likely unless they have weights."""
 
 import math
 
@@ -7,10 +7,12 @@ import numpy as np
 from ..scenarios import Array
 
 
-def value_at_risk(losses: Array, tail: float) -> float:
-    """The least τ that minimizes τ + mean (loss − τ)₊ / tail."""
-    above = min(math.floor(tail * len(losses) + 1e-9), len(losses) - 1)
-    return float(np.partition(losses, -above - 1)[-above - 1])
+def value_at_risk(losses: Array, tail: float, weights: Array | None = None) -> float:
+    """The least τ that minimizes τ + E (loss − τ)₊ / tail."""
+    order = np.argsort(-losses)
+    shares = np.full(len(losses), 1 / len(losses)) if weights is None else weights[order]
+    above = np.searchsorted(shares.cumsum(), tail * (1 + 1e-11), side="right")
+    return float(losses[order[min(int(above), len(losses) - 1)]])
 
 
 def cvar(losses: Array, tail: float) -> float:

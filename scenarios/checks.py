@@ -52,6 +52,18 @@ def as_grid(values: ArrayLike) -> Array:
     return grid
 
 
+def as_weights(values: ArrayLike | None, count: int, of: str) -> Array:
+    """Probabilities for `count` rows or scenarios, which `of` names; equal ones if None."""
+    weights = as_array(np.full(count, 1 / count) if values is None else values, "weights")
+    if weights.shape != (count,):
+        raise InputError(f"{count} {of} need {count} weights, but their shape is {weights.shape}")
+    if not (weights >= 0).all():
+        raise InputError(f"weights must not be negative or NaN, but one is {weights.min():g}")
+    if abs(weights.sum() - 1) > 1e-8:
+        raise InputError(f"weights must sum to one, but sum to {weights.sum():.10g}")
+    return weights
+
+
 def require_count(value: object, what: str, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number, {least} or more, but is {value!r}")

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Array, as_array, as_sample, require_between, require_count
+from .checks import Array, as_sample, as_weights, require_between, require_count
 from .errors import InputError
 from .replication import Replication, Stress, stream
 
@@ -46,16 +46,8 @@ class Fixed(Selector):
 
     def __init__(self, points: ArrayLike, weights: ArrayLike | None = None) -> None:
         points = as_sample(points, "the scenario table")
-        m = len(points)
-        weights = as_array(np.full(m, 1 / m) if weights is None else weights, "weights")
-        if weights.shape != (m,):
-            raise InputError(f"{m} scenarios need {m} weights, but their shape is {weights.shape}")
-        if not (weights >= 0).all():
-            raise InputError(f"weights must not be negative or NaN, but one is {weights.min():g}")
-        if abs(weights.sum() - 1) > 1e-8:
-            raise InputError(f"weights must sum to one, but sum to {weights.sum():.10g}")
         object.__setattr__(self, "points", points)
-        object.__setattr__(self, "weights", weights)
+        object.__setattr__(self, "weights", as_weights(weights, len(points), "scenarios"))
 
     def select(self, sample: Array) -> "Fixed":
         return self
@@ -93,12 +85,15 @@ class KMedoids(Selector):
             )
         return min(self.m, distinct)
 
-    def select(self, sample: Array) -> Fixed:
+    def select(self, sample: Array, weights: ArrayLike | None = None) -> Fixed:
+        """`weights` are the probabilities of the rows, where these are not equally likely."""
         import kmedoids
         from scipy.spatial.distance import cdist
 
         sample = as_sample(sample)
-        rows, repeats = np.unique(sample, axis=0, return_counts=True)
+        rows, same = np.unique(sample, axis=0, return_inverse=True)
+        shares = None if weights is None else as_weights(weights, len(sample), "rows")
+        repeats = np.bincount(same.ravel(), shares)
         m = self._count(len(rows))
         rng = stream(Replication.current().seed if self.seed is None else self.seed, "scenarios")
         size = min(len(rows), max(_CLUSTERED_ROWS, 2 * m))
@@ -110,7 +105,9 @@ class KMedoids(Selector):
             medoids = np.sort(part[kmedoids.fasterpam(cost, np.arange(m), n_cpu=1).medoids])
             tries.append((medoids, cdist(rows, rows[medoids])))
         medoids, distance = min(tries, key=lambda found: float(repeats @ found[1].min(axis=1)))
-        return Fixed(rows[medoids], np.bincount(distance.argmin(axis=1), repeats, m) / len(sample))
+        return Fixed(
+            rows[medoids], np.bincount(distance.argmin(axis=1), repeats, m) / repeats.sum()
+        )
 
     @property
     def label(self) -> str:

@@ -139,7 +139,7 @@ def export(folder: Folder, run: RunNumber = None) -> None:
 @app.command("list")
 def list_names() -> None:
     """List the suites, problems, methods and installed solvers."""
-    from ...methods.solvers.modelled import installed_solvers
+    from ...methods.solvers.named import installed_solvers, shortcoming
     from ..planning.suite import built_in_suites, load_suite
     from ..plugins.catalog import names
 
@@ -149,6 +149,8 @@ def list_names() -> None:
     for kind in ("problem", "generator", "method", "selector"):
         print(f"{kind.capitalize()}s\n  {', '.join(names(kind))}")
     print(f"Solvers\n  auto, {', '.join(installed_solvers())}")
+    for limit in filter(None, map(shortcoming, installed_solvers())):
+        print(f"  {limit}.")
 
 
 @app.command()

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...methods import SBRSAA
+from ...methods import SBRSAA, ConvexMethod
+from ...methods.paper.base import PaperMethod
+from ...methods.solvers.named import SOLVERS, shortcoming
 from ...problems import Generator, Problem
 from ...problems.risk import tail_warnings
 from ...scenarios import AdverseDays, InputError
@@ -122,7 +124,10 @@ def _likely_slips(all_series: list[Series]) -> list[str]:
     found = []
     for series in all_series:
         found += tail_warnings("tail", series.work.tail) + series.case.problem.input_warnings()
-        method = series.variant.method
+        method, solver = series.variant.method, series.variant.solver
+        named = isinstance(method, PaperMethod | ConvexMethod) and solver != "auto"
+        if named and (series.work.time_limit or solver not in SOLVERS):
+            found += filter(None, [shortcoming(solver)])
         if isinstance(method, SBRSAA) and isinstance(method.scenarios, AdverseDays):
             threshold = method.scenarios.threshold or 0
             if threshold > 0:

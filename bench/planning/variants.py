@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...methods import SBRSAA, Method
-from ...methods.paper.model import Model
+from ...methods.paper.base import PaperMethod
 from ...scenarios import InputError
 from ..plugins import catalog
 from ..plugins.importer import Importer
@@ -55,7 +55,7 @@ def variants(entry: MethodEntry, importer: Importer, folder: Path) -> Iterator[V
             model = _label(entry.label or name, {k: v for k, v in shown.items() if k != "solver"})
         else:
             label = model = method.label
-            if isinstance(method, Model) and solver != "auto":
+            if isinstance(method, PaperMethod) and solver != "auto":
                 model = replace(method, solver="auto").label
         yield Variant(method, parcel, name, label, model, solver, entry)
 

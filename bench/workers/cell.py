@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from ...methods import Method, Solution, time_left
 from ...methods.interface.clock import limited, share
+from ...methods.interface.method import refusal
 from ...problems import Generator, Problem, Region, Unsupported
 from ...scenarios import Array, Replication
 from ...scenarios.folds import folds
@@ -119,6 +120,8 @@ class CellRunner:
                     raise ValueError(f"path gave {len(solutions)} solutions for {len(part)} radii")
             except (Exception, SystemExit) as error:
                 solutions = [self._failure(error)] * len(part)
+                if isinstance(error, Unsupported):
+                    solutions = [refusal(error, problem.feasible_set(sample.shape[1]))] * len(part)
             seconds = time.perf_counter() - start
             self._spent.solving += seconds
             yield list(zip(part, solutions, strict=True)), seconds / len(part)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
+from .instance import Instance
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +22,11 @@ class Regularizer:
             return float(self.weights @ np.sqrt(squares))
         return float(np.sqrt(self.weights @ squares))
 
-    def objectives(self, problem: Problem, sample: Array, xs: Array, grid: Array) -> Array:
+    def objectives(self, instance: Instance, xs: Array, grid: Array) -> Array:
         """The sample mean plus ε R at each decision of `xs` and its ε."""
         parts: dict[bytes, tuple[float, float]] = {}
         for x in xs:
             if x.tobytes() not in parts:
-                parts[x.tobytes()] = problem.losses(x, sample).mean(), self.value(problem, x)
+                parts[x.tobytes()] = instance.mean(x), self.value(instance.problem, x)
         mean, penalty = np.array([parts[x.tobytes()] for x in xs]).T
         return np.asarray(mean + grid * penalty)

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...problems import Motivating
 from ...scenarios import Array
+from ..bases.path import exact
 from ..interface.solution import Solution
-from ..paper.model import exact
 from ..paper.saa import SAA
 from ..paper.sbr import SBRSAA
 from ..paper.wdro import WDRO
@@ -26,28 +26,38 @@ _ROUNDS = 30
 _NUDGE = 1e-11
 
 
-def _sample_mean(problem: Motivating, sample: Array) -> Callable[[Array], tuple[Array, Array]]:
+def _sample_mean(
+    problem: Motivating, sample: Array, weights: Array
+) -> Callable[[Array], tuple[Array, Array]]:
     """A function from x to the sample mean of F and the slope ℓ."""
-    quadratics, heights = problem.quadratics(), np.sort(np.abs(sample[:, 0]) - 1)
-    above = np.append(np.cumsum(heights[::-1])[::-1], 0)
+    quadratics, order = problem.quadratics(), np.argsort(np.abs(sample[:, 0]))
+    heights, shares = np.abs(sample[order, 0]) - 1, weights[order]
+    below, above = (
+        np.append(0, shares.cumsum()),
+        np.append((shares * heights)[::-1].cumsum()[::-1], 0),
+    )
 
     def evaluate(x: Array) -> tuple[Array, Array]:
         slope, floor, offset = (q(x) for q in quadratics)
         slope = np.maximum(slope, 1e-200)
         floored = np.searchsorted(heights, floor / slope)
-        return (floored * floor + slope * above[floored]) / len(heights) + offset, slope
+        return below[floored] * floor + slope * above[floored] + offset, slope
 
     return evaluate
 
 
 @exact(SAA, Motivating)
-def saa(method: object, problem: Motivating, sample: Array, grid: Array) -> list[Solution]:
-    return first_order(method, problem, sample, 0 * grid)
+def saa(
+    method: object, problem: Motivating, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
+    return first_order(method, problem, sample, weights, 0 * grid)
 
 
 @exact(WDRO, Motivating, when=lambda m, p: m.order == 1)
-def first_order(method: object, problem: Motivating, sample: Array, grid: Array) -> list[Solution]:
-    evaluate = _sample_mean(problem, sample)
+def first_order(
+    method: object, problem: Motivating, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
+    evaluate = _sample_mean(problem, sample, weights)
 
     def objective(x: Array, eps: Array) -> Array:
         mean, slope = evaluate(x)
@@ -57,11 +67,13 @@ def first_order(method: object, problem: Motivating, sample: Array, grid: Array)
 
 
 @exact(WDRO, Motivating, when=lambda m, p: m.order == 2)
-def second_order(method: WDRO, problem: Motivating, sample: Array, grid: Array) -> list[Solution]:
+def second_order(
+    method: WDRO, problem: Motivating, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
     """The worst case moves the share s of rows with the largest |ξ| outwards by ε/√s each."""
-    quadratics, heights = problem.quadratics(), np.sort(np.abs(sample[:, 0]) - 1)[::-1]
-    n = len(heights)
-    before, shares = np.append(0, np.cumsum(heights)) / n, np.arange(n + 1) / n
+    quadratics, order, n = problem.quadratics(), np.argsort(-np.abs(sample[:, 0])), len(sample)
+    heights = np.abs(sample[order, 0]) - 1
+    before, shares = (np.append(0, np.cumsum(weights[order] * part)) for part in (heights, 1))
 
     def objective(x: Array, eps: Array) -> Array:
         slope, floor, offset = (q(x) for q in quadratics)
@@ -82,9 +94,14 @@ def second_order(method: WDRO, problem: Motivating, sample: Array, grid: Array) 
 
 
 @exact(SBRSAA, Motivating)
-def regularized(method: SBRSAA, problem: Motivating, sample: Array, grid: Array) -> list[Solution]:
+def regularized(
+    method: SBRSAA, problem: Motivating, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
     """R is ℓ(x) times a step function, so the search runs between the steps."""
-    penalty, evaluate = method.regularizer(problem, sample), _sample_mean(problem, sample)
+    penalty, evaluate = (
+        method.regularizer(problem, sample, weights),
+        _sample_mean(problem, sample, weights),
+    )
     slope, floor, _ = problem.quadratics()
     heights = np.abs(penalty.points[:, 0]) - 1
     roots = np.concatenate([np.roots((h * slope.coef - floor.coef)[::-1]) for h in heights])

@@ -2,11 +2,14 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from ...scenarios.checks import require_between
+
+T = TypeVar("T")
 
 _DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
@@ -35,3 +38,12 @@ def limited(seconds: float | None) -> Iterator[None]:
 def share(solves_left: int) -> float:
     """One solve's part of the time left."""
     return max(time_left() / solves_left, _LEAST_SHARE)
+
+
+def in_shares(solve: Callable[[float], T], radii: Sequence[float]) -> dict[float, T]:
+    """Solve at each radius in turn, within its part of the time left."""
+    found = {}
+    for done, eps in enumerate(radii):
+        with limited(share(len(radii) - done)):
+            found[eps] = solve(eps)
+    return found

@@ -1,20 +1,24 @@
 """The interface of a method."""
 
+import inspect
 import time
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import cache
-from typing import ClassVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...problems import Problem, Unsupported
-from ...scenarios import Array, Replication, stream
-from ...scenarios.checks import as_grid
+from ...problems import Problem, Region, Unsupported
+from ...problems.forms.errors import EmptyRegion
+from ...scenarios import Array, InputError, Replication, stream
+from ...scenarios.checks import as_array, as_grid, as_weights
 from .clock import limited, share
 from .solution import Solution
+
+T = TypeVar("T")
 
 _STREAM: ContextVar[Callable[[], np.random.Generator]] = ContextVar("stream")
 
@@ -83,13 +87,21 @@ class Method:
         eps: float = 0.0,
         *,
         time_limit: float | None = None,
+        weights: ArrayLike | None = None,
     ) -> Solution:
-        """The solution for one ε. `sample` is an array or a DataFrame of shape (n, d)."""
-        rows, radius = problem.check(sample), float(as_grid([eps])[0])
+        """The solution for one ε. `sample` is an array or a DataFrame of shape (n, d).
+
+        `weights` are the probabilities of its rows, for a method whose `decide` takes them.
+        """
+        radius = float(as_grid([eps])[0])
+        rows, shares = weighted(problem, sample, weights)
+        extra = {} if weights is None else handed(self.decide, shares, self.label)
         token = _STREAM.set(cache(_new_stream))
         try:
             with limited(time_limit):
-                return self._timed(problem, 1, lambda: [self.decide(problem, rows, radius)])[0]
+                return self._timed(
+                    problem, rows, 1, lambda: [self.decide(problem, rows, radius, **extra)]
+                )[0]
         finally:
             _STREAM.reset(token)
 
@@ -100,17 +112,23 @@ class Method:
         grid: ArrayLike,
         *,
         time_limit: float | None = None,
+        weights: ArrayLike | None = None,
     ) -> list[Solution]:
         """A solution for each ε, in the grid's order."""
         radii, solutions = as_grid(grid), []
+        extra: dict[str, Any] = {} if weights is None else handed(self.solve, weights, self.label)
         with limited(time_limit):
             for done, eps in enumerate(radii):
                 with limited(share(len(radii) - done)):
-                    solutions.append(self.solve(problem, sample, eps))
+                    solutions.append(self.solve(problem, sample, eps, **extra))
         return solutions
 
     def _timed(
-        self, problem: Problem, count: int, work: Callable[[], Sequence[Solution | ArrayLike]]
+        self,
+        problem: Problem,
+        rows: Array,
+        count: int,
+        work: Callable[[], Sequence[Solution | ArrayLike]],
     ) -> list[Solution]:
         """`count` answers from `work` as solutions that share its time equally."""
         start = time.perf_counter()
@@ -118,10 +136,37 @@ class Method:
             if not self.supports(problem):
                 raise Unsupported(f"{self.label} does not support {type(problem).__name__}")
             answers = work()
-        except Unsupported as reason:
-            answers = [Solution(None, status="unsupported", message=str(reason))] * count
+        except (Unsupported, EmptyRegion) as reason:
+            answers = [refusal(reason, problem.feasible_set(rows.shape[1]))] * count
         seconds = (time.perf_counter() - start) / count
         return [as_solution(answer, seconds) for answer in answers]
+
+
+def refusal(reason: Exception, region: Region) -> Solution:
+    """What stands for a method's refusal. No method is to blame where nothing is feasible."""
+    if isinstance(reason, EmptyRegion) or region.is_empty():
+        return Solution(None, status="infeasible", message="the feasible set is empty")
+    return Solution(None, status="unsupported", message=str(reason))
+
+
+def weighted(problem: Problem, sample: ArrayLike, weights: ArrayLike | None) -> tuple[Array, Array]:
+    """The checked rows that have any weight, and their weights."""
+    rows = problem.check(sample)
+    shares = as_weights(weights, len(rows), "rows")
+    if weights is None:
+        return rows, shares
+    return as_array(rows[shares > 0], "the sample"), shares[shares > 0] / shares.sum()
+
+
+def handed(function: Callable[..., object], weights: T, label: str) -> dict[str, T]:
+    """The keyword by which a user's function gets weights. One that lacks it is never handed
+    any."""
+    if "weights" not in inspect.signature(function).parameters:
+        raise InputError(
+            f"{label} takes no weights: repeat the rows, or give its {function.__name__} "
+            "the argument weights=None"
+        )
+    return {"weights": weights}
 
 
 def as_solution(answer: Solution | ArrayLike | None, seconds: float = 0.0) -> Solution:

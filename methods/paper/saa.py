@@ -1,15 +1,19 @@
 """Sample average approximation."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from ...problems import Problem
+import numpy as np
+
 from ...scenarios import Array
-from .model import Model
+from ..definitions.instance import Instance
+from ..general.average import sample_average
+from ..interface.solution import Solution
+from ..published.convex import sample_average_model
+from .base import PaperMethod, Published
 
 
 @dataclass(frozen=True)
-class SAA(Model):
+class SAA(PaperMethod):
     """min over x of the sample mean of F(x, ξ)."""
 
     name = "saa"
@@ -19,7 +23,16 @@ class SAA(Model):
         if "decide" in vars(cls) and "takes_eps" not in vars(cls):
             cls.takes_eps = True  # as for any other method that is handed an ε
 
-    def _formulation(self, problem: Problem, sample: Array, eps: float) -> Any:
-        from ..published.convex import sample_average
+    def _path(self, instance: Instance, grid: Array) -> list[Solution]:
+        return super()._path(instance, np.zeros(1)) * len(grid)
 
-        return sample_average(problem, sample)
+    def _general(self, instance: Instance, grid: Array) -> list[Solution]:
+        return [sample_average(instance)] * len(grid)
+
+    def _published(self, instance: Instance, largest_eps: float) -> Published:
+        return self._on_solver(instance, sample_average_model(instance), instance.mean)
+
+
+def default_saa(instance: Instance) -> Solution:
+    """What every method gives at ε = 0, so that among tied optima all decide alike."""
+    return SAA()._path(instance, np.zeros(1))[0]

@@ -1,22 +1,33 @@
 """Scenario-based regularization (Fonseca and Junca, arXiv 2511.16500)."""
 
-from dataclasses import dataclass
-from typing import Any
+import inspect
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ...problems import Problem
+from ...problems import Problem, Unsupported
 from ...scenarios import Array, Fixed, InputError, Selector
 from ...scenarios.errors import unknown
+from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
-from ..solvers.modelled import compile_for
-from .model import Model
+from ..general.regularized.search import Search
+from ..interface.clock import in_shares, time_left
+from ..interface.solution import Solution
+from ..solvers.modelled import Solving
+from ..solvers.proof import bound_of
+from .base import PaperMethod, Published, checked
+from .saa import default_saa
 
+# The general search hands a radius over to SCIP after this many nodes.
+_MOST_NODES = 2000
 _NAMES = {"quadratic": "sbr-saa", "linear": "sbr-saa-l"}
 
 
 @dataclass(frozen=True)
-class SBRSAA(Model):
+class SBRSAA(PaperMethod):
     """min over x of the sample mean of F(x, ξ), plus ε R(x).
 
     With scenarios ζⱼ, weights rⱼ and gⱼ = ‖∇ξ F(x, ζⱼ)‖₂, R is √(Σ rⱼ gⱼ²) for the `quadratic`
@@ -34,9 +45,13 @@ class SBRSAA(Model):
             raise unknown("aggregation", str(self.aggregation), _NAMES)
         object.__setattr__(self, "name", _NAMES[self.aggregation])
 
-    def regularizer(self, problem: Problem, sample: Array) -> Regularizer:
-        """R, on the scenarios chosen for `sample`."""
-        chosen = self.scenarios.select(sample)
+    def regularizer(
+        self, problem: Problem, sample: Array, weights: Array | None = None
+    ) -> Regularizer:
+        """R, on the scenarios chosen for `sample`. A selector that takes `weights` gets them."""
+        uneven = weights is not None and np.ptp(weights) > 0
+        takes = uneven and "weights" in inspect.signature(self.scenarios.select).parameters
+        chosen = self.scenarios.select(sample, **({"weights": weights} if takes else {}))
         if not isinstance(chosen, Fixed):
             raise InputError("a selector's select must return Fixed(points, weights)")
         points = problem.check(chosen.points, "the scenario table")
@@ -47,19 +62,35 @@ class SBRSAA(Model):
         used = np.flatnonzero(chosen.weights)
         return Regularizer(points[used], chosen.weights[used], self.aggregation == "linear")
 
-    def _formulation(self, problem: Problem, sample: Array, eps: float) -> Any:
-        from ..published.convex import sample_average
+    def _general(self, instance: Instance, grid: Array) -> list[Solution]:
+        penalty = self.regularizer(instance.problem, instance.sample, instance.weights)
+        saa, radii = default_saa(instance), np.unique(grid[grid > 0])
+        if saa.status == "infeasible" or not radii.size:
+            return [saa] * len(grid)
+        found = Search(instance, penalty, radii, saa).run(_MOST_NODES)
+        solutions = {0.0: saa, **dict(zip(radii.tolist(), found, strict=True))}
+        unfinished = [eps for eps, own in solutions.items() if (own.nodes or 0) >= _MOST_NODES]
+        if unfinished and self.solver == "auto" and time_left():
+            with suppress(Unsupported):  # there may be no valid big-M
+                from ..published.regularized import Regularized
+
+                published = partial(Regularized(instance, penalty, unfinished[-1]).solve, "scip")
+                for eps, other in in_shares(published, unfinished).items():
+                    solutions[eps] = _better(instance, solutions[eps], other)
+        return [solutions[eps] for eps in grid]
+
+    def _published(self, instance: Instance, largest_eps: float) -> Published:
         from ..published.regularized import Regularized
 
-        penalty = self.regularizer(problem, sample)
-        if eps == 0:  # SAA's own model, so that among tied optima it is SAA's decision too
-            return sample_average(problem, sample)
-        return Regularized(problem, sample, eps, penalty)
+        penalty = self.regularizer(instance.problem, instance.sample, instance.weights)
+        model = Regularized(instance, penalty, largest_eps)
+        Solving(model.program, self.solver).compile()
+        return partial(model.solve, self.solver)
 
     def validate(self, problem: Problem, sample: Array) -> None:
         self.regularizer(problem, sample)
         if self.solver != "auto":
-            compile_for(self._formulation(problem, sample, 1.0).program, self.solver)
+            self._published(Instance(problem, sample, np.full(len(sample), 1 / len(sample))), 1.0)
 
     def scenario_count(self, sample: Array) -> int:
         return self.scenarios.count(sample)
@@ -67,3 +98,13 @@ class SBRSAA(Model):
     def _shown(self) -> list[str]:
         others = [shown for shown in super()._shown() if not shown.startswith("aggregation=")]
         return [self.scenarios.label, *others]
+
+
+def _better(instance: Instance, own: Solution, other: Solution) -> Solution:
+    """The better of the search's decision and SCIP's, judged by the better of their bounds."""
+    if own.objective is None or other.objective is None:
+        return own
+    if own.objective < other.objective:
+        gap = (own.objective - bound_of(other)) / max(abs(own.objective), 1e-300)
+        other = replace(own, gap=gap if math.isfinite(gap) else None)
+    return checked(instance, other, own)

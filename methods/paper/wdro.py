@@ -1,18 +1,23 @@
 """Wasserstein distributionally robust optimization."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
-from ...problems import Problem
 from ...scenarios import Array, InputError
-from .model import Model
-
-_DUAL = {1: math.inf, 2: 2, math.inf: 1}
+from ..bases.ball import BallMethod
+from ..definitions.instance import Instance
+from ..definitions.moves import DUAL_NORM
+from ..definitions.wasserstein import moduli, worst_transport
+from ..definitions.worst import Worst
+from ..interface.solution import Solution
+from ..published.convex import Convex
+from ..solvers.proof import bound_of, judged
+from .base import PaperMethod, Published
+from .saa import default_saa
 
 
 @dataclass(frozen=True)
-class WDRO(Model):
+class WDRO(PaperMethod, BallMethod):
     """min over x of the worst E F(x, ξ) among distributions within ε of the sample.
 
     The distance is Wasserstein's of `order` 1 or 2, on the ground norm 1, 2 or inf, and the
@@ -26,7 +31,7 @@ class WDRO(Model):
         super().__post_init__()
         if self.order not in (1, 2):
             raise InputError(f"order must be 1 or 2, but is {self.order!r}")
-        norm = next((known for known in _DUAL if self.norm in (known, str(known))), None)
+        norm = next((known for known in DUAL_NORM if self.norm in (known, str(known))), None)
         if norm is None:
             raise InputError(f"norm must be 1, 2 or inf, but is {self.norm!r}")
         object.__setattr__(self, "norm", norm)
@@ -34,12 +39,36 @@ class WDRO(Model):
 
     @property
     def dual_norm(self) -> float:
-        return _DUAL[self.norm]
+        return DUAL_NORM[self.norm]
 
-    def _formulation(self, problem: Problem, sample: Array, eps: float) -> Any:
-        from ..published.wasserstein import worst_case
+    def _worst(self, instance: Instance, x: Array, eps: float, accuracy: float = 1e-9) -> Worst:
+        return worst_transport(instance, x, eps, self.order, self.norm, accuracy)
 
-        return worst_case(problem, sample, eps, self.order, self.dual_norm)
+    def _model(self, instance: Instance, largest_eps: float) -> Convex:
+        from ..published.wasserstein import wasserstein_model
+
+        return wasserstein_model(instance, self.order, self.norm, largest_eps)
+
+    def _general(self, instance: Instance, grid: Array) -> list[Solution]:
+        saa, form = default_saa(instance), instance.form
+        if self.order == 1 and all(block.has_fixed_slopes for block in form.blocks):
+            slopes, columns = [b.slope for b in form.blocks], [b.columns for b in form.blocks]
+            steepest, endless = moduli(slopes, columns, form.support, self.norm)
+            if endless == steepest:  # the worst case adds ε times that, at any decision
+                return [_raised(instance, saa, eps * steepest) for eps in grid]
+        return self._minimized(instance, grid, saa, partial(self._model, instance, grid.max()))
+
+    def _published(self, instance: Instance, largest_eps: float) -> Published:
+        model = self._model(instance, largest_eps)
+        return self._on_solver(instance, model, lambda x, eps: self._worst(instance, x, eps).value)
 
     def _shown(self) -> list[str]:
         return [shown for shown in super()._shown() if not shown.startswith("order=")]
+
+
+def _raised(instance: Instance, saa: Solution, by: float) -> Solution:
+    if saa.x is None or saa.objective is None:
+        return saa
+    if saa.status == "optimal":
+        return Solution.proved(saa.x, saa.objective + by)
+    return judged(saa.x, saa.objective + by, bound_of(saa) + by, instance.floor(saa.x))

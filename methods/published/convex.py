@@ -1,46 +1,53 @@
-"""A convex model, and the simplest of them: the sample average."""
+"""A convex model in ε and in scaled units, and the simplest of them: the sample average."""
 
-from dataclasses import dataclass, replace
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-import cvxpy as cp
-import numpy as np
-
-from ...problems import Problem
 from ...scenarios import Array
-from ..interface.solution import Solution
-from ..solvers.modelled import solve_cvxpy
+from ..definitions.instance import Instance
+from ..solvers.compiled import Compiled
+from ..solvers.parametric import Parametric
 from .scaling import Scaled
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 @dataclass(frozen=True, eq=False)
 class Convex:
-    """min `value` over feasible x and any non-negative multipliers, in scaled units."""
+    """The decision is `x` times `x_unit`, and the objective the model's times `loss_unit`."""
 
-    problem: Problem
-    scaled: Scaled
+    parametric: Parametric
     x: cp.Variable
-    value: cp.Expression
-    size: float = 1.0  # divides the objective that the solver sees
+    x_unit: Array | float = 1.0
+    loss_unit: float = 1.0
+
+    @classmethod
+    def of(cls, scaled: Scaled, x: cp.Variable, value: cp.Expression, eps: cp.Parameter) -> Convex:
+        parametric = Parametric(value, scaled.form.feasible.constraints(x), eps)
+        return cls(parametric, x, scaled.x_unit, scaled.loss_unit)
 
     @cached_property
-    def program(self) -> cp.Problem:
-        rules = self.scaled.form.feasible.constraints(self.x)
-        return cp.Problem(cp.Minimize(self.value / self.size), rules)
+    def _compiled(self) -> Compiled:
+        return Compiled(self.parametric.program)
 
-    def solve(self, solver: str) -> Solution:
-        found = solve_cvxpy(self.program, self.x, solver)
-        if found.x is None:
-            return found
-        # The objective holds no slack variable, so at a feasible point it is the definition's.
-        decision = self.problem.project(found.x * self.scaled.x_unit)
-        for variable in self.value.variables():
-            variable.value = np.maximum(variable.value, 1e-13)
-        self.x.value = decision / self.scaled.x_unit
-        return replace(found, x=decision, objective=float(self.value.value) * self.scaled.loss_unit)
+    def attempts(self, eps: float) -> Iterator[tuple[Array, float]]:
+        """Decisions, each with a lower bound on the optimum. Stop asking once they meet."""
+        self.parametric.set(eps)
+        for answer in self._compiled.attempts({}):
+            if answer.z is not None:
+                x = self._compiled.value_of(self.x, answer.z)
+                yield x * self.x_unit, answer.bound * self.loss_unit
 
 
-def sample_average(problem: Problem, sample: Array) -> Convex:
-    scaled = Scaled.of(problem, sample)
+def sample_average_model(instance: Instance) -> Convex:
+    import cvxpy as cp
+
+    scaled = Scaled.of(instance, instance.sample)
     x = cp.Variable(len(scaled.x_unit))
-    return Convex(problem, scaled, x, cp.mean(scaled.form.loss(x, sample / scaled.row_unit)))
+    mean = instance.weights @ scaled.form.loss(x, instance.sample / scaled.row_unit)
+    return Convex.of(scaled, x, mean, cp.Parameter(nonneg=True))

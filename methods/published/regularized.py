@@ -11,14 +11,15 @@ from itertools import permutations
 import cvxpy as cp
 import numpy as np
 
-from ...problems import Problem, Region, Unsupported
-from ...problems.forms.affine import Piece
+from ...problems import Region, Unsupported
+from ...problems.forms.affine import AffineBlock
 from ...scenarios import Array
+from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
+from ..general.average import sample_average
 from ..interface.clock import limited, time_left
 from ..interface.solution import Solution
-from ..solvers.modelled import solve_cvxpy
-from .convex import sample_average
+from ..solvers.modelled import Solving, solve_cvxpy
 from .scaling import LOOSE, Scaled
 
 # How far a solver's bound may leak below the optimum through its feasibility tolerance.
@@ -27,22 +28,27 @@ _ROUNDS = 10
 
 
 class Regularized:
-    def __init__(self, problem: Problem, sample: Array, eps: float, penalty: Regularizer) -> None:
-        self.problem, self.sample, self.eps, self.penalty = problem, sample, eps, penalty
-        self.scaled = Scaled.of(problem, np.vstack([sample, penalty.points]), eps)
+    """The model for every ε up to `largest_eps`, which cvxpy compiles once."""
+
+    def __init__(self, instance: Instance, penalty: Regularizer, largest_eps: float) -> None:
+        self.instance, self.penalty, self.eps = instance, penalty, largest_eps
+        self.scaled = Scaled.of(instance, np.vstack([instance.sample, penalty.points]), largest_eps)
         self.form = self.scaled.form
+        self.blocks = [block for block in self.form.blocks if block.columns]
         self.points = penalty.points / self.scaled.row_unit
         self.x = cp.Variable(len(self.scaled.x_unit))
-        self.mean = cp.mean(self.form.loss(self.x, sample / self.scaled.row_unit))
-        self.radius = eps / self.scaled.row_unit
+        self.mean = instance.weights @ self.form.loss(
+            self.x, instance.sample / self.scaled.row_unit
+        )
+        self.radius = cp.Parameter(nonneg=True, value=largest_eps / self.scaled.row_unit)
         self.region = self._bounded_region()
 
         rules = self.region.constraints(self.x)
         self.choices, gradients = [], []
-        for columns, pieces in self.form.blocks:
-            choice = cp.Variable((len(self.points), len(pieces)), boolean=True)
-            rules += [cp.sum(choice, axis=1) == 1, *self._gates(choice, columns, pieces)]
-            gradients.append(self._gradients(choice, pieces, rules))
+        for block in self.blocks:
+            choice = cp.Variable((len(self.points), len(block)), boolean=True)
+            rules += [cp.sum(choice, axis=1) == 1, *self._gates(choice, block)]
+            gradients.append(self._gradients(choice, block, rules))
             self.choices.append(choice)
         self.program = cp.Problem(self._objective(cp.hstack(gradients)), rules)
 
@@ -60,7 +66,7 @@ class Regularized:
 
     def _value(self, decision: Array) -> float:
         grid = np.array([self.eps])
-        return float(self.penalty.objectives(self.problem, self.sample, decision[None], grid)[0])
+        return float(self.penalty.objectives(self.instance, decision[None], grid)[0])
 
     def _bounded_region(self) -> Region:
         """The feasible set within finite bounds that keep an optimum."""
@@ -68,7 +74,7 @@ class Regularized:
         loose = np.abs(bounds) > LOOSE
         if loose.any():
             # At an optimum the sample mean alone is at most the whole objective of SAA's decision.
-            start = sample_average(self.problem, self.sample).solve("auto")
+            start = sample_average(self.instance)
             if start.x is None:
                 raise Unsupported(f"SAA has no solution to bound x with: {start.message}")
             ceiling = self._value(start.x) / self.scaled.loss_unit
@@ -82,23 +88,20 @@ class Regularized:
                     raise Unsupported(f"no big-M is valid, as x[{k}] has no bound: give it one")
         return Region(bounds.min(axis=0), bounds.max(axis=0), feasible.equal, feasible.at_most)
 
-    def _lead(self, first: Piece, second: Piece, columns: list[int]) -> tuple[Array, Array]:
-        """(C, c) such that C x + c is how far `first` is above `second` at each scenario."""
-        (a, b), (c, d) = first.at(self.points[:, columns]), second.at(self.points[:, columns])
-        return a - c, b - d
+    def _lead(self, block: AffineBlock, first: int, second: int) -> tuple[Array, Array]:
+        """(C, c) such that C x + c is how far piece `first` is above `second` at each scenario."""
+        matrix, constant = block.at(self.points)
+        return matrix[first] - matrix[second], constant[first] - constant[second]
 
-    def _gates(
-        self, choice: cp.Expression, columns: list[int], pieces: list[Piece]
-    ) -> list[cp.Constraint]:
+    def _gates(self, choice: cp.Expression, block: AffineBlock) -> list[cp.Constraint]:
         """No piece is above the chosen one. Each big-M is the most that it could be above."""
-        rules = []
-        for (_, rival), (k, chosen) in permutations(enumerate(pieces), 2):
-            matrix, constant = self._lead(rival, chosen, columns)
+        rules, norms = [], np.linalg.norm(block.slope, axis=1)
+        for rival, k in permutations(range(len(block)), 2):
+            matrix, constant = self._lead(block, rival, k)
             most, least = np.split(self.region.maxima(np.vstack([matrix, -matrix])), 2)
             big_m = np.maximum(most + constant, 0)
             rules.append(matrix @ self.x + constant <= cp.multiply(big_m, 1 - choice[:, k]))
-            fixed_slopes = not (rival.slope_x.any() or chosen.slope_x.any())
-            if fixed_slopes and np.linalg.norm(rival.slope) > np.linalg.norm(chosen.slope):
+            if not block.slope_x[[rival, k]].any() and norms[rival] > norms[k]:
                 # The steeper piece takes a tie, as at a scenario that equals the capacity.
                 never = np.flatnonzero(constant - least >= -1e-10)
                 if never.size:
@@ -106,44 +109,46 @@ class Regularized:
         return rules
 
     def _gradients(
-        self, choice: cp.Expression, pieces: list[Piece], rules: list[cp.Constraint]
+        self, choice: cp.Expression, block: AffineBlock, rules: list[cp.Constraint]
     ) -> cp.Expression:
         """The chosen slopes or, where they depend on x, variables held above their norms."""
-        if not any(piece.slope_x.any() for piece in pieces):
-            return choice @ np.array([piece.slope for piece in pieces])
+        if block.has_fixed_slopes:
+            return choice @ block.slope
         norms = cp.Variable((len(self.points), 1), nonneg=True)
-        for k, piece in enumerate(pieces):
-            lengths = np.linalg.norm(piece.slope_x, axis=0)
+        for k in range(len(block)):
+            lengths = np.linalg.norm(block.slope_x[k], axis=0)
             below_zero = np.maximum(-self.region.lower, 0)  # |x| ≤ x + 2 · below_zero
             big_m = self.region.maxima(lengths[None])[0] + 2 * lengths @ below_zero
-            big_m += np.linalg.norm(piece.slope)
+            big_m += np.linalg.norm(block.slope[k])
             rules.append(
-                cp.norm(piece.gradient(self.x)) - norms[:, 0] <= big_m * (1 - choice[:, k])
+                cp.norm(block.gradient(k, self.x)) - norms[:, 0] <= big_m * (1 - choice[:, k])
             )
         return norms
 
-    def solve(self, solver: str) -> Solution:
+    def solve(self, solver: str, eps: float) -> Solution:
+        """The best decision found, with the gap to the solver's own bound."""
+        self.eps, self.radius.value = eps, eps / self.scaled.row_unit
         program, nodes = self.program, 0
         best: Solution | None = None
         # Lower bounds on the patterns still in the model, and on those taken out of it.
         bound, taken_out = -np.inf, np.inf
         for _ in range(_ROUNDS):
             with limited(max(0.9 * time_left(), 1e-3)):
-                found = solve_cvxpy(program, self.x, solver)
+                found, search = Solving(program, solver).run(self.x)
             if found.x is None or found.objective is None:
                 if best is None:
                     return found
                 bound = np.inf if found.status == "infeasible" else bound
                 break
-            nodes += found.nodes or 0
-            if found.gap is not None:
-                bound = (found.objective - found.gap * abs(found.objective)) * self.scaled.loss_unit
+            nodes += search.nodes or 0
+            shortfall = np.inf if search.shortfall is None else max(search.shortfall, 0)
+            bound = max(bound, (found.objective - shortfall) * self.scaled.loss_unit)
             pattern = [np.round(choice.value) for choice in self.choices]
             decisions, least = self._realized(found.x, pattern)
             x = min(decisions, key=self._value)
             if best is None or self._value(x) < (best.objective or 0.0):
                 best = replace(found, x=x, objective=self._value(x))
-            if found.status != "optimal" or self._proved(best, bound):
+            if shortfall > _LEAK * max(abs(found.objective), 1) or self._proved(best, bound):
                 break
             # The bound came from a tie or a leak: take this pattern out, and look again.
             taken_out = min(taken_out, max(least, bound))
@@ -153,13 +158,9 @@ class Regularized:
             other = same <= len(self.points) * len(pattern) - 1
             program = cp.Problem(program.objective, [*program.constraints, other])
         assert best is not None
-        bound = min(bound, taken_out)
-        if self._proved(best, bound):
-            return replace(best, status="optimal", gap=0.0, message="", nodes=nodes)
         value = best.objective or 0.0
-        gap = float((value - bound) / max(abs(value), 1e-300)) if np.isfinite(bound) else None
-        message = "the solver stopped without a proof of optimality"
-        return replace(best, status="feasible", gap=gap, message=message, nodes=nodes)
+        gap = max(value - min(bound, taken_out), 0) / max(abs(value), 1e-300)
+        return replace(best, gap=float(gap) if np.isfinite(gap) else None, nodes=nodes)
 
     def _proved(self, best: Solution, bound: float) -> bool:
         value = best.objective or 0.0
@@ -168,16 +169,16 @@ class Regularized:
     def _realized(self, found: Array, pattern: list[Array]) -> tuple[list[Array], float]:
         """Decisions near `found` that may have this pattern, and a lower bound on all that do."""
         rules, strict, gradients = self.region.constraints(self.x), [], []
-        for (columns, pieces), chosen in zip(self.form.blocks, pattern, strict=True):
-            steepness = [np.linalg.norm(piece.gradient(found)) for piece in pieces]
-            for (k, piece), (other, rival) in permutations(enumerate(pieces), 2):
+        for block, chosen in zip(self.blocks, pattern, strict=True):
+            steepness = np.linalg.norm(block.slopes(found), axis=1)
+            for k, other in permutations(range(len(block)), 2):
                 if (where := chosen[:, k] == 1).any():
-                    matrix, constant = self._lead(piece, rival, columns)
+                    matrix, constant = self._lead(block, k, other)
                     lead = matrix[where] @ self.x + constant[where]
                     rules.append(lead >= 0)
                     if steepness[other] > steepness[k]:
                         strict.append(lead)
-            norms = cp.hstack([cp.norm(piece.gradient(self.x)) for piece in pieces])
+            norms = cp.hstack([cp.norm(block.gradient(k, self.x)) for k in range(len(block))])
             gradients.append(cp.reshape(chosen @ norms, (-1, 1), order="C"))
         # The big-M rows leak, so the decision is found again with the pattern fixed.
         fixed = cp.Problem(self._objective(cp.hstack(gradients)), rules)
@@ -193,8 +194,8 @@ class Regularized:
                 steps = np.logspace(-10, -3, 15)
                 candidates += [starts[0] + step * (inside.x - starts[0]) for step in steps]
                 # With no room, a steeper piece always ties, unless which is steeper depends on x.
-                varies = any(p.slope_x.any() for _, pieces in self.form.blocks for p in pieces)
+                varies = not all(block.has_fixed_slopes for block in self.blocks)
                 if room.value < 1e-7 and not varies:
                     least = np.inf
-        decisions = [self.problem.project(x * self.scaled.x_unit) for x in candidates]
+        decisions = [self.instance.problem.project(x * self.scaled.x_unit) for x in candidates]
         return decisions, least * self.scaled.loss_unit

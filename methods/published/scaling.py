@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...problems import Problem
 from ...problems.forms.affine import AffineForm
 from ...scenarios import Array
+from ..definitions.instance import Instance
 
 # The largest coefficient of a scaled piece.
 _COEFFICIENT = 200.0
@@ -25,16 +25,15 @@ class Scaled:
     box: tuple[Array, Array]  # the problem's search box, scaled
 
     @classmethod
-    def of(cls, problem: Problem, rows: Array, eps: float = 0.0) -> "Scaled":
-        form = problem.affine_form(rows.shape[1])
+    def of(cls, instance: Instance, rows: Array, eps: float = 0.0) -> "Scaled":
+        form = instance.form
         row_unit = float(np.abs(rows).max()) or eps or 1.0
-        lower, upper = problem.search_box(rows)
+        lower, upper = instance.problem.search_box(rows)
         x_unit = _sizes(form, np.maximum(np.abs(lower), np.abs(upper)), row_unit)
         largest = max(
-            np.abs(terms).max()
-            for _, pieces in form.scaled(x_unit, row_unit, 1.0).blocks
-            for piece in pieces
-            for terms in (piece.slope_x, piece.slope, piece.intercept_x)
+            np.abs(terms).max(initial=0)
+            for block in form.scaled(x_unit, row_unit, 1.0).blocks
+            for terms in (block.slope_x, block.slope, block.intercept_x)
         )
         loss_unit = float(largest or 1.0) / _COEFFICIENT
         scaled = form.scaled(x_unit, row_unit, loss_unit)
@@ -43,20 +42,13 @@ class Scaled:
 
 def _sizes(form: AffineForm, reach: Array, row_unit: float) -> Array:
     """Each entry of x has the size of its bound, unless it outweighs the data far sooner."""
-    pieces = [piece for _, own in form.blocks for piece in own]
-    pull = np.max(
-        [
-            np.maximum(np.abs(p.intercept_x), row_unit * np.abs(p.slope_x).max(axis=0))
-            for p in pieces
-        ],
-        axis=0,
-    )
-    bounded = np.isfinite(reach) & (reach > 0)
-    if from_data := row_unit * max(np.abs(piece.slope).max() for piece in pieces):
-        term = max(from_data, *(abs(piece.intercept) for piece in pieces))
+    on_data = np.max([np.abs(b.slope_x).max(axis=(0, 1), initial=0) for b in form.blocks], axis=0)
+    alone = np.max([np.abs(block.intercept_x).max(axis=0) for block in form.blocks], axis=0)
+    pull, bounded = np.maximum(alone, row_unit * on_data), np.isfinite(reach) & (reach > 0)
+    if from_data := row_unit * max(np.abs(block.slope).max(initial=0) for block in form.blocks):
+        term = max(from_data, *(np.abs(block.intercept).max() for block in form.blocks))
     else:
-        scales_data = np.any([piece.slope_x.any(axis=0) for piece in pieces], axis=0)
-        term = (pull * np.where(bounded, reach, 1))[scales_data].max(initial=0) or np.inf
+        term = (pull * np.where(bounded, reach, 1))[on_data > 0].max(initial=0) or np.inf
     balanced = np.where(pull > 0, term / np.where(pull > 0, pull, 1), np.inf)
     sizes = np.where(bounded & (reach <= LOOSE * balanced), reach, balanced)
     return np.where(np.isfinite(sizes), sizes, row_unit)

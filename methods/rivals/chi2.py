@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...problems import Problem
 from ...scenarios import Array
 from .divergence import Reweighting
 
@@ -22,23 +23,33 @@ class Chi2DRO(Reweighting):
 
     name = "chi2-dro"
 
-    def dual(self, losses: cp.Expression, eps: float) -> tuple[cp.Expression, list[cp.Constraint]]:
+    def model(
+        self,
+        problem: Problem,
+        sample: Array,
+        x: cp.Expression,
+        eps: cp.Parameter,
+        weights: Array | None = None,
+    ) -> cp.Expression:
         import cvxpy as cp
 
-        level = cp.Variable()
-        return level + np.sqrt((1 + eps) / losses.shape[0]) * cp.norm(cp.pos(losses - level)), []
+        level, roots = cp.Variable(), np.sqrt(1 / len(sample) if weights is None else weights)
+        excess = cp.pos(problem.cvxpy_loss(x, sample) - level)
+        return level + cp.sqrt(1 + eps) * cp.norm(cp.multiply(roots, excess))
 
-    def worst_mean(self, losses: Array, eps: float) -> float:
-        # With weight on the k largest losses only, the best η is their mean less a known multiple
-        # of their deviation. Any η gives an upper bound, so the least over k is the answer.
-        n, below = len(losses), np.sort(losses)[::-1] - losses.max()
-        k = np.arange(1, n + 1)
-        mean = np.cumsum(below) / k
-        variance = np.maximum(np.cumsum(below**2) / k - mean**2, 0)
-        room = eps * k / n + (k - n) / n
-        levels = (mean - np.sqrt(variance / np.where(room > 0, room, 1)))[room > 0]
-        values = [
-            level + np.sqrt((1 + eps) * np.mean(np.maximum(below - level, 0) ** 2))
-            for level in levels
-        ]
-        return float(losses.max() + min([0, *values]))
+    def worst_weights(self, losses: Array, weights: Array, eps: float) -> Array:
+        """They are proportional to `weights` times (F − η)₊, for the η that spends all of ε."""
+        order = np.argsort(-losses)
+        below, shares = losses[order] - losses.max(), weights[order]
+        mass, first, second = (np.cumsum(shares * below**k)[:-1] for k in range(3))
+        # The first k rows have weight, where k is the first that is within ε with η at row k + 1.
+        mean = first - below[1:] * mass
+        within = second - 2 * below[1:] * first + below[1:] ** 2 * mass <= (1 + eps) * mean**2
+        count = 1 + int(np.argmax(np.append(within & (mean > 0), True)))
+        top, own = below[:count], shares[:count] / shares[:count].sum()
+        spare = max(eps * shares[:count].sum() - shares[count:].sum(), 0)
+        deviation = top - own @ top
+        variance = own @ deviation**2
+        worst = np.zeros(len(losses))
+        worst[order[:count]] = own * np.maximum(1 + deviation * np.sqrt(spare / (variance or 1)), 0)
+        return np.asarray(worst / worst.sum())

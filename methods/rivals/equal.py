@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...problems import MeanCVaR, Problem
+from ...problems import MeanCVaR, Problem, Unsupported
+from ...problems.risk import value_at_risk
 from ...scenarios import Array
 from ..interface.method import Method
 from ..interface.solution import Solution
@@ -17,8 +18,16 @@ class EqualWeight(Method):
     def supports(self, problem: Problem) -> bool:
         return isinstance(problem, MeanCVaR)
 
-    def decide(self, problem: Problem, sample: Array, eps: float) -> Solution:
+    def decide(
+        self, problem: Problem, sample: Array, eps: float, weights: Array | None = None
+    ) -> Solution:
         assert isinstance(problem, MeanCVaR)
-        w = np.full(sample.shape[1], 1 / sample.shape[1])
-        x = np.append(w, np.quantile(sample @ -w, 1 - problem.alpha, method="inverted_cdf"))
-        return Solution(x, float(problem.loss(x, sample).mean()), "optimal", 0.0)
+        if type(problem).blocks is not MeanCVaR.blocks:
+            raise Unsupported("equal weights need the portfolio's own loss, to place τ")
+        d, region = sample.shape[1], problem.feasible_set(sample.shape[1])
+        w = np.full(d, 1 / d)
+        tau = value_at_risk(sample @ -w, problem.alpha, weights)
+        x = np.append(w, np.clip(tau, region.lower[-1], region.upper[-1]))
+        if region.violation(x) > 1e-9:
+            return Solution(None, status="infeasible", message="equal weights are not feasible")
+        return Solution.proved(x, np.average(problem.loss(x, sample), weights=weights))

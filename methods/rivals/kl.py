@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...problems import Problem
 from ...scenarios import Array
 from .divergence import Reweighting
 
@@ -21,25 +22,40 @@ class KLDRO(Reweighting):
 
     name = "kl-dro"
 
-    def dual(self, losses: cp.Expression, eps: float) -> tuple[cp.Expression, list[cp.Constraint]]:
+    def model(
+        self,
+        problem: Problem,
+        sample: Array,
+        x: cp.Expression,
+        eps: cp.Parameter,
+        weights: Array | None = None,
+    ) -> tuple[cp.Expression, list[cp.Constraint]]:
         import cvxpy as cp
 
-        n = losses.shape[0]
-        if eps >= np.log(n):
-            return cp.max(losses), []
+        n, losses = len(sample), problem.cvxpy_loss(x, sample)
         price, level, tilted = cp.Variable(nonneg=True), cp.Variable(), cp.Variable(n)
-        prices = price * np.ones(n)
-        rules = [losses - level + cp.rel_entr(prices, tilted) <= 0, cp.mean(tilted) <= price]
+        mean = cp.mean(tilted) if weights is None else weights @ tilted
+        rules = [losses - level + cp.rel_entr(price * np.ones(n), tilted) <= 0, mean <= price]
         return level + eps * price, rules
 
-    def worst_mean(self, losses: Array, eps: float) -> float:
-        from scipy.optimize import minimize_scalar
+    def worst_weights(self, losses: Array, weights: Array, eps: float) -> Array:
+        """They are proportional to `weights` times exp(βF), for the β that spends all of ε."""
+        from scipy.optimize import brentq
 
-        top, spread = losses.max(), np.ptp(losses) or 1.0
+        below = (losses - losses.max()) / np.ptp(losses)
 
-        def excess(log_price: float) -> float:
-            price = spread * np.exp(log_price)
-            return float(price * (eps + np.log1p(np.expm1((losses - top) / price).mean())))
+        def tilted(log_beta: float) -> Array:
+            raised = weights * np.exp(np.exp(log_beta) * below)
+            return np.asarray(raised / raised.sum())
 
-        best = minimize_scalar(excess, bounds=(-30, 30), method="bounded", options={"xatol": 1e-9})
-        return float(top + min(best.fun, 0))
+        def unspent(log_beta: float) -> float:
+            exponents = np.exp(log_beta) * below
+            change = weights @ np.expm1(exponents)
+            total = np.log1p(change) if change > -0.5 else np.log(weights @ np.exp(exponents))
+            return float(eps - tilted(log_beta) @ exponents + total)
+
+        # By Hoeffding's lemma, the divergence at β is at most β²/8.
+        low, high = np.log(eps) / 2, 45.0
+        if low >= high or unspent(high) >= 0:
+            return tilted(high)
+        return tilted(brentq(unspent, low, high, xtol=1e-13) if unspent(low) > 0 else low)

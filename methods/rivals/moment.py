@@ -8,6 +8,7 @@ import numpy as np
 
 from ...problems import MeanCVaR, Newsvendor, Problem
 from ...scenarios import Array
+from ...scenarios.checks import as_weights
 from ..interface.method import Method
 from ..interface.solution import Solution
 from ..paper.saa import SAA
@@ -26,15 +27,18 @@ class MomentDRO(Method):
     def supports(self, problem: Problem) -> bool:
         return type(problem) in _MODELS
 
-    def decide(self, problem: Problem, sample: Array, eps: float) -> Solution:
-        return _MODELS[type(problem)](problem, sample)
+    def decide(
+        self, problem: Problem, sample: Array, eps: float, weights: Array | None = None
+    ) -> Solution:
+        return _MODELS[type(problem)](problem, sample, as_weights(weights, len(sample), "rows"))
 
     def warm_up(self, problem: Problem) -> None:
         SAA(solver="clarabel").warm_up(problem)
 
 
-def _scarf(problem: Newsvendor, sample: Array) -> Solution:
-    mean, variance, ratio = sample.mean(axis=0), sample.var(axis=0), problem.critical_ratio
+def _scarf(problem: Newsvendor, sample: Array, weights: Array) -> Solution:
+    mean, ratio = weights @ sample, problem.critical_ratio
+    variance = weights @ (sample - mean) ** 2
     second = np.maximum(mean**2 + variance, 1e-300)
     with np.errstate(all="ignore"):
         x = mean + np.sqrt(variance) * (2 * ratio - 1) / (2 * np.sqrt(ratio * (1 - ratio)))
@@ -51,25 +55,25 @@ def _scarf(problem: Newsvendor, sample: Array) -> Solution:
     return Solution(x, float(value), "optimal", 0.0)
 
 
-def _mean_deviation(problem: MeanCVaR, sample: Array) -> Solution:
+def _mean_deviation(problem: MeanCVaR, sample: Array, weights: Array) -> Solution:
     """The worst CVaR of a loss with mean μ and deviation σ is μ + σ√((1 − α)/α)."""
     import cvxpy as cp
 
     alpha, rho, unit = problem.alpha, problem.rho, np.abs(sample).mean() or 1.0
-    mean = sample.mean(axis=0) / unit
-    root = np.linalg.qr((sample / unit - mean) / np.sqrt(len(sample)), mode="r")
+    mean = weights @ sample / unit
+    root = np.linalg.qr((sample / unit - mean) * np.sqrt(weights)[:, None], mode="r")
     w = cp.Variable(len(mean), nonneg=True)
     value = -(1 + rho) * mean @ w + rho * np.sqrt((1 - alpha) / alpha) * cp.norm(root @ w)
     found = solve_cvxpy(cp.Problem(cp.Minimize(value), [cp.sum(w) == 1]), w, "clarabel")
     if found.x is None:
         return found
-    w.value = weights = problem.project(np.append(found.x, 0))[:-1]
-    deviation = np.linalg.norm(root @ weights)
-    tau = -mean @ weights + deviation * (1 - 2 * alpha) / (2 * np.sqrt(alpha * (1 - alpha)))
-    return replace(found, x=np.append(weights, unit * tau), objective=float(unit * value.value))
+    w.value = held = problem.project(np.append(found.x, 0))[:-1]
+    deviation = np.linalg.norm(root @ held)
+    tau = -mean @ held + deviation * (1 - 2 * alpha) / (2 * np.sqrt(alpha * (1 - alpha)))
+    return replace(found, x=np.append(held, unit * tau), objective=float(unit * value.value))
 
 
-_MODELS: dict[type, Callable[[Any, Array], Solution]] = {
+_MODELS: dict[type, Callable[[Any, Array, Array], Solution]] = {
     Newsvendor: _scarf,
     MeanCVaR: _mean_deviation,
 }

@@ -1,65 +1,202 @@
-"""Solve a cvxpy model, and report what the solver really found."""
+"""Solve a cvxpy model, and call the answer optimal only where a bound proves it."""
 
 from __future__ import annotations
 
 import math
 import warnings
-from functools import cache
+from dataclasses import replace
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...scenarios import InputError
-from ...scenarios.errors import unknown
 from ..interface.clock import time_left
-from ..interface.solution import Solution, Status
+from ..interface.solution import Solution
+from .compiled import Compiled
+from .linear import Answer
+from .named import SOLVERS, Search, Solver, interfaces, require_installed
+from .proof import PROVED, PROVED_FOR_NAMED, judged, meets, refutes
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
-_ACCURACY: dict[str, dict[str, float]] = {
-    "highs": {"mip_rel_gap": 1e-9},
-    "clarabel": {"max_threads": 1},
-    "scs": {"eps_abs": 1e-8, "eps_rel": 1e-8},
-    "gurobi": {"MIPGap": 1e-9, "Threads": 1},
-}
-_TIME_OPTION = {
-    "scip": "limits/time",
-    "highs": "time_limit",
-    "clarabel": "time_limit",
-    "scs": "time_limit_secs",
-    "gurobi": "TimeLimit",
-}
+
+def solve_cvxpy(
+    program: cp.Problem, x: cp.Expression, solver: str = "auto", **settings: object
+) -> Solution:
+    """Solve the cvxpy minimization `program` within the time left, for the expression `x`.
+
+    `auto` takes HiGHS, Clarabel or SCIP by the model's kind, and `settings` go to the solver.
+    A continuous model is `optimal` by a bound that drobench checks itself, and a mixed-integer one
+    by its solver's bound.
+    """
+    return Solving(program, solver, settings).solve(x)
 
 
-@cache
-def installed_solvers() -> tuple[str, ...]:
-    """The names that `solver=` takes. ECOS_BB is left out, as it calls wrong answers optimal."""
-    import cvxpy as cp
+class Solving:
+    """A model and its solver. Solving it again with other parameters reuses its compilation."""
 
-    return tuple(sorted(name.lower() for name in cp.installed_solvers() if name != "ECOS_BB"))
+    def __init__(
+        self, program: cp.Problem, solver: str = "auto", settings: dict[str, object] | None = None
+    ) -> None:
+        import cvxpy as cp
 
+        self.program, self.settings = program, settings or {}
+        self.name = _kind(program)[1] if solver == "auto" else solver.lower()
+        self._integer = program.is_mixed_integer()
+        self._sign = -1 if isinstance(program.objective, cp.Maximize) else 1
+        simplex = solver == "auto" and self.name == "highs" and not settings
+        self._directly = not self._integer and (simplex or self.name == "clarabel")
+        self._interface: object = None
 
-def require_installed(solver: str) -> None:
-    if solver not in installed_solvers():
+    def solve(self, x: cp.Expression) -> Solution:
+        if self._directly:
+            return self._solve_directly(x)
+        found, search = self.run(x)
+        if found.x is None or found.objective is None:
+            if (
+                found.status == "infeasible"
+                and not self._integer
+                and self._proof()[0].z is not None
+            ):
+                return Solution(None, status="error", message=f"{found.message}, which is wrong")
+            return found
+        value = self._sign * found.objective
+        if breach := _breach(self.program):
+            return replace(
+                found, message=f"{self.name}'s point breaks a constraint by {breach:.2g}"
+            )
+        if self._integer:
+            shortfall = math.inf if search.shortfall is None else max(search.shortfall, 0)
+            bound, floor = value - shortfall, self._floor
+        else:
+            answer, floor, _ = self._proof()
+            bound = answer.bound
+        verdict = judged(found.x, value, bound, floor, search.nodes, PROVED_FOR_NAMED)
+        message = verdict.message and f"{self.name} {verdict.message}"
+        return replace(verdict, objective=found.objective, message=message)
+
+    def compile(self) -> tuple[dict[str, Any], Any, Any]:
+        """The model in the solver's form. It is bad input if the solver cannot take it."""
+        import cvxpy as cp
+
+        for interface in [self._interface] if self._interface else interfaces(self.name):
+            try:
+                data, chain, inverse = self.program.get_problem_data(
+                    interface, ignore_dpp=not self.program.is_dpp(), solver_opts={}
+                )
+            except cp.SolverError:
+                continue
+            self._interface = interface
+            return data, chain, inverse
+        require_installed(self.name)
+        kind, suited = _kind(self.program)
         raise InputError(
-            f"no such solver is installed: {unknown('solver', solver, installed_solvers())}"
+            f"solver '{self.name}' cannot solve this model, which is {kind}: use '{suited}', "
+            "or 'auto'"
         )
 
+    def run(self, x: cp.Expression) -> tuple[Solution, Search]:
+        """The named solver's own point, as `feasible`, and its own account of any search."""
+        import cvxpy as cp
 
-def compile_for(program: cp.Problem, solver: str) -> tuple[Any, Any, Any]:
-    """The model in the solver's form. It is bad input if the solver cannot take it."""
-    import cvxpy as cp
+        data, chain, inverse = self.compile()
+        solver, unit = SOLVERS.get(self.name, Solver()), 1.0
+        offset = inverse[-1].get("offset")
+        if self._integer and offset is not None and "P" not in data and data["c"].any():
+            # The solver's bound is the proof, so its tolerances must suit the costs.
+            costs = np.abs(data["c"][data["c"] != 0])
+            unit = float(np.exp2(np.round(np.log2(costs).mean())))
+            data["c"] = data["c"] / unit
+        self._floor = 1e-3 * unit
+        try:
+            options = solver.settings(time_left(), self.settings)
+            raw = chain.solve_via_data(self.program, data, solver_opts=options)
+            search = solver.read(raw, self._integer)
+            # Both warnings are in the status. For the arithmetic, see `_objective`.
+            with warnings.catch_warnings(), np.errstate(invalid="ignore", divide="ignore"):
+                warnings.filterwarnings("ignore", "Solution may be inaccurate")
+                warnings.filterwarnings("ignore", r"\s*The problem is either infeasible or unb")
+                self.program.unpack_results(raw, chain, inverse)
+        except cp.SolverError:
+            return failure(self.name, "failure"), Search(None)
+        if search is None or x.value is None:
+            status = self.program.status
+            # cvxpy says this of Gurobi at any limit that it reaches without a point.
+            made_up = self.name == "gurobi" and status == "infeasible_inaccurate"
+            return failure(self.name, "a limit" if made_up else status), Search(None)
+        objective, shortfall = self._objective(), search.shortfall
+        if shortfall is not None:
+            # An incumbent's own variables may be slack, which the objective as written is not.
+            seen = self._sign * self.program.solution.opt_val
+            seen += (unit - 1) * (seen - (offset or 0))
+            shortfall = unit * shortfall - (seen - self._sign * objective)
+        return Solution(x.value, objective), Search(shortfall, search.nodes)
 
-    try:
-        with np.errstate(invalid="ignore"):  # cvxpy multiplies zeros by infinite bounds
-            data, chain, inverse = program.get_problem_data(solver.upper(), solver_opts={})
-    except cp.SolverError:
-        kind, suited = _kind(program)
-        raise InputError(
-            f"solver '{solver}' cannot solve this model, which is {kind}: use '{suited}', or 'auto'"
-        ) from None
-    return data, chain, inverse
+    @cached_property
+    def _compiled(self) -> Compiled:
+        import cvxpy as cp
+
+        # cvxpy keeps one compilation for a problem, and the named solver has that.
+        twin = cp.Problem(self.program.objective, self.program.constraints)
+        return Compiled(self.program if self._directly else twin)
+
+    def _proof(self) -> tuple[Answer, float, bool]:
+        """The best answer with the best bound, its floor, and whether it meets the constraints."""
+        compiled, bound = self._compiled, -math.inf
+        best: tuple[tuple[bool, float], Answer, float] | None = None
+        endings = []
+        for answer in compiled.attempts(self.settings if self._directly else {}):
+            if answer.bound == math.inf:
+                return answer, 0.0, False
+            bound = max(bound, answer.bound)
+            endings.append(answer.ending)
+            if answer.z is None or answer.multipliers is None:
+                continue
+            conic = compiled.conic
+            leak, value = conic.leak(answer.z, answer.multipliers), conic.value(answer.z)
+            floor = conic.floor(answer.z, answer.multipliers)
+            holds = meets(value + leak, value, floor, PROVED / 2)
+            if best is None or (not holds, value) < best[0]:
+                best = (not holds, value), answer, floor
+            if not best[0][0] and meets(best[0][1], bound, best[2] / 100, PROVED / 2):
+                break
+        verdicts = [ending for ending in endings if ending in ("infeasible", "unbounded")]
+        if best is None or (verdicts and (best[0][0] or bound == -math.inf)):
+            return Answer(verdicts[0] if verdicts else "failed"), 0.0, False
+        return replace(best[1], bound=bound), best[2], not best[0][0]
+
+    def _solve_directly(self, x: cp.Expression) -> Solution:
+        answer, floor, holds = self._proof()
+        if answer.z is not None or answer.ending != "failed":
+            with np.errstate(invalid="ignore", divide="ignore"):  # as for `_objective`
+                self._compiled.unpack(answer)
+        if answer.z is None or x.value is None:
+            return failure(self.name, "failure" if answer.ending == "failed" else answer.ending)
+        objective = self._objective()
+        if not math.isfinite(objective):
+            objective = self._sign * self._compiled.conic.value(answer.z)
+        if not holds or refutes(self._sign * objective, answer.bound, floor):
+            return Solution(x.value, objective, message=f"{self.name}'s point breaks a constraint")
+        verdict = judged(x.value, self._sign * objective, answer.bound, floor)
+        message = verdict.message and f"{self.name} {verdict.message}"
+        return replace(verdict, objective=objective, message=message)
+
+    def _objective(self) -> float:
+        with np.errstate(invalid="ignore", divide="ignore"):  # rounding can leave an atom's domain
+            return float(self.program.objective.value)
+
+
+def _breach(program: cp.Problem) -> float:
+    """The largest breach of a constraint that is beyond a solver's usual tolerance, or 0."""
+    worst = 0.0
+    for rule in program.constraints:
+        size = max(float(np.abs(side.value).max(initial=1)) for side in rule.args)
+        with np.errstate(invalid="ignore", divide="ignore"):  # as for `_objective`
+            breach = float(np.max(rule.violation(), initial=0))
+        worst = max(worst, breach if breach > 1e-5 * size else 0.0)
+    return worst
 
 
 def _kind(program: cp.Problem) -> tuple[str, str]:
@@ -69,74 +206,19 @@ def _kind(program: cp.Problem) -> tuple[str, str]:
     return ("linear", "highs") if program.is_lp() else ("conic", "clarabel")
 
 
+def failure(solver: str, outcome: str) -> Solution:
+    if outcome in ("infeasible", "infeasible_inaccurate"):
+        return Solution(None, status="infeasible", message=f"{solver} ended in: {outcome}")
+    if time_left() < 0.05:
+        return Solution(None, status="timeout", message=f"{solver} found no solution in its time")
+    return Solution(None, status="error", message=f"{solver} ended in: {outcome}")
+
+
 @cache
 def warm_up(solver: str = "auto") -> None:
     """Pay for the imports and first calls of cvxpy and of the solvers."""
     import cvxpy as cp
 
     x = cp.Variable(2)
-    for name in {"highs", "clarabel", "scip" if solver == "auto" else solver}:
+    for name in {"auto", "clarabel", solver}:
         solve_cvxpy(cp.Problem(cp.Minimize(cp.sum(cp.abs(x - 1)))), x, name)
-
-
-def solve_cvxpy(
-    program: cp.Problem, x: cp.Expression, solver: str = "auto", **settings: object
-) -> Solution:
-    """Solve the cvxpy minimization `program` within the time left, for the expression `x`.
-
-    `auto` takes HiGHS, Clarabel or SCIP by the model's kind. The status and gap are the solver's
-    own, which cvxpy's statuses blur. `settings` go to the solver.
-    """
-    import cvxpy as cp
-
-    name = _kind(program)[1] if solver == "auto" else solver.lower()
-    data, chain, inverse = compile_for(program, name)
-    options = _ACCURACY.get(name, {}) | settings
-    if name in _TIME_OPTION and time_left() < math.inf:
-        options[_TIME_OPTION[name]] = max(time_left(), 1e-3)
-    try:
-        raw = chain.solve_via_data(program, data, solver_opts=options)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the status says what cvxpy warns of
-            program.unpack_results(raw, chain, inverse)
-    except cp.SolverError:
-        return _failure(name, "failure")
-    verdict, shortfall, nodes = _verdict(program, name)
-    if verdict == "none" or x.value is None:
-        return _failure(name, program.status)
-    with np.errstate(all="ignore"):
-        objective = float(program.objective.value)
-    gap = None if shortfall is None else shortfall / max(abs(objective), 1e-12)
-    if verdict == "optimal":
-        return Solution(x.value, objective, "optimal", gap or 0.0, nodes=nodes)
-    message = f"{name} stopped without a proof of optimality"
-    return Solution(x.value, objective, "feasible", gap, message=message, nodes=nodes)
-
-
-def _verdict(program: cp.Problem, solver: str) -> tuple[str, float | None, int | None]:
-    """optimal, feasible or none; the objective less the solver's bound; the nodes it searched."""
-    details = program.solver_stats.extra_stats
-    if solver == "scip":
-        model = details["model"]
-        if not model.getNSols() or model.getStatus() in ("unbounded", "inforunbd"):
-            return "none", None, None
-        bounded = not model.isInfinity(-model.getDualbound())
-        shortfall = max(model.getPrimalbound() - model.getDualbound(), 0.0) if bounded else None
-        verdict = "optimal" if model.getStatus() == "optimal" else "feasible"
-        return verdict, shortfall, model.getNTotalNodes()
-    if solver == "highs" and program.status == "user_limit":
-        # With no solution, cvxpy still hands back a vector of zeros.
-        if details.primal_solution_status != 2:
-            return "none", None, None
-        shortfall = details.objective_function_value - details.mip_dual_bound
-        known = program.is_mixed_integer() and math.isfinite(shortfall)
-        return "feasible", shortfall if known else None, None
-    verdicts = {"optimal": "optimal", "optimal_inaccurate": "feasible"}
-    return verdicts.get(program.status, "none"), None, None
-
-
-def _failure(solver: str, outcome: str) -> Solution:
-    if time_left() < 0.05:
-        return Solution(None, status="timeout", message=f"{solver} found no solution in its time")
-    status: Status = "infeasible" if outcome in ("infeasible", "infeasible_inaccurate") else "error"
-    return Solution(None, status=status, message=f"{solver} ended in: {outcome}")

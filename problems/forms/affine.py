@@ -1,16 +1,13 @@
-"""A problem's pieces as matrices, from which the cvxpy models are built."""
+"""A problem's pieces as matrices, from which every general model is built."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...scenarios import Array
-from .block import Block
-from .errors import Unsupported
 from .region import Region
 
 if TYPE_CHECKING:
@@ -18,89 +15,98 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
-    """(slope_x x + slope) · ξ + intercept_x · x + intercept, on the columns of one block."""
+class AffineBlock:
+    """Piece k is (slope_x[k] x + slope[k]) · ξ[columns] + intercept_x[k] · x + intercept[k]."""
 
-    slope_x: Array  # (columns, size of x)
-    slope: Array  # (columns,)
-    intercept_x: Array  # (size of x,)
-    intercept: float
+    columns: list[int]
+    slope_x: Array  # (pieces, columns, size of x)
+    slope: Array  # (pieces, columns)
+    intercept_x: Array  # (pieces, size of x)
+    intercept: Array  # (pieces,)
+
+    def __len__(self) -> int:
+        return len(self.intercept)
+
+    @property
+    def has_fixed_slopes(self) -> bool:
+        return not self.slope_x.any()
 
     def at(self, rows: Array) -> tuple[Array, Array]:
-        """(C, c) such that the piece's values at `rows` are C x + c."""
-        return rows @ self.slope_x + self.intercept_x, rows @ self.slope + self.intercept
+        """(C, c) such that piece k at row i is C[k, i] · x + c[k, i]."""
+        own = rows[:, self.columns]
+        matrix = own @ self.slope_x + self.intercept_x[:, None]
+        return matrix, self.slope @ own.T + self.intercept[:, None]
 
-    def values(self, x: cp.Expression, rows: Array) -> cp.Expression:
-        matrix, constant = self.at(rows)
-        return matrix @ x + constant
+    def slopes(self, x: Array) -> Array:
+        """The pieces' slopes in ξ, shape (pieces, columns)."""
+        return self.slope_x @ x + self.slope
 
-    def gradient(self, x: cp.Expression) -> cp.Expression:
-        """The slope in ξ: an array where it does not depend on x."""
-        return self.slope_x @ x + self.slope if self.slope_x.any() else self.slope
+    def values(self, x: Array, rows: Array) -> Array:
+        """Each piece at each row, shape (pieces, n)."""
+        intercepts = self.intercept_x @ x + self.intercept
+        return np.asarray(self.slopes(x) @ rows[:, self.columns].T + intercepts[:, None])
+
+    def terms(self, x: Array, rows: Array) -> Array:
+        """The sum of the sizes of the terms in `values`, which sets their rounding error."""
+        slopes = np.abs(self.slope_x) @ np.abs(x) + np.abs(self.slope)
+        intercepts = np.abs(self.intercept_x) @ np.abs(x) + np.abs(self.intercept)
+        return np.asarray(slopes @ np.abs(rows[:, self.columns].T) + intercepts[:, None])
+
+    def gradient(self, piece: int, x: cp.Expression) -> cp.Expression:
+        """A piece's slope in ξ, for a cvxpy `x`. It is an array where it does not depend on x."""
+        varies = self.slope_x[piece].any()
+        return self.slope_x[piece] @ x + self.slope[piece] if varies else self.slope[piece]
 
 
 @dataclass(frozen=True, eq=False)
 class AffineForm:
-    blocks: list[tuple[list[int], list[Piece]]]  # each block's columns and pieces
+    blocks: list[AffineBlock]
     feasible: Region
     support: Region
 
-    @classmethod
-    def of(
-        cls, blocks_at: Callable[[Array], list[Block]], feasible: Region, support: Region
-    ) -> AffineForm:
-        """Read the matrices off a problem's blocks at 0 and along each axis of x."""
-        size = feasible.size
-        # A long step, and a power of two, so that large constants cost the differences no digits.
-        step = 2.0**20
-        elsewhere = np.random.default_rng(0).normal(size=(2, size)) * [[1.0], [step]]
-        points = np.vstack([np.zeros(size), step * np.eye(size), elsewhere])
-        with np.errstate(all="ignore"):
-            probes = [blocks_at(x) for x in points]
-        blocks = []
-        for versions in zip(*probes, strict=True):
-            terms = np.array([np.column_stack([b.slopes, b.intercepts]) for b in versions])
-            constant = terms[0]
-            linear = np.moveaxis(terms[1 : size + 1] - constant, 0, -1) / step
-            error = np.abs(
-                linear @ elsewhere.T + constant[..., None] - np.moveaxis(terms[-2:], 0, -1)
-            )
-            allowed = 1e-9 * (np.abs(linear) @ np.abs(elsewhere.T) + np.abs(constant[..., None]))
-            if not (error <= allowed).all():
-                raise Unsupported("the loss's slopes and intercepts are not affine in the decision")
-            pieces = [
-                Piece(a[:-1], c[:-1], a[-1], c[-1]) for a, c in zip(linear, constant, strict=True)
-            ]
-            blocks.append((versions[0].columns, pieces))
-        return cls(blocks, feasible, support)
-
     def loss(self, x: cp.Expression, rows: Array) -> cp.Expression:
         """F(x, ξ) at each row, as a cvxpy expression."""
-        return sum(
-            highest([piece.values(x, rows[:, columns]) for piece in pieces])
-            for columns, pieces in self.blocks
-        )
+        import cvxpy as cp
+        from scipy import sparse
+
+        # Blocks with as many pieces share their atoms, since cvxpy's time goes by their number.
+        total, n = 0, len(rows)
+        for count in sorted(set(map(len, self.blocks))):
+            alike = [block.at(rows) for block in self.blocks if len(block) == count]
+            matrix, constant = (np.concatenate(part, axis=1) for part in zip(*alike, strict=True))
+            pieces = sparse.csr_array(matrix.reshape(-1, self.feasible.size)) @ x + constant.ravel()
+            if count > 1:
+                pieces = cp.max(cp.reshape(pieces, (count, len(alike) * n), order="C"), axis=0)
+            if len(alike) > 1:
+                pieces = cp.sum(cp.reshape(pieces, (len(alike), n), order="C"), axis=0)
+            total = total + pieces
+        return total
+
+    def tangent(self, x: Array, rows: Array, weights: Array) -> tuple[Array, float, Array]:
+        """(g, c) such that g · z + c is at most the weighted mean of F at any z, and equal at x.
+
+        The third value is g with each term taken by its size.
+        """
+        slope, constant, sizes = np.zeros(len(x)), 0.0, np.zeros(len(x))
+        for block in self.blocks:
+            highest = block.values(x, rows).argmax(axis=0), np.arange(len(rows))
+            matrix, constants = block.at(rows)
+            slope += weights @ matrix[highest]
+            sizes += weights @ np.abs(matrix[highest])
+            constant += float(weights @ constants[highest])
+        return slope, constant, sizes
 
     def scaled(self, x_unit: Array, row_unit: float, loss_unit: float) -> AffineForm:
         """The form of F / loss_unit in the variables x / x_unit and ξ / row_unit."""
-
-        def scale(piece: Piece) -> Piece:
-            return Piece(
-                piece.slope_x * x_unit * row_unit / loss_unit,
-                piece.slope * row_unit / loss_unit,
-                piece.intercept_x * x_unit / loss_unit,
-                piece.intercept / loss_unit,
+        blocks = [
+            AffineBlock(
+                block.columns,
+                block.slope_x * x_unit * row_unit / loss_unit,
+                block.slope * row_unit / loss_unit,
+                block.intercept_x * x_unit / loss_unit,
+                block.intercept / loss_unit,
             )
-
-        return AffineForm(
-            [(columns, [scale(piece) for piece in pieces]) for columns, pieces in self.blocks],
-            self.feasible.scaled(x_unit),
-            self.support.scaled(np.full(self.support.size, row_unit)),
-        )
-
-
-def highest(terms: list[cp.Expression]) -> cp.Expression:
-    """The elementwise maximum of one or more cvxpy expressions."""
-    import cvxpy as cp
-
-    return cp.maximum(*terms) if len(terms) > 1 else terms[0]
+            for block in self.blocks
+        ]
+        support = self.support.scaled(np.full(self.support.size, row_unit))
+        return AffineForm(blocks, self.feasible.scaled(x_unit), support)

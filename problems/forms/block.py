@@ -47,7 +47,8 @@ class Block:
     def steepest(self, sample: Array) -> Array:
         """The slope of the highest piece at each row, the steepest at a kink: (n, columns)."""
         values = self.values(sample)
-        size = (np.abs(values) + np.abs(self.intercepts)[:, None]).max(axis=0)
+        size = np.abs(values) + np.abs(self.intercepts)[:, None]
+        size = np.maximum(size, size[values.argmax(axis=0), np.arange(len(sample))])
         highest = values >= values.max(axis=0) - KINK * size
         steepness = (self.slopes**2).sum(axis=1)[:, None]
         return np.asarray(self.slopes[np.where(highest, steepness, -1).argmax(axis=0)])

@@ -10,9 +10,12 @@ from numpy.typing import ArrayLike
 
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array
+from .errors import EmptyRegion
 
 if TYPE_CHECKING:
     import cvxpy as cp
+
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -90,7 +93,7 @@ class Region:
     def project(self, x: Array) -> Array:
         """The point of the region nearest to x."""
         clipped: Array = np.clip(x, self.lower, self.upper)
-        if self.is_box or self.violation(clipped) <= 1e-12:
+        if self.is_box or self._breaches(clipped)[1].max() <= _ROUNDING:
             return clipped
         import cvxpy as cp
 
@@ -99,9 +102,73 @@ class Region:
         rules = self.scaled(np.full(self.size, unit)).constraints(near)
         cp.Problem(cp.Minimize(cp.norm(near - x / unit)), rules).solve(cp.CLARABEL)
         if near.value is None:
-            raise InputError("the feasible set is empty")
+            raise EmptyRegion("the feasible set is empty")
         nearest: Array = np.clip(unit * near.value, self.lower, self.upper)
-        return nearest
+        restored = self.restored(nearest)
+        if restored is None and self.is_empty():
+            raise EmptyRegion("the feasible set is empty")
+        return nearest if restored is None else restored
+
+    @property
+    def rows(self) -> tuple[Array, Array, Array]:
+        """(A, low, high) such that the constraints beside the bounds are low ≤ A x ≤ high."""
+        high = np.concatenate([self.equal[1], self.at_most[1]])
+        low = np.concatenate([self.equal[1], np.full(len(self.at_most[1]), -np.inf)])
+        return np.vstack([self.equal[0], self.at_most[0]]), low, high
+
+    def _breaches(self, x: Array) -> tuple[Array, Array]:
+        """How far each row is from holding: with its sign, and relative to the row's own terms."""
+        matrix, low, high = self.rows
+        excess = matrix @ x - np.clip(matrix @ x, low, high)
+        return excess, np.abs(excess) / (np.abs(matrix) @ np.abs(x) + np.abs(high) + 1e-300)
+
+    def restored(self, x: Array) -> Array | None:
+        """A solver's nearly feasible x, made feasible to rounding; None where that fails.
+
+        Each entry moves in proportion to its size, so the units of the entries do not matter.
+        """
+        x = np.clip(x, self.lower, self.upper)
+        if self.is_box:
+            return x
+        matrix = self.rows[0]
+        tight = np.arange(len(matrix)) < len(self.equal[1])
+        for _ in range(8):
+            excess, relative = self._breaches(x)
+            if relative.max() <= _ROUNDING:
+                return x
+            tight |= relative > _ROUNDING
+            room = np.minimum(np.abs(x), np.minimum(x - self.lower, self.upper - x))
+            room += 1e-6 * np.abs(x)
+            scaled = matrix[tight] * room
+            size = np.abs(scaled).max(axis=1) + 1e-300
+            step = np.linalg.lstsq(scaled / size[:, None], excess[tight] / size)[0]
+            moved = np.clip(x - room * step, self.lower, self.upper)
+            x = np.where(np.abs(moved) < 1e-12 * np.abs(x), 0, moved)
+        return None
+
+    def is_empty(self) -> bool:
+        if self.is_box or self.restored(np.ones(self.size)) is not None:
+            return False
+        from scipy import optimize
+
+        numbers = np.abs(
+            np.concatenate([self.lower, self.upper, self.scaled(np.ones(self.size)).rows[2]])
+        )
+        unit = numbers[np.isfinite(numbers) & (numbers > 0)].min(initial=np.inf)
+        own = self.scaled(np.full(self.size, unit if unit < np.inf else 1.0))
+        bounds = np.column_stack([own.lower, own.upper])
+        return bool(
+            optimize.linprog(np.zeros(self.size), *own.at_most, *own.equal, bounds).status == 2
+        )
+
+    def farthest(self, direction: Array) -> Array | None:
+        """A point that maximizes direction · x, with no entry further out than 1e9."""
+        from scipy import optimize
+
+        corner = np.clip(0.0, self.lower, self.upper)
+        bounds = np.clip([self.lower, self.upper], corner - 1e9, corner + 1e9).T
+        found: Array | None = optimize.linprog(-direction, *self.at_most, *self.equal, bounds).x
+        return found
 
     def maxima(self, directions: Array) -> Array:
         """max c·x over the region for each row c of `directions`; inf where there is none."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array, as_sample, refuse_cells
 from .affine import AffineForm
 from .block import Block
+from .probing import read_form
 from .region import Region
 
 if TYPE_CHECKING:
@@ -22,9 +24,10 @@ class Statement(ABC):
     """The mathematics of a `Problem`. d is the number of columns of ξ."""
 
     def __init_subclass__(cls) -> None:
-        # A parent's shortcuts are wrong for a subclass that states another problem.
-        if {"blocks", "feasible_set"} & vars(cls).keys():
-            for shortcut in {"losses", "project", "search_box"} - vars(cls).keys():
+        # A parent's shortcuts are wrong where a subclass, or a mixin, states another problem.
+        restated = cls.__mro__.index(stating_class(cls, {"blocks", "feasible_set"}))
+        for shortcut in ("losses", "project", "search_box"):
+            if restated < _owner(cls, shortcut) and _is_stated(cls.__mro__[_owner(cls, shortcut)]):
                 setattr(cls, shortcut, getattr(Statement, shortcut))
 
     @abstractmethod
@@ -55,6 +58,8 @@ class Statement(ABC):
         columns = [k for b in self.blocks(np.zeros(self.feasible_set(d).size)) for k in b.columns]
         if len(set(columns)) != len(columns):
             raise InputError("two blocks share a column of ξ: merge them into one")
+        if not columns:
+            raise InputError("no block has a column of ξ")
         if max(columns) + 1 != d:
             raise InputError(f"{what} has {d} columns, but the problem has {max(columns) + 1}")
         support = self.support(d)
@@ -68,7 +73,7 @@ class Statement(ABC):
     def loss(self, x: ArrayLike, sample: ArrayLike) -> Array:
         """F(x, ξ) for each row of `sample`, shape (n,)."""
         rows = self.check(sample)
-        return self.losses(self._decision(x, rows), rows)
+        return self.losses(self.check_decision(x, rows), rows)
 
     def losses(self, x: Array, rows: Array) -> Array:
         """`loss` for arrays that are already checked. Override it to score faster."""
@@ -77,7 +82,7 @@ class Statement(ABC):
     def subgradient(self, x: ArrayLike, sample: ArrayLike) -> Array:
         """The subgradient in ξ of largest norm at each row, shape (n, d)."""
         rows = self.check(sample)
-        return self.subgradients(self._decision(x, rows), rows)
+        return self.subgradients(self.check_decision(x, rows), rows)
 
     def subgradients(self, x: Array, rows: Array) -> Array:
         """`subgradient` for arrays that are already checked."""
@@ -94,7 +99,7 @@ class Statement(ABC):
 
     def affine_form(self, d: int) -> AffineForm:
         """The pieces as matrices. It raises `Unsupported` unless they are affine in x."""
-        return AffineForm.of(self.blocks, self.feasible_set(d), self.support(d))
+        return read_form(self.blocks, self.feasible_set(d), self.support(d))
 
     def cvxpy_loss(self, x: cp.Expression, sample: ArrayLike, unit: float = 1.0) -> cp.Expression:
         """F(x, ξ)/unit for each row, as an expression convex in the cvxpy expression `x`.
@@ -105,9 +110,31 @@ class Statement(ABC):
         form = self.affine_form(rows.shape[1])
         return form.scaled(np.ones(form.feasible.size), 1.0, unit).loss(x, rows)
 
-    def _decision(self, x: ArrayLike, rows: Array) -> Array:
+    def check_decision(self, x: ArrayLike, rows: Array) -> Array:
+        """`x` as a read-only array, once its shape suits the problem on these checked rows."""
         decision = np.atleast_1d(as_array(x, "the decision"))
         size = self.feasible_set(rows.shape[1]).size
         if decision.shape != (size,):
             raise InputError(f"the decision must have shape ({size},), but has {decision.shape}")
         return decision
+
+
+def stating_class(cls: type, names: set[str]) -> type:
+    """The first of `cls` and its bases that defines one of `names`, or changes a base's
+    property."""
+    bases = cls.__mro__
+    for place, own in enumerate(bases):
+        later = (item for base in bases[place + 1 :] for item in vars(base).items())
+        if vars(own).keys() & (names | {k for k, value in later if isinstance(value, property)}):
+            return own
+    return Statement
+
+
+def _owner(cls: type, name: str) -> int:
+    """The place, among `cls` and its bases, of the first that defines `name`."""
+    return next(place for place, base in enumerate(cls.__mro__) if name in vars(base))
+
+
+def _is_stated(cls: type) -> bool:
+    """Whether `cls` is a whole problem, and not a mixin that only brings a shortcut."""
+    return issubclass(cls, Statement) and not inspect.isabstract(cls)

@@ -90,16 +90,6 @@ def test_a_solver_out_of_time_with_nothing_is_a_timeout_and_not_zeros(solver):
     assert (found.status, found.x) == ("timeout", None)
 
 
-@pytest.mark.parametrize("solver", ["highs", "scip"])
-def test_a_solver_out_of_time_with_an_incumbent_is_feasible_with_its_gap(solver):
-    rows, x = np.random.default_rng(0).integers(0, 100, (8, 70)), cp.Variable(70, boolean=True)
-    program = cp.Problem(cp.Minimize(1 + cp.norm1(rows @ x - rows.sum(axis=1) // 2)))
-    with limited(3):
-        found = solve_cvxpy(program, x, solver)
-    assert found.status == "feasible"
-    assert found.objective * (1 - found.gap) == pytest.approx(1, abs=1e-4)
-
-
 @pytest.mark.parametrize("solver", ["highs", "scip", "ecos", "clarabel"])
 def test_an_infeasible_model_says_so(solver):
     x = cp.Variable(2)

@@ -10,8 +10,8 @@ from ....problems import Newsvendor
 from ....scenarios import Array
 from ...interface.clock import time_left
 from ...interface.solution import Solution
-from ...solvers.linear import GrowingLP
-from ...solvers.proof import TARGET, judged
+from ...solvers.linear import LinearProgram
+from ...solvers.proof import TARGET, floor_of, judged, meets
 from .saa import saa_order
 
 _ROUNDS = 500
@@ -20,21 +20,24 @@ _GROUPS = 12
 
 
 def by_cutting_planes(
-    method: object, problem: Newsvendor, sample: Array, grid: Array
+    method: object, problem: Newsvendor, sample: Array, weights: Array, grid: Array
 ) -> list[Solution]:
     n, d = sample.shape
     unit = float(sample.max()) or 1.0
     steepest = float(np.linalg.norm(np.maximum(problem.shortage, problem.margin)))
     rows, b, u = sample / unit, problem.shortage / steepest, problem.margin / steepest
     holding = (problem.cost - problem.salvage) / steepest
-    start = saa_order(problem, sample)
+    scale = unit * steepest
+    start = saa_order(problem, sample, weights)
 
     # The worst case at ‖b‖ itself may be a limit that no ξ reaches.
     least = float(np.linalg.norm(b)) * (1 + 1e-10)
     groups = min(n, _GROUPS)
-    member = np.arange(n) % groups == np.arange(groups)[:, None]
+    member = weights * (np.arange(n) % groups == np.arange(groups)[:, None])
     free = np.full(groups, np.inf)
-    lp = GrowingLP(
+    lp = LinearProgram()
+    columns = lp.add_columns(
+        np.concatenate([np.zeros(d), [1.0], np.ones(groups)]),
         np.concatenate([np.zeros(d), [least], -free]),
         np.concatenate([problem.capacity / unit, [max(1.0, least)], free]),
     )
@@ -45,22 +48,24 @@ def by_cutting_planes(
         distance = np.linalg.norm(demand - rows, axis=1)
         slope = np.column_stack([holding - short * (u + b), -distance])
         constant = np.where(short, b * demand, -u * demand).sum(axis=1)
-        lp.require(np.hstack([-(member @ slope) / n, np.eye(groups)]), member @ constant / n)
-        return float((slope @ np.append(x, price) + constant).mean())
+        lp.add_rows(columns, np.hstack([-(member @ slope), np.eye(groups)]), member @ constant)
+        return float(weights @ (slope @ np.append(x, price) + constant))
 
     cut(rows.max(axis=0) + 1, 1.0)  # keeps the LP bounded where there is no capacity
     seen = [(start, 1.0, cut(start / unit, 1.0))]
-    solutions = {0.0: Solution.proved(start, problem.losses(start, sample).mean())}
+    solutions = {0.0: Solution.proved(start, float(weights @ problem.losses(start, sample)))}
     for eps in np.unique(grid[grid > 0]):
         radius = eps / unit
-        costs = np.concatenate([np.zeros(d), [radius], np.ones(groups)])
-        last = None
+        lp.costs[d], last, bound = radius, None, -np.inf
         for _ in range(_ROUNDS):
-            z = lp.minimize(costs / (1 + radius))
+            answer = lp.minimize()
             x, price, mean = min(seen, key=lambda point: radius * point[1] + point[2])
-            value, bound = radius * price + mean, float(costs @ z)
+            value, bound, z = radius * price + mean, max(bound, answer.bound), answer.z
+            floor = floor_of(problem.losses(x, sample), weights) / scale
+            if z is None:
+                break
             stalled = last is not None and np.array_equal(z, last)  # at the LP's own tolerance
-            if value - bound <= TARGET * max(abs(value), 0.1) or stalled or not time_left():
+            if meets(value, bound, floor, 10 * TARGET) or stalled or not time_left():
                 break
             last, order = z, np.clip(z[:d] * unit, 0, problem.capacity)
             # The LP's points swing widely, so the planes nearer the best point do most of the work.
@@ -68,8 +73,7 @@ def by_cutting_planes(
                 trial = np.minimum(x + step * (order - x), problem.capacity)
                 charge = max(price + step * (float(z[d]) - price), least)
                 seen.append((trial, charge, cut(trial / unit, charge)))
-        scale = unit * steepest
-        solutions[eps] = judged(x, scale * value, scale * bound, 0.01 * scale)
+        solutions[eps] = judged(x, scale * value, scale * bound, floor * scale)
     return [solutions[eps] for eps in grid]
 
 

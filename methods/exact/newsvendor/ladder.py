@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ....problems import Newsvendor
 from ....scenarios import Array
+from ....scenarios.checks import as_weights
 from .saa import saa_order
 
 # How far past a scenario an order goes, relative to the product's data.
@@ -27,8 +28,11 @@ class Ladder:
     squares: Array  # (d, rungs, m): the squared slope of F in the product at each scenario
 
     @classmethod
-    def of(cls, problem: Newsvendor, sample: Array, points: Array) -> "Ladder":
-        b, u, start = problem.shortage, problem.margin, saa_order(problem, sample)
+    def of(
+        cls, problem: Newsvendor, sample: Array, points: Array, weights: Array | None = None
+    ) -> "Ladder":
+        weights = as_weights(weights, len(sample), "rows")
+        b, u, start = problem.shortage, problem.margin, saa_order(problem, sample, weights)
         side = np.sign(b - u)
         size = np.maximum(sample.max(axis=0), points.max(axis=0))
         nudge = _NUDGE * np.where(size > 0, size, size.max() or 1.0)
@@ -42,7 +46,7 @@ class Ladder:
             row[1:] = steps[-1] if len(steps) else row[0]
             row[1 : len(steps) + 1] = steps
 
-        sold = np.minimum(orders[..., None], sample.T[:, None]).mean(axis=2)
+        sold = np.minimum(orders[..., None], sample.T[:, None]) @ weights
         costs = (problem.cost - problem.salvage)[:, None] * orders - (u + b)[:, None] * sold
         beyond = side[:, None, None] * (orders[..., None] - points.T[:, None])
         passed = beyond > clear[:, None, None]

@@ -4,20 +4,23 @@ import numpy as np
 
 from ....problems import Newsvendor
 from ....scenarios import Array
+from ...bases.path import exact
+from ...definitions.instance import Instance
 from ...interface.solution import Solution
-from ...paper.model import exact
 from ...paper.sbr import SBRSAA
-from ...solvers.proof import judged
+from ...solvers.proof import floor_of, judged
 from .ladder import Ladder
 from .saa import saa_order
 from .submodular import LinearPenalty
 
 
 @exact(SBRSAA, Newsvendor, when=lambda m, p: m.aggregation == "quadratic")
-def quadratic(method: SBRSAA, problem: Newsvendor, sample: Array, grid: Array) -> list[Solution]:
+def quadratic(
+    method: SBRSAA, problem: Newsvendor, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
     """Σf + ε√(Σh) is concave in the sums, so a corner of their lower hull is optimal at any ε."""
-    penalty = method.regularizer(problem, sample)
-    ladder = Ladder.of(problem, sample, penalty.points)
+    penalty = method.regularizer(problem, sample, weights)
+    ladder = Ladder.of(problem, sample, penalty.points, weights)
     mean_squares = ladder.squares @ penalty.weights
     edges = sorted(
         (slope, rung, k)
@@ -30,7 +33,7 @@ def quadratic(method: SBRSAA, problem: Newsvendor, sample: Array, grid: Array) -
     at = np.arange(len(ladder.heights)), corners
     values = ladder.costs[at].sum(axis=1) + np.outer(grid, np.sqrt(mean_squares[at].sum(axis=1)))
     xs = ladder.decisions(corners[np.where(grid > 0, values.argmin(axis=1), 0)])
-    objectives = penalty.objectives(problem, sample, xs, grid)
+    objectives = penalty.objectives(Instance(problem, sample, weights), xs, grid)
     return [Solution.proved(x, value) for x, value in zip(xs, objectives, strict=True)]
 
 
@@ -49,14 +52,16 @@ def _hull(h: list[float], f: list[float]) -> list[tuple[float, int]]:
 
 
 @exact(SBRSAA, Newsvendor, when=lambda m, p: m.aggregation == "linear")
-def linear(method: SBRSAA, problem: Newsvendor, sample: Array, grid: Array) -> list[Solution]:
-    penalty = method.regularizer(problem, sample)
-    ladder = Ladder.of(problem, sample, penalty.points)
-    losses = problem.losses(saa_order(problem, sample), sample)
-    floor = 0.01 * float(np.abs(losses).mean())
+def linear(
+    method: SBRSAA, problem: Newsvendor, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
+    penalty = method.regularizer(problem, sample, weights)
+    ladder = Ladder.of(problem, sample, penalty.points, weights)
+    losses = problem.losses(saa_order(problem, sample, weights), sample)
+    floor = floor_of(losses, weights)
     rungs, shortfalls = LinearPenalty(ladder, penalty.weights).minimize(grid)
     xs = ladder.decisions(rungs)
-    objectives = penalty.objectives(problem, sample, xs, grid)
+    objectives = penalty.objectives(Instance(problem, sample, weights), xs, grid)
     return [
         judged(x, value, value - shortfall, floor)
         for x, value, shortfall in zip(xs, objectives, shortfalls, strict=True)

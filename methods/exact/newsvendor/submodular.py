@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ....scenarios import Array
 from ...interface.clock import time_left
-from ...solvers.linear import GrowingLP
+from ...solvers.linear import LinearProgram
 from .ladder import Ladder
 
 Rungs = NDArray[np.intp]
@@ -62,10 +62,11 @@ class LinearPenalty:
         unit = float(np.abs(rises).sum() + eps * self.weights @ (first - np.sqrt(at_top))) or 1.0
 
         # Variables: how far each step is taken, then each scenario's change in the objective.
-        lp = GrowingLP(np.append(np.zeros(steps), np.full(m, -1.0)), np.ones(steps + m))
+        lp, objective = LinearProgram(), np.append(rises / unit, np.ones(m))
+        columns = lp.add_columns(objective, np.append(np.zeros(steps), np.full(m, -1.0)), 1)
         chained = np.flatnonzero(product[1:] == product[:-1])
         axes = np.eye(steps, steps + m)
-        lp.require(axes[chained] - axes[chained + 1], np.zeros(len(chained)))
+        lp.add_rows(columns, axes[chained] - axes[chained + 1], np.zeros(len(chained)))
         taken, best, bound = np.zeros(steps), 0.0, -np.inf
         chosen = low
         for _ in range(_ROUNDS):
@@ -83,8 +84,9 @@ class LinearPenalty:
                 chosen = low + np.bincount(climbed, minlength=len(low))
             if best - bound <= 1e-9 or (bound > -np.inf and not time_left()):
                 break
-            lp.require(np.hstack([-gains[np.argsort(order)].T, np.eye(m)]), np.zeros(m))
-            objective = np.append(rises / unit, np.ones(m))
-            z = lp.minimize(objective)
-            taken, bound = z[:steps], float(objective @ z)
+            lp.add_rows(columns, np.hstack([-gains[np.argsort(order)].T, np.eye(m)]), np.zeros(m))
+            answer = lp.minimize()
+            if answer.z is None:
+                break
+            taken, bound = answer.z[:steps].copy(), answer.bound
         return chosen, max(best - bound, 0.0) * unit

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ....problems import MeanCVaR
 from ....problems.risk import value_at_risk
 from ....scenarios import Array
+from ....scenarios.checks import as_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +47,23 @@ def dual_bound(costs: Array, kappa: float, norm: float = 2) -> float:
 class Cone:
     """V for one sample. Everything is measured in `unit`, the size of a typical return."""
 
-    def __init__(self, problem: MeanCVaR, sample: Array, scale: float, norm: float = 2) -> None:
+    def __init__(
+        self,
+        problem: MeanCVaR,
+        sample: Array,
+        scale: float,
+        norm: float = 2,
+        weights: Array | None = None,
+    ) -> None:
         """`scale` stands in for the unit where the sample is all zeros."""
         import clarabel
 
         self.alpha, self.rho, self.norm = problem.alpha, problem.rho, norm
         self.unit = float(np.sqrt((sample**2).mean())) or scale or 1.0
         self.losses = sample / -self.unit
-        self.mean = self.losses.mean(axis=0)
-        self.cap = self.rho / (self.alpha * len(sample))  # on a row's multiplier
-        # An objective below this counts as zero when a gap is made relative.
-        self.floor = 0.05 * (1 + self.rho)
+        self.weights = as_weights(weights, len(sample), "rows")
+        self.mean = self.weights @ self.losses
+        self.cap = self.rho / self.alpha * self.weights  # on each row's multiplier
         self._settings = settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
@@ -64,11 +71,16 @@ class Cone:
 
     def value(self, w: Array, tau: float) -> float:
         """The sample mean of F."""
-        excess = np.maximum(self.losses @ w - tau, 0).sum()
-        return float(self.mean @ w + self.rho * tau + self.cap * excess)
+        return float(
+            self.mean @ w + self.rho * tau + self.cap @ np.maximum(self.losses @ w - tau, 0)
+        )
+
+    def floor(self, w: Array) -> float:
+        """The size below which an objective at w counts as zero, when a gap is made relative."""
+        return 0.05 * (1 + self.rho) * float(self.weights @ np.abs(self.losses) @ w)
 
     def best_tau(self, w: Array) -> float:
-        return value_at_risk(self.losses @ w, self.alpha)
+        return value_at_risk(self.losses @ w, self.alpha, self.weights)
 
     def solve(self, kappa: float, held: Array | None = None, near: Array | None = None) -> Answer:
         """Solve V, where `held` has the assets' losses in each scenario of S.
@@ -81,7 +93,7 @@ class Cone:
         guess = np.full(d, 1 / d) if near is None else near
         losses = self.losses @ guess
         ranked = np.argsort(-losses)
-        tail = math.ceil(self.alpha * n)
+        tail = 1 + int(np.searchsorted(self.weights[ranked].cumsum(), self.alpha * (1 - 1e-9)))
         edge = min(tail, int((losses > (held @ guess).max(initial=-np.inf)).sum()))
         reach = 8 + math.ceil(math.sqrt(edge * d) / (1 if near is not None else 0.5))
         inside, modelled = np.zeros(n, dtype=bool), np.zeros(n, dtype=bool)
@@ -134,9 +146,9 @@ class Cone:
         weight = 1 + self.rho + kappa
         costs = np.concatenate(
             [
-                self.mean + self.cap * self.losses[inside].sum(axis=0),
-                [self.rho - self.cap * inside.sum()],
-                np.full(free, self.cap),
+                self.mean + self.cap[inside] @ self.losses[inside],
+                [self.rho - self.cap[inside].sum()],
+                self.cap[modelled],
                 [kappa],
             ]
         )
@@ -168,7 +180,7 @@ class Cone:
         """Make the multipliers exactly feasible: each row's in [0, cap], and their sum ρ."""
         free = len(duals) - len(held)
         on_rows = np.where(inside, self.cap, 0.0)
-        on_rows[modelled] = np.clip(duals[:free], 0, self.cap)
+        on_rows[modelled] = np.clip(duals[:free], 0, self.cap[modelled])
         binding = duals[free:] > np.maximum(1e-4 * (tau - held @ w), 0)
         on_held = np.where(binding, duals[free:], 0)
         total = on_rows.sum() + on_held.sum()

@@ -69,8 +69,8 @@ class Pool:
         taus = np.append(lowest, losses[losses > lowest])
         taus += _NUDGE * (1 + np.abs(taus))
         rows = cone.losses @ w
-        excess = np.maximum(rows[rows > lowest] - taus[:, None], 0).sum(axis=1)
-        means = cone.mean @ w + cone.rho * taus + cone.cap * excess
+        excess = np.maximum(rows[rows > lowest] - taus[:, None], 0) @ cone.cap[rows > lowest]
+        means = cone.mean @ w + cone.rho * taus + excess
         in_tail = (losses > taus[:, None] - _NUDGE / 2) @ self.weights
         values = means + np.outer(self.radii, self.growth(in_tail) * np.linalg.norm(w))
         better = values.min(axis=1) < self.best

@@ -13,9 +13,10 @@ import numpy as np
 
 from ....problems import MeanCVaR
 from ....scenarios import Array
+from ...bases.path import exact
+from ...definitions.instance import Instance
 from ...interface.clock import limited, time_left
 from ...interface.solution import Solution
-from ...paper.model import exact
 from ...paper.sbr import SBRSAA
 from ...solvers.proof import judged
 from .cone import Cone, dual_bound
@@ -27,20 +28,26 @@ _TOLERANCE = 1e-7
 
 
 @exact(SBRSAA, MeanCVaR)
-def regularized(method: SBRSAA, problem: MeanCVaR, sample: Array, grid: Array) -> list[Solution]:
-    penalty = method.regularizer(problem, sample)
-    solutions = {0.0: saa(method, problem, sample, grid[:1])[0]} if (grid == 0).any() else {}
+def regularized(
+    method: SBRSAA, problem: MeanCVaR, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
+    penalty = method.regularizer(problem, sample, weights)
+    solutions = (
+        {0.0: saa(method, problem, sample, weights, grid[:1])[0]} if (grid == 0).any() else {}
+    )
     radii = np.unique(grid[grid > 0])
     if radii.size:
-        cone = Cone(problem, sample, np.abs(penalty.points).max() or radii[0])
+        cone = Cone(problem, sample, np.abs(penalty.points).max() or radii[0], weights=weights)
         power = 1 if penalty.linear else 2
         growth = partial(_growth, problem.tail_slope, power)
         pool = Pool(cone, penalty.points / -cone.unit, penalty.weights, growth, radii / cone.unit)
         bounds, nodes = _search_all(pool)
         xs = pool.decisions * np.append(np.ones(sample.shape[1]), cone.unit)
-        values = penalty.objectives(problem, sample, xs, radii)
+        values = penalty.objectives(Instance(problem, sample, weights), xs, radii)
         for eps, x, value, bound, count in zip(radii, xs, values, bounds, nodes, strict=True):
-            solutions[eps] = judged(x, value, bound * cone.unit, cone.floor * cone.unit, count)
+            solutions[eps] = judged(
+                x, value, bound * cone.unit, cone.floor(x[:-1]) * cone.unit, count
+            )
     return [solutions[eps] for eps in grid]
 
 
@@ -81,7 +88,7 @@ def _search(pool: Pool, point: int, root: float) -> tuple[float, int, bool]:
     leaves, nodes = math.inf, 0
     while True:
         best = pool.best[point]
-        cutoff = best - _TOLERANCE * max(abs(best), pool.cone.floor)
+        cutoff = best - _TOLERANCE * max(abs(best), pool.cone.floor(pool.decisions[point, :-1]))
         if not heap or heap[0][0] >= cutoff:
             return min(cutoff, leaves), nodes, True
         if not time_left():

@@ -6,9 +6,9 @@ import numpy as np
 
 from ....problems import MeanCVaR
 from ....scenarios import Array
+from ...bases.path import exact
 from ...interface.clock import time_left
 from ...interface.solution import Solution
-from ...paper.model import exact
 from ...paper.saa import SAA
 from ...paper.wdro import WDRO
 from ...solvers.proof import judged
@@ -16,10 +16,15 @@ from .cone import Cone, dual_bound
 
 
 def _norm_penalized(
-    problem: MeanCVaR, sample: Array, kappas: Array, norm: float = 2, shift: float = 0.0
+    problem: MeanCVaR,
+    sample: Array,
+    weights: Array,
+    kappas: Array,
+    norm: float = 2,
+    shift: float = 0.0,
 ) -> list[Solution]:
     """V(κ, ∅) for each κ, with τ raised by shift·κ‖w‖."""
-    cone = Cone(problem, sample, kappas.max(), norm)
+    cone = Cone(problem, sample, kappas.max(), norm, weights)
     solutions, answer = {}, None
     for kappa in np.unique(kappas):
         scaled = kappa / cone.unit
@@ -31,21 +36,27 @@ def _norm_penalized(
             np.append(w, cone.unit * (tau + shift * penalty)),
             cone.unit * (cone.value(w, tau) + penalty),
             cone.unit * dual_bound(answer.costs, scaled, norm),
-            cone.unit * cone.floor,
+            cone.unit * cone.floor(w),
         )
     return [solutions[kappa] for kappa in kappas]
 
 
 @exact(SAA, MeanCVaR)
-def saa(method: object, problem: MeanCVaR, sample: Array, grid: Array) -> list[Solution]:
-    return _norm_penalized(problem, sample, 0 * grid)
+def saa(
+    method: object, problem: MeanCVaR, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
+    return _norm_penalized(problem, sample, weights, 0 * grid)
 
 
 @exact(WDRO, MeanCVaR)
-def wdro(method: WDRO, problem: MeanCVaR, sample: Array, grid: Array) -> list[Solution]:
+def wdro(
+    method: WDRO, problem: MeanCVaR, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
     """Order 1 is κ = εK. Order 2 is κ = εc, where c² = 1 + α(K² − 1), with a higher τ."""
     if method.order == 1:
-        return _norm_penalized(problem, sample, grid * problem.tail_slope, method.dual_norm)
+        return _norm_penalized(
+            problem, sample, weights, grid * problem.tail_slope, method.dual_norm
+        )
     c = math.sqrt(1 + problem.alpha * (problem.tail_slope**2 - 1))
     shift = (problem.tail_slope + 1) / (2 * c**2)
-    return _norm_penalized(problem, sample, grid * c, method.dual_norm, shift)
+    return _norm_penalized(problem, sample, weights, grid * c, method.dual_norm, shift)

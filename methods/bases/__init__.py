@@ -1,0 +1,1 @@
+"""Base classes for methods that solve a whole grid of ε at once."""

@@ -1,0 +1,79 @@
+"""Methods that guard against every distribution in a ball around the sample."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...problems import Problem
+from ...scenarios import Array, Fixed
+from ...scenarios.checks import as_grid
+from ..definitions.instance import Instance
+from ..definitions.worst import Worst
+from ..general.average import no_decision
+from ..general.planes import Planes
+from ..interface.clock import in_shares, time_left
+from ..interface.method import weighted
+from ..interface.solution import Solution
+from ..published.convex import Convex
+from ..solvers.proof import bound_of, judged
+from .path import PathMethod
+
+
+class BallMethod(PathMethod, ABC):
+    saa_at_zero = True
+    value_rises_with_eps = True
+
+    @abstractmethod
+    def _worst(self, instance: Instance, x: Array, eps: float, accuracy: float = 1e-9) -> Worst:
+        """The worst case at x, from the definition."""
+
+    def worst_case(
+        self,
+        problem: Problem,
+        sample: ArrayLike,
+        x: ArrayLike,
+        eps: float,
+        *,
+        weights: ArrayLike | None = None,
+    ) -> Fixed:
+        """The distribution in the ball of radius ε under which the decision x does worst.
+
+        Where no distribution attains the supremum, it comes within a relative 1e-6 of it.
+        """
+        instance = Instance(problem, *weighted(problem, sample, weights))
+        decision = problem.check_decision(x, instance.sample)
+        worst = self._worst(instance, decision, float(as_grid([eps])[0]), 1e-7)
+        return Fixed(worst.points, worst.weights)
+
+    def _minimized(
+        self, instance: Instance, grid: Array, saa: Solution, build: Callable[[], Convex]
+    ) -> list[Solution]:
+        """Solve a convex model of the worst case, and prove each answer from the definition."""
+        if saa.status == "infeasible":
+            return [saa] * len(grid)
+        model = cache(build)
+        known = [] if saa.x is None else [saa.x]
+
+        def solve(eps: float) -> Solution:
+            planes = Planes(instance, partial(self._worst, instance, eps=eps))
+            planes.raise_bound(bound_of(saa))
+            for x, bound in model().attempts(eps) if time_left() else ():
+                planes.offer(x)
+                planes.raise_bound(bound)
+                if planes.is_proved:
+                    break
+            else:
+                for x in known[:1] + known[1:][-1:]:
+                    planes.offer(x)
+                planes.search()
+            if planes.x is None or planes.unbounded:
+                return no_decision("unbounded" if planes.unbounded else "failed")
+            instance.confirm(planes.x)
+            known.append(planes.x)
+            return judged(planes.x, planes.value, planes.bound, planes.floor)
+
+        solutions = {0.0: saa} | in_shares(solve, np.unique(grid[grid > 0]).tolist())
+        return [solutions[eps] for eps in grid]

@@ -1,0 +1,95 @@
+"""A method that is one convex model, stated once for every ε."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...problems import Problem, Unsupported
+from ...scenarios import Array, InputError
+from ..definitions.instance import Instance
+from ..interface.clock import in_shares
+from ..interface.method import handed
+from ..interface.solution import Solution
+from ..solvers.modelled import Solving, warm_up
+from ..solvers.parametric import Parametric
+from .path import PathMethod
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+
+class ConvexMethod(PathMethod, ABC):
+    """A method stated as a cvxpy model. A new one needs `name` and `model`.
+
+    The model is compiled once for a whole grid, and each answer is proved as `solve_cvxpy` proves
+    it. A subclass may set `solver` to the name of an installed solver.
+    """
+
+    solver: str = "auto"
+
+    @abstractmethod
+    def model(
+        self, problem: Problem, sample: Array, x: cp.Expression, eps: cp.Parameter
+    ) -> cp.Expression | tuple[cp.Expression, list[cp.Constraint]]:
+        """The objective to minimize, alone or with a list of further constraints.
+
+        `x` is already held to the feasible set, and `eps` is not negative. A model that has the
+        argument `weights=None` gets the probabilities of the rows, where they differ.
+        """
+
+    def _stated(self, instance: Instance) -> tuple[Parametric, cp.Variable]:
+        import cvxpy as cp
+
+        problem, sample, weights = instance.problem, instance.sample, instance.weights
+        region = problem.feasible_set(sample.shape[1])
+        x, eps = cp.Variable(region.size), cp.Parameter(nonneg=True)
+        extra = handed(self.model, weights, self.label) if np.ptp(weights) else {}
+        stated = self.model(problem, sample, x, eps, **extra)
+        objective, rules = stated if isinstance(stated, tuple) else (stated, [])
+        if isinstance(objective, cp.Minimize):
+            objective = objective.expr
+        if not (isinstance(objective, cp.Expression) and objective.is_scalar()):
+            raise InputError(
+                "model must return one cvxpy expression to minimize, or that and a list of "
+                "constraints"
+            )
+        rules = [*rules, *region.constraints(x)]
+        if not any(own is x for part in (objective, *rules) for own in part.variables()):
+            objective = objective + 0 * cp.sum(x)
+        parametric = Parametric(objective, rules, eps)
+        if not parametric.program.is_dcp():
+            raise InputError(f"{self.label}'s model is not convex by cvxpy's rules (DCP)")
+        return parametric, x
+
+    def _path(self, instance: Instance, grid: Array) -> list[Solution]:
+        parametric, x = self._stated(instance)
+        solving = Solving(parametric.program, self.solver)
+        region = instance.problem.feasible_set(instance.sample.shape[1])
+        affine = False
+        with suppress(Unsupported):  # a model need not use the problem's own loss
+            affine = bool(instance.form)
+
+        def solve(eps: float) -> Solution:
+            if not parametric.set(eps):
+                return Solution(
+                    None, status="error", message=f"the model is not finite at eps = {eps:g}"
+                )
+            found = solving.solve(x)
+            if found.x is None:
+                return found
+            restored = region.restored(found.x)
+            decision = found.x if restored is None else restored
+            if affine:
+                instance.confirm(decision)
+            return replace(found, x=decision)
+
+        solutions = in_shares(solve, np.unique(grid).tolist())
+        return [solutions[eps] for eps in grid]
+
+    def warm_up(self, problem: Problem) -> None:
+        warm_up(self.solver)

@@ -1,0 +1,1 @@
+"""The default algorithms for any problem whose pieces are affine in x."""

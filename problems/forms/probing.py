@@ -1,0 +1,129 @@
+"""Read a problem's matrices off its `blocks`, and check that they state the same loss."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+
+import numpy as np
+
+from ...scenarios import Array
+from .affine import AffineBlock, AffineForm
+from .block import Block
+from .errors import Unsupported
+from .region import Region
+
+BlocksAt = Callable[[Array], list[Block]]
+
+NOT_AFFINE = "the loss's slopes and intercepts are not affine in the decision"
+# A long step, and a power of two, so that large constants cost the differences no digits.
+_STEP = 2.0**80
+_SIZES = (1e-4, 1.0, 30.0, 1e4, 1e13)
+
+
+def read_form(blocks_at: BlocksAt, feasible: Region, support: Region) -> AffineForm:
+    """The form that agrees with `blocks_at` on the feasible set, or else `Unsupported`."""
+    size = feasible.size
+    corner = np.clip(0.0, feasible.lower, feasible.upper)
+    up, down = feasible.upper - corner, feasible.lower - corner
+    inwards = np.clip(np.where(up >= -down, up, down), -_STEP, _STEP)
+    # Reading from zero is exact. A loss with a kink outside the bounds must be read inside them.
+    for start, steps in ((np.zeros(size), np.full(size, _STEP)), (corner, inwards)):
+        blocks = _along_axes(blocks_at, start, steps)
+        if blocks is None:
+            continue
+        form = AffineForm(blocks, feasible, support)
+        if agrees(form, blocks_at, _within_bounds(feasible)):
+            return form
+        if not feasible.is_box and agrees(form, blocks_at, _feasible_points(feasible)):
+            return form
+    raise Unsupported(NOT_AFFINE)
+
+
+def agrees(form: AffineForm, blocks_at: BlocksAt, points: Iterable[Array]) -> bool:
+    """Whether the form has the stated slopes and intercepts at each of the decisions."""
+    linear = np.concatenate(
+        [
+            np.concatenate([b.slope_x, b.intercept_x[:, None]], axis=1).reshape(
+                -1, form.feasible.size
+            )
+            for b in form.blocks
+        ]
+    )
+    constant = np.concatenate([np.column_stack([b.slope, b.intercept]) for b in form.blocks], None)
+    layout = [(block.columns, len(block)) for block in form.blocks]
+    for x in points:
+        with np.errstate(all="ignore"):  # a loss that overflows does not agree
+            stated = blocks_at(x)
+        if _layout(stated) != layout:
+            return False
+        error = np.abs(linear @ x + constant - _numbers(stated))
+        if not (error <= 1e-11 * (np.abs(linear) @ np.abs(x) + np.abs(constant))).all():
+            return False
+    return True
+
+
+def _layout(blocks: list[Block]) -> list[tuple[list[int], int]]:
+    return [(block.columns, len(block.intercepts)) for block in blocks]
+
+
+def _numbers(blocks: list[Block]) -> Array:
+    """Each piece's slope and then its intercept, all in one row."""
+    return np.concatenate([np.hstack([b.slopes, b.intercepts[:, None]]) for b in blocks], None)
+
+
+def _along_axes(blocks_at: BlocksAt, start: Array, steps: Array) -> list[AffineBlock] | None:
+    try:
+        with np.errstate(all="ignore"):
+            first, *others = map(blocks_at, [start, *(start + np.diag(steps))])
+    except ArithmeticError:  # such as math.exp of a long step
+        return None
+    if any(_layout(other) != _layout(first) for other in others):
+        return None
+    at_start, further = _numbers(first), np.column_stack([_numbers(other) for other in others])
+    if not (np.isfinite(at_start).all() and np.isfinite(further).all()):
+        return None
+    linear = (further - at_start[:, None]) / np.where(steps == 0, 1, steps)
+    constant = at_start - linear @ start
+    blocks, done = [], 0
+    for columns, count in _layout(first):
+        own = slice(done, done := done + count * (len(columns) + 1))
+        a, c = linear[own].reshape(count, -1, len(start)), constant[own].reshape(count, -1)
+        blocks.append(AffineBlock(columns, a[:, :-1], c[:, :-1], a[:, -1], c[:, -1]))
+    return blocks
+
+
+@cache
+def _directions(size: int) -> Array:
+    """Rows in [−1, 1], a pair of opposite ones for each of `_SIZES`. The last has one sign."""
+    rows = np.random.default_rng(0).uniform(-1, 1, (len(_SIZES), size))
+    rows = np.sign(rows) * (0.1 + 0.9 * np.abs(rows))
+    rows[-1] = np.abs(rows[-1])
+    return np.stack([rows, -rows], axis=1)
+
+
+def _within_bounds(region: Region) -> Array:
+    """Decisions of many sizes on both sides of zero, reflected or clipped into the bounds."""
+    lower, upper = region.lower, region.upper
+    directions = _directions(region.size)
+    moves = (directions * np.array(_SIZES)[:, None, None]).reshape(-1, region.size)
+    corner = np.clip(0.0, lower, upper)
+    # From a corner that is a bound, one of each pair goes inwards with a part of the entries only.
+    points = np.clip(corner + moves, lower, upper)
+    bounded = np.isfinite(lower) & np.isfinite(upper)
+    if not bounded.any():
+        return np.asarray(points)
+    inside = corner + directions[1]
+    inside[:, bounded] = lower[bounded] + (upper - lower)[bounded] * (
+        0.5 + 0.5 * directions[0][:, bounded]
+    )
+    return np.vstack([points, np.clip(inside, lower, upper)])
+
+
+def _feasible_points(region: Region) -> Iterator[Array]:
+    """The feasible set's extreme points along each axis, and points between them."""
+    ends = []
+    for direction in np.vstack([np.eye(region.size), -np.eye(region.size)]):
+        if (end := region.farthest(direction)) is not None:
+            ends.append(end)
+            yield end
+    if ends:
+        yield from np.random.default_rng(0).dirichlet(np.ones(len(ends)), 8) @ ends
