@@ -7,12 +7,15 @@ import numpy as np
 from ..scenarios import Array
 
 
-def value_at_risk(losses: Array, tail: float, weights: Array | None = None) -> float:
-    """The least τ that minimizes τ + E (loss − τ)₊ / tail."""
+def value_at_risk(losses: Array, tail: float, weights: Array | None = None) -> Array:
+    """The least τ that minimizes τ + E (loss − τ)₊ / tail, along the last axis."""
+    n, share = losses.shape[-1], tail * (1 + 1e-11)
+    if weights is None or (weights == weights[0]).all():
+        rank = n - 1 - min(math.floor(share * n), n - 1)
+        return np.partition(losses, rank)[..., rank]
     order = np.argsort(-losses)
-    shares = np.full(len(losses), 1 / len(losses)) if weights is None else weights[order]
-    above = np.searchsorted(shares.cumsum(), tail * (1 + 1e-11), side="right")
-    return float(losses[order[min(int(above), len(losses) - 1)]])
+    above = np.minimum((weights[order].cumsum(axis=-1) <= share).sum(axis=-1, keepdims=True), n - 1)
+    return np.take_along_axis(losses, np.take_along_axis(order, above, -1), -1)[..., 0]
 
 
 def cvar(losses: Array, tail: float) -> float:

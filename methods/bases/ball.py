@@ -1,7 +1,7 @@
 """Methods that guard against every distribution in a ball around the sample."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 import numpy as np
@@ -20,6 +20,15 @@ from ..interface.solution import Solution
 from ..published.convex import Convex
 from ..solvers.proof import bound_of, judged
 from .path import PathMethod
+
+# From ε to decisions, each with a lower bound. They are asked for until the two meet.
+Attempts = Callable[[float], Iterator[tuple[Array, float]]]
+
+
+def by_model(build: Callable[[], Convex]) -> Attempts:
+    """The attempts of a convex model, which is only built once one is asked for."""
+    model = cache(build)
+    return lambda eps: model().attempts(eps) if time_left() else iter(())
 
 
 class BallMethod(PathMethod, ABC):
@@ -49,18 +58,17 @@ class BallMethod(PathMethod, ABC):
         return Fixed(worst.points, worst.weights)
 
     def _minimized(
-        self, instance: Instance, grid: Array, saa: Solution, build: Callable[[], Convex]
+        self, instance: Instance, grid: Array, saa: Solution, attempts: Attempts
     ) -> list[Solution]:
-        """Solve a convex model of the worst case, and prove each answer from the definition."""
+        """Value each attempt by the definition, and go on by cutting planes until it is proved."""
         if saa.status == "infeasible":
             return [saa] * len(grid)
-        model = cache(build)
         known = [] if saa.x is None else [saa.x]
 
         def solve(eps: float) -> Solution:
             planes = Planes(instance, partial(self._worst, instance, eps=eps))
             planes.raise_bound(bound_of(saa))
-            for x, bound in model().attempts(eps) if time_left() else ():
+            for x, bound in attempts(eps):
                 planes.offer(x)
                 planes.raise_bound(bound)
                 if planes.is_proved:

@@ -39,6 +39,10 @@ class Instance:
             terms += block.terms(x, self.sample)[values.argmax(axis=0), np.arange(len(terms))]
         return max(0.01 * float(self.weights @ sizes), 1e-8 * float(self.weights @ terms))
 
+    def floor_for(self, x: Array, value: float, bound: float) -> float:
+        """The floor, or 0 where value and bound agree so well that it cannot matter."""
+        return 0.0 if abs(value - bound) <= 1e-8 * abs(value) else self.floor(x)
+
     def confirm(self, x: Array) -> None:
         """Raise `Unsupported` unless the matrices still state the user's own loss at x."""
         if not agrees(self.form, self.problem.blocks, [x]):

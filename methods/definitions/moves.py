@@ -55,12 +55,17 @@ class Adversary:
     def respond(self, price: float) -> Response:
         moves = best_moves(self._slopes, self._room, price, self.order, self.norm)
         losses = self._values + (self._slopes * moves).sum(axis=3)
-        costs = np.linalg.norm(moves, self.norm, axis=3) ** self.order
+        costs = self._costs(moves)
         rows = np.arange(self._shape[0])
         best = np.arange(len(losses))[:, None], (losses - price * costs).argmax(axis=1), rows
         signed = np.zeros((self._shape[0], self._shape[1] + 1))
         signed[rows[:, None], self._columns[:, None]] = self._signs[best] * moves[best]
         return Response(losses[best].sum(axis=0), costs[best].sum(axis=0), signed[:, :-1])
+
+    def _costs(self, moves: Array) -> Array:
+        if cost_splits(self.order, self.norm):
+            return np.asarray((moves * moves if self.order == 2 else moves).sum(axis=3))
+        return np.asarray(np.linalg.norm(moves, self.norm, axis=3) ** self.order)
 
 
 def room(slopes: Array, sample: Array, support: Region, columns: list[int]) -> Array:

@@ -5,6 +5,7 @@ that spends too much and one too little, mix to a distribution in the ball.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -47,6 +48,7 @@ def worst_transport(
         return Worst(float(weights @ losses), sample, weights)
     budget = eps**order
 
+    @cache
     def spent(response: Response) -> float:
         return float(weights @ response.costs)
 
@@ -87,7 +89,7 @@ def worst_transport(
             elif order == 2 and step % 2 and spent(high):  # the cost is nearly a power of λ
                 along = math.log(spent(low) / budget) / math.log(spent(low) / spent(high))
                 price = cheap * (dear / cheap) ** along
-        if value - reached <= 1e-12 * abs(value) + rounding or price < 1e-100 * steepest:
+        if value - reached <= 1e-10 * abs(value) + rounding or price < 1e-100 * steepest:
             break
         response = adversary.respond(price := min(max(price, cheap), dear))
         value = min(value, dual(price, response))

@@ -1,5 +1,6 @@
 """The sample mean of F as a linear program, and with it SAA."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +13,8 @@ from ..interface.solution import Solution
 from ..solvers.linear import LinearProgram
 from ..solvers.modelled import failure
 from ..solvers.proof import judged
-from ..solvers.units import Entries, Indices
-from .curve import Line
+from ..solvers.units import Indices
+from .curve import Curve, Line
 
 
 def over(region: Region) -> tuple[LinearProgram, Indices]:
@@ -25,11 +26,12 @@ def over(region: Region) -> tuple[LinearProgram, Indices]:
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    """The intervals into which some values of s cut a block's curve."""
+class Mixture:
+    """A block's s as a mixture of points, and the program's columns for it."""
 
-    shares: Indices  # the program's column for each interval's share of s
-    rays: Indices  # and those for going beyond the first point, and beyond the last
+    points: Array
+    shares: Indices  # one for each point
+    rays: Indices  # for going below the lowest point, and above the highest
 
 
 class Average:
@@ -38,58 +40,81 @@ class Average:
     def __init__(self, instance: Instance) -> None:
         self.instance, self.offset = instance, 0.0
         self.program, self.x = over(instance.form.feasible)
+        # For each block, a function that adds its costs under some weights, and returns its offset.
+        self._pricings: list[Callable[[Array], float]] = []
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Average":
+        average = cls(instance)
+        for block in instance.form.blocks:
+            if line := Line.of(block):
+                average.add_curve(block, line)
+            else:
+                average.add_rows(block)
+        return average
+
+    def bound_under(self, weights: Array) -> float:
+        """A lower bound on the least mean of F under other weights on the rows."""
+        self.program.costs[:] = 0
+        self.offset = sum(price(weights) for price in self._pricings)
+        return self.program.minimize().bound + self.offset
+
+    def _priced(self, price: Callable[[Array], float]) -> None:
+        self._pricings.append(price)
+        self.offset += price(self.instance.weights)
 
     def add_rows(self, block: AffineBlock) -> None:
         """A variable for each row: how far its highest piece is above the mildest one."""
-        weights, (matrix, constant) = self.instance.weights, block.at(self.instance.sample)
-        mildest = int(
-            (np.abs(matrix).mean(axis=(1, 2)) * (1e-300 + np.abs(constant).mean(axis=1))).argmin()
-        )
-        self.program.costs[self.x] += weights @ matrix[mildest]
-        self.offset += float(weights @ constant[mildest])
-        if len(block) > 1:
-            excess, others = self.program.add_columns(weights), np.arange(len(block)) != mildest
-            leads = (matrix[others] - matrix[mildest]).reshape(-1, len(self.x))
-            columns = np.column_stack(
-                [np.tile(self.x, (len(leads), 1)), np.resize(excess, len(leads))]
-            )
-            values = np.column_stack([-leads, np.ones(len(leads))])
-            self.program.add_rows(columns, values, (constant[others] - constant[mildest]).ravel())
+        program, (matrix, constant) = self.program, block.at(self.instance.sample)
+        sizes = np.abs(matrix).mean(axis=(1, 2)) * (1e-300 + np.abs(constant).mean(axis=1))
+        mildest = int(sizes.argmin())
+        others = np.arange(len(block)) != mildest
+        excess = program.add_columns(self.instance.weights)
+        leads = (matrix[others] - matrix[mildest]).reshape(-1, len(self.x))
+        columns = np.column_stack([np.tile(self.x, (len(leads), 1)), np.resize(excess, len(leads))])
+        values = np.column_stack([-leads, np.ones(len(leads))])
+        program.add_rows(columns, values, (constant[others] - constant[mildest]).ravel())
 
-    def add_curve(self, block: AffineBlock, line: Line, cuts: Array) -> Cells:
-        """s as a mixture of the curve's kinks. Each of the `cuts` ends an interval, and starts
-        one."""
-        program, constants = self.program, block.values(0 * line.base, self.instance.sample)
-        kinks = np.setdiff1d(line.kinks(constants), cuts)
-        points, before = np.concatenate([kinks, cuts, cuts]), np.arange(len(cuts))
-        cell = np.concatenate([np.searchsorted(cuts, kinks), before, before + 1])
-        program.costs[self.x] += line.base
-        mixed = program.add_columns(line.mean(constants, self.instance.weights, points), 0, 1)
-        rays = program.add_columns([-line.rates.min(), line.rates.max()])
-        shares = program.add_columns(np.zeros(len(cuts) + 1), 0, 1)
-        centre = points[np.abs(points).argmin()]
-        position = np.concatenate([line.direction, centre - points, [1, -1]])
-        program.add_rows(np.concatenate([self.x, mixed, rays]), position[None], centre, centre)
-        program.add_rows(shares, np.ones((1, len(shares))), 1, 1)
-        rows, columns = np.append(cell, np.arange(len(shares))), np.append(mixed, shares)
-        signs = np.append(np.ones(len(mixed)), -np.ones(len(shares)))
-        program.add_entries(Entries(rows, columns, signs, (len(shares), len(program.costs))), 0, 0)
-        return Cells(shares, rays)
+        def price(weights: Array) -> float:
+            program.costs[self.x] += weights @ matrix[mildest]
+            program.costs[excess] = weights
+            return float(weights @ constant[mildest])
+
+        self._priced(price)
+
+    def add_curve(self, block: AffineBlock, line: Line, cuts: Array | None = None) -> Mixture:
+        """s as a mixture of the curve's kinks. Each of the `cuts` is listed twice among them."""
+        program, curve = self.program, Curve(line, block, self.instance.sample)
+        points = curve.kinks if cuts is None else np.concatenate([cuts, cuts, curve.kinks])
+        centre, size, count = points[np.abs(points).argmin()], len(self.x), len(points)
+        upper = np.ones(count + 2)
+        upper[count:] = np.inf
+        columns = program.add_columns(np.zeros(count + 2), 0, upper)
+        values = np.zeros((2, size + count + 2))
+        values[0] = np.concatenate([line.direction, centre - points, [1, -1]])
+        values[1, size:-2] = 1
+        program.add_rows(np.concatenate([self.x, columns]), values, [centre, 1], [centre, 1])
+        mean = curve.mean_at(points)
+
+        def price(weights: Array) -> float:
+            program.costs[self.x] += line.base
+            program.costs[columns[:count]] = mean(weights)
+            program.costs[columns[count:]] = -line.rates.min(), line.rates.max()
+            return 0.0
+
+        self._priced(price)
+        return Mixture(points, columns[:count], columns[count:])
 
 
 def sample_average(instance: Instance) -> Solution:
-    average = Average(instance)
-    for block in instance.form.blocks:
-        if line := Line.of(block):
-            average.add_curve(block, line, np.zeros(0))
-        else:
-            average.add_rows(block)
+    average = Average.of(instance)
     answer = average.program.minimize()
     x = None if answer.z is None else instance.form.feasible.restored(answer.z[average.x])
     if x is None:
         return no_decision(answer.ending)
     instance.confirm(x)
-    return judged(x, instance.mean(x), answer.bound + average.offset, instance.floor(x))
+    value, bound = instance.mean(x), answer.bound + average.offset
+    return judged(x, value, bound, instance.floor_for(x, value, bound))
 
 
 def no_decision(ending: str) -> Solution:

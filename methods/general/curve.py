@@ -1,6 +1,8 @@
 """Blocks that depend on x through one number s, whose sample mean is then one curve in s."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -21,49 +23,56 @@ class Line:
 
     @classmethod
     def of(cls, block: AffineBlock) -> "Line | None":
-        differences = block.intercept_x - block.intercept_x[0]
-        if not (block.has_fixed_slopes and differences.any() and len(block) <= _MOST_PIECES):
+        slopes = block.intercept_x
+        differences = slopes - slopes[0]
+        piece, entry = divmod(int(np.abs(differences).argmax()), slopes.shape[1])
+        if not (differences[piece, entry] and block.has_fixed_slopes) or len(block) > _MOST_PIECES:
             return None
-        piece, entry = np.unravel_index(np.abs(differences).argmax(), differences.shape)
-        direction, rates = (
-            differences[piece] / differences[piece, entry],
-            block.intercept_x[:, entry],
-        )
-        along = np.outer(rates, direction)
-        bases, sizes = block.intercept_x - along, np.abs(block.intercept_x) + np.abs(along)
+        direction, rates = differences[piece] / differences[piece, entry], slopes[:, entry]
+        bases = slopes - rates[:, None] * direction
+        if not bases.any():
+            return cls(direction, bases[0], rates)
+        sizes = np.abs(slopes) + np.abs(slopes - bases)
         bases[np.abs(bases) <= 1e-15 * sizes] = 0
         base = bases[np.abs(rates).argmin()]
         return (
             cls(direction, base, rates) if (np.abs(bases - base) <= 1e-14 * sizes).all() else None
         )
 
-    def spans(self, constants: Array) -> tuple[Array, Array]:
-        """The s from which, and to which, each piece is highest at each row: both (pieces, n).
 
-        Where a piece never is, both are inf.
-        """
-        faster = (self.rates[:, None] - self.rates)[..., None]
-        behind = constants - constants[:, None]
-        meeting = behind / np.where(faster == 0, 1, faster)
-        start = np.where(faster > 0, meeting, -np.inf).max(axis=1)
-        end = np.where(faster < 0, meeting, np.inf).min(axis=1)
-        earlier = np.tri(len(self.rates), k=-1, dtype=bool)[..., None]
-        hidden = ((faster == 0) & ((behind > 0) | ((behind == 0) & earlier))).any(axis=1)
-        never = hidden | (start >= end)
-        return np.where(never, np.inf, start), np.where(never, np.inf, end)
+class Curve:
+    """A line's highest piece at each of some rows, as s varies."""
 
-    def kinks(self, constants: Array) -> Array:
-        ends = self.spans(constants)[1]
-        return np.unique(ends[np.isfinite(ends)])
+    def __init__(self, line: Line, block: AffineBlock, rows: Array) -> None:
+        self._rates = rates = line.rates
+        self.constants = constants = (
+            block.slope @ rows[:, block.columns].T + block.intercept[:, None]
+        )
+        # The s from which, and to which, each piece is highest at each row; inf where it never is.
+        faster, behind = rates[:, None] - rates, constants - constants[:, None]
+        meeting = behind / np.where(faster == 0, 1, faster)[..., None]
+        starts = meeting.max(axis=1, where=faster[..., None] > 0, initial=-np.inf)
+        ends = meeting.min(axis=1, where=faster[..., None] < 0, initial=np.inf)
+        never = starts >= ends
+        for k, j in zip(*np.nonzero(faster == 0), strict=True):
+            if j != k:  # of two that coincide, the first stands for both
+                never[k] |= behind[k, j] >= 0 if j < k else behind[k, j] > 0
+        starts[never] = ends[never] = np.inf
+        self._starts, self._ends = starts, ends
+        self.kinks = np.sort(ends[ends < np.inf])
 
-    def mean(self, constants: Array, weights: Array, points: Array) -> Array:
-        """The weighted mean over the rows of the highest piece, at each s of `points`."""
-        starts, ends = self.spans(constants)
-        if points.size * constants.size <= 50_000:
-            pieces = self.rates[:, None, None] * points[:, None] + constants[:, None]
-            return np.asarray(pieces.max(axis=0) @ weights)
+    def mean_at(self, points: Array) -> Callable[[Array], Array]:
+        """The function from weights on the rows to the mean at each s of `points`."""
+        if points.size * self.constants.size > 100_000:
+            return partial(self._by_running_sums, points)
+        pieces = self._rates[:, None, None] * points[:, None] + self.constants[:, None]
+        return partial(np.matmul, pieces.max(axis=0))
+
+    def _by_running_sums(self, points: Array, weights: Array) -> Array:
         total = np.zeros(len(points))
-        for rate, own, start, end in zip(self.rates, constants, starts, ends, strict=True):
+        for rate, own, start, end in zip(
+            self._rates, self.constants, self._starts, self._ends, strict=True
+        ):
             # The count, the weight and the constants of the rows where this piece is highest.
             terms, held = (
                 np.array([np.ones(len(own)), weights, weights * own]),

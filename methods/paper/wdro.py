@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ...scenarios import Array, InputError
-from ..bases.ball import BallMethod
+from ..bases.ball import BallMethod, by_model
 from ..definitions.instance import Instance
 from ..definitions.moves import DUAL_NORM
 from ..definitions.wasserstein import moduli, worst_transport
@@ -56,7 +56,8 @@ class WDRO(PaperMethod, BallMethod):
             steepest, endless = moduli(slopes, columns, form.support, self.norm)
             if endless == steepest:  # the worst case adds ε times that, at any decision
                 return [_raised(instance, saa, eps * steepest) for eps in grid]
-        return self._minimized(instance, grid, saa, partial(self._model, instance, grid.max()))
+        attempts = by_model(partial(self._model, instance, grid.max()))
+        return self._minimized(instance, grid, saa, attempts)
 
     def _published(self, instance: Instance, largest_eps: float) -> Published:
         model = self._model(instance, largest_eps)

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
-from .divergence import Reweighting
+from .divergence import SmoothDivergence
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
 
-class Chi2DRO(Reweighting):
+class Chi2DRO(SmoothDivergence):
     """The worst mean under weights p with meanᵢ (n pᵢ − 1)² ≤ ε.
 
     That is min over η of η + √((1 + ε) mean (F − η)₊²): the mean plus √(ε · variance) while no
@@ -36,6 +36,10 @@ class Chi2DRO(Reweighting):
         level, roots = cp.Variable(), np.sqrt(1 / len(sample) if weights is None else weights)
         excess = cp.pos(problem.cvxpy_loss(x, sample) - level)
         return level + cp.sqrt(1 + eps) * cp.norm(cp.multiply(roots, excess))
+
+    @staticmethod
+    def divergence(ratios: Array) -> tuple[Array, Array, Array]:
+        return (ratios - 1) ** 2, 2 * (ratios - 1), np.full(ratios.shape, 2.0)
 
     def worst_weights(self, losses: Array, weights: Array, eps: float) -> Array:
         """They are proportional to `weights` times (F − η)₊, for the η that spends all of ε."""

@@ -1,14 +1,17 @@
 """What the divergence methods share: an adversary who may only reweight the sample."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...scenarios import Array
-from ..bases.ball import BallMethod
+from ..bases.ball import Attempts, BallMethod, by_model
 from ..bases.convex import ConvexMethod
 from ..definitions.instance import Instance
 from ..definitions.worst import Worst
+from ..general.average import Average
+from ..general.reweighted import Saddle
 from ..interface.solution import Solution
 from ..paper.saa import default_saa
 from ..published.convex import Convex
@@ -36,4 +39,30 @@ class Reweighting(BallMethod, ConvexMethod, ABC):
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
         instance.form  # noqa: B018  (a loss that is not affine is unsupported at ε = 0 too)
         saa = default_saa(instance)
-        return self._minimized(instance, grid, saa, lambda: Convex(*self._stated(instance)))
+        return self._minimized(instance, grid, saa, self._attempts(instance, grid, saa))
+
+    def _attempts(self, instance: Instance, grid: Array, saa: Solution) -> Attempts:
+        return by_model(lambda: Convex(*self._stated(instance)))
+
+
+class SmoothDivergence(Reweighting, ABC):
+    """A ball Σ w φ(q/w) ≤ ε with a smooth φ, for which there is a quicker first attempt."""
+
+    @staticmethod
+    @abstractmethod
+    def divergence(ratios: Array) -> tuple[Array, Array, Array]:
+        """φ, and its first and second derivatives."""
+
+    def _attempts(self, instance: Instance, grid: Array, saa: Solution) -> Attempts:
+        modelled, radii = super()._attempts(instance, grid, saa), np.unique(grid[grid > 0])
+        if saa.x is None or not radii.size:
+            return modelled
+        decisions, weights = Saddle(instance, saa.x, self.divergence).solve(radii)
+        average = Average.of(instance)
+
+        def attempts(eps: float) -> Iterator[tuple[Array, float]]:
+            point = np.searchsorted(radii, eps)
+            yield decisions[point], average.bound_under(weights[point])
+            yield from modelled(eps)
+
+        return attempts

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
-from .divergence import Reweighting
+from .divergence import SmoothDivergence
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
 
-class KLDRO(Reweighting):
+class KLDRO(SmoothDivergence):
     """The worst mean under weights p with Σ pᵢ log(n pᵢ) ≤ ε.
 
     That is min over λ ≥ 0 of λε + λ log mean exp(F/λ), and the largest loss once ε ≥ log n.
@@ -37,6 +37,11 @@ class KLDRO(Reweighting):
         mean = cp.mean(tilted) if weights is None else weights @ tilted
         rules = [losses - level + cp.rel_entr(price * np.ones(n), tilted) <= 0, mean <= price]
         return level + eps * price, rules
+
+    @staticmethod
+    def divergence(ratios: Array) -> tuple[Array, Array, Array]:
+        logs = np.log(ratios)
+        return ratios * logs - (ratios - 1), logs, 1 / ratios
 
     def worst_weights(self, losses: Array, weights: Array, eps: float) -> Array:
         """They are proportional to `weights` times exp(βF), for the β that spends all of ε."""

@@ -18,6 +18,9 @@ from .units import Entries
 if TYPE_CHECKING:
     import cvxpy as cp
 
+# A long step, and a power of two, so that the difference over it costs no digits.
+_STEP = 2.0**80
+
 
 class Compiled:
     """cvxpy compiles the model once, whatever values its parameters take later."""
@@ -27,14 +30,12 @@ class Compiled:
     def __init__(self, program: cp.Problem) -> None:
         self.program, self._again = program, not program.is_dpp()
         self._linear: tuple[LinearProgram, Entries] | None = None
+        self._family: _Family | None = None
         self._cones: tuple[Cones, list[object]] | None = None
 
     def attempts(self, settings: Mapping[str, object]) -> Iterator[Answer]:
         """Answers for the parameters' present values. Stop asking once one is good enough."""
-        self._data, self._chain, self._inverse = self.program.get_problem_data(
-            "CLARABEL", ignore_dpp=self._again, solver_opts={}
-        )
-        self.conic = conic = self._conic(self._data, float(self._inverse[-1]["offset"]))
+        self.conic = conic = self._present()
         if conic.cones.are_linear and not (len(conic.quadratic.values) or settings):
             yield self._by_simplex(conic)
         yield from conic.attempts(settings)
@@ -57,6 +58,33 @@ class Compiled:
         )
         self.program.unpack_results(result, self._chain, self._inverse)
 
+    def _present(self) -> ConicProgram:
+        """The program for the parameters' present values.
+
+        Its numbers are affine in them. From the second time on, that is quicker than asking cvxpy.
+        """
+        parameters = self.program.parameters()
+        if self._again or self._cones is None or not all(p.is_scalar() for p in parameters):
+            return self._from_cvxpy()
+        values = [parameter.value for parameter in parameters]
+        if self._family is None:
+            steps = [-_STEP if parameter.is_nonpos() else _STEP for parameter in parameters]
+            programs = []
+            for chosen in np.vstack([np.zeros(len(steps)), np.diag(steps)]):
+                for parameter, value in zip(parameters, chosen, strict=True):
+                    parameter.value = np.full(parameter.shape, value)
+                programs.append(self._from_cvxpy())
+            for parameter, value in zip(parameters, values, strict=True):
+                parameter.value = value
+            self._family = _Family(programs, np.array(steps))
+        return self._family.at(np.ravel(values))
+
+    def _from_cvxpy(self) -> ConicProgram:
+        self._data, self._chain, self._inverse = self.program.get_problem_data(
+            "CLARABEL", ignore_dpp=self._again, solver_opts={}
+        )
+        return self._conic(self._data, float(self._inverse[-1]["offset"]))
+
     def _conic(self, data: dict[str, Any], offset: float) -> ConicProgram:
         from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import dims_to_solver_cones
 
@@ -68,8 +96,7 @@ class Compiled:
         width = len(data["c"])
         none = Entries(np.zeros(0, int), np.zeros(0, int), np.zeros(0), (width, width))
         quadratic = _entries(data["P"]) if "P" in data else none
-        # An infinite side is no constraint, and neither is one that far out.
-        right = np.minimum(data["b"], 1e30)
+        right = np.where(np.isposinf(data["b"]), 1e30, data["b"])  # which is no constraint
         return ConicProgram(quadratic, data["c"], offset, _entries(data["A"]), right, *self._cones)
 
     def _by_simplex(self, conic: ConicProgram) -> Answer:
@@ -86,6 +113,43 @@ class Compiled:
         answer = linear.minimize()
         multipliers = None if answer.multipliers is None else -answer.multipliers
         return replace(answer, bound=answer.bound + conic.offset, multipliers=multipliers)
+
+
+class _Family:
+    """Conic programs that are affine in some parameters, from those at 0 and along each axis."""
+
+    def __init__(self, programs: list[ConicProgram], steps: Array) -> None:
+        self._first = programs[0]
+        self._quadratic, quadratics = _aligned([program.quadratic for program in programs])
+        self._matrix, matrices = _aligned([program.matrix for program in programs])
+        vectors = [[getattr(p, part) for p in programs] for part in ("costs", "offset", "right")]
+        self._parts = [
+            (own[0], (own[1:] - own[0]).T / steps)
+            for own in map(np.array, (quadratics, matrices, *vectors))
+        ]
+
+    def at(self, values: Array) -> ConicProgram:
+        quadratic, matrix, costs, offset, right = (at + by @ values for at, by in self._parts)
+        return replace(
+            self._first,
+            quadratic=self._quadratic.holding(quadratic),
+            costs=costs,
+            offset=float(offset),
+            matrix=self._matrix.holding(matrix),
+            right=right,
+        )
+
+
+def _aligned(matrices: list[Entries]) -> tuple[Entries, Array]:
+    """The places where any of the matrices has an entry, and each one's values there."""
+    height = matrices[0].shape[0]
+    keys = [matrix.columns * height + matrix.rows for matrix in matrices]
+    places = np.unique(np.concatenate(keys))
+    values = np.zeros((len(matrices), len(places)))
+    for row, matrix, own in zip(values, matrices, keys, strict=True):
+        row[np.searchsorted(places, own)] = matrix.values
+    columns, rows = np.divmod(places, max(height, 1))
+    return Entries(rows, columns, values[0], matrices[0].shape), values
 
 
 def _parts(matrix: Entries) -> tuple[Any, ...]:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...scenarios import Array
-from .units import Indices
+from .units import Entries, Indices
 
 _TINY = 1e-150
 
@@ -111,8 +111,8 @@ class Cones:
         y[v] = np.maximum(y[v], y[u] * (1 + np.log(y[w] / -y[u])))
         return y
 
-    def freedom(self, y: Array) -> tuple[Array, Indices, Indices]:
-        """The entries, rows and columns of a positive semidefinite W.
+    def freedom(self, y: Array) -> Entries:
+        """A positive semidefinite matrix W.
 
         For a small t, y + W t stays in the dual cones up to terms in t². W is large where y is,
         and vanishes across a boundary that y lies on.
@@ -132,4 +132,4 @@ class Cones:
         parts += [(a, u, u), (y[w], w, w), (a * log**2 + a**2 / y[w] + slack, v, v)]
         parts += [(a * log, u, v), (a * log, v, u), (-a, v, w), (-a, w, v)]
         entries, rows_of, columns_of = map(np.concatenate, zip(*parts, strict=True))
-        return entries, rows_of, columns_of
+        return Entries(rows_of, columns_of, entries, (len(y), len(y)))

@@ -103,7 +103,7 @@ class ConicProgram:
 
         costs = (self.costs + self.quadratic.times(centre)[0]) * units.columns / units.objective
         quadratic = self.quadratic.scaled(units.columns / units.objective, units.columns)
-        matrix = _sparse(self.matrix.scaled(1 / units.rows, units.columns))
+        matrix = self.matrix.scaled(1 / units.rows, units.columns)
         right = (self.right - self.matrix.times(centre)[0]) / units.rows
         chosen = clarabel.DefaultSettings()
         ours = _SETTINGS | _TOLERANCES | (_CAREFUL if self.cones.exponential else {})
@@ -112,7 +112,7 @@ class ConicProgram:
         curvature = _sparse(quadratic)
         upper = sparse.triu(curvature, format="csc") if curvature.nnz else curvature
         found = clarabel.DefaultSolver(
-            upper, costs, matrix, right, self.clarabel_cones, chosen
+            upper, costs.tolist(), _sparse(matrix), right.tolist(), self.clarabel_cones, chosen
         ).solve()
 
         status, z, y = str(found.status), np.array(found.x), np.array(found.z)
@@ -121,15 +121,17 @@ class ConicProgram:
         if "DualInfeasible" in status:
             return Answer("unbounded")
         if "PrimalInfeasible" in status:
-            ray = _corrected(0 * curvature, 0 * costs, matrix, self.cones, 0 * z, y)
+            ray = _corrected(quadratic.scaled(0 * z, z), 0 * costs, matrix, self.cones, 0 * z, y)
             shown = ray is not None and right @ ray[1] < -ROUNDING * (
                 np.abs(right) @ np.abs(ray[1])
             )
             return Answer("infeasible", math.inf if shown else -math.inf)
         bound, offset = -math.inf, self.value(centre)
-        if corrected := _corrected(curvature, costs, matrix, self.cones, z, y):
+        if corrected := _corrected(quadratic, costs, matrix, self.cones, z, y):
             at, y, error = corrected
-            lagrangian = (curvature @ at / 2 + costs) @ at + y @ (matrix @ at - right)
+            lagrangian = (quadratic.times(at)[0] / 2 + costs) @ at + y @ (
+                matrix.times(at)[0] - right
+            )
             lagrangian -= _REACH * error @ np.abs(z + centre / units.columns)
             bound = offset + units.objective * float(lagrangian)
         ending: Ending = "optimal" if "Solved" in status else "failed"
@@ -145,40 +147,45 @@ def _sparse(matrix: Entries) -> sparse.csc_matrix:
 
 
 def _corrected(
-    quadratic: sparse.csc_matrix,
-    costs: Array,
-    matrix: sparse.csc_matrix,
-    cones: Cones,
-    z: Array,
-    y: Array,
+    quadratic: Entries, costs: Array, matrix: Entries, cones: Cones, z: Array, y: Array
 ) -> tuple[Array, Array, Array] | None:
     """z, and y in the dual cones, with P z + costs + Aᵀy = 0; and the error left in that sum."""
-    from scipy import sparse
-    from scipy.sparse.linalg import splu
-
     if cones.power:
         return None
-    transposed, y = matrix.T, cones.into_dual(y)
-    sizes = abs(transposed)
+    y = cones.into_dual(y)
     for _ in range(_CORRECTIONS):
-        residual, terms = costs + transposed @ y, np.abs(costs) + sizes @ np.abs(y)
-        if quadratic.nnz:
-            residual, terms = residual + quadratic @ z, terms + abs(quadratic) @ np.abs(z)
+        (priced, size), (curved, curved_size) = matrix.transposed_times(y), quadratic.times(z)
+        residual, terms = costs + priced + curved, np.abs(costs) + size + curved_size
         if (np.abs(residual) <= ROUNDING * terms + 1e-100).all():
             return z, y, np.abs(residual) + 1e-16 * terms
-        entries, rows, columns = cones.freedom(y)
-        moves = sparse.csr_matrix((entries, (rows, columns)), shape=(len(y), len(y))) @ matrix
-        system = (transposed @ moves + quadratic if quadratic.nnz else transposed @ moves).tocsc()
-        # A column that no multiplier can move makes the system singular.
-        system.setdiag(system.diagonal() * (1 + 1e-14) + 1e-14 * terms + 1e-200)
-        try:
-            step = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(-residual)
-        except RuntimeError:
+        found = _newton_step(quadratic, matrix, cones.freedom(y), residual, terms)
+        if found is None:
             return None
-        moved = y + moves @ step
+        moved = y + found[1]
         if not np.isfinite(moved).all() or np.abs(moved).max(initial=0) > 1e100:
             return None
         # A multiplier that has to vanish only gets near zero.
         y = cones.into_dual(np.where(np.abs(moved) < 1e-6 * np.abs(y), 0, moved))
-        z = z + step if quadratic.nnz else z
+        z = z + found[0] if len(quadratic.values) else z
     return None
+
+
+def _newton_step(
+    quadratic: Entries, matrix: Entries, freedom: Entries, residual: Array, terms: Array
+) -> tuple[Array, Array] | None:
+    """The changes u of z and W A u of y that cancel the residual, where W is the `freedom`."""
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    own = _sparse(matrix)
+    moves = (
+        sparse.csr_matrix((freedom.values, (freedom.rows, freedom.columns)), freedom.shape) @ own
+    )
+    system = moves.T @ own + _sparse(quadratic) if len(quadratic.values) else moves.T @ own
+    # A column that no multiplier can move makes the system singular.
+    system.setdiag(system.diagonal() * (1 + 1e-14) + 1e-14 * terms + 1e-200)
+    try:
+        step = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(-residual)
+    except RuntimeError:
+        return None
+    return step, moves @ step

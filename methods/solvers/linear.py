@@ -48,8 +48,8 @@ class LinearProgram:
     ) -> Indices:
         first, costs = len(self.costs), np.atleast_1d(costs)
         self.costs = np.concatenate([self.costs, costs])
-        self.bounds = np.hstack([self.bounds, _limits(lower, upper, len(costs))])
-        self._matrix = self._matrix.above(Entries.of(np.zeros((0, len(self.costs)))))
+        self.bounds = np.concatenate([self.bounds, _limits(lower, upper, len(costs))], axis=1)
+        self._matrix = replace(self._matrix, shape=(self._matrix.shape[0], len(self.costs)))
         return np.arange(first, len(self.costs))
 
     def add_rows(
@@ -58,7 +58,8 @@ class LinearProgram:
         """Row i has `values[i]` in the `columns`, which are the same for all rows or one list
         each."""
         rows, places = np.nonzero(values)
-        where = np.broadcast_to(columns, values.shape)[rows, places]
+        columns = np.asarray(columns)
+        where = columns[places] if columns.ndim == 1 else columns[rows, places]
         new = Entries(rows, where, values[rows, places], (len(values), len(self.costs)))
         return self.add_entries(new, lower, upper)
 

@@ -24,6 +24,11 @@ class Entries:
         rows, columns = np.nonzero(dense)
         return cls(rows, columns, dense[rows, columns], (len(dense), dense.shape[1]))
 
+    def holding(self, values: Array) -> "Entries":
+        """A matrix with other values at these places."""
+        kept = values != 0
+        return Entries(self.rows[kept], self.columns[kept], values[kept], self.shape)
+
     def times(self, z: Array) -> tuple[Array, Array]:
         """A z, and the same with each term taken by its size."""
         return sums(self.rows, self.values * z[self.columns], self.shape[0])

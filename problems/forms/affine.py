@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -63,6 +64,15 @@ class AffineForm:
     blocks: list[AffineBlock]
     feasible: Region
     support: Region
+
+    @cached_property
+    def terms(self) -> tuple[Array, Array]:
+        """(L, c) such that L x + c lists the `terms` of each block at x."""
+        linear = [np.hstack([b.slope_x, b.intercept_x[:, None]]) for b in self.blocks]
+        constant = [np.hstack([b.slope, b.intercept[:, None]]) for b in self.blocks]
+        return np.concatenate(linear, None).reshape(-1, self.feasible.size), np.concatenate(
+            constant, None
+        )
 
     def loss(self, x: cp.Expression, rows: Array) -> cp.Expression:
         """F(x, ξ) at each row, as a cvxpy expression."""

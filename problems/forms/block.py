@@ -19,26 +19,22 @@ class Block:
     columns: list[int]
     slopes: Array  # (pieces, columns)
     intercepts: Array  # (pieces,)
+    terms: Array  # the two side by side
 
     def __init__(
         self, columns: int | Iterable[int], pieces: Sequence[tuple[ArrayLike, float]]
     ) -> None:
         columns = [columns] if isinstance(columns, int | np.integer) else list(columns)
-        slopes = np.empty((len(pieces), len(columns)))
         try:
-            for row, (slope, _) in zip(slopes, pieces, strict=True):
-                row[:] = slope
-            intercepts = np.array([intercept for _, intercept in pieces], float).reshape(
-                len(pieces)
-            )
+            terms = _terms(pieces, len(columns))
         except (TypeError, ValueError):
             raise InputError(
                 f"each piece on columns {columns} must be (slope, intercept), with "
                 f"{len(columns)} numbers in the slope and one in the intercept"
             ) from None
-        object.__setattr__(self, "columns", columns)
-        object.__setattr__(self, "slopes", slopes)
-        object.__setattr__(self, "intercepts", intercepts)
+        vars(self).update(
+            columns=columns, slopes=terms[:, :-1], intercepts=terms[:, -1], terms=terms
+        )
 
     def values(self, sample: Array) -> Array:
         """Each piece at each row, shape (pieces, n)."""
@@ -52,3 +48,15 @@ class Block:
         highest = values >= values.max(axis=0) - KINK * size
         steepness = (self.slopes**2).sum(axis=1)[:, None]
         return np.asarray(self.slopes[np.where(highest, steepness, -1).argmax(axis=0)])
+
+
+def _terms(pieces: Sequence[tuple[ArrayLike, float]], width: int) -> Array:
+    if width == 1:  # reading a problem's matrices makes many blocks, most of them of plain numbers
+        try:
+            return np.array(pieces, dtype=float).reshape(len(pieces), 2)
+        except (TypeError, ValueError):
+            pass
+    terms = np.empty((len(pieces), width + 1))
+    for k, (slope, intercept) in enumerate(pieces):
+        terms[k, :-1], terms[k, -1:] = slope, intercept
+    return terms

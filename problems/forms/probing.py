@@ -8,7 +8,7 @@ import numpy as np
 from ...scenarios import Array
 from .affine import AffineBlock, AffineForm
 from .block import Block
-from .errors import Unsupported
+from .errors import EmptyRegion, Unsupported
 from .region import Region
 
 BlocksAt = Callable[[Array], list[Block]]
@@ -40,25 +40,17 @@ def read_form(blocks_at: BlocksAt, feasible: Region, support: Region) -> AffineF
 
 def agrees(form: AffineForm, blocks_at: BlocksAt, points: Iterable[Array]) -> bool:
     """Whether the form has the stated slopes and intercepts at each of the decisions."""
-    linear = np.concatenate(
-        [
-            np.concatenate([b.slope_x, b.intercept_x[:, None]], axis=1).reshape(
-                -1, form.feasible.size
-            )
-            for b in form.blocks
-        ]
+    layout, decisions = (
+        [(block.columns, len(block)) for block in form.blocks],
+        np.array(list(points)),
     )
-    constant = np.concatenate([np.column_stack([b.slope, b.intercept]) for b in form.blocks], None)
-    layout = [(block.columns, len(block)) for block in form.blocks]
-    for x in points:
-        with np.errstate(all="ignore"):  # a loss that overflows does not agree
-            stated = blocks_at(x)
-        if _layout(stated) != layout:
-            return False
-        error = np.abs(linear @ x + constant - _numbers(stated))
-        if not (error <= 1e-11 * (np.abs(linear) @ np.abs(x) + np.abs(constant))).all():
-            return False
-    return True
+    with np.errstate(all="ignore"):  # a loss that overflows does not agree
+        stated = [blocks_at(x) for x in decisions]
+    if any(_layout(blocks) != layout for blocks in stated):
+        return False
+    linear, constant = form.terms
+    error = np.abs(decisions @ linear.T + constant - [_numbers(blocks) for blocks in stated])
+    return bool((error <= 1e-11 * (np.abs(decisions) @ np.abs(linear.T) + np.abs(constant))).all())
 
 
 def _layout(blocks: list[Block]) -> list[tuple[list[int], int]]:
@@ -67,7 +59,7 @@ def _layout(blocks: list[Block]) -> list[tuple[list[int], int]]:
 
 def _numbers(blocks: list[Block]) -> Array:
     """Each piece's slope and then its intercept, all in one row."""
-    return np.concatenate([np.hstack([b.slopes, b.intercepts[:, None]]) for b in blocks], None)
+    return np.concatenate([block.terms for block in blocks], None)
 
 
 def _along_axes(blocks_at: BlocksAt, start: Array, steps: Array) -> list[AffineBlock] | None:
@@ -125,5 +117,6 @@ def _feasible_points(region: Region) -> Iterator[Array]:
         if (end := region.farthest(direction)) is not None:
             ends.append(end)
             yield end
-    if ends:
-        yield from np.random.default_rng(0).dirichlet(np.ones(len(ends)), 8) @ ends
+    if not ends:
+        raise EmptyRegion("the feasible set is empty")
+    yield from np.random.default_rng(0).dirichlet(np.ones(len(ends)), 8) @ ends

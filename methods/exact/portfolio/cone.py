@@ -29,19 +29,34 @@ class Answer:
     binding: NDArray[np.bool_]  # (|S|,)
 
 
-def dual_bound(costs: Array, kappa: float, norm: float = 2) -> float:
-    """min over the simplex of costs·w + κ‖w‖."""
-    ranked = np.sort(costs)
+def dual_bounds(costs: Array, kappas: Array, norm: float = 2) -> Array:
+    """min over the simplex of c·w + κ‖w‖, for each row c of `costs` and its κ."""
+    ranked = np.sort(costs, axis=1)
+    least, kappa = ranked[:, 0], kappas[:, None]
     if norm == 1:
-        return float(ranked[0] + kappa)
-    excess, count = ranked - ranked[0], np.arange(1, len(costs) + 1)
-    mean = np.cumsum(excess) / count
+        return np.asarray(least + kappas)
+    excess, count = ranked - ranked[:, :1], np.arange(1, costs.shape[1] + 1)
+    mean = excess.cumsum(axis=1) / count
     if norm == math.inf:
-        return float(ranked[0] + (mean + kappa / count).min())
-    # The value ν solves ‖(ν − costs)₊‖ = κ, on the assets that cost less than ν.
-    spread = np.cumsum(excess**2) - count * mean**2
-    k = np.count_nonzero(spread + count * (excess - mean) ** 2 <= kappa**2) - 1
-    return float(ranked[0] + mean[k] + math.sqrt(max(kappa**2 - spread[k], 0) / count[k]))
+        return np.asarray(least + (mean + kappa / count).min(axis=1))
+    # The value ν solves ‖(ν − c)₊‖ = κ. Leaving out assets can only raise it, so it is the least
+    # of the roots for the k cheapest assets that lie above all k of their costs.
+    spare = (kappa**2 - (excess**2).cumsum(axis=1)) / count + mean**2
+    roots = mean + np.sqrt(np.maximum(spare, 0))
+    return np.asarray(least + np.where((spare >= 0) & (roots >= excess), roots, np.inf).min(axis=1))
+
+
+def dual_bound(costs: Array, kappa: float) -> float:
+    """The same for one row, on the ℓ2 norm. On so few numbers, plain Python is quicker."""
+    ranked: list[float] = sorted(costs.tolist())
+    total = squares = 0.0
+    for count, cost in enumerate(ranked, start=1):
+        excess = cost - ranked[0]
+        total, squares = total + excess, squares + excess**2
+        if squares - 2 * excess * total + count * excess**2 > kappa**2:
+            break
+        root = (total + math.sqrt(max(count * (kappa**2 - squares) + total**2, 0))) / count
+    return ranked[0] + root
 
 
 class Cone:
@@ -56,31 +71,47 @@ class Cone:
         weights: Array | None = None,
     ) -> None:
         """`scale` stands in for the unit where the sample is all zeros."""
-        import clarabel
-
         self.alpha, self.rho, self.norm = problem.alpha, problem.rho, norm
         self.unit = float(np.sqrt((sample**2).mean())) or scale or 1.0
         self.losses = sample / -self.unit
         self.weights = as_weights(weights, len(sample), "rows")
         self.mean = self.weights @ self.losses
         self.cap = self.rho / self.alpha * self.weights  # on each row's multiplier
-        self._settings = settings = clarabel.DefaultSettings()
-        settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
-        settings.equilibrate_enable = settings.presolve_enable = False
+        self._typical = 0.05 * (1 + self.rho) * self.weights @ np.abs(self.losses)
 
-    def value(self, w: Array, tau: float) -> float:
-        """The sample mean of F."""
-        return float(
-            self.mean @ w + self.rho * tau + self.cap @ np.maximum(self.losses @ w - tau, 0)
-        )
-
-    def floor(self, w: Array) -> float:
-        """The size below which an objective at w counts as zero, when a gap is made relative."""
-        return 0.05 * (1 + self.rho) * float(self.weights @ np.abs(self.losses) @ w)
+    def values(self, w: Array) -> tuple[Array, Array]:
+        """For each row of `w`, the least best τ and the sample mean of F there."""
+        losses = w @ self.losses.T
+        taus = value_at_risk(losses, self.alpha, self.weights)
+        excess = np.maximum(losses - taus[:, None], 0) @ self.cap
+        return taus, w @ self.mean + self.rho * taus + excess
 
     def best_tau(self, w: Array) -> float:
-        return value_at_risk(self.losses @ w, self.alpha, self.weights)
+        return float(value_at_risk(self.losses @ w, self.alpha, self.weights))
+
+    def floor(self, w: Array) -> Array:
+        """The size below which an objective at w counts as zero, when a gap is made relative."""
+        return w @ self._typical
+
+    def costs(
+        self, on_rows: Array, on_held: Array | None = None, held: Array | None = None
+    ) -> Array:
+        """The costs of a bound, from multipliers that are first made exactly feasible.
+
+        Each row's must lie in [0, cap], each scenario's at or above zero, and their sum must be ρ.
+        `on_rows` may have a row for each of several bounds.
+        """
+        on_rows = np.minimum(np.maximum(on_rows, 0), self.cap)
+        total, priced = on_rows.sum(axis=-1, keepdims=True), on_rows @ self.losses
+        # Where the sum is short, every row takes its share of what is missing.
+        room, room_costs = self.rho / self.alpha - total, self.rho / self.alpha * self.mean - priced
+        if on_held is not None and held is not None:
+            on_held = np.maximum(on_held, 0)
+            total, priced = total + on_held.sum(), priced + on_held @ held
+        missing = np.maximum(self.rho - total, 0) / np.maximum(room, 1e-300)
+        return np.asarray(
+            self.mean + priced * self.rho / np.maximum(total, self.rho) + missing * room_costs
+        )
 
     def solve(self, kappa: float, held: Array | None = None, near: Array | None = None) -> Answer:
         """Solve V, where `held` has the assets' losses in each scenario of S.
@@ -152,6 +183,10 @@ class Cone:
                 [kappa],
             ]
         )
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
+        settings.equilibrate_enable = settings.presolve_enable = False
         right = np.zeros(matrix.height)
         right[0] = 1
         found = clarabel.DefaultSolver(
@@ -160,7 +195,7 @@ class Cone:
             matrix.sparse(),
             right,
             cones,
-            self._settings,
+            settings,
         ).solve()
         z = np.array(found.x)
         w = np.maximum(z[:d], 0)
@@ -177,19 +212,11 @@ class Cone:
         modelled: NDArray[np.bool_],
         inside: NDArray[np.bool_],
     ) -> Answer:
-        """Make the multipliers exactly feasible: each row's in [0, cap], and their sum ρ."""
         free = len(duals) - len(held)
         on_rows = np.where(inside, self.cap, 0.0)
-        on_rows[modelled] = np.clip(duals[:free], 0, self.cap[modelled])
+        on_rows[modelled] = duals[:free]
         binding = duals[free:] > np.maximum(1e-4 * (tau - held @ w), 0)
-        on_held = np.where(binding, duals[free:], 0)
-        total = on_rows.sum() + on_held.sum()
-        if total > self.rho:
-            on_rows, on_held = on_rows * (self.rho / total), on_held * (self.rho / total)
-        else:
-            room = self.cap - on_rows
-            on_rows += room * ((self.rho - total) / room.sum())
-        return Answer(w, self.mean + on_rows @ self.losses + on_held @ held, binding)
+        return Answer(w, self.costs(on_rows, np.where(binding, duals[free:], 0), held), binding)
 
 
 class _Columns:

@@ -1,12 +1,16 @@
 """What the solves of V have taught so far. All of it holds at every node and for every ε."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ....problems.risk import value_at_risk
 from ....scenarios import Array
-from .cone import Cone, dual_bound
+from .cone import Answer, Cone, dual_bound
+from .pivots import Pivots, Stuck
 
 Mask = NDArray[np.bool_]
 
@@ -15,6 +19,9 @@ _NUDGE = 1e-10
 _NOISE = 1e-8
 # The solves remembered; the oldest make room for new ones.
 _MEMORY = 4096
+# An earlier solve is a better start than t = 0 unless its κ is off by a factor of about this
+# squared.
+_NEAR = 5
 
 
 class Pool:
@@ -23,60 +30,85 @@ class Pool:
         cone: Cone,
         losses: Array,
         weights: Array,
-        growth: Callable[[Array], Array],
+        growth: Callable[[Array | float], Array | float],
         radii: Array,
     ) -> None:
         self.cone, self.losses, self.weights = cone, losses, weights
         self.growth, self.radii = growth, radii
         m, d = losses.shape
         # The incumbent of each ε.
-        self.best = np.full(len(radii), np.inf)
+        self.best, self.floors = np.full(len(radii), np.inf), np.zeros(len(radii))
         self.decisions = np.zeros((len(radii), d + 1))
         # Each solve's lower bound: its costs, and the scenarios that must be held for it.
         self._solves = 0
         self._costs = np.empty((_MEMORY, d))
         self._binding = np.empty((_MEMORY, m), dtype=np.float32)
-        self._limits: tuple[float, Array] = (np.nan, np.empty(_MEMORY))
-        # Each solve's point: its weights, mean of F and norm, and each scenario's excess over τ.
-        self._w = np.empty((_MEMORY, d))
+        self._limits: tuple[float, Array] = (0.0, np.zeros(_MEMORY))
+        # Each solve's point: its mean of F and norm, and each scenario's excess over τ.
         self._line = np.empty((_MEMORY, 2))
         self._excess = np.empty((_MEMORY, m))
         self._in_tail = np.empty((_MEMORY, m), dtype=np.float32)
+        # Where each solve's pivots ended, to start a later one from.
+        self._unstarted = Pivots(cone, losses)
+        self._pivots: dict[int, Pivots] = {}
+        self._kappas = np.zeros(_MEMORY)  # 0 where there are none
 
     @property
     def _known(self) -> slice:
         return slice(min(self._solves, _MEMORY))
 
-    def solve(self, kappa: float, held: Mask, near: Array | None) -> Array:
-        """Solve V(κ, held), learn from it, and return the costs of its bound."""
-        answer = self.cone.solve(kappa, self.losses[held], near)
-        slot, w = self._solves % _MEMORY, answer.w
+    def solve(self, kappa: float, held: Mask) -> float:
+        """Solve V(κ, held), learn from it, and return its lower bound."""
+        pivots = self._start_for(kappa, held)
+        with suppress(Stuck):
+            answer = pivots.solve(kappa, held)
+            value, bound = self._learn(answer, kappa, held, pivots)
+            if value - bound <= _NOISE * max(abs(value), float(self.cone.floor(answer.w))):
+                return bound
+        return self._learn(self.cone.solve(kappa, self.losses[held]), kappa, held, None)[1]
+
+    def _start_for(self, kappa: float, held: Mask) -> Pivots:
+        """The nearest earlier solve that lies on this node's path too, or else the path's start."""
+        known, marks = self._known, held.astype(np.float32)
+        apart = self._binding[known] @ (1 - marks) + self._in_tail[known] @ marks
+        distance = np.where(apart == 0, np.abs(self._kappas[known] - kappa), np.inf)
+        distance /= np.sqrt(self._kappas[known] * kappa) + 1e-300
+        if distance.min(initial=np.inf) < _NEAR:
+            return self._pivots[int(distance.argmin())].copy()
+        return self._unstarted.started(held)
+
+    def _learn(
+        self, answer: Answer, kappa: float, held: Mask, pivots: Pivots | None
+    ) -> tuple[float, float]:
+        """Keep a solve's bound and its point, and return V's value there and that bound."""
+        cone, slot, w = self.cone, self._solves % _MEMORY, answer.w
         self._solves += 1
         self._costs[slot], self._binding[slot] = answer.costs, 0
         self._binding[slot, held] = answer.binding
-        self._limits[1][slot] = np.linalg.norm(np.maximum(self._limits[0] - answer.costs, 0))
+        over = np.maximum(self._limits[0] - answer.costs, 0)
+        self._limits[1][slot] = math.sqrt(over @ over)
+        self._kappas[slot], self._pivots[slot] = kappa if pivots else 0, pivots or self._unstarted
 
-        losses, lowest = self.losses @ w, self.cone.best_tau(w)
+        # With w fixed, the best τ is the value at risk or just past a scenario.
+        losses, rows, norm = self.losses @ w, cone.losses @ w, math.sqrt(w @ w)
+        lowest = float(value_at_risk(rows, cone.alpha, cone.weights))
         tau = losses[held].max(initial=lowest)
-        self._w[slot], self._line[slot] = w, (self.cone.value(w, tau), np.linalg.norm(w))
-        self._excess[slot], self._in_tail[slot] = losses - tau, losses - tau > _NOISE
-        self._offer(w, losses, lowest)
-        return answer.costs
+        taus = np.concatenate([[tau, lowest], losses[losses > lowest]])
+        taus[1:] += _NUDGE * (1 + np.abs(taus[1:]))
+        tail = rows > lowest
+        means = cone.mean @ w + cone.rho * taus
+        means += np.maximum(rows[tail] - taus[:, None], 0) @ cone.cap[tail]
+        self._line[slot], self._excess[slot] = (means[0], norm), losses - tau
+        self._in_tail[slot] = self._excess[slot] > _NOISE
 
-    def _offer(self, w: Array, losses: Array, lowest: float) -> None:
-        """Improve the incumbents: with w fixed, τ is the value at risk or just past a scenario."""
-        cone = self.cone
-        taus = np.append(lowest, losses[losses > lowest])
-        taus += _NUDGE * (1 + np.abs(taus))
-        rows = cone.losses @ w
-        excess = np.maximum(rows[rows > lowest] - taus[:, None], 0) @ cone.cap[rows > lowest]
-        means = cone.mean @ w + cone.rho * taus + excess
-        in_tail = (losses > taus[:, None] - _NUDGE / 2) @ self.weights
-        values = means + np.outer(self.radii, self.growth(in_tail) * np.linalg.norm(w))
-        better = values.min(axis=1) < self.best
-        self.best[better] = values[better].min(axis=1)
-        self.decisions[better, :-1] = w
-        self.decisions[better, -1] = taus[values[better].argmin(axis=1)]
+        in_tail = (losses > taus[1:, None] - _NUDGE / 2) @ self.weights
+        values = means[1:] + self.radii[:, None] * (self.growth(in_tail) * norm)
+        least = values.min(axis=1)
+        if (better := least < self.best).any():
+            self.best[better], self.floors[better] = least[better], cone.floor(w)
+            self.decisions[better, :-1] = w
+            self.decisions[better, -1] = taus[1 + values[better].argmin(axis=1)]
+        return float(means[0] + kappa * norm), dual_bound(answer.costs, kappa)
 
     def propagate(
         self, cutoff: float, eps: float, held: Mask, paid: Mask
@@ -89,13 +121,12 @@ class Pool:
         known = self._known
         if self._limits[0] != cutoff:
             self._limits = cutoff, self._limits[1]
-            self._limits[1][known] = np.linalg.norm(
-                np.maximum(cutoff - self._costs[known], 0), axis=1
-            )
+            over = np.maximum(cutoff - self._costs[known], 0)
+            self._limits[1][known] = np.sqrt(np.einsum("ij,ij->i", over, over))
         binding, limits = self._binding[known], self._limits[1][known]
         while True:
-            p = self.weights @ paid
-            kappa = eps * self.growth(p)
+            p = float(self.weights @ paid)
+            kappa = float(eps * self.growth(p))
             # A paid scenario counts double, so that its bound is never one choice from applying.
             missing = binding @ np.add(~held, paid, dtype=np.float32)
             applying = np.where(missing == 0, limits, np.inf)
@@ -110,16 +141,10 @@ class Pool:
             must_hold = free & (eps * self.growth(p + self.weights) >= ceiling)
             if not must_hold.any():
                 tightest = self._costs[applying.argmin()]
-                return (
-                    held,
-                    paid,
-                    dual_bound(tightest, float(kappa)) if ceiling < np.inf else -np.inf,
-                )
+                return held, paid, dual_bound(tightest, kappa) if ceiling < np.inf else -np.inf
             held = held | must_hold
 
-    def witness(
-        self, cutoff: float, kappa: float, held: Mask, paid: Mask
-    ) -> tuple[int, Array] | None:
+    def witness(self, cutoff: float, kappa: float, held: Mask, paid: Mask) -> int | None:
         """A scenario to branch on, from a known point that keeps the node's V below `cutoff`."""
         known = self._known
         values = self._line[known] @ [1, kappa]
@@ -128,4 +153,4 @@ class Pool:
         excess = np.where(held | paid, -np.inf, self._excess[slot])
         if values[slot] >= cutoff or excess.max() <= _NOISE:
             return None
-        return int(excess.argmax()), self._w[slot].copy()
+        return int(excess.argmax())

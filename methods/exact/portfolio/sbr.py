@@ -19,7 +19,7 @@ from ...interface.clock import limited, time_left
 from ...interface.solution import Solution
 from ...paper.sbr import SBRSAA
 from ...solvers.proof import judged
-from .cone import Cone, dual_bound
+from .cone import Cone
 from .pool import Mask, Pool
 from .wdro import saa
 
@@ -46,12 +46,12 @@ def regularized(
         values = penalty.objectives(Instance(problem, sample, weights), xs, radii)
         for eps, x, value, bound, count in zip(radii, xs, values, bounds, nodes, strict=True):
             solutions[eps] = judged(
-                x, value, bound * cone.unit, cone.floor(x[:-1]) * cone.unit, count
+                x, value, bound * cone.unit, float(cone.floor(x[:-1])) * cone.unit, count
             )
     return [solutions[eps] for eps in grid]
 
 
-def _growth(tail_slope: float, power: int, p: Array) -> Array:
+def _growth(tail_slope: float, power: int, p: Array | float) -> Array | float:
     """g(p): 1 + (K − 1)p for the linear aggregation, √(1 + (K² − 1)p) for the quadratic."""
     return (1 + (tail_slope**power - 1) * p) ** (1 / power)
 
@@ -61,9 +61,9 @@ def _search_all(pool: Pool) -> tuple[list[float], list[int]]:
     count = len(pool.radii)
     everything = np.ones(len(pool.weights), dtype=bool)
     # These two give every ε an incumbent and a bound, however little time there is.
-    root = pool.solve(pool.radii[0], ~everything, None)
-    pool.solve(pool.radii[-1], everything, None)
-    bounds, nodes = [dual_bound(root, eps) for eps in pool.radii], [0] * count
+    pool.solve(pool.radii[-1], everything)
+    root = pool.solve(pool.radii[0], ~everything)
+    bounds, nodes = [root] * count, [0] * count
     unfinished = list(range(count))[::-1]
     # Under a time limit, a second pass spends what the easy points left over.
     for _ in range(2):
@@ -82,18 +82,16 @@ def _search(pool: Pool, point: int, root: float) -> tuple[float, int, bool]:
     """Best-first search at one ε: a lower bound, the nodes visited, and whether it finished."""
     eps, none = pool.radii[point], np.zeros(len(pool.weights), dtype=bool)
     tiebreak = itertools.count()
-    heap: list[tuple[float, int, Mask, Mask, Array]] = [
-        (root, 0, none, none, pool.decisions[point, :-1])
-    ]
+    heap: list[tuple[float, int, Mask, Mask]] = [(root, 0, none, none)]
     leaves, nodes = math.inf, 0
     while True:
         best = pool.best[point]
-        cutoff = best - _TOLERANCE * max(abs(best), pool.cone.floor(pool.decisions[point, :-1]))
+        cutoff = best - _TOLERANCE * max(abs(best), pool.floors[point])
         if not heap or heap[0][0] >= cutoff:
             return min(cutoff, leaves), nodes, True
         if not time_left():
             return min(heap[0][0], leaves), nodes, False
-        bound, _, held, paid, near = heapq.heappop(heap)
+        bound, _, held, paid = heapq.heappop(heap)
         nodes += 1
         node = pool.propagate(cutoff, eps, held, paid)
         if node is None:
@@ -103,16 +101,14 @@ def _search(pool: Pool, point: int, root: float) -> tuple[float, int, bool]:
         kappa = float(eps * pool.growth(pool.weights @ paid))
         witness = pool.witness(cutoff, kappa, held, paid)
         if witness is None:
-            costs = pool.solve(kappa, held, near)
-            bound = max(bound, dual_bound(costs, kappa))
+            bound = max(bound, pool.solve(kappa, held))
             if bound >= cutoff:
                 continue
             witness = pool.witness(min(cutoff, pool.best[point]), kappa, held, paid)
             if witness is None:
                 leaves = min(leaves, bound)
                 continue
-        scenario, near = witness
         branch = none.copy()
-        branch[scenario] = True
-        heapq.heappush(heap, (bound, -next(tiebreak), held, paid | branch, near))
-        heapq.heappush(heap, (bound, -next(tiebreak), held | branch, paid, near))
+        branch[witness] = True
+        heapq.heappush(heap, (bound, -next(tiebreak), held, paid | branch))
+        heapq.heappush(heap, (bound, -next(tiebreak), held | branch, paid))

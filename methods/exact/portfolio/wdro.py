@@ -1,6 +1,7 @@
 """The portfolio's SAA and Wasserstein models, each V(κ, ∅) for a κ of its own."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,7 +13,10 @@ from ...interface.solution import Solution
 from ...paper.saa import SAA
 from ...paper.wdro import WDRO
 from ...solvers.proof import judged
-from .cone import Cone, dual_bound
+from .cone import Cone, dual_bounds
+from .pivots import Pivots, Stuck
+
+_LONG_TAIL = 30
 
 
 def _norm_penalized(
@@ -24,21 +28,43 @@ def _norm_penalized(
     shift: float = 0.0,
 ) -> list[Solution]:
     """V(κ, ∅) for each κ, with τ raised by shift·κ‖w‖."""
-    cone = Cone(problem, sample, kappas.max(), norm, weights)
-    solutions, answer = {}, None
-    for kappa in np.unique(kappas):
-        scaled = kappa / cone.unit
-        if answer is None or (time_left() and norm != 1):  # ‖w‖₁ is 1 on the simplex
-            answer = cone.solve(scaled, near=answer.w if answer else None)
-        w, tau = answer.w, cone.best_tau(answer.w)
-        penalty = scaled * np.linalg.norm(w, norm)
-        solutions[kappa] = judged(
-            np.append(w, cone.unit * (tau + shift * penalty)),
-            cone.unit * (cone.value(w, tau) + penalty),
-            cone.unit * dual_bound(answer.costs, scaled, norm),
-            cone.unit * cone.floor(w),
+    cone, distinct = Cone(problem, sample, kappas.max(), norm, weights), np.unique(kappas)
+    scaled = distinct / cone.unit
+
+    def judge(w: Array, costs: Array) -> list[Solution]:
+        taus, means = cone.values(w)
+        penalties = scaled * np.linalg.norm(w, norm, axis=1)
+        xs = np.column_stack([w, cone.unit * (taus + shift * penalties)])
+        numbers = cone.unit * np.array(
+            [means + penalties, dual_bounds(costs, scaled, norm), cone.floor(w)]
         )
-    return [solutions[kappa] for kappa in kappas]
+        return [judged(x, *own) for x, own in zip(xs, numbers.T.tolist(), strict=True)]
+
+    w, costs = _by_pivots(cone, scaled)
+    solutions, answer = judge(w, costs), None
+    unproved = [k for k, solution in enumerate(solutions) if solution.status != "optimal"]
+    for k in unproved:
+        if answer is None or (time_left() and norm != 1):  # ‖w‖₁ is 1 on the simplex
+            answer = cone.solve(scaled[k], near=answer.w if answer else None)
+        w[k], costs[k] = answer.w, answer.costs
+    solutions = judge(w, costs) if unproved else solutions
+    return [solutions[k] for k in np.searchsorted(distinct, kappas)]
+
+
+def _by_pivots(cone: Cone, kappas: Array) -> tuple[Array, Array]:
+    """For rising κ, the weights and the costs of their bounds, as far as pivoting gets."""
+    n, d = cone.losses.shape
+    w, multipliers = np.full((len(kappas), d), 1 / d), np.zeros((len(kappas), n))
+    # SAA is at the far end of the path. Every method must find it in the same way, so that among
+    # tied optima all decide alike, and with a long tail one cone solve is the quicker way.
+    short_tail = cone.alpha * n <= _LONG_TAIL
+    wanted = np.flatnonzero(np.where(kappas > 0, cone.norm == 2, short_tail))
+    with suppress(Stuck):
+        pivots = Pivots(cone).started()
+        for k in wanted[::-1].tolist():
+            w[k], multipliers[k] = pivots.reach(float(kappas[k]))
+    w = np.maximum(w, 0)
+    return w / w.sum(axis=1, keepdims=True), cone.costs(multipliers)
 
 
 @exact(SAA, MeanCVaR)

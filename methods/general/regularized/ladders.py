@@ -11,20 +11,22 @@ import numpy as np
 from ....problems.forms.affine import AffineBlock
 from ....problems.forms.block import KINK
 from ....scenarios import Array
-from ..average import Average, Cells
-from ..curve import Line
+from ...solvers.units import Entries, Indices
+from ..average import Average
+from ..curve import Curve, Line
 
 
 @dataclass(frozen=True, eq=False)
 class Ladder:
-    cells: Cells
+    shares: Indices  # the program's column for each interval's share of s
+    rays: Indices  # and those for going beyond the first and the last
     pieces: np.ndarray  # (intervals, m): the piece that counts at each scenario
     squares: Array  # (intervals, m): the squared norm of its slope
 
     @classmethod
     def added(cls, average: Average, block: AffineBlock, line: Line, points: Array) -> "Ladder":
-        constants = block.values(0 * line.base, points)
-        cuts = line.kinks(constants)
+        curve = Curve(line, block, points)
+        constants, cuts = curve.constants, np.unique(curve.kinks)
         beyond = np.abs(cuts).max() or 1.0
         inside = np.concatenate(
             [[cuts[0] - beyond], (cuts[:-1] + cuts[1:]) / 2, [cuts[-1] + beyond]]
@@ -37,7 +39,18 @@ class Ladder:
         )
         squares = (block.slope**2).sum(axis=1)
         pieces = np.where(twins, squares[:, None], -1).argmax(axis=1)
-        return cls(average.add_curve(block, line, cuts), pieces, squares[pieces])
+
+        mixture, program = average.add_curve(block, line, cuts), average.program
+        interval = np.searchsorted(cuts, mixture.points)
+        interval[: len(cuts)] += 1  # a cut ends one interval, and its copy starts the next
+        shares = program.add_columns(np.zeros(len(inside)), 0, 1)
+        rows, columns = (
+            np.append(interval, np.arange(len(shares))),
+            np.append(mixture.shares, shares),
+        )
+        signs = np.append(np.ones(len(interval)), -np.ones(len(shares)))
+        program.add_entries(Entries(rows, columns, signs, (len(shares), len(program.costs))), 0, 0)
+        return cls(shares, mixture.rays, pieces, squares[pieces])
 
 
 class Envelope:
@@ -45,7 +58,7 @@ class Envelope:
 
     def __init__(self, ladders: list[Ladder], terms: Array) -> None:
         """`terms`, shape (terms, m), weighs the scenarios in each square root."""
-        self.columns = np.concatenate([ladder.cells.shares for ladder in ladders])
+        self.columns = np.concatenate([ladder.shares for ladder in ladders])
         lengths = [len(ladder.squares) for ladder in ladders]
         self._owner = np.repeat(np.arange(len(ladders)), lengths)
         self._first = np.repeat(np.cumsum(lengths) - lengths, lengths)

@@ -94,8 +94,8 @@ class Relaxation:
         for b, (lengths, chosen) in enumerate(zip(self._lengths, node.chosen.T, strict=True)):
             if ladder := self._ladders.get(b):
                 allowed = ((ladder.pieces == chosen) | (chosen < 0)).all(axis=1)
-                program.bounds[1, ladder.cells.shares] = allowed
-                program.bounds[1, ladder.cells.rays] = np.where(allowed[[0, -1]], np.inf, 0)
+                program.bounds[1, ladder.shares] = allowed
+                program.bounds[1, ladder.rays] = np.where(allowed[[0, -1]], np.inf, 0)
             # While the piece is open, the flattest counts, if it is the flattest at every x.
             flattest = min(range(len(lengths)), key=lambda k: lengths[k][0])
             ordered = len({norm for _, norm in lengths}) == 1
@@ -162,7 +162,7 @@ class Relaxation:
         squares = z[self._slopes] ** 2
         spread = np.zeros(squares.shape)
         for b, ladder in self._on_ladders().items():
-            shares = z[ladder.cells.shares]
+            shares = z[ladder.shares]
             squares[:, b] = shares @ ladder.squares
             spread[:, b] = shares @ np.abs(ladder.squares - squares[:, b])
         return squares, spread
