@@ -3,8 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-# Narrow the benchmarks with a regular expression, as in BENCH=Paths.
-BENCH ?= .
+# A regular expression for the benchmarks. The default leaves out whole commands, which are slow.
+BENCH ?= ^(?!commands)
 ASV := $(BIN)/asv
 
 .PHONY: run test test-slow lint track compare site

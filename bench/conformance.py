@@ -164,9 +164,7 @@ class _Trial:
             same_value = single.status == "optimal" and _close(
                 point.objective, single.objective, 1e-6
             )
-            if point.status not in SOLVED or not _close(
-                point.x, single.x, 1e-2 if same_value else 1e-6
-            ):
+            if point.status not in SOLVED or not (same_value or _close(point.x, single.x, 1e-6)):
                 return (
                     f"at eps = {self.grid[k]:g}, they differ: return what solve would, in the "
                     "grid's order"

@@ -100,7 +100,7 @@ def run(
             say(f"All {plan.cells:,} cells are already in {folder}.")
         table = store.table(setup)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
-        _write_tracebacks(store.cells(setup), folder)
+        _write_tracebacks(store.tracebacks(setup), folder)
         if (others := store.count() - plan.cells) > 0:
             earlier = ", ".join(f"{k} ({s.suite})" for k, s in store.runs().items() if k != number)
             say(
@@ -163,12 +163,8 @@ def _compute(
     say(f"Took {elapsed:.1f} s. Workers spent {solving:.1f} s solving and {scoring:.1f} s scoring.")
 
 
-def _write_tracebacks(cells: pd.DataFrame, folder: Path) -> None:
-    path, raised = folder / "errors.log", cells[cells["traceback"] != ""]
-    entries = [
-        f"{row.problem}, {row.label}, seed {row.seed}, n = {row.n}\n{row.traceback}\n"
-        for row in raised.itertuples()
-    ]
+def _write_tracebacks(entries: list[str], folder: Path) -> None:
+    path = folder / "errors.log"
     try:
         if entries:
             path.write_text("".join(entries), encoding="utf-8")

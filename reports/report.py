@@ -15,7 +15,7 @@ from .paper.claims import claims
 from .run_setup import RunSetup
 from .statistics.curves import coverage, frontiers, over_eps, over_n
 from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
-from .statistics.selection import attempted, choices, metrics
+from .statistics.selection import CELL, attempted, choices, metrics
 from .statistics.timing import failures, profile, speedups, times
 from .text.findings import findings, limits
 from .text.sections import sections
@@ -43,10 +43,13 @@ class Report:
             raise ValueError(f"format must be text, markdown, latex or json, but is {format!r}")
         return writers[format](self._document)
 
-    def write(self, folder: str | os.PathLike[str]) -> Path:
-        """Write report.html, figures/ and tables/ into `folder`, and return the page's path."""
+    def write(self, folder: str | os.PathLike[str], *, jobs: int = 1) -> Path:
+        """Write report.html, figures/ and tables/ into `folder`, and return the page's path.
+
+        Up to `jobs` processes draw the figures.
+        """
         drawn = charts(self.tables, self._figure_tables, self._styles, self.baseline)
-        return write_page(Path(folder), self._document, self.tables, drawn)
+        return write_page(Path(folder), self._document, self.tables, list(drawn), jobs)
 
 
 def build_report(
@@ -85,7 +88,7 @@ def build_report(
     }
     if about.paper_claims:
         tables["claims"] = claims(rows)
-    stored = len(results.drop_duplicates(["problem", "label", "seed", "n"]))
+    stored = results.groupby(CELL, observed=True).ngroups
     document = documents.Document(
         ": ".join(filter(None, [about.suite, about.description])),
         findings(tables, rows, baseline, about, stored),

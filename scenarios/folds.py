@@ -19,4 +19,4 @@ def folds(n: int, count: int, seed: int, dated: bool) -> list[tuple[Rows, Rows]]
         blocks = np.array_split(np.arange(n), min(count + 1, n))
         return [(np.arange(block[0]), block) for block in blocks[1:]]
     blocks = np.array_split(stream(seed, "folds").permutation(n), min(count, n))
-    return [(np.setdiff1d(np.arange(n), block), block) for block in blocks]
+    return [(np.delete(np.arange(n), block), block) for block in blocks]

@@ -1,11 +1,12 @@
 """Ways to choose the regularizer's scenarios ζⱼ and their weights rⱼ."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .checks import Array, as_sample, as_weights, require_between, require_count
 from .errors import InputError
@@ -14,6 +15,8 @@ from .replication import Replication, Stress, stream
 # Beyond this many distinct rows, k-medoids keeps the best of a few subsamples, as CLARA does.
 _CLUSTERED_ROWS = 1000
 _SUBSAMPLES = 5
+_REMEMBERED = 500
+_OF_FOLDS: dict[object, "Fixed"] = {}
 
 
 class Selector(ABC):
@@ -57,6 +60,15 @@ class Fixed(Selector):
         return f"fixed={len(self.points)}"
 
 
+def _distinct(sample: Array) -> tuple[Array, NDArray[np.intp]]:
+    """The distinct rows in order, and each row's place among them: np.unique's, but quicker."""
+    order = np.lexsort(sample.T[::-1])
+    ranked, places = sample[order], np.empty(len(sample), dtype=np.intp)
+    new = np.append(True, (ranked[1:] != ranked[:-1]).any(axis=1))
+    places[order] = new.cumsum() - 1
+    return ranked[new], places
+
+
 @dataclass(frozen=True)
 class KMedoids(Selector):
     """m medoids of the sample, each weighted by the share of the rows nearest to it.
@@ -75,7 +87,9 @@ class KMedoids(Selector):
             require_count(self.seed, "seed", least=0)
 
     def count(self, sample: Array) -> int:
-        return self._count(len(np.unique(sample, axis=0)))
+        rows = as_sample(sample)
+        plenty = len(set(rows[: 2 * self.m, 0].tolist())) >= self.m
+        return self.m if plenty else self._count(len(_distinct(rows)[0]))
 
     def _count(self, distinct: int) -> int:
         if self.m > distinct and not Replication.current().fold:
@@ -87,21 +101,39 @@ class KMedoids(Selector):
 
     def select(self, sample: Array, weights: ArrayLike | None = None) -> Fixed:
         """`weights` are the probabilities of the rows, where these are not equally likely."""
+        sample, replication = as_sample(sample), Replication.current()
+        seed = replication.seed if self.seed is None else self.seed
+        if weights is not None or not replication.fold:
+            return self._medoids(sample, weights, seed)
+        # Methods that share a selector meet the same folds, whose time is not reported.
+        key = type(self), self.m, seed, sample.shape, hashlib.blake2b(sample.tobytes()).digest()
+        if key not in _OF_FOLDS:
+            if len(_OF_FOLDS) >= _REMEMBERED:
+                _OF_FOLDS.clear()
+            _OF_FOLDS[key] = self._medoids(sample, None, seed)
+        return _OF_FOLDS[key]
+
+    def _medoids(self, sample: Array, weights: ArrayLike | None, seed: int) -> Fixed:
         import kmedoids
         from scipy.spatial.distance import cdist
 
-        sample = as_sample(sample)
-        rows, same = np.unique(sample, axis=0, return_inverse=True)
+        rows, same = _distinct(sample)
         shares = None if weights is None else as_weights(weights, len(sample), "rows")
-        repeats = np.bincount(same.ravel(), shares)
-        m = self._count(len(rows))
-        rng = stream(Replication.current().seed if self.seed is None else self.seed, "scenarios")
+        repeats, m, rng = (
+            np.bincount(same, shares),
+            self._count(len(rows)),
+            stream(seed, "scenarios"),
+        )
         size = min(len(rows), max(_CLUSTERED_ROWS, 2 * m))
         tries = []
         for _ in range(1 if size == len(rows) else _SUBSAMPLES):
             part = rng.choice(len(rows), size, replace=False)
             # Clustering the distinct rows keeps the medoids distinct; a repeated row pulls harder.
-            cost = cdist(rows[part], rows[part]) * repeats[part, None]
+            cost = cdist(rows[part], rows[part])
+            if (repeats != 1).any():
+                cost *= repeats[part, None]
+            else:
+                cost = cost.T  # the same numbers, in the order in which FasterPAM reads them
             medoids = np.sort(part[kmedoids.fasterpam(cost, np.arange(m), n_cpu=1).medoids])
             tries.append((medoids, cdist(rows, rows[medoids])))
         medoids, distance = min(tries, key=lambda found: float(repeats @ found[1].min(axis=1)))

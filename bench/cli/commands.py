@@ -79,6 +79,7 @@ def run(
 ) -> None:
     """Run what DIR lacks of a suite, then report."""
     from .. import runner
+    from ..plugins.versions import cores
     from ..results.loading import report_of
     from ..workers.job import FAILED
 
@@ -99,7 +100,7 @@ def run(
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
     print(summary.render("text"), flush=True)
-    say(f"The full report is {summary.write(folder)}")
+    say(f"The full report is {summary.write(folder, jobs=jobs or cores())}")
     if (summary.tables["failures"]["status"] == "no cv").any():
         say(
             "Some cells have no cross-validation. The report's table of rows without a "
@@ -121,10 +122,12 @@ def report(
     run: RunNumber = None,
 ) -> None:
     """Print the report of a run."""
+    from ..plugins.versions import cores
     from ..results.loading import report_of
 
+    gc.freeze()  # as in `run`
     summary = report_of(folder, run, baseline)
-    print(summary.write(folder) if format == "html" else summary.render(format))
+    print(summary.write(folder, jobs=cores()) if format == "html" else summary.render(format))
 
 
 @app.command()

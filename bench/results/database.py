@@ -15,6 +15,7 @@ from ...reports.run_setup import RunSetup
 from ...scenarios import InputError
 from ..errors import RunStopped
 from ..workers.job import Outcome
+from .table import read_table
 
 FILE = "results.sqlite"
 FORMAT = 1
@@ -26,8 +27,6 @@ _MEASURED = {
     "message": "TEXT", "cv_mean": "REAL", "regret": "REAL", "weights_only": "REAL",
     "nodes": "INTEGER", "losses": "TEXT",
 }  # fmt: skip
-_NAMES = ["problem", "method", "label", "solver"]
-COLUMNS = [*_NAMES, "seed", "n", "m", *_MEASURED, "model", "tail", "sampling", "overlap"]
 
 _SCHEMA = f"""
 BEGIN;
@@ -172,46 +171,30 @@ class Store:
     def count(self) -> int:
         return int(self._db.execute("SELECT count(*) FROM cells").fetchone()[0])
 
-    def _select(self, setup: RunSetup, columns: str, tables: str) -> Iterator[pd.DataFrame]:
-        """For each series of a run, its stored cells joined to `tables`, with the series' names."""
+    def _cells(self, setup: RunSetup, columns: str) -> Iterator[tuple[str, str, Any]]:
+        """For each stored cell of a run: its problem, its label, and its seed, n and `columns`."""
+        query = f"SELECT seed, n, {columns} FROM cells WHERE series = ? ORDER BY n, seed"
         for case in setup.problems:
+            seeds = set(case.each_seed)
             for series in case.methods:
-                query = f"SELECT seed, n, {columns} FROM cells {tables} WHERE series = ?"
-                frame = pd.read_sql(query, self._db, params=(series.key,))
-                kept = frame["seed"].isin(case.each_seed) & frame["n"].isin(case.n)
-                names = series.model_dump(include={"method", "label", "solver", "model", "tail"})
-                names |= {"sampling": case.sampling, "overlap": case.overlap}
-                yield frame[kept].assign(problem=case.label, **names)
+                for row in self._db.execute(query, (series.key,)):
+                    if row[0] in seeds and row[1] in case.n:
+                        yield case.label, series.label, row
 
-    def cells(self, setup: RunSetup) -> pd.DataFrame:
-        """A row for each stored cell of a run, with its machine and any traceback."""
-        join = "JOIN machines ON machines.id = machine"
-        return pd.concat(self._select(setup, "description AS machine, traceback", join))
+    def machines(self, setup: RunSetup) -> list[dict[str, str]]:
+        """The hardware and software that computed a run's cells."""
+        known = dict(self._db.execute("SELECT id, description FROM machines"))
+        used = dict.fromkeys(row[2] for _, _, row in self._cells(setup, "machine"))
+        return [machine for number in used if (machine := json.loads(known[number]))]
 
-    def table(self, setup: RunSetup) -> pd.DataFrame:
-        """A run's results table, in the suite's order whatever the order of its cells."""
-        numbers = {name: float for name, kind in _MEASURED.items() if kind.startswith("REAL")}
-        kinds: dict[str, Any] = {
-            **numbers,
-            "seed": "int64",
-            "n": "int64",
-            "m": "Int64",
-            "nodes": "Int64",
-        }
-        columns, tables = f"m, {', '.join(_MEASURED)}", "JOIN results ON results.cell = id"
-        if self._db.execute("SELECT 1 FROM sqlite_schema WHERE name = 'metrics'").fetchone():
-            columns, tables = f"{columns}, scores", f"{tables} LEFT JOIN metrics USING (cell, eps)"
-        parts = [
-            part.astype(kinds).sort_values(["n", "seed", "eps"])
-            for part in self._select(setup, columns, tables)
+    def tracebacks(self, setup: RunSetup) -> list[str]:
+        """Each under a line that names its cell."""
+        return [
+            f"{problem}, {label}, seed {seed}, n = {n}\n{traceback}\n"
+            for problem, label, (seed, n, traceback) in self._cells(setup, "traceback")
+            if traceback
         ]
-        return pd.concat([_with_metrics(part) for part in parts], ignore_index=True)
 
-
-def _with_metrics(part: pd.DataFrame) -> pd.DataFrame:
-    """The table's columns, then the names of any further scores, and a column for each."""
-    if "scores" not in part or part["scores"].isna().all():
-        return part[COLUMNS]
-    texts = part["scores"].dropna()
-    scores = pd.DataFrame([json.loads(text) for text in texts], texts.index)
-    return part[COLUMNS].assign(metrics=" ".join(scores.columns)).join(scores)
+    def table(self, setup: RunSetup, lean: bool = False) -> pd.DataFrame:
+        """A run's results table. A `lean` one holds only what a report needs, in less memory."""
+        return read_table(self._db, setup, lean)

@@ -1,6 +1,5 @@
 """Read a folder of results."""
 
-import json
 import os
 from pathlib import Path
 
@@ -39,10 +38,9 @@ def report_of(
     """The report of a stored run. `table` saves reading its results again."""
     with open_store(folder) as store:
         run, setup = _chosen(store, run)
-        table = store.table(setup) if table is None else table
-        machines = [json.loads(text) for text in store.cells(setup)["machine"].unique()]
+        table = store.table(setup, lean=True) if table is None else table
+        setup = setup.model_copy(update={"machines": store.machines(setup)})
         figure_tables = store.figure_tables(run)
-    setup = setup.model_copy(update={"machines": [machine for machine in machines if machine]})
     labels = [series.label for case in setup.problems for series in case.methods]
     if baseline is not None and baseline not in labels:
         raise InputError(f"--baseline: {unknown('label', baseline, labels)}")

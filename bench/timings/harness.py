@@ -1,16 +1,21 @@
 """All that a run does beside solving."""
 
 import tempfile
+from importlib import import_module
 from typing import ClassVar
 
 from drobench.bench import run
-from drobench.bench.workers.scoring import Scorer
 from drobench.methods import SAA
 from drobench.problems import MeanCVaR, Newsvendor
 from drobench.reports import build_report
 from drobench.scenarios import KMedoids
 
 from .cases import PROBLEMS
+
+try:
+    from drobench.bench.workers.scoring import Scorer
+except ImportError:  # where the first release has it
+    Scorer = import_module("drobench.bench.scoring").Scorer  # type: ignore[misc]
 
 
 class Scoring:

@@ -43,7 +43,7 @@ class CellRunner:
         self.parcels: dict[str, Parcel] = {}
         self._importer = Importer()
         self._warm: set[tuple[str, str]] = set()
-        self._last: tuple[object, _Draw] | None = None
+        self._last: tuple[tuple[str, float, int, int], _Draw] | None = None
         self._spent = Done()
 
     def run(self, job: Job) -> None:
@@ -63,22 +63,21 @@ class CellRunner:
     def _draw(self, job: Job) -> _Draw:
         """The replication's samples. Its cells come one after another, so the last one is kept."""
         key = job.work.case, job.work.tail, job.seed, job.n
-        if self._last is None or self._last[0] != key:
-            self._last = None
-            problem, generator = self.parcels[job.work.case].open()
-            sample = problem.check(generator.train(job.seed, job.n), "the training sample")
+        if self._last is not None and self._last[0] == key:
+            return self._last[1]
+        problem, generator = self.parcels[job.work.case].open()
+        # A test sample that is simply drawn is the same for every n.
+        same_test = (
+            self._last and self._last[0][:3] == key[:3] and type(generator).test is Generator.test
+        )
+        scorer, self._last = self._last[1].scorer if self._last and same_test else None, None
+        sample = problem.check(generator.train(job.seed, job.n), "the training sample")
+        if scorer is None:
             test = problem.check(generator.test(job.seed, job.n), "the test sample")
-            self._last = (
-                key,
-                _Draw(
-                    problem,
-                    generator,
-                    sample,
-                    Replication(job.seed, generator.stress(job.seed, job.n)),
-                    problem.feasible_set(sample.shape[1]),
-                    Scorer(problem, generator, test, job.work.tail),
-                ),
-            )
+            scorer = Scorer(problem, generator, test, job.work.tail)
+        replication = Replication(job.seed, generator.stress(job.seed, job.n))
+        region = problem.feasible_set(sample.shape[1])
+        self._last = key, _Draw(problem, generator, sample, replication, region, scorer)
         return self._last[1]
 
     def _run(self, job: Job, draw: _Draw, method: Method) -> None:

@@ -45,7 +45,7 @@ class Scorer:
 
     def __init__(self, problem: Problem, generator: Generator, test: Array, tail: float) -> None:
         self.problem, self.generator, self.tail = problem, generator, tail
-        self.test = np.asfortranarray(test)  # losses run down whole columns
+        self.test, self._losses = test, problem.losses_on(test)
         self.optimum = generator.true_optimum(problem)
         self._scores: dict[bytes, Row] = {}
 
@@ -58,7 +58,7 @@ class Scorer:
         return self._scores[key]
 
     def _measure(self, x: Array) -> Row:
-        losses = self.problem.losses(x, self.test)
+        losses = self._losses(x)
         mean, worst = float(losses.mean()), cvar(losses, self.tail)
         row: Row = {"mean": mean, "cvar": worst, "premium": worst - mean}
         if not np.isfinite(worst - mean):

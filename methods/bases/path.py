@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
@@ -19,6 +20,8 @@ from ..interface.solution import Solution
 Algorithm = Callable[[Any, Any, Array, Array, Array], list[Solution]]
 A = TypeVar("A", bound=Algorithm)
 
+_STATEMENT = {"blocks", "feasible_set", "support"}
+_stating = lru_cache(lambda kind: stating_class(kind, _STATEMENT))
 _EXACT: dict[tuple[type, type], list[tuple[Callable[[Any, Any], bool], Algorithm]]] = {}
 
 
@@ -36,8 +39,7 @@ def exact(
 
 def stated_by(problem: Problem) -> type:
     """The class that states the problem: a subclass that restates it has no claim on algorithms."""
-    statement = {"blocks", "feasible_set", "support"}
-    return Problem if statement & vars(problem).keys() else stating_class(type(problem), statement)
+    return Problem if _STATEMENT & vars(problem).keys() else _stating(type(problem))
 
 
 class PathMethod(Method, ABC):

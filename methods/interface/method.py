@@ -4,7 +4,6 @@ import inspect
 import time
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from dataclasses import replace
 from functools import cache
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -174,7 +173,9 @@ def as_solution(answer: Solution | ArrayLike | None, seconds: float = 0.0) -> So
     if answer is None:
         raise TypeError("decide returned None: return the decision, or a Solution")
     if isinstance(answer, Solution):
-        return replace(answer, seconds=seconds)
+        timed = object.__new__(type(answer))  # a path has many, and `replace` is slow
+        vars(timed).update(vars(answer), seconds=seconds)
+        return timed
     return Solution(cast(Array, answer), seconds=seconds)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...problems.forms.statement import stating_class
 from ...scenarios import Array
 from ..bases.ball import Attempts, BallMethod, by_model
 from ..bases.convex import ConvexMethod
@@ -37,6 +38,9 @@ class Reweighting(BallMethod, ConvexMethod, ABC):
         return Worst(float(weights @ losses), instance.sample, weights)
 
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
+        # A subclass that restates the model has no claim on its parent's worst case.
+        if "worst_weights" not in vars(stating_class(type(self), {"model", "worst_weights"})):
+            return super()._path(instance, grid)
         instance.form  # noqa: B018  (a loss that is not affine is unsupported at ε = 0 too)
         saa = default_saa(instance)
         return self._minimized(instance, grid, saa, self._attempts(instance, grid, saa))

@@ -36,6 +36,10 @@ class Compiled:
     def attempts(self, settings: Mapping[str, object]) -> Iterator[Answer]:
         """Answers for the parameters' present values. Stop asking once one is good enough."""
         self.conic = conic = self._present()
+        if not all(
+            np.isfinite(own).all() for own in (conic.costs, conic.right, conic.matrix.values)
+        ):
+            raise ValueError("the model holds NaN or infinity")
         if conic.cones.are_linear and not (len(conic.quadratic.values) or settings):
             yield self._by_simplex(conic)
         yield from conic.attempts(settings)

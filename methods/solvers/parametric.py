@@ -42,11 +42,14 @@ class Parametric:
 
     def _replaced(self, part: cp.Expression, seen: dict[int, cp.Expression]) -> cp.Expression:
         import cvxpy as cp
+        from cvxpy.atoms.affine.binary_operators import DivExpression
 
         if not (part.args and part.parameters()):
             return part
         if id(part) not in seen:
-            if part.variables() or not isinstance(part, cp.Expression):
+            if isinstance(part, DivExpression) and part.variables():
+                seen[id(part)] = self._replaced(cp.multiply(part.args[0], 1 / part.args[1]), {})
+            elif part.variables() or not isinstance(part, cp.Expression):
                 seen[id(part)] = part.copy([self._replaced(each, seen) for each in part.args])
             else:
                 sign = {"nonneg": True} if part.is_nonneg() else {"nonpos": part.is_nonpos()}

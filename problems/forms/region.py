@@ -34,8 +34,11 @@ class Region:
         equal: tuple[ArrayLike, ArrayLike] | None = None,
         at_most: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> None:
+        lower, upper = as_array(lower, "lower"), as_array(upper, "upper")
         try:
-            lower, upper = np.broadcast_arrays(as_array(lower, "lower"), as_array(upper, "upper"))
+            if lower.shape != upper.shape:
+                lower, upper = lower + np.zeros(upper.shape), upper + np.zeros(lower.shape)
+                lower.flags.writeable = upper.flags.writeable = False
         except ValueError:
             raise InputError("a region's lower and upper bounds must have one length") from None
         if lower.ndim != 1 or not (lower <= upper).all():
@@ -43,7 +46,10 @@ class Region:
         object.__setattr__(self, "lower", lower)
         object.__setattr__(self, "upper", upper)
         for name, rows in (("equal", equal), ("at_most", at_most)):
-            left, right = (np.empty((0, len(lower))), np.empty(0)) if rows is None else rows
+            if rows is None:
+                object.__setattr__(self, name, (np.empty((0, len(lower))), np.empty(0)))
+                continue
+            left, right = rows
             matrix, bound = np.atleast_2d(as_array(left, name)), as_array(right, name).ravel()
             if matrix.shape != (len(bound), len(lower)):
                 raise InputError(f"{name} needs rows of {len(lower)} numbers, and a bound for each")
@@ -62,6 +68,8 @@ class Region:
         size = np.maximum(np.abs(x), 1)
         breaches = [np.maximum(self.lower - x, x - self.upper) / size]
         for (matrix, bound), both_ways in ((self.equal, True), (self.at_most, False)):
+            if not len(bound):
+                continue
             excess = matrix @ x - bound
             scale = (np.abs(matrix) * size).max(axis=1, initial=1e-300)
             breaches.append((np.abs(excess) if both_ways else excess) / scale)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +19,8 @@ from .region import Region
 
 if TYPE_CHECKING:
     import cvxpy as cp
+
+_PART = 100_000
 
 
 class Statement(ABC):
@@ -78,6 +81,13 @@ class Statement(ABC):
     def losses(self, x: Array, rows: Array) -> Array:
         """`loss` for arrays that are already checked. Override it to score faster."""
         return np.asarray(sum(block.values(rows).max(axis=0) for block in self.blocks(x)))
+
+    def losses_on(self, rows: Array) -> Callable[[Array], Array]:
+        """`losses` as a function of x, for many rows that are used again and again."""
+        # Parts that stay in the processor's cache, and whose losses run down whole columns.
+        count = min(-(-rows.size // _PART), len(rows))
+        parts = [np.asfortranarray(part) for part in np.array_split(rows, count)]
+        return lambda x: np.concatenate([self.losses(x, part) for part in parts])
 
     def subgradient(self, x: ArrayLike, sample: ArrayLike) -> Array:
         """The subgradient in ξ of largest norm at each row, shape (n, d)."""

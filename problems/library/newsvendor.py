@@ -1,6 +1,6 @@
 """The multi-product newsvendor, and the paper's demand for it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,9 +80,12 @@ class Newsvendor(Problem):
         return (self.price + self.shortage - self.cost) / (self.margin + self.shortage)
 
     def blocks(self, x: Array) -> list[Block]:
-        surplus = zip(-self.margin, (self.cost - self.salvage) * x, strict=True)
-        short = zip(self.shortage, (self.cost - self.price - self.shortage) * x, strict=True)
-        return [Block(k, pieces) for k, pieces in enumerate(zip(surplus, short, strict=True))]
+        surplus = -self.margin, (self.cost - self.salvage) * x
+        short = self.shortage, (self.cost - self.price - self.shortage) * x
+        return [
+            Block(k, pieces)
+            for k, pieces in enumerate(np.array([surplus, short]).transpose(2, 0, 1))
+        ]
 
     def feasible_set(self, d: int) -> Region:
         return Region(0, self.capacity)
@@ -107,6 +110,20 @@ class Newsvendor(Problem):
         total += rows @ self.shortage
         total += (self.cost - self.salvage) @ x
         return total
+
+    def losses_on(self, rows: Array) -> Callable[[Array], Array]:
+        if type(self).losses is not Newsvendor.losses:
+            return super().losses_on(rows)
+        gain, unmet = self.margin + self.shortage, rows @ self.shortage
+        worth, sold = np.ascontiguousarray((rows * gain).T), np.empty(len(rows))
+
+        def losses(x: Array) -> Array:
+            total: Array = unmet + (self.cost - self.salvage) @ x
+            for own, most in zip(worth, gain * x, strict=True):
+                total -= np.minimum(own, most, out=sold)
+            return total
+
+        return losses
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -5,8 +5,8 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -18,11 +18,16 @@ from .documents import Document, to_csv
 
 # What the last report wrote, so that the next can clear it away and nothing else.
 _MANIFEST = ".report-files"
+_CHARTS_A_WORKER = 5
 _SCATTER_ROWS = 3000
 
 
 def write_page(
-    folder: Path, document: Document, tables: dict[str, pd.DataFrame], charts: Iterable[Chart]
+    folder: Path,
+    document: Document,
+    tables: dict[str, pd.DataFrame],
+    charts: list[Chart],
+    jobs: int,
 ) -> Path:
     import jinja2
 
@@ -30,11 +35,10 @@ def write_page(
         f"tables/{name}.csv": to_csv(table).encode() for name, table in tables.items() if len(table)
     }
     figures = []
-    for chart in charts:
+    for chart, images in zip(charts, _drawn(charts, jobs), strict=True):
         name = re.sub(r"[^a-z0-9]+", "-", chart.name.lower()).strip("-")[:80]
         while f"figures/{name}.png" in files:
             name += "-again"
-        images = _images(chart)
         files |= {f"figures/{name}.{kind}": image for kind, image in images.items()}
         files[f"figures/{name}.csv"] = to_csv(chart.table).encode()
         figures.append((name, chart.caption, base64.b64encode(images["png"]).decode()))
@@ -58,6 +62,16 @@ def write_page(
     return folder / "report.html"
 
 
+def _drawn(charts: list[Chart], jobs: int) -> list[dict[str, bytes]]:
+    """Each chart's images. Another process is only worth its start for several charts."""
+    workers = min(jobs, len(charts) // _CHARTS_A_WORKER)
+    if workers < 2:
+        return [_images(chart) for chart in charts]
+    from joblib import Parallel, delayed
+
+    return list(Parallel(workers)(delayed(_images)(chart) for chart in charts))
+
+
 def _images(chart: Chart) -> dict[str, bytes]:
     import matplotlib
     from matplotlib.figure import Figure
@@ -75,7 +89,8 @@ def _images(chart: Chart) -> dict[str, bytes]:
         engine.execute(figure)
         figure.set_layout_engine(None)
         for kind in ("png", "pdf"):
-            figure.savefig(buffer := io.BytesIO(), format=kind)
+            quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+            figure.savefig(buffer := io.BytesIO(), format=kind, **quick)
             images[kind] = buffer.getvalue()
     return images
 

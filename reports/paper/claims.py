@@ -14,7 +14,7 @@ from ..statistics import inference
 from ..statistics.curves import dominated
 from ..statistics.inference import Array
 from ..statistics.paired import scatter
-from ..statistics.selection import TIE, attempted, choices
+from ..statistics.selection import TIE, attempted, choices, plain
 
 # The figure, and its interval.
 Measure = tuple[float, float, float]
@@ -84,8 +84,10 @@ def _order_gap(score: str, rows: pd.DataFrame) -> Measure:
 
 
 def _oracle(rows: pd.DataFrame, label: str, baseline: str = "saa") -> pd.DataFrame:
-    points = scatter(rows[rows["label"].isin([label, baseline])], baseline)
-    return points[points["selection"] == "oracle"]
+    pair = rows[rows["label"].isin([label, baseline])]
+    return scatter(
+        pair.assign(cv_mean=np.nan, message=""), baseline
+    )  # which leaves only the oracle
 
 
 def _in_quadrant(label: str, quadrant: str, rows: pd.DataFrame) -> Measure:
@@ -351,7 +353,7 @@ def claims(results: pd.DataFrame) -> pd.DataFrame:
     """
     rows, table = attempted(results), []
     for claim in _all_claims():
-        own = rows[rows["problem"] == claim.problem]
+        own = plain(rows[rows["problem"] == claim.problem])
         try:
             figure, low, high = claim.measure(own) if len(own) else (math.nan,) * 3
         except _Absent:

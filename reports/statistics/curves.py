@@ -9,29 +9,27 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .inference import Array
-from .selection import TIE, attempted, choices, groups, metrics
+from .selection import TIE, attempted, choices, groups, metrics, plain
 
 _CURVE = ["problem", "n", "label"]
 
 
 def _summary(rows: pd.DataFrame, keys: list[str], scores: list[str]) -> pd.DataFrame:
     """Each score's mean over the seeds with its 10% and 90% quantiles, and the reliability."""
-    allowance = 1e-9 * rows["objective"].abs()
-    reliable = (
-        (rows["mean"] <= rows["objective"] + allowance)
-        .astype(float)
-        .where(rows["objective"].notna())
-    )
-    grouped = rows.assign(reliability=reliable).groupby(keys, sort=False)
+    claimed = rows["objective"]
+    reliable = (rows["mean"] <= claimed + 1e-9 * claimed.abs()).astype(float).where(claimed.notna())
+    grouped = rows.assign(reliability=reliable).groupby(keys, sort=False, observed=True)
     columns: dict[str, Any] = {"seeds": grouped.size(), "failed": grouped["failed"].sum()}
     for score in scores:
         values = grouped[score]
-        columns |= {
-            score: values.mean(),
-            f"{score}_10": values.quantile(0.1),
-            f"{score}_90": values.quantile(0.9),
-        }
-    return pd.DataFrame(columns | {"reliability": grouped["reliability"].mean()}).reset_index()
+        columns[score] = mean = values.mean()
+        tube = values.quantile(np.array([0.1, 0.9])).to_numpy() if mean.notna().any() else None
+        columns[f"{score}_10"], columns[f"{score}_90"] = (
+            (mean, mean) if tube is None else tube.reshape(-1, 2).T
+        )
+    return plain(
+        pd.DataFrame(columns | {"reliability": grouped["reliability"].mean()}).reset_index()
+    )
 
 
 def over_eps(results: pd.DataFrame) -> pd.DataFrame:
@@ -42,8 +40,8 @@ def over_eps(results: pd.DataFrame) -> pd.DataFrame:
     """
     rows = attempted(results)
     weights = rows["decision"][rows["weights_only"].notna()]
-    top = [max(json.loads(x)[:-1], default=None) for x in weights]
-    rows = rows.assign(failed=~rows["solved"], top_weight=pd.Series(top, weights.index, float))
+    top = pd.Series([max(json.loads(x)[:-1], default=None) for x in weights], weights.index, float)
+    rows = rows.assign(failed=~rows["solved"], top_weight=top if len(top) else rows["weights_only"])
     scores = ["mean", "premium", "regret", *metrics(rows), "top_weight"]
     return _summary(rows, [*_CURVE, "eps"], scores)
 
@@ -70,13 +68,16 @@ def frontiers(results: pd.DataFrame) -> pd.DataFrame:
     `best` marks the one with the lowest mean.
     """
     rows = attempted(results)
-    grouped = rows.assign(failed=~rows["solved"]).groupby([*_CURVE, "eps"], sort=False)
+    grouped = rows.assign(failed=~rows["solved"]).groupby(
+        [*_CURVE, "eps"], sort=False, observed=True
+    )
     curves = (
         grouped[["premium", "mean", *metrics(rows)]]
         .mean()
         .assign(failed=grouped["failed"].sum())
         .reset_index()
     )
+    curves = plain(curves)
     curves["efficient"] = curves["best"] = False
     for _, curve in groups(curves.dropna(subset="mean").sort_values("eps"), _CURVE):
         points = curve[["premium", "mean"]].to_numpy()

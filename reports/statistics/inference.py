@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,16 +39,7 @@ def bootstrap(
     blocks = count / block
     if blocks < LEAST_BLOCKS:
         return WITHHELD
-    rng, batch = (
-        np.random.default_rng(list(b"bootstrap")),
-        max(min(100_000 // count, _RESAMPLES), 1),
-    )
-    values = []
-    for _ in range(0, _RESAMPLES, batch):
-        starts = rng.integers(count, size=(batch, math.ceil(blocks), 1))
-        values.append(
-            statistic(((starts + np.arange(block)) % count).reshape(batch, -1)[:, :count])
-        )
+    values = [statistic(picks.astype(np.intp)) for picks in _resamples(count, block)]
     drawn = np.concatenate(values)
     drawn = drawn[np.isfinite(drawn)]
     level = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
@@ -55,9 +47,23 @@ def bootstrap(
     return float(low), float(high)
 
 
+@lru_cache(maxsize=1)
+def _resamples(count: int, block: int) -> list[NDArray[np.unsignedinteger]]:
+    """Batches of positions. A report asks for the same ones again and again."""
+    rng, batches = np.random.default_rng(list(b"bootstrap")), []
+    batch = max(min(100_000 // count, _RESAMPLES), 1)
+    for _ in range(0, _RESAMPLES, batch):
+        starts = rng.integers(count, size=(batch, math.ceil(count / block), 1))
+        picks = ((starts + np.arange(block)) % count).reshape(batch, -1)[:, :count]
+        batches.append(picks.astype(np.min_scalar_type(count)))
+    return batches
+
+
 def mean_interval(values: ArrayLike, block: int = 1) -> Interval:
     array = np.asarray(values, dtype=float)
-    return bootstrap(len(array), lambda picks: array[picks].mean(axis=1), block)
+    if len(array) >= LEAST_BLOCKS * block and not array.any():
+        return 0.0, 0.0
+    return bootstrap(len(array), lambda picks: array.take(picks).mean(axis=1), block)
 
 
 def day_block(days: int) -> int:

@@ -19,8 +19,15 @@ _DEFAULTS = {
 
 def groups(frame: pd.DataFrame, keys: list[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
     """Each group with its keys by name, in the table's own order."""
-    for values, group in frame.groupby(keys, sort=False):
+    for values, group in frame.groupby(keys, sort=False, observed=True):
         yield dict(zip(keys, values, strict=True)), group
+
+
+def plain(frame: pd.DataFrame) -> pd.DataFrame:
+    """With text in place of categories, which a large results table has to save memory."""
+    kinds = frame.dtypes.items()
+    names = [str(name) for name, kind in kinds if isinstance(kind, pd.CategoricalDtype)]
+    return frame.assign(**{name: np.asarray(frame[name], dtype=object) for name in names})
 
 
 def attempted(results: pd.DataFrame) -> pd.DataFrame:
@@ -33,7 +40,9 @@ def attempted(results: pd.DataFrame) -> pd.DataFrame:
     rows = results.assign(**absent, solved=results["status"].isin(SOLVED))
     unsupported = rows["status"] == "unsupported"
     if unsupported.any():
-        rows = rows[~unsupported.groupby([rows[key] for key in CELL]).transform("any")]
+        rows = rows[
+            ~unsupported.groupby([rows[key] for key in CELL], observed=True).transform("any")
+        ]
     return rows.reset_index(drop=True)
 
 
@@ -59,30 +68,35 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
     if "selection" in results:
         return results
     rows = attempted(results)
-    cell = rows.groupby(CELL, sort=False).ngroup()
-    whole = rows["solved"].groupby(cell).transform("all")
-    single = cell.groupby(cell).transform("size") == 1
+    cell = rows.groupby(CELL, sort=False, observed=True).ngroup().to_numpy()
+    count, eps = int(cell.max(initial=-1)) + 1, rows["eps"].to_numpy()
+    whole = np.bincount(cell, ~rows["solved"], count) == 0
+    single = (np.bincount(cell, minlength=count) == 1)[cell]
     tried = rows["cv_mean"].notna() | lost_folds(rows)
+    validated = rows["problem"].isin(rows["problem"][tried].unique()).to_numpy()
     scores = {
-        "oracle": rows["mean"],
-        "cv": rows["cv_mean"].mask(single, 0.0)[rows["problem"].isin(rows["problem"][tried])],
+        "oracle": (rows["mean"].to_numpy(float), np.ones(len(rows), dtype=bool)),
+        "cv": (np.where(single, 0.0, rows["cv_mean"].to_numpy(float)), validated),
     }
     picks = []
-    for selection, score in scores.items():
-        own = cell[score.index]
-        least = score.groupby(own).transform("min")
-        worse = ~(score <= least + 1e-9 * least.abs())
-        ranked = score.index[np.lexsort((rows["eps"][score.index], worse, own))]
-        first = ranked[~own[ranked].duplicated()]
-        picked = rows.loc[first].assign(selection=selection, failed=~whole[first] | worse[first])
+    for selection, (score, counted) in scores.items():
+        least = np.full(count, np.nan)
+        np.fmin.at(least, cell, score)
+        best = score <= (least + 1e-9 * np.abs(least))[cell]
+        candidates = np.flatnonzero(counted & (best | np.isnan(least)[cell]))
+        ranked = candidates[np.lexsort((eps[candidates], cell[candidates]))]
+        first = ranked[np.diff(cell[ranked], prepend=-1) != 0]
+        picked = rows.iloc[first].assign(
+            selection=selection, failed=~whole[cell[first]] | ~best[first]
+        )
         picked.loc[
             picked["failed"], ["eps", "mean", "premium", "regret", "objective", *metrics(rows)]
         ] = np.nan
         picks.append(picked)
-    return pd.concat(picks, ignore_index=True)
+    return plain(pd.concat(picks, ignore_index=True))
 
 
 def fairest(chosen: pd.DataFrame) -> pd.DataFrame:
     """The rows of `cv` for each problem that has them, and of `oracle` for the others."""
-    has_cv = chosen["problem"].isin(chosen["problem"][chosen["selection"] == "cv"])
+    has_cv = chosen["problem"].isin(chosen["problem"][chosen["selection"] == "cv"].unique())
     return chosen[(chosen["selection"] == "cv") == has_cv]

@@ -3,15 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from .selection import CELL, SOLVED, attempted, groups, lost_folds
+from .selection import CELL, SOLVED, attempted, groups, lost_folds, plain
 
 
 def _paths(rows: pd.DataFrame) -> pd.DataFrame:
-    return (
+    return plain(
         rows.assign(failed=~rows["solved"], unproved=rows["status"] != "optimal")
-        .groupby([*CELL, "model", "solver"], sort=False)
+        .groupby([*CELL, "model", "solver"], sort=False, observed=True)
         .agg(
             seconds=("seconds", "sum"),
+            gap=("gap", "max"),
             points=("eps", "size"),
             failed=("failed", "any"),
             unproved=("unproved", "any"),
@@ -20,12 +21,17 @@ def _paths(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _beside_named_solvers(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the models that some solver other than the default was given."""
+    return rows[rows["model"].isin(rows["model"][rows["solver"] != "auto"].unique())]
+
+
 def times(results: pd.DataFrame) -> pd.DataFrame:
     """Seconds for a whole path, over the seeds. Cross-validation is not included."""
     rows = attempted(results)
     table = (
         _paths(rows)
-        .groupby(CELL[:3], sort=False)
+        .groupby(CELL[:3], sort=False, observed=True)
         .agg(
             paths=("seed", "size"),
             points=("points", "max"),
@@ -33,9 +39,10 @@ def times(results: pd.DataFrame) -> pd.DataFrame:
             longest=("seconds", "max"),
             total=("seconds", "sum"),
             failed=("failed", "sum"),
+            largest_gap=("gap", "max"),
         )
     )
-    return table.assign(largest_gap=rows.groupby(CELL[:3])["gap"].max()).reset_index()
+    return table.reset_index()
 
 
 def speedups(results: pd.DataFrame) -> pd.DataFrame:
@@ -45,6 +52,7 @@ def speedups(results: pd.DataFrame) -> pd.DataFrame:
     `failed`, the solver stopped early, so its time is not that of a solve.
     """
     rows, on = attempted(results), ["problem", "n", "model", "seed", "eps"]
+    rows = plain(_beside_named_solvers(rows))
     default = rows.loc[rows["solver"] == "auto", [*on, "seconds", "objective", "status"]]
     pairs = rows[rows["solver"] != "auto"].merge(default, on=on, suffixes=("", "_auto"))
     table = []
@@ -77,11 +85,14 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
 
     `share` of a solver's paths were proved optimal within `ratio` times the fastest solver's time.
     """
-    paths, instance = _paths(attempted(results)), ["problem", "n", "model", "seed"]
-    paths = paths[paths.groupby(instance)["solver"].transform("nunique") > 1]
+    paths, instance = (
+        _paths(_beside_named_solvers(attempted(results))),
+        ["problem", "n", "model", "seed"],
+    )
+    paths = paths[paths.groupby(instance, observed=True)["solver"].transform("nunique") > 1]
     paths = paths.assign(seconds=paths["seconds"].mask(paths["unproved"]))
     paths = paths.assign(
-        ratio=paths["seconds"] / paths.groupby(instance)["seconds"].transform("min")
+        ratio=paths["seconds"] / paths.groupby(instance, observed=True)["seconds"].transform("min")
     )
     rows = [
         key
@@ -94,11 +105,11 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
 
 def failures(results: pd.DataFrame) -> pd.DataFrame:
     """Rows without a decision or without cross-validation, by status, each with a message."""
+    results = plain(results[lost_folds(results) | ~results["status"].isin(SOLVED)])
     status = results["status"].mask(lost_folds(results), "no cv")
     rows = results.assign(message=results.get("message", ""), status=status).fillna({"message": ""})
     return (
-        rows[~rows["status"].isin(SOLVED)]
-        .groupby(["problem", "label", "status"], sort=False)
+        rows.groupby(["problem", "label", "status"], sort=False, observed=True)
         .agg(rows=("seed", "size"), seeds=("seed", "nunique"), message=("message", "first"))
         .reset_index()
     )

@@ -53,7 +53,7 @@ def findings(
         said.append(f"{problem} has no pair of {baseline} and another method to compare.")
     said += [
         f"{k} {_SAMPLING[s]}"
-        for k, s in rows.groupby("problem", sort=False)["sampling"].first().items()
+        for k, s in rows.groupby("problem", sort=False, observed=True)["sampling"].first().items()
         if s in _SAMPLING
     ]
     if failed := int((~rows["solved"]).sum()):

@@ -204,6 +204,7 @@ def test_an_edit_to_a_method_its_imports_or_its_data_is_never_stale(computed, tm
     assert computed(suite, data=data) == 2
 
 
+@pytest.mark.slow
 def test_a_script_with_no_main_guard_resumes_and_notices_its_own_edits(tmp_path):
     script = f"""
 from dataclasses import dataclass
@@ -250,6 +251,7 @@ print(run({small_suite("saa", seeds=1)!r}, "out", add=Mine())["decision"].iloc[-
         ),
     ],
 )
+@pytest.mark.slow
 def test_the_case_studies(tmp_path, suite, prices, lowest):
     table = run(suite, tmp_path, data=prices)
     assert set(table["status"]) == {"optimal"}

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ....problems import Newsvendor
 from ....scenarios import Array
 from ....scenarios.checks import as_weights
+from ...definitions.regularizer import Regularizer
 from .saa import saa_order
 
 # How far past a scenario an order goes, relative to the product's data.
@@ -23,6 +24,7 @@ class Ladder:
     """
 
     orders: Array  # (d, rungs)
+    start: float  # the sample mean at rung 0 of every product
     costs: Array  # (d, rungs): the rise in the sample mean over rung 0
     heights: NDArray[np.intp]  # (d,): the last true rung
     squares: Array  # (d, rungs, m): the squared slope of F in the product at each scenario
@@ -51,8 +53,20 @@ class Ladder:
         beyond = side[:, None, None] * (orders[..., None] - points.T[:, None])
         passed = beyond > clear[:, None, None]
         flat, steep = np.minimum(b, u)[:, None, None], np.maximum(b, u)[:, None, None]
-        return cls(orders, costs - costs[:, :1], heights, np.where(passed, flat, steep) ** 2)
+        mean = float(weights @ problem.losses(start, sample))
+        return cls(orders, mean, costs - costs[:, :1], heights, np.where(passed, flat, steep) ** 2)
 
     def decisions(self, rungs: NDArray[np.intp]) -> Array:
         """The orders at `rungs`, shape (..., d)."""
         return self.orders[np.arange(len(self.orders)), rungs]
+
+    def objectives(self, rungs: NDArray[np.intp], penalty: Regularizer, grid: Array) -> Array:
+        """The sample mean plus ε R, for each row of `rungs` and its ε."""
+        at = np.arange(len(self.orders)), rungs
+        squares = self.squares[at].sum(axis=1)
+        roots = (
+            np.sqrt(squares) @ penalty.weights
+            if penalty.linear
+            else np.sqrt(squares @ penalty.weights)
+        )
+        return np.asarray(self.start + self.costs[at].sum(axis=1) + grid * roots)

@@ -5,12 +5,10 @@ import numpy as np
 from ....problems import Newsvendor
 from ....scenarios import Array
 from ...bases.path import exact
-from ...definitions.instance import Instance
 from ...interface.solution import Solution
 from ...paper.sbr import SBRSAA
 from ...solvers.proof import floor_of, judged
 from .ladder import Ladder
-from .saa import saa_order
 from .submodular import LinearPenalty
 
 
@@ -32,8 +30,8 @@ def quadratic(
         corners[corner:, k] = rung
     at = np.arange(len(ladder.heights)), corners
     values = ladder.costs[at].sum(axis=1) + np.outer(grid, np.sqrt(mean_squares[at].sum(axis=1)))
-    xs = ladder.decisions(corners[np.where(grid > 0, values.argmin(axis=1), 0)])
-    objectives = penalty.objectives(Instance(problem, sample, weights), xs, grid)
+    rungs = corners[np.where(grid > 0, values.argmin(axis=1), 0)]
+    xs, objectives = ladder.decisions(rungs), ladder.objectives(rungs, penalty, grid).tolist()
     return [Solution.proved(x, value) for x, value in zip(xs, objectives, strict=True)]
 
 
@@ -57,12 +55,11 @@ def linear(
 ) -> list[Solution]:
     penalty = method.regularizer(problem, sample, weights)
     ladder = Ladder.of(problem, sample, penalty.points, weights)
-    losses = problem.losses(saa_order(problem, sample, weights), sample)
+    losses = problem.losses(ladder.orders[:, 0], sample)
     floor = floor_of(losses, weights)
     rungs, shortfalls = LinearPenalty(ladder, penalty.weights).minimize(grid)
-    xs = ladder.decisions(rungs)
-    objectives = penalty.objectives(Instance(problem, sample, weights), xs, grid)
+    xs, objectives = ladder.decisions(rungs), ladder.objectives(rungs, penalty, grid).tolist()
     return [
         judged(x, value, value - shortfall, floor)
-        for x, value, shortfall in zip(xs, objectives, shortfalls, strict=True)
+        for x, value, shortfall in zip(xs, objectives, shortfalls.tolist(), strict=True)
     ]

@@ -81,7 +81,8 @@ class Cone:
 
     def values(self, w: Array) -> tuple[Array, Array]:
         """For each row of `w`, the least best τ and the sample mean of F there."""
-        losses = w @ self.losses.T
+        # Unlike BLAS, einsum rounds a row alike in any batch, so that every path starts at SAA's τ.
+        losses = np.einsum("ed,nd->en", w, self.losses)
         taus = value_at_risk(losses, self.alpha, self.weights)
         excess = np.maximum(losses - taus[:, None], 0) @ self.cap
         return taus, w @ self.mean + self.rho * taus + excess

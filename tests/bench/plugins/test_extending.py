@@ -72,6 +72,7 @@ def test_parameters_generators_selectors_and_entry_points(tmp_path, monkeypatch)
     } == pytest.approx({"padded(rate=0.01)": 4.04, "padded(rate=0.5)": 6, "sbr-saa(first, k=2)": 4})
 
 
+@pytest.mark.slow
 def test_new_files_run_as_they_are_and_never_overwrite(tmp_path):
     for what, name in (("method", "my idea.py"), ("suite", "mine.toml")):
         assert drobench("new", what, name, cwd=tmp_path).returncode == 0
@@ -87,6 +88,7 @@ def test_new_files_run_as_they_are_and_never_overwrite(tmp_path):
 
 
 @pytest.mark.parametrize("name", BUILT_IN["method"])
+@pytest.mark.slow
 def test_every_built_in_method_conforms(name):
     findings = examine(name)
     assert len(findings) >= 5
@@ -101,6 +103,7 @@ def ones(self, problem, sample, eps):
     return np.ones(5)
 
 
+@pytest.mark.slow
 def test_each_flaw_is_named_with_its_mend():
     lock = threading.Lock()
 

@@ -24,6 +24,7 @@ def test_format_1_opens_whole(old):
         row
         for number in (1, 2)
         for row in load(old, number)[["status", "mean", "cv_mean", "decision"]]
+        .astype(object)
         .fillna(0)
         .to_numpy()
         .tolist()

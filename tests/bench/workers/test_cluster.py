@@ -34,6 +34,7 @@ def client(tmp_path):
         yield client
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_table_without_the_users_files(
     client, tmp_path, faults, monkeypatch
 ):
@@ -85,6 +86,7 @@ def test_a_cluster_gives_the_local_table_without_the_users_files(
         run(small_suite("saa"), tmp_path / "mismatch", client=client)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_nothing(client, tmp_path, faults, stuck):
     suite = small_suite("saa", faults("Gated"), seeds=3)
     with ThreadPoolExecutor(1) as thread:

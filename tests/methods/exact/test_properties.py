@@ -50,6 +50,7 @@ def test_the_objective_is_the_definition_at_the_decision(instances, name, data):
 @both
 @pytest.mark.parametrize("name", METHODS)
 @given(data=st.data())
+@pytest.mark.slow
 def test_the_exact_algorithm_equals_the_published_model(instances, name, data):
     case, point = data.draw(instances()), data.draw(st.integers(0, 5))
     solver = "scip" if "sbr" in name else data.draw(st.sampled_from(["clarabel", "ecos"]))
@@ -103,6 +104,7 @@ def test_a_path_keeps_the_grids_order_and_agrees_with_single_solves(name, case):
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("norm", [1, np.inf])
 @given(case=either, point=st.integers(1, 5))
+@pytest.mark.slow
 def test_other_ground_norms_agree_across_solvers(order, norm, case, point):
     eps = case.grid[point]
     default = WDRO(order, norm).solve(case.problem, case.sample, eps)

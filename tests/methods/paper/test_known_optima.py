@@ -63,6 +63,7 @@ def test_newsvendor_default(case):
         ("sbr-saa-l", "scip"),
     ],
 )
+@pytest.mark.slow
 def test_newsvendor_published(case, name, solver):
     compare(newsvendor(case), case, name, solver, slice(0, None, 2), rel=2e-5)
 
@@ -87,6 +88,7 @@ def test_portfolio_default(case):
         (7, "sbr-saa", "scip"),
     ],
 )
+@pytest.mark.slow
 def test_portfolio_published(case, name, solver):
     compare(portfolio(PORTFOLIO[case]), PORTFOLIO[case], name, solver, slice(0, None, 20), rel=2e-5)
 

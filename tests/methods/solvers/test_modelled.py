@@ -90,6 +90,7 @@ def test_the_model_keeps_its_multipliers():
 
 
 @pytest.mark.parametrize("solver", ["auto", "clarabel", "ecos", "highs", "scs"], indirect=True)
+@pytest.mark.slow
 def test_a_linear_program_in_uneven_units_is_never_wrongly_optimal(solver):
     @given(SEEDS)
     def holds(seed):
@@ -131,6 +132,7 @@ def market_split():
 
 
 @pytest.mark.parametrize("solver", INTEGER, indirect=True)
+@pytest.mark.slow
 def test_an_incumbent_at_the_time_limit_is_kept_with_its_gap(solver):
     with limited(1.5):
         found = solve_cvxpy(*market_split(), solver)
