@@ -7,9 +7,10 @@ if TYPE_CHECKING:
     from .conformance import check
     from .results.loading import load
     from .runner import run
+    from .tracking import tracked
 
-__all__ = ["check", "load", "run"]
-_HOMES = {"check": "conformance", "load": "results.loading", "run": "runner"}
+__all__ = ["check", "load", "run", "tracked"]
+_HOMES = {"check": "conformance", "load": "results.loading", "run": "runner", "tracked": "tracking"}
 
 
 def __getattr__(name: str) -> Any:

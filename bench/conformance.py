@@ -15,6 +15,7 @@ from .planning.variants import MethodSource, make_method
 from .plugins.catalog import BUILT_IN
 from .plugins.importer import Importer, locate
 from .plugins.parcel import Parcel
+from .workers.isolation import globals_seeded
 from .workers.job import SOLVED, Job, Work
 from .workers.scoring import fault
 from .workers.supervisor import Supervisor
@@ -134,7 +135,11 @@ class _Trial:
         return None
 
     def _solve(self) -> list[Solution]:
-        return [self.method.solve(self.problem, self.sample, eps) for eps in self.grid]
+        solutions = []
+        for eps in self.grid:
+            with globals_seeded(0, "method"):
+                solutions.append(self.method.solve(self.problem, self.sample, eps))
+        return solutions
 
     def _is_feasible(self) -> str | None:
         self.solutions = self._solve()
@@ -155,7 +160,11 @@ class _Trial:
 
     def _path_agrees(self) -> str | None:
         order = np.roll(np.arange(len(self.grid)), 2)
-        path = self.method.path(self.problem, self.sample, [self.grid[k] for k in order])
+        radii, path = [self.grid[k] for k in order], []
+        whole = self.method.solves_whole_path(self.problem)
+        for part in [radii] if whole else [[eps] for eps in radii]:  # as a run asks for them
+            with globals_seeded(0, "method"):
+                path += self.method.path(self.problem, self.sample, part)
         if len(path) != len(order):
             return f"path gives {len(path)} solutions for {len(order)} values: give one for each"
         for k, point in zip(order, map(as_solution, path), strict=True):

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
 from ..scenarios.files.table import Source
-from .errors import RunStopped
 from .planning.generators import UserData
 from .planning.pending import Pending
 from .planning.plan import Overrides, Plan, make_plan
@@ -26,7 +24,8 @@ from .planning.variants import MethodSource
 from .plugins.importer import Importer
 from .plugins.versions import cores
 from .progress import progress, say
-from .results.database import Store, open_store
+from .results.database import Held, Store
+from .results.folder import save_last, write_tracebacks, writing
 from .workers.job import Outcome
 from .workers.local import LocalPool
 from .workers.supervisor import IN_WORKER
@@ -51,6 +50,7 @@ def run(
     retry: bool = False,
     scheduler: str | None = None,
     client: Client | None = None,
+    fresh: bool = False,
 ) -> pd.DataFrame:
     """Compute what `out` lacks of a suite, and return the suite's results table.
 
@@ -76,7 +76,7 @@ def run(
     folder = Path("results", plan.suite.name) if out is None else Path(out).expanduser()
 
     with ExitStack() as stack:
-        pending = Pending(plan, folder, retry)
+        pending = Pending(plan, folder, retry, fresh)
         remote = client or scheduler
         workers = min(jobs or cores(), pending.count)
         preflight(plan, pending.groups(), 1 if remote else workers)
@@ -84,15 +84,17 @@ def run(
         if remote and pending.count:
             from .workers.cluster import connect
 
-            client = connect(remote)
+            client = connect(remote, plan.software)
             if client is not remote:
                 stack.callback(client.close)
         for note in [*plan.notes, *(f"{k} is not run: {why}" for k, why in plan.not_run.items())]:
             say(note)
-        stack.enter_context(_alone_in(folder))
-        store = stack.enter_context(open_store(folder, create=True))
-        pending = Pending(plan, folder, retry)  # another run may have added cells meanwhile
+        store = stack.enter_context(writing(folder))
+        pending = Pending(plan, folder, retry, fresh)  # another run may have added cells meanwhile
+        for note in pending.notes:
+            say(note)
         number = store.begin_run(setup)
+        stack.callback(lambda: write_tracebacks(store.tracebacks(setup), folder))
         if pending.count:
             say(f"Running {pending.count:,} of {plan.cells:,} cells into {folder}.")
             _compute(plan, pending, store, max(workers, 1), client)
@@ -100,7 +102,6 @@ def run(
             say(f"All {plan.cells:,} cells are already in {folder}.")
         table = store.table(setup)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
-        _write_tracebacks(store.tracebacks(setup), folder)
         if (others := store.count() - plan.cells) > 0:
             earlier = ", ".join(f"{k} ({s.suite})" for k, s in store.runs().items() if k != number)
             say(
@@ -115,33 +116,15 @@ def _several(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
 
 
-@contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / ".lock")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            say(f"Another run is using {folder}. Waiting for it to end.")
-            lock.acquire()
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be written ({error.strerror}); choose another --out"
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
 def _compute(
     plan: Plan, pending: Pending, store: Store, workers: int, client: Client | None
 ) -> None:
     if client:
         from .workers.cluster import ClusterPool
 
-        pool: LocalPool | ClusterPool = ClusterPool(plan.parcels, pending.jobs(), client)
+        pool: LocalPool | ClusterPool = ClusterPool(
+            plan.parcels, pending.jobs(), client, plan.software
+        )
     else:
         pool = LocalPool(plan.parcels, pending.jobs(), workers)
     start, done, solving, scoring = time.monotonic(), 0, 0.0, 0.0
@@ -149,27 +132,21 @@ def _compute(
     try:
         with progress(pending.count) as show:
             while done < pending.count:
+                known = len(unsaved)
                 pool.collect(unsaved)
-                store.add(unsaved)
-                done += len(unsaved)
-                solving += sum(outcome.solving for outcome in unsaved)
-                scoring += sum(outcome.scoring for outcome in unsaved)
-                unsaved.clear()
+                done += len(unsaved) - known
+                solving += sum(outcome.solving for outcome in unsaved[known:])
+                scoring += sum(outcome.scoring for outcome in unsaved[known:])
+                with suppress(Held):  # the workers go on, and their cells wait for the next try
+                    store.add(unsaved, seconds=0)
+                    unsaved.clear()
                 show(done)
-    finally:
+    except BaseException:
         pool.close(unsaved)
-        store.add(unsaved)
+        with suppress(Held):
+            save_last(store, unsaved, seconds=1)
+        raise
+    pool.close(unsaved)
+    save_last(store, unsaved, seconds=None)
     elapsed = time.monotonic() - start
     say(f"Took {elapsed:.1f} s. Workers spent {solving:.1f} s solving and {scoring:.1f} s scoring.")
-
-
-def _write_tracebacks(entries: list[str], folder: Path) -> None:
-    path = folder / "errors.log"
-    try:
-        if entries:
-            path.write_text("".join(entries), encoding="utf-8")
-            say(f"The tracebacks of {len(entries):,} cells are in {path}.")
-        else:
-            path.unlink(missing_ok=True)
-    except OSError as error:
-        raise RunStopped(f"cannot write {path} ({error.strerror})") from None

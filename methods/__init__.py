@@ -2,7 +2,7 @@
 
 from . import exact  # noqa: F401  (registers the algorithms)
 from .bases.convex import ConvexMethod
-from .interface.clock import time_left
+from .interface.clock import time_left_for_method as time_left
 from .interface.method import Method
 from .interface.solution import Solution
 from .paper.saa import SAA

@@ -22,7 +22,14 @@ def cvar(losses: Array, tail: float) -> float:
     """The mean of the worst `tail` share of the losses, the last of them counted in part."""
     n = len(losses)
     count = min(math.floor(tail * n) + 1, n)
-    worst = np.partition(losses, n - count)[n - count :]
+    if n >= 20_000 and tail < 0.2:
+        # A part of the losses shows roughly where the tail starts, which spares most of the
+        # sorting.
+        part = losses[::32]
+        rank = int(len(part) * (1 - 1.3 * tail)) - 20
+        candidates = losses.compress(~(losses < np.partition(part, rank)[rank]))
+        losses = candidates if len(candidates) >= count else losses
+    worst = np.partition(losses, len(losses) - count)[len(losses) - count :]
     return float(worst[0] + (worst - worst[0]).sum() / (tail * n))
 
 

@@ -53,4 +53,5 @@ class RunSetup(_Record):
     notes: list[str] = []
     not_run: dict[str, str] = {}  # each problem that has no data, and why
     problems: list[ProblemSetup] = []
+    format: int = 1  # of the store when the run was made
     machines: list[dict[str, str]] = []  # those that computed its cells

@@ -48,7 +48,7 @@ def yahoo_prices(tickers: Sequence[str], first: pd.Timestamp, last: pd.Timestamp
     symbols = [*(ticker.upper() for ticker in tickers), YAHOO_INDEX]
     digest = hashlib.sha256(" ".join(symbols).encode()).hexdigest()[:8]
     path = cache_folder() / f"yahoo-{first:%Y%m%d}-{last:%Y%m%d}-{digest}.csv"
-    if path.is_file():
+    if path.is_file() and _is_whole(pd.read_csv(path, index_col=0, parse_dates=True), first, last):
         return path
     try:
         import yfinance
@@ -77,8 +77,16 @@ def yahoo_prices(tickers: Sequence[str], first: pd.Timestamp, last: pd.Timestamp
             f"Yahoo sent no prices{'' if empty else ' for ' + ', '.join(missing)}, as when it is "
             f"out of reach or throttles: try again later, {_OWN_FILE}"
         )
+    # What ends early may be all that there is yet, so it is used. It is asked for again next time.
     _keep(path, closes.to_csv(index_label="Date", date_format="%Y-%m-%d").encode())
     return path
+
+
+def _is_whole(closes: pd.DataFrame, first: pd.Timestamp, last: pd.Timestamp) -> bool:
+    """Whether the prices start in time, and every ticker's reach the last trading days."""
+    week = pd.Timedelta(days=5)
+    recent = closes[closes.index > last.normalize() - week]
+    return bool(len(recent) and closes.index[0] < first + week and recent.notna().any().all())
 
 
 def skfolio_prices() -> tuple[Path, Path]:

@@ -230,6 +230,9 @@ def distance(case, name, worst):
         return np.mean(entropy if name == "kl-dro" else (ratio - 1) ** 2)
     method, m = case.method(name), len(worst.weights)
     costs = np.linalg.norm(worst.points[:, None] - case.sample, method.norm, axis=2) ** method.order
+    nearest = costs.argmin(axis=1)
+    if np.allclose(np.bincount(nearest, worst.weights, n), 1 / n, rtol=1e-13, atol=0):
+        return (worst.weights @ costs.min(axis=1)) ** (1 / method.order)
     # The variables are the shares of each point's mass, which may be tiny, and far away.
     costs = np.minimum(costs * worst.weights[:, None] / case.radius**method.order, 1e5)
     rules = np.vstack([np.kron(np.eye(m), np.ones(n)), np.kron(n * worst.weights, np.eye(n))])

@@ -23,7 +23,7 @@ app = typer.Typer(
 
 Format = StrEnum("Format", ["text", "markdown", "latex", "json", "html"])
 Kind = StrEnum("Kind", ["prices", "returns", "demand"])
-Template = StrEnum("Template", ["method", "suite"])
+Template = StrEnum("Template", ["method", "suite", "tracking"])
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote.")]
 RunNumber = Annotated[
@@ -66,6 +66,9 @@ def run(
     ] = None,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Bound each cell.")] = None,
     retry: Annotated[bool, Option("--retry", help="Run failed cells again.")] = False,
+    fresh: Annotated[
+        bool, Option("--fresh", help="Compute again what other versions computed.")
+    ] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
     kind: Annotated[Kind | None, Option(help="Data: what it holds.")] = None,
     columns: Columns = None,
@@ -95,6 +98,7 @@ def run(
         add=add,
         time_limit=time_limit,
         retry=retry,
+        fresh=fresh,
         scheduler=scheduler,
     )
     folder = Path(table.attrs["out"])
@@ -139,6 +143,18 @@ def export(folder: Folder, run: RunNumber = None) -> None:
     sys.stdout.write(to_csv(load(folder, run)))
 
 
+@app.command()
+def merge(
+    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Folders that `run` wrote.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to join them in.")],
+) -> None:
+    """Join folders of results into one that reports as a whole."""
+    from ..results import merging
+
+    setup = merging.merge(folders, out)
+    say(f"Merged {setup.cells:,} cells into {out}. Next:\n  drobench report {out}")
+
+
 @app.command("list")
 def list_names() -> None:
     """List the suites, problems, methods and installed solvers."""
@@ -158,10 +174,11 @@ def list_names() -> None:
 
 @app.command()
 def new(what: Template, path: Path) -> None:
-    """Write a method or a suite to start from."""
+    """Write a method or a suite to start from, or set up tracking in your own repository."""
     from .starters import write_starter
+    from .tracking_files import write_tracking
 
-    say(write_starter(what, path))
+    say(write_tracking(path) if what == "tracking" else write_starter(what, path))
 
 
 @app.command()

@@ -1,26 +1,71 @@
 """The cells of a plan that a folder lacks, and the order in which they run."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..results.database import FILE, open_store
+from ...reports.text.wording import counted
+from ..plugins.inputs import present
+from ..plugins.versions import differences, hardware, software
+from ..results.database import FILE, Store, open_store
 from ..workers.job import Job
 from .plan import Case, Plan, Series
 
+_KEPT = "Keeping {}, although {}. --fresh computes them again."
+_AGAIN = "Replacing {}, since {}."
+
 
 class Pending:
-    def __init__(self, plan: Plan, folder: Path, retry: bool) -> None:
+    def __init__(self, plan: Plan, folder: Path, retry: bool = False, fresh: bool = False) -> None:
         self._plan = plan
         self._keys = {series: series.key for series in plan.series}
         self._done: dict[Series, set[tuple[int, int]]] = {series: set() for series in plan.series}
+        self._counts: Counter[tuple[str, str]] = Counter()  # of cells, by what happens and why
         # An empty file is a store that another run is just creating.
         if (folder / FILE).is_file() and (folder / FILE).stat().st_size:
             with open_store(folder) as store:
-                for series, key in self._keys.items():
-                    seeds, sizes = set(series.case.seeds), series.case.sizes
-                    stored = store.finished(key, series.work.time_limit, retry)
-                    self._done[series] = {(s, n) for s, n in stored if s in seeds and n in sizes}
+                for series in plan.series:
+                    self._sort_out(series, store, retry, fresh)
         self.count = plan.cells - sum(map(len, self._done.values()))
+
+    def _sort_out(self, series: Series, store: Store, retry: bool, fresh: bool) -> None:
+        seeds, sizes, done = set(series.case.seeds), series.case.sizes, self._done[series]
+        now = {"python": hardware()["python"], **software(series.work.software)}
+        limit, seen = series.work.time_limit or math.inf, set()
+        for cell in store.stored(self._keys[series]):
+            if cell.seed not in seeds or cell.n not in sizes:
+                continue
+            seen.add((cell.seed, cell.n))
+            if (retry and cell.incomplete) or (cell.cut_short_at or math.inf) < limit:
+                continue
+            if changed := next((k for k, held in cell.inputs.items() if present(k) != held), None):
+                self._counts[_AGAIN, f"{changed}, which their code read, has changed"] += 1
+                continue
+            if other := differences(cell.machine, now):
+                listed = ", ".join(f"{what} {then} (now {own})" for what, then, own in other)
+                self._counts[_AGAIN if fresh else _KEPT, f"they were computed with {listed}"] += 1
+            if not (other and fresh):
+                done.add((cell.seed, cell.n))
+        for count, correction in reversed(list(enumerate(series.corrections))):
+            cells = {(cell.seed, cell.n) for cell in store.stored(series.key_after(count))}
+            outdated = {(seed, n) for seed, n in cells - seen if seed in seeds and n in sizes}
+            self._counts[_AGAIN, correction.reason] += len(outdated)
+            seen |= outdated
+        if not seen and (series.case.parcel.is_users or series.variant.parcel.is_users):
+            count = store.first_format_cells(series.case.label, series.variant.label)
+            self._counts[_AGAIN, "format 1 did not record all that a user's code depends on"] += (
+                count
+            )
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know, before any work, of the cells that the folder holds."""
+        return [
+            form.format(counted(count, "stored cell"), why)
+            for (form, why), count in self._counts.items()
+            if count
+        ]
 
     def groups(self) -> Iterator[tuple[Case, int, int, list[Series]]]:
         """Each replication with the series that it lacks. The problems take turns, seed by seed."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from ...methods import SBRSAA, ConvexMethod
@@ -12,9 +13,11 @@ from ...problems.risk import tail_warnings
 from ...scenarios import AdverseDays, InputError
 from ...scenarios.errors import unknown
 from ..plugins import catalog
+from ..plugins.corrections import CORRECTIONS, Correction
+from ..plugins.digests import key_of
 from ..plugins.importer import Importer
-from ..plugins.parcel import Parcel, digest_of
-from ..plugins.versions import software
+from ..plugins.parcel import Parcel
+from ..plugins.versions import used_by
 from ..workers.job import Work
 from .generators import NoData, UserData, make_generator, reads_files
 from .suite import MAX_CELLS, MethodEntry, ProblemEntry, Suite, at, load_suite
@@ -44,11 +47,20 @@ class Series:
     variant: Variant
     work: Work
 
+    @cached_property
+    def corrections(self) -> list[Correction]:
+        given = self.variant.method, self.case.problem, self.case.generator
+        return [correction for correction in CORRECTIONS if correction.applies(*given)]
+
     @property
     def key(self) -> str:
-        """Changes with anything but seed and n that a cell's result depends on."""
-        work = self.work
-        return digest_of(work.case, work.method, work.grid, work.tail, work.folds, software())
+        """Changes with all that the user set, and with each correction of drobench that applies."""
+        return self.key_after(len(self.corrections))
+
+    def key_after(self, count: int) -> str:
+        """The key that it had when only the first so many of its corrections had been made."""
+        work, names = self.work, [correction.name for correction in self.corrections[:count]]
+        return key_of(work.case, work.method, work.grid, work.tail, work.folds, names)
 
 
 @dataclass
@@ -66,6 +78,10 @@ class Plan:
     @property
     def cells(self) -> int:
         return sum(len(series.case.seeds) * len(series.case.sizes) for series in self.series)
+
+    @property
+    def software(self) -> set[str]:
+        return {name for series in self.series for name in series.work.software}
 
     @property
     def parcels(self) -> dict[str, Parcel]:
@@ -223,6 +239,7 @@ def _add_part(plan: Plan, suite: Suite, methods: list[Variant], given: Overrides
                 entry.tail or settings.tail,
                 settings.folds if takes_eps else 0,
                 given.time_limit or plan.suite.settings.time_limit or settings.time_limit,
+                used_by(variant.method, (*case.parcel.packages, *variant.parcel.packages)),
             )
             plan.series.append(Series(case, variant, work))
     for method in settings.methods:

@@ -11,18 +11,21 @@ from ...problems import Periods, Problem
 from ...reports.run_setup import Parameters, ProblemSetup, RunSetup, SeriesSetup
 from ...scenarios import AdverseDays, Array, InputError
 from ..plugins.importer import locate
+from ..progress import printable
+from ..results.schema import FORMAT
 from .plan import Case, Plan, Series
 from .suite import at
 
 
 def setup_of(plan: Plan) -> RunSetup:
     return RunSetup(
-        suite=plan.suite.name,
+        suite=printable(plan.suite.name),
         description=plan.suite.settings.description,
         paper_claims=plan.suite.settings.paper_claims,
         cells=plan.cells,
-        notes=plan.notes,
-        not_run=plan.not_run,
+        format=FORMAT,
+        notes=list(map(printable, plan.notes)),
+        not_run={label: printable(why) for label, why in plan.not_run.items()},
         problems=[_problem(plan, case) for case in plan.cases],
     )
 

@@ -15,6 +15,7 @@ import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
@@ -53,6 +54,15 @@ def is_standard(module: str) -> bool:
 
 def is_installed(path: Path) -> bool:
     return any(path.resolve().is_relative_to(folder) for folder in _INSTALLED)
+
+
+@lru_cache(maxsize=10_000)
+def is_users_file(name: str) -> bool:
+    """Whether a file, or a notebook's cell, is neither drobench's nor an installed package's."""
+    if name.startswith("<"):
+        return not name.startswith("<frozen")
+    ours = {Path(importlib.import_module(f"drobench.{part}").__path__[0]) for part in _PARTS}
+    return not is_installed(Path(name)) and ours.isdisjoint(Path(name).parents)
 
 
 class Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
@@ -224,13 +234,7 @@ def locate(error: BaseException, default: object = "") -> str:
     """The file and line in the user's own code that an exception last passed through."""
     if isinstance(error, SyntaxError) and error.filename:
         return f"{error.filename}, line {error.lineno}"
-    ours = {
-        Path(sys.modules[f"drobench.{part}"].__path__[0])
-        for part in _PARTS
-        if f"drobench.{part}" in sys.modules
-    }
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        path = Path(frame.filename)
-        if path.is_absolute() and not is_installed(path) and ours.isdisjoint(path.parents):
-            return f"{path}, line {frame.lineno}"
+        if Path(frame.filename).is_absolute() and is_users_file(frame.filename):
+            return f"{frame.filename}, line {frame.lineno}"
     return str(default)

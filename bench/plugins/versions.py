@@ -1,56 +1,87 @@
-"""The software and the machine that results depend on."""
+"""The software and the machine that computed a cell."""
 
 import hashlib
 import os
 import platform
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
 
-_LIBRARIES = (
-    "numpy", "scipy", "kmedoids", "cvxpy", "clarabel", "ecos", "highspy", "pyscipopt",
-    "scs", "osqp", "gurobipy", "mosek", "cplex", "xpress", "cvxopt",
-)  # fmt: skip
+from ...methods import SBRSAA, ConvexMethod, Method
+from ...methods.paper.base import PaperMethod
+
+# What every cell uses. `source` is a digest of drobench's own code, apart from the rivals.
+_CORE = ("drobench", "source", "numpy", "scipy", "kmedoids", "cvxpy", "clarabel", "highspy")
+_SOLVER_PACKAGES = {"scip": "pyscipopt", "gurobi": "gurobipy", "highs": "highspy"}
+_RIVAL = "drobench.methods.rivals."
+
+
+def used_by(method: Method, packages: Iterable[str]) -> tuple[str, ...]:
+    """The names of the software that a method's cells use, given the packages that it imports."""
+    solver = method.solver if isinstance(method, PaperMethod | ConvexMethod) else "auto"
+    solver = (
+        "scip"
+        if solver == "auto" and (isinstance(method, SBRSAA) or "cvxpy" in packages)
+        else solver
+    )
+    solvers = [] if solver == "auto" else [_SOLVER_PACKAGES.get(solver, solver)]
+    rivals = [cls.__module__ for cls in type(method).__mro__ if cls.__module__.startswith(_RIVAL)]
+    return tuple(dict.fromkeys([*_CORE, *solvers, *rivals, *packages]))
+
+
+def software(names: Iterable[str]) -> dict[str, str]:
+    return {name: version_of(name) for name in names}
 
 
 @cache
-def version_of(module: str) -> str:
-    """The version of the installed package that provides a top-level module."""
+def version_of(name: str) -> str:
+    """The version of the package that provides a module, or a digest of drobench's own code."""
+    if name == "source":
+        files = [Path(__file__).parents[1] / "workers" / own for own in ("cell.py", "scoring.py")]
+        for part, pattern in (
+            ("scenarios", "*.py"),
+            ("problems", "**/*.py"),
+            ("methods", "**/*.py"),
+        ):
+            files += sorted(Path(import_module(f"drobench.{part}").__path__[0]).glob(pattern))
+        return _digest(file for file in files if file.parent.name != "rivals")
+    if name.startswith(_RIVAL):
+        return _digest([Path(import_module(name).__file__ or "")])
     with suppress(metadata.PackageNotFoundError):
-        return metadata.version(module)
-    return ",".join(map(metadata.version, metadata.packages_distributions().get(module, [])))
+        return metadata.version(name)
+    return (
+        ",".join(map(metadata.version, metadata.packages_distributions().get(name, []))) or "absent"
+    )
 
 
-@cache
-def software() -> dict[str, str]:
-    """Everything installed that can change a result. `source` digests drobench's own code."""
-    here = Path(__file__).parents[1] / "workers"
-    files = [here / "cell.py", here / "scoring.py"]
-    for part, pattern in (("scenarios", "*.py"), ("problems", "**/*.py"), ("methods", "**/*.py")):
-        files += sorted(Path(import_module(f"drobench.{part}").__path__[0]).glob(pattern))
+def _digest(files: Iterable[Path]) -> str:
     code = b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
-    versions = {"source": hashlib.sha256(code).hexdigest()[:12]}
-    for library in _LIBRARIES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[library] = metadata.version(library)
-    return versions
+    return hashlib.sha256(code).hexdigest()[:12]
+
+
+def differences(then: Mapping[str, str], now: Mapping[str, str]) -> list[tuple[str, str, str]]:
+    """For each thing that both name and that differs: what to call it, and its two versions."""
+    spoken = {"source": "drobench's source"}
+    return [
+        (spoken.get(name, name.replace(_RIVAL, "the source of ")), then[name], version)
+        for name, version in now.items()
+        if then.get(name, version) != version
+    ]
 
 
 @cache
-def machine() -> dict[str, str]:
+def hardware() -> dict[str, str]:
     processor = platform.machine()
     with suppress(OSError, IndexError):
-        processor = (
-            Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0].strip("\t :")
-        )
+        listed = Path("/proc/cpuinfo").read_text()
+        processor = listed.split("model name")[1].split("\n")[0].strip("\t :")
     return {
         "system": f"{platform.system()} {platform.machine()}",
         "processor": processor,
         "cores": str(cores()),
         "python": platform.python_version(),
-        "drobench": version_of("drobench"),
-        **software(),
     }
 
 

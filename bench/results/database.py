@@ -1,12 +1,13 @@
-"""The results store: one SQLite file, to which cells are only ever added. See docs/results.md."""
+"""The results store: one SQLite file, to which whole cells are added. See docs/results.md."""
 
 import json
-import math
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 from pydantic import ValidationError
@@ -14,61 +15,52 @@ from pydantic import ValidationError
 from ...reports.run_setup import RunSetup
 from ...scenarios import InputError
 from ..errors import RunStopped
+from ..progress import printable, say
 from ..workers.job import Outcome
-from .table import read_table
+from .schema import APPLICATION, FORMAT, keys_of_format_1, upgrade
+from .table import packed, read_table
 
 FILE = "results.sqlite"
-FORMAT = 1
-_APPLICATION = int.from_bytes(b"drob")
+# Seconds to wait for a reader to let go. SQLite's own wait is short, since Ctrl-C cannot end it.
+PATIENCE = 30.0
+_BUSY_SECONDS = 0.25
+_MEASURED = (
+    "eps", "status", "objective", "gap", "seconds", "mean", "cvar", "premium", "decision",
+    "message", "cv_mean", "regret", "weights_only", "nodes", "losses", "no_cv", "scores",
+)  # fmt: skip
+_OF_CELL = "series, seed, n, m, incomplete, cut_short_at, traceback, inputs"
 
-_MEASURED = {
-    "eps": "REAL NOT NULL", "status": "TEXT NOT NULL", "objective": "REAL", "gap": "REAL",
-    "seconds": "REAL", "mean": "REAL", "cvar": "REAL", "premium": "REAL", "decision": "TEXT",
-    "message": "TEXT", "cv_mean": "REAL", "regret": "REAL", "weights_only": "REAL",
-    "nodes": "INTEGER", "losses": "TEXT",
-}  # fmt: skip
+T = TypeVar("T")
 
-_SCHEMA = f"""
-BEGIN;
-PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {FORMAT};
-CREATE TABLE runs (
-    id INTEGER PRIMARY KEY, turn INTEGER NOT NULL, setup TEXT NOT NULL, exhibits TEXT
-);
-CREATE TABLE machines (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE);
-CREATE TABLE cells (
-    id INTEGER PRIMARY KEY, series TEXT NOT NULL, seed INTEGER NOT NULL, n INTEGER NOT NULL,
-    m INTEGER, machine INTEGER REFERENCES machines, incomplete INTEGER NOT NULL, cut_short_at REAL,
-    traceback TEXT NOT NULL, UNIQUE (series, seed, n)
-);
-CREATE TABLE results (
-    cell INTEGER NOT NULL REFERENCES cells ON DELETE CASCADE,
-    {", ".join(f"{name} {kind}" for name, kind in _MEASURED.items())},
-    PRIMARY KEY (cell, eps)
-);
-COMMIT;
-"""
-# Only a store with such scores has this table. The first release ignores it.
-_METRICS = """
-CREATE TABLE IF NOT EXISTS metrics (
-    cell INTEGER NOT NULL REFERENCES cells ON DELETE CASCADE, eps REAL NOT NULL,
-    scores TEXT NOT NULL, PRIMARY KEY (cell, eps)
-)
-"""
+
+class Held(RunStopped):
+    """Another connection keeps the store from being written."""
+
+
+class StoredCell(NamedTuple):
+    seed: int
+    n: int
+    incomplete: bool
+    cut_short_at: float | None
+    machine: dict[str, str]
+    inputs: dict[str, str]
 
 
 @contextmanager
-def open_store(folder: Path, create: bool = False) -> Iterator["Store"]:
-    path = folder / FILE
-    if not create and not path.is_file():
+def open_store(folder: Path, write: bool = False, name: str = FILE) -> Iterator["Store"]:
+    """Only a store that is opened to `write` is created, or brought up to the present format."""
+    path = folder / name
+    if not write and not path.is_file():
         raise InputError(f"{folder}: holds no {FILE}; name the folder that `drobench run` wrote")
     try:
-        # Writable even to read, since SQLite must be able to undo a killed run's last write.
-        address = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
-        with closing(sqlite3.connect(address, uri=True, timeout=600)) as connection:
-            _require_format(connection, path, create)
-            connection.execute("PRAGMA foreign_keys = ON")
-            yield Store(connection, path)
+        # By its path, since a URI cannot name a Windows share. It is writable even to read, as
+        # SQLite must be able to undo a killed run's last write.
+        with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
+            store = Store(connection, path)
+            store.patiently(lambda: store.prepare(write))
+            if not write:  # a writer only holds the file for a moment
+                connection.execute("PRAGMA busy_timeout = 20000")
+            yield store
     except (sqlite3.Error, json.JSONDecodeError, ValidationError) as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY):
@@ -80,82 +72,151 @@ def open_store(folder: Path, create: bool = False) -> Iterator["Store"]:
         ) from None
 
 
-def _require_format(connection: sqlite3.Connection, path: Path, create: bool) -> None:
-    def pragma(name: str) -> Any:
-        return connection.execute(f"PRAGMA {name}").fetchone()[0]
-
-    if create and pragma("page_count") == 0:
-        connection.executescript(_SCHEMA)
-    if pragma("page_count") == 0:
-        raise InputError(f"{path}: holds no results yet")
-    if pragma("application_id") != _APPLICATION:
-        raise InputError(
-            f"{path}: is not a drobench store, and was left untouched; use another --out"
-        )
-    if (found := pragma("user_version")) > FORMAT:
-        raise InputError(
-            f"{path}: has format {found}, newer than this drobench's {FORMAT}, and was left "
-            "untouched; upgrade drobench"
-        )
-    if (verdict := pragma("quick_check(1)")) != "ok":
-        raise sqlite3.DatabaseError(verdict.splitlines()[-1])
-
-
 class Store:
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
-        self._db, self.path = connection, path
+        self._db, self.path, self._format = connection, path, FORMAT
+        self._waiting = False
+        self._parsed: Callable[[str | None], Any] = cache(lambda text: json.loads(text or "{}"))
 
-    def finished(self, series: str, time_limit: float | None, retry: bool) -> set[tuple[int, int]]:
-        """The (seed, n) to leave alone. A cell that a limit cut short is due under a longer one."""
-        query = """SELECT seed, n FROM cells WHERE series = ? AND NOT (? AND incomplete)
-                   AND (cut_short_at IS NULL OR cut_short_at >= ?)"""
-        return set(self._db.execute(query, (series, retry, time_limit or math.inf)))
+    def patiently(self, work: Callable[[], T], seconds: float | None = None) -> T:
+        """Do `work` as one transaction, trying again while another connection is in the way."""
+        deadline = time.monotonic() + (PATIENCE if seconds is None else seconds)
+        while True:
+            try:
+                with self._db:
+                    result = work()
+                self._waiting = False
+                return result
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+                    raise
+            advice = f"{self.path} is held by another program, such as an open cursor in a notebook"
+            if time.monotonic() >= deadline:
+                raise Held(f"{advice}: close that")
+            if not self._waiting and time.monotonic() > deadline - PATIENCE + 2:
+                self._waiting = True
+                say(f"{advice}. Waiting for it to let go.")
 
-    def add(self, outcomes: list[Outcome]) -> None:
+    def prepare(self, write: bool) -> None:
+        def pragma(name: str) -> Any:
+            return self._db.execute(f"PRAGMA {name}").fetchone()[0]
+
+        empty, found = pragma("page_count") == 0, pragma("user_version")
+        if empty and not write:
+            raise InputError(f"{self.path}: holds no results yet")
+        if not empty and pragma("application_id") != APPLICATION:
+            raise InputError(
+                f"{self.path}: is not a drobench store, and was left untouched; use another --out"
+            )
+        if found > FORMAT:
+            raise InputError(
+                f"{self.path}: has format {found}, newer than this drobench's {FORMAT}, and was "
+                "left untouched; upgrade drobench"
+            )
+        if (verdict := pragma("quick_check(1)")) != "ok":
+            raise sqlite3.DatabaseError(verdict.splitlines()[-1])
+        self._db.execute("PRAGMA foreign_keys = ON")
+        if write and found < FORMAT:
+            upgrade(self._db, found)
+        self._format = FORMAT if write else found
+
+    @contextmanager
+    def up_to_date(self) -> Iterator["Store"]:
+        """The store in the present format: itself, or a passing copy."""
+        if self._format == FORMAT:
+            yield self
+            return
+        with closing(sqlite3.connect("")) as copy:
+            self._db.backup(copy)
+            twin = Store(copy, self.path)
+            twin.patiently(lambda: twin.prepare(write=True))
+            yield twin
+
+    @cached_property
+    def _earlier_keys(self) -> dict[str, str]:
+        return {} if self._format > 1 else {v: k for k, v in keys_of_format_1(self._db).items()}
+
+    def stored(self, series: str) -> list[StoredCell]:
+        inputs = "inputs" if self._format > 1 else "NULL"
+        query = f"""SELECT seed, n, incomplete, cut_short_at, description, {inputs}
+                    FROM cells JOIN machines ON machines.id = machine WHERE series = ?"""
+        return [
+            StoredCell(seed, n, incomplete, cut, self._parsed(machine), self._parsed(read))
+            for seed, n, incomplete, cut, machine, read in self._db.execute(
+                query, (self._earlier_keys.get(series, series),)
+            )
+        ]
+
+    def first_format_cells(self, problem: str, label: str) -> int:
+        """How many cells the latest run with these labels has, if that run is of format 1."""
+        for setup in reversed(self._runs):
+            for case in (case for case in setup.problems if case.label == problem):
+                for series in (series for series in case.methods if series.label == label):
+                    return len(self.stored(series.key)) if setup.format == 1 else 0
+        return 0
+
+    @cached_property
+    def _runs(self) -> list[RunSetup]:
+        return list(self.runs().values())
+
+    def add(self, outcomes: list[Outcome], seconds: float | None = None) -> None:
         """Store whole cells, all or none. A cell that is run again replaces itself."""
-        insert = f"INSERT INTO results VALUES (?{', ?' * len(_MEASURED)})"
-        with self._db as db:
+
+        def work() -> None:
             for outcome in outcomes:
-                job, machine = outcome.job, json.dumps(outcome.machine)
-                db.execute("INSERT OR IGNORE INTO machines (description) VALUES (?)", (machine,))
-                cell = db.execute(
-                    """INSERT OR REPLACE INTO cells VALUES (NULL, ?, ?, ?, ?,
-                       (SELECT id FROM machines WHERE description = ?), ?, ?, ?)""",
-                    (
-                        *(job.series, job.seed, job.n, outcome.m, machine),
-                        outcome.failed or outcome.cv_failed,
-                        job.work.time_limit if outcome.cut_short else None,
-                        outcome.traceback,
-                    ),
-                ).lastrowid
-                for row in outcome.rows:
-                    scores = dict(row.get("metrics", {}))
-                    measured = {**row, "weights_only": scores.pop("weights_only", None)}
-                    db.execute(insert, (cell, *map(measured.get, _MEASURED)))
-                    if scores:
-                        db.execute(_METRICS)
-                        further = cell, row["eps"], json.dumps(scores)
-                        db.execute("INSERT INTO metrics VALUES (?, ?, ?)", further)
+                self._insert(*_as_rows(outcome))
+
+        self.patiently(work, seconds)
+
+    def _insert(self, machine: str, cell: tuple[Any, ...], rows: list[tuple[Any, ...]]) -> None:
+        self._db.execute("INSERT OR IGNORE INTO machines (description) VALUES (?)", (machine,))
+        number = self._db.execute(
+            f"""INSERT OR REPLACE INTO cells (machine, packed, {_OF_CELL})
+                VALUES ((SELECT id FROM machines WHERE description = ?), ?{", ?" * len(cell)})""",
+            (machine, packed([dict(zip(_MEASURED, row, strict=True)) for row in rows]), *cell),
+        ).lastrowid
+        insert = (
+            f"INSERT INTO results (cell, {', '.join(_MEASURED)}) VALUES (?{', ?' * len(_MEASURED)})"
+        )
+        self._db.executemany(insert, [(number, *row) for row in rows])
+
+    def take_in(self, other: "Store", replace: bool = False) -> None:
+        """Add another store's cells. Of two copies of a cell, keep the one that got further."""
+        listed = f"""SELECT cells.id, description, {_OF_CELL}
+                     FROM cells JOIN machines ON machines.id = machine"""
+        own = "SELECT incomplete, cut_short_at FROM cells WHERE (series, seed, n) = (?, ?, ?)"
+        results = f"SELECT {', '.join(_MEASURED)} FROM results WHERE cell = ?"
+
+        def work() -> None:
+            for number, machine, *cell in other._db.execute(listed):
+                known = self._db.execute(own, cell[:3]).fetchone()
+                if replace or known is None or _progress(*cell[4:6]) > _progress(*known):
+                    self._insert(
+                        machine, tuple(cell), other._db.execute(results, (number,)).fetchall()
+                    )
+
+        self.patiently(work)
 
     def begin_run(self, setup: RunSetup) -> int:
         """Make `setup` the latest run. The same set-up keeps its number."""
-        text = json.dumps(setup.model_dump(exclude={"machines"}))
-        with self._db as db:
+        text, db = json.dumps(setup.model_dump(exclude={"machines"})), self._db
+
+        def work() -> int:
             found = db.execute("SELECT id FROM runs WHERE setup = ?", (text,)).fetchone()
-            run = (
-                found[0]
-                if found
-                else db.execute("INSERT INTO runs VALUES (NULL, 0, ?, NULL)", (text,)).lastrowid
-            )
+            new = "INSERT INTO runs VALUES (NULL, 0, ?, NULL)"
+            run = found[0] if found else db.execute(new, (text,)).lastrowid
             db.execute(
                 "UPDATE runs SET turn = (SELECT max(turn) + 1 FROM runs) WHERE id = ?", (run,)
             )
-        return int(run or 0)
+            return int(run or 0)
+
+        return self.patiently(work)
 
     def keep_figure_tables(self, run: int, tables: dict[str, pd.DataFrame]) -> None:
         text = json.dumps({name: frame.to_dict("list") for name, frame in tables.items()})
-        with self._db as db:
-            db.execute("UPDATE runs SET exhibits = ? WHERE id = ?", (text, run))
+        self.patiently(
+            lambda: self._db.execute("UPDATE runs SET exhibits = ? WHERE id = ?", (text, run))
+        )
 
     def runs(self) -> dict[int, RunSetup]:
         """Each run's set-up by its number, the latest last."""
@@ -197,4 +258,26 @@ class Store:
 
     def table(self, setup: RunSetup, lean: bool = False) -> pd.DataFrame:
         """A run's results table. A `lean` one holds only what a report needs, in less memory."""
-        return read_table(self._db, setup, lean)
+        return read_table(self._db, setup, lean, self._format)
+
+
+def _progress(incomplete: bool, cut_short_at: float | None) -> tuple[float, bool]:
+    return cut_short_at or float("inf"), not incomplete
+
+
+def _as_rows(outcome: Outcome) -> tuple[str, tuple[Any, ...], list[tuple[Any, ...]]]:
+    """The machine, the cell and its results, as the tables hold them."""
+    job, rows = outcome.job, []
+    for row in outcome.rows:
+        scores = dict(row.get("metrics", {}))
+        measured = {**row, "weights_only": scores.pop("weights_only", None)}
+        measured |= {"scores": json.dumps(scores) if scores else None}
+        measured |= {"message": printable(row.get("message", ""))}
+        rows.append(tuple(map(measured.get, _MEASURED)))
+    cell = (
+        *(job.series, job.seed, job.n, outcome.m, outcome.failed or outcome.cv_failed),
+        job.work.time_limit if outcome.cut_short else None,
+        printable(outcome.traceback),
+        json.dumps(outcome.inputs) if outcome.inputs else None,
+    )
+    return json.dumps(outcome.machine), cell, rows

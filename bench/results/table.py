@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from pandas.api.types import union_categoricals
 
 from ...reports.run_setup import ProblemSetup, RunSetup, SeriesSetup
+from ..plugins.versions import differences
+from .schema import NO_CV_IN_FORMAT_1
 
 COLUMNS = [
     "problem", "method", "label", "solver", "seed", "n", "m", "eps", "status", "objective", "gap",
     "seconds", "mean", "cvar", "premium", "decision", "message", "cv_mean", "regret",
-    "weights_only", "nodes", "losses", "model", "tail", "sampling", "overlap",
+    "weights_only", "nodes", "losses", "model", "tail", "sampling", "overlap", "no_cv", "machine",
 ]  # fmt: skip
 _NUMBERS = ["eps", "objective", "gap", "seconds", "mean", "premium", "cv_mean", "regret"]
 _USUAL_TEXT = {"status": "optimal", "message": "", "losses": None, "decision": None}
@@ -25,7 +27,21 @@ _JOIN = "FROM cells JOIN results ON results.cell = id WHERE series = ?"
 Columns = dict[str, Any]  # arrays, and categories for text
 
 
-def read_table(db: sqlite3.Connection, setup: RunSetup, lean: bool) -> pd.DataFrame:
+def packed(rows: list[dict[str, Any]]) -> bytes:
+    """A cell's `_NUMBERS` in one piece, which a large report reads many times as fast as rows.
+
+    After each row's comes 1 if it has more to read, as `_UNUSUAL` would find.
+    """
+    rare = ("weights_only", "losses", "scores")
+    marks = [
+        row["status"] != "optimal" or row["message"] != "" or any(row[k] is not None for k in rare)
+        for row in rows
+    ]
+    numbers = [[*map(row.get, _NUMBERS), mark] for row, mark in zip(rows, marks, strict=True)]
+    return np.array(numbers, dtype="<f8").tobytes()
+
+
+def read_table(db: sqlite3.Connection, setup: RunSetup, lean: bool, format: int) -> pd.DataFrame:
     """The rows in the suite's order, whatever the order of its cells.
 
     A `lean` table has its text as categories, and only the columns and decisions that a report
@@ -33,7 +49,9 @@ def read_table(db: sqlite3.Connection, setup: RunSetup, lean: bool) -> pd.DataFr
     """
     decisions = not lean or setup.paper_claims
     parts = [
-        _series(db, case, own, lean, decisions) for case in setup.problems for own in case.methods
+        _series(db, case, own, lean, decisions, format)
+        for case in setup.problems
+        for own in case.methods
     ]
     lengths, columns = [len(part["eps"]) for part in parts], {}
     present = dict.fromkeys(name for part in parts for name in part)
@@ -48,53 +66,79 @@ def read_table(db: sqlite3.Connection, setup: RunSetup, lean: bool) -> pd.DataFr
             columns[name] = pd.Series(texts if lean else _plain(texts))
         else:
             columns[name] = pd.Series(np.concatenate(own), copy=False)
+    columns["machine"] = pd.Series(_numbered(db, columns["machine"].to_numpy()))
     table = pd.DataFrame(columns, copy=False)
     return table if lean else table.astype({"m": "Int64", "nodes": "Int64"})
 
 
 def _series(
-    db: sqlite3.Connection, case: ProblemSetup, series: SeriesSetup, lean: bool, decisions: bool
+    db: sqlite3.Connection,
+    case: ProblemSetup,
+    series: SeriesSetup,
+    lean: bool,
+    decisions: bool,
+    format: int,
 ) -> Columns:
+    blob = "packed" if lean and format > 1 else "NULL"
+    listed = f"SELECT id, seed, n, machine, {blob} FROM cells WHERE series = ? ORDER BY id"
+    stored = db.execute(listed, (series.key,)).fetchall()
+    cells = np.array([row[:4] for row in stored], dtype=np.int64).reshape(-1, 4)
+    no_cv, scores = ("no_cv", "scores") if format > 1 else (NO_CV_IN_FORMAT_1, "NULL")
+    unusual = f"{_UNUSUAL} OR {scores} NOTNULL"
     names = _NUMBERS if lean else [*_NUMBERS, "cvar", "nodes", "m"]
-    # The cell's sign marks the rows that have more to read.
-    marked = f"CASE WHEN {_UNUSUAL} THEN -cell ELSE cell END"
-    cursor = db.execute(f"SELECT {marked}, {', '.join(names)} {_JOIN}", (series.key,))
-    read = np.fromiter(chain.from_iterable(cursor), dtype=float)
-    signed, *numbers = read.reshape(-1, len(names) + 1).T
-    cell = np.abs(signed)
-
-    # A seed may be too large for a float.
-    listed = db.execute("SELECT id, seed, n FROM cells WHERE series = ? ORDER BY id", (series.key,))
-    cells = np.array(listed.fetchall(), dtype=np.int64).reshape(-1, 3)
-    _, seed, n = cells[np.searchsorted(cells[:, 0], cell)].T
+    if lean and all(row[4] for row in stored):
+        blobs = [row[4] for row in stored]
+        *numbers, marked = np.frombuffer(b"".join(blobs), "<f8").reshape(-1, len(names) + 1).T
+        places = np.repeat(
+            np.arange(len(blobs)), [len(own) // (8 * len(names) + 8) for own in blobs]
+        )
+    else:
+        cursor = db.execute(f"SELECT cell, {', '.join(names)}, {unusual} {_JOIN}", (series.key,))
+        read = np.fromiter(chain.from_iterable(cursor), dtype=float)
+        owner, *numbers, marked = read.reshape(-1, len(names) + 2).T
+        places = np.asarray(np.searchsorted(cells[:, 0], owner))
+    cell, seed, n, machine = cells[places].T
     order = np.lexsort((numbers[0], seed, n))
     order = order[(np.isin(seed, case.each_seed) & np.isin(n, case.n))[order]]
     columns: Columns = {name: own[order] for name, own in zip(names, numbers, strict=True)}
-    columns |= {"seed": seed[order], "n": n[order]}
-    scored = bool(db.execute("SELECT 1 FROM sqlite_schema WHERE name = 'metrics'").fetchone())
-    wanted = decisions or scored or (signed < 0).any()
-    found = _unusual_rows(db, series.key, decisions, scored) if wanted else []
+    columns |= {"seed": seed[order], "n": n[order], "machine": machine[order].astype(np.int32)}
+    query = f"""SELECT cell, eps, weights_only, {", ".join([no_cv, scores, *_USUAL_TEXT])}
+                {_JOIN} AND (? OR {unusual})"""
+    wanted = decisions or marked.any()
+    found = db.execute(query, (series.key, decisions)).fetchall() if wanted else []
     columns |= _others(found, cell[order] + 1j * columns["eps"])
     same = series.model_dump(include={"method", "label", "solver", "model", "tail"})
     same |= {"problem": case.label, "sampling": case.sampling, "overlap": case.overlap}
     return columns | {name: _repeated(value, len(order)) for name, value in same.items()}
 
 
-def _unusual_rows(db: sqlite3.Connection, key: str, every: bool, scored: bool) -> list[Any]:
-    join = _JOIN.replace("WHERE", "LEFT JOIN metrics USING (cell, eps) WHERE") if scored else _JOIN
-    scores = "scores" if scored else "NULL"
-    query = f"""SELECT cell, eps, weights_only, {scores}, {", ".join(_USUAL_TEXT)}
-                {join} AND (? OR {_UNUSUAL} OR {scores} NOTNULL)"""
-    return db.execute(query, (key, every)).fetchall()
+def _numbered(db: sqlite3.Connection, machines: NDArray[Any]) -> NDArray[np.int32]:
+    """Numbers from 1, shared by the machines that agree on the hardware and versions in both.
+
+    A cell that failed before it started knows no machine, and has 0.
+    """
+    described = dict(db.execute("SELECT id, description FROM machines"))
+    numbers = np.zeros(max(described, default=0) + 1, dtype=np.int32)
+    groups: list[dict[str, str]] = []
+    for stored in pd.unique(machines).tolist():
+        own = json.loads(described[stored])
+        own.pop("cores", None)
+        if own:
+            alike = (k for k, group in enumerate(groups) if not differences(group, own))
+            if (place := next(alike, len(groups))) == len(groups):
+                groups.append({})
+            groups[place] |= own
+            numbers[stored] = place + 1
+    return numbers.take(machines)
 
 
 def _others(unusual: list[Any], keys: NDArray[np.complex128]) -> Columns:
     """The text and the problem's own scores, for the rows whose cell and ε make up `keys`."""
-    found = np.array(unusual, dtype=object).reshape(-1, 4 + len(_USUAL_TEXT))
+    found = np.array(unusual, dtype=object).reshape(-1, 5 + len(_USUAL_TEXT))
     at = np.zeros(0, dtype=int)
     if unusual:
         at = pd.Index(keys).get_indexer(pd.Index((found[:, 0] + 1j * found[:, 1]).astype(complex)))
-    at, (_, _, weights_only, further, *texts) = at[at >= 0], found[at >= 0].T
+    at, (_, _, weights_only, no_cv, further, *texts) = at[at >= 0], found[at >= 0].T
 
     def spread(values: NDArray[Any]) -> NDArray[np.float64]:
         column = np.full(len(keys), np.nan)
@@ -102,6 +146,7 @@ def _others(unusual: list[Any], keys: NDArray[np.complex128]) -> Columns:
         return column
 
     columns: Columns = {"weights_only": spread(weights_only.astype(float))}
+    columns["no_cv"] = spread(no_cv.astype(float)) == 1
     for (name, usual), own in zip(_USUAL_TEXT.items(), texts, strict=True):
         codes, categories = pd.factorize(np.append(own, np.array([usual], dtype=object)))
         every = np.full(len(keys), codes[-1])

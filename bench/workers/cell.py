@@ -4,21 +4,25 @@ import importlib
 import math
 import time
 import traceback
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 
-from ...methods import Method, Solution, time_left
-from ...methods.interface.clock import limited, share
+from ...methods import Method, Solution
+from ...methods.interface.clock import limited, share, time_left, watching_limit
 from ...methods.interface.method import refusal
 from ...problems import Generator, Problem, Region, Unsupported
 from ...scenarios import Array, Replication
 from ...scenarios.folds import folds
 from ..plugins.importer import Importer, locate
+from ..plugins.inputs import Inputs, Watcher
 from ..plugins.parcel import Parcel
-from ..plugins.versions import machine
+from ..plugins.versions import hardware, software
+from .isolation import Room, offer_to_children, seed_globals
 from .job import SOLVED, Job, Row
-from .messages import Done, Failed, Folds, Message, Raised, Rows, Started
+from .messages import Done, Failed, Folds, Message, Raised, Read, Rows, Started
 from .scoring import Scorer, fault
 
 # The share of a time limit that solvers are given. The rest lets them return, and be scored.
@@ -38,43 +42,88 @@ class _Draw:
 
 
 class CellRunner:
-    def __init__(self, send: Send) -> None:
-        self.send = send
+    def __init__(self, send: Send, scratch: Path) -> None:
+        self._send, self._scratch = send, scratch
         self.parcels: dict[str, Parcel] = {}
-        self._importer = Importer()
+        self._importer, self._watcher = Importer(), Watcher()
+        self._rooms: defaultdict[tuple[str, str], Room] = defaultdict(Room)
+        # A module reads some things once, so its inputs are kept for all its later cells.
+        self._inputs: defaultdict[object, Inputs] = defaultdict(dict)
+        self._read: Inputs = {}
+        self._told = 0
         self._warm: set[tuple[str, str]] = set()
         self._last: tuple[tuple[str, float, int, int], _Draw] | None = None
-        self._spent = Done()
+        self._spent, self._unproved, self._users_code = Done(), False, False
 
     def run(self, job: Job) -> None:
         """Send the rows as they finish, and always end with `Done`."""
         case, packed = self.parcels[job.work.case], self.parcels[job.work.method]
-        self._spent = Done()
+        self._spent, self._unproved, self._told, self._read = Done(), False, 0, {}
+        self._users_code = case.is_users or packed.is_users
         try:
-            with self._importer.scope(case.modules, packed.modules):
-                draw, method = self._draw(job), packed.open()
-                with draw.replication.active():
+            with ExitStack() as stack:
+                stack.enter_context(self._importer.scope(case.modules, packed.modules))
+                if self._users_code:
+                    snapshot = case.modules | packed.modules
+                    offer_to_children(snapshot, self._scratch)
+                    stack.enter_context(self._rooms[case.digest, packed.digest].entered(snapshot))
+                method = packed.open()
+                with self._watching(case):
+                    draw = self._draw(job)
+                stack.enter_context(self._watching(packed if packed.is_users else case))
+                with draw.replication.active(), watching_limit() as noted:
                     self._run(job, draw, method)
+                self._spent.cut_short = bool(noted) and self._unproved
         except (Exception, SystemExit) as error:
             failure = self._failure(error)
             self.send(Failed(failure.status, failure.message))
         self.send(self._spent)
+
+    @contextmanager
+    def _watching(self, parcel: Parcel) -> Iterator[None]:
+        if not parcel.is_users:
+            yield
+            return
+        owners = [source.path for source in parcel.modules.values()] or [parcel.digest]
+        for owner in owners:
+            self._read |= self._inputs[owner]
+        before = set(self._read).difference(*(self._inputs[owner] for owner in owners))
+        try:
+            with self._watcher.recording(self._read):
+                yield
+        finally:
+            for owner in owners:
+                self._inputs[owner] |= {k: v for k, v in self._read.items() if k not in before}
+
+    def send(self, message: Message) -> None:
+        if len(self._read) > self._told:
+            self._told = len(self._read)
+            self._send(Read(dict(self._read)))
+        self._send(message)
+
+    def _seed(self, seed: int, name: str) -> None:
+        if self._users_code:
+            seed_globals(seed, name)
 
     def _draw(self, job: Job) -> _Draw:
         """The replication's samples. Its cells come one after another, so the last one is kept."""
         key = job.work.case, job.work.tail, job.seed, job.n
         if self._last is not None and self._last[0] == key:
             return self._last[1]
-        problem, generator = self.parcels[job.work.case].open()
+        with self._watcher.recording(None):  # what an import reads is in the digest
+            problem, generator = self.parcels[job.work.case].open()
         # A test sample that is simply drawn is the same for every n.
         same_test = (
             self._last and self._last[0][:3] == key[:3] and type(generator).test is Generator.test
         )
         scorer, self._last = self._last[1].scorer if self._last and same_test else None, None
+        self._seed(job.seed, "train")
         sample = problem.check(generator.train(job.seed, job.n), "the training sample")
         if scorer is None:
+            self._seed(job.seed, "test")
             test = problem.check(generator.test(job.seed, job.n), "the test sample")
             scorer = Scorer(problem, generator, test, job.work.tail)
+        self._seed(job.seed, "stress")
         replication = Replication(job.seed, generator.stress(job.seed, job.n))
         region = problem.feasible_set(sample.shape[1])
         self._last = key, _Draw(problem, generator, sample, replication, region, scorer)
@@ -89,8 +138,9 @@ class CellRunner:
                     importlib.import_module(package)
             if supported:
                 method.warm_up(draw.problem)
+        self._seed(job.seed, "method")
         m = method.scenario_count(draw.sample) if supported else None
-        self.send(Started(machine(), m))
+        self.send(Started(hardware() | software(work.software), m))
         with limited(work.time_limit and _SOLVERS_SHARE * work.time_limit):
             solved = []
             for points, seconds in self._path(method, draw.problem, draw.sample, work.grid):
@@ -108,6 +158,7 @@ class CellRunner:
         """The path's points, as soon as the method can give them, and the seconds of each."""
         parts = [grid] if method.solves_whole_path(problem) else [(eps,) for eps in grid]
         for done, part in enumerate(parts):
+            self._seed(Replication.current().seed, "method")
             start = time.perf_counter()
             try:
                 if not method.supports(problem):
@@ -123,14 +174,20 @@ class CellRunner:
                     solutions = [refusal(error, problem.feasible_set(sample.shape[1]))] * len(part)
             seconds = time.perf_counter() - start
             self._spent.solving += seconds
+            self._unproved |= any(solution.status != "optimal" for solution in solutions)
             yield list(zip(part, solutions, strict=True)), seconds / len(part)
 
     def _failure(self, error: BaseException) -> Solution:
         if isinstance(error, Unsupported):
             return Solution(None, status="unsupported", message=str(error))
+        self._spent.out_of_memory |= isinstance(error, MemoryError)
         self.send(Raised("".join(traceback.format_exception(error))))
         place = locate(error)
-        message = f"{type(error).__name__}: {error}" + (f" ({place})" if place else "")
+        try:
+            text = str(error)
+        except Exception:  # a user's own __str__
+            text = "(it has no readable message)"
+        message = f"{type(error).__name__}: {text}" + (f" ({place})" if place else "")
         return Solution(None, status="error", message=message)
 
     def _row(self, solution: Solution, draw: _Draw) -> Row:

@@ -4,17 +4,18 @@ Each Dask worker supervises processes of its own, so limits and statuses mean wh
 """
 
 import itertools
+import math
 import sys
 import threading
 import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 
 from ...scenarios import InputError
 from ..errors import RunStopped
 from ..plugins.parcel import Parcel
-from ..plugins.versions import software
+from ..plugins.versions import differences, software
 from ..progress import say
 from .job import Job, Outcome
 from .supervisor import Supervisor
@@ -31,25 +32,37 @@ _IDLE_SECONDS = 20
 
 
 class Mismatch(InputError):
-    """A worker's software differs from the client's."""
+    """A worker lacks the client's version of something that the run uses."""
 
 
-def _signature() -> dict[str, str]:
-    return {"python": "{}.{}".format(*sys.version_info), **software()}
+def _signature(names: Iterable[str]) -> dict[str, str]:
+    return {"python": "{}.{}".format(*sys.version_info), **software(names)}
 
 
 def _require_same(expected: dict[str, str]) -> None:
-    found = _signature()
-    differences = [
-        f"{'drobench' if name == 'source' else name} is {found.get(name, 'absent')} there and "
-        f"{expected.get(name, 'absent')} here"
-        for name in sorted(expected.keys() | found.keys())
-        if found.get(name) != expected.get(name)
-    ]
-    if differences:
+    found = _signature(expected.keys() - {"python"})
+    if listed := [
+        f"{what} is {there} there and {here} here"
+        for what, there, here in differences(found, expected)
+    ]:
         raise Mismatch(
-            f"a Dask worker has other versions: {'; '.join(differences)}. Install the same on both"
+            f"a Dask worker has other versions: {'; '.join(listed)}. Install the same on both"
         )
+
+
+def _refusal(
+    client: distributed.Client, signature: dict[str, str], workers: list[str] | None
+) -> InputError | None:
+    """Why some of these workers cannot take the run's cells, if any cannot."""
+    try:
+        client.run(_require_same, signature, workers=workers)
+    except Mismatch as error:
+        return error
+    except Exception as error:  # whatever its import of drobench raises
+        return InputError(
+            f"a Dask worker cannot run drobench ({error!r}): install the same version there"
+        )
+    return None
 
 
 class _Depot(distributed.WorkerPlugin):  # type: ignore[misc]
@@ -94,7 +107,7 @@ def _run_cell(depot: str, job: Job) -> Outcome:
     return outcome
 
 
-def connect(scheduler: str | distributed.Client) -> distributed.Client:
+def connect(scheduler: str | distributed.Client, used: Iterable[str]) -> distributed.Client:
     """A client for an address, or the client given, once its workers are known to match."""
     client: distributed.Client = scheduler
     if isinstance(scheduler, str):
@@ -105,70 +118,97 @@ def connect(scheduler: str | distributed.Client) -> distributed.Client:
                 f"cannot reach a Dask scheduler at {scheduler} ({error}): check the address, "
                 "and that `dask scheduler` runs there with this version of Dask"
             ) from None
-    try:
-        client.run(_require_same, _signature())
-    except Exception as error:
+    if refusal := _refusal(client, _signature(used), None):
         if client is not scheduler:
             client.close()
-        if isinstance(error, Mismatch):
-            raise
-        raise InputError(
-            f"a Dask worker cannot run drobench ({error!r}): install the same version there"
-        ) from None
+        raise refusal
     return client
 
 
 class ClusterPool:
     def __init__(
-        self, parcels: Mapping[str, Parcel], groups: Iterator[list[Job]], client: distributed.Client
+        self,
+        parcels: Mapping[str, Parcel],
+        groups: Iterator[list[Job]],
+        client: distributed.Client,
+        used: Iterable[str],
     ) -> None:
         self._client, self._jobs = client, itertools.chain.from_iterable(groups)
-        self._name = f"drobench-{uuid.uuid4().hex}"
+        self._name, self._signature = f"drobench-{uuid.uuid4().hex}", _signature(used)
         self._running: dict[distributed.Future, Job] = {}
-        self._threads, self._counted = -1, 0.0
+        self._again: list[Job] = []
+        self._fit: dict[str, bool] = {}  # each worker that has been seen
+        self._allowed: list[str] | None = None  # while an unfit one is there, the others
+        self._threads, self._counted = -1, -math.inf
         self._news = threading.Event()
         try:
-            client.register_plugin(_Depot(parcels, _signature()), name=self._name)
+            client.register_plugin(_Depot(parcels, self._signature), name=self._name)
         except Exception as error:
             raise InputError(
                 f"the cluster cannot load drobench ({error!r}): install it there"
             ) from None
 
-    def _window(self) -> int:
-        """How many cells may be with the scheduler at once: a few for each thread."""
-        if time.monotonic() - self._counted > 2:
-            threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
-            if threads == 0 != self._threads:
-                say("Waiting for workers to join the scheduler.")
-            self._threads = threads
-        return 4 * self._threads + 4
+    def _survey(self) -> None:
+        """Check the workers that have joined, and keep cells from those that do not match."""
+        workers, self._counted = self._client.nthreads(), time.monotonic()
+        for address in workers.keys() - self._fit.keys():
+            refusal = _refusal(self._client, self._signature, [address])
+            self._fit[address] = refusal is None
+            if refusal:
+                say(f"warning: {address} joined late, and gets no cells: {refusal}")
+        fit = sorted(address for address in workers if self._fit[address])
+        allowed = fit if len(fit) < len(workers) else None
+        if self._allowed is not None and not set(self._allowed) & set(fit):
+            self._client.cancel(list(self._running))  # no worker that may take them is left
+            self._again += self._running.values()
+            self._running.clear()
+        threads = sum(workers[address] for address in fit)
+        if threads == 0 != self._threads:
+            say("Waiting for workers to join the scheduler.")
+        self._threads, self._allowed = threads, allowed
+
+    def _submit(self) -> None:
+        """Keep a few cells for each thread with the scheduler."""
+        room = 0 if self._allowed == [] else max(4 * self._threads + 4 - len(self._running), 0)
+        jobs, self._again = self._again[:room], self._again[room:]
+        for job in [*jobs, *itertools.islice(self._jobs, room - len(jobs))]:
+            future = self._client.submit(
+                _run_cell, self._name, job, pure=False, workers=self._allowed
+            )
+            future.add_done_callback(lambda _: self._news.set())
+            self._running[future] = job
 
     def collect(self, into: list[Outcome]) -> None:
         """Top up the scheduler, wait a moment, and add the cells that have finished."""
         try:
             if self._client.status != "running":
                 raise OSError("the connection is closed")
-            for job in itertools.islice(self._jobs, max(self._window() - len(self._running), 0)):
-                future = self._client.submit(_run_cell, self._name, job, pure=False)
-                future.add_done_callback(lambda _: self._news.set())
-                self._running[future] = job
+            if self._again or time.monotonic() - self._counted > 2:
+                self._survey()
+            self._submit()
             self._news.wait(0.5)
             self._news.clear()
             for future in [future for future in self._running if future.done()]:
-                into.append(self._outcome(future))
+                into += self._outcome(future)
                 del self._running[future]
-        except InputError:
-            raise
         except Exception as error:
             raise RunStopped(f"the cluster failed ({error!r})") from None
 
-    def _outcome(self, future: distributed.Future) -> Outcome:
+    def _outcome(self, future: distributed.Future) -> list[Outcome]:
+        job = self._running[future]
         try:
-            outcome: Outcome = future.result(timeout=30)
+            return [future.result(timeout=30)]
         except distributed.KilledWorker:
-            outcome = Outcome(self._running[future])
+            outcome = Outcome(job)
             outcome.end("crashed", "every Dask worker that took this cell died")
-        return outcome
+            return [outcome]
+        except Exception:
+            # A worker that joined since the last survey may lack drobench, or this version of it.
+            self._survey()
+            if all(self._fit.values()):
+                raise
+            self._again.append(job)
+            return []
 
     def close(self, into: list[Outcome]) -> None:
         """Withdraw the cells that are still out, and add what had finished."""

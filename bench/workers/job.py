@@ -25,6 +25,7 @@ class Row(TypedDict, total=False):
     nodes: int | None
     losses: str
     metrics: dict[str, float]
+    no_cv: bool
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Work:
     tail: float
     folds: int
     time_limit: float | None
+    software: tuple[str, ...] = ()  # the names of what it uses, whose versions a cell records
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Outcome:
     rows: list[Row] = field(default_factory=list)
     m: int | None = None
     machine: dict[str, str] = field(default_factory=dict)
+    inputs: dict[str, str] = field(default_factory=dict)  # what a user's code read
     traceback: str = ""
     cut_short: bool = False  # more time could give more
     cv_failed: bool = False
@@ -77,4 +80,5 @@ class Outcome:
         self.cv_failed = True
         for row in self.rows:
             if row["status"] in SOLVED and row.get("cv_mean") is None:
+                row["no_cv"] = True
                 row["message"] = f"{row['message']} (no cross-validation: {reason})".strip()

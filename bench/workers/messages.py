@@ -37,10 +37,19 @@ class Failed:
     message: str
 
 
+@dataclass(frozen=True)
+class Read:
+    """The inputs of the user's code so far. It comes whenever they grow."""
+
+    inputs: dict[str, str]
+
+
 @dataclass
 class Done:
     solving: float = 0.0  # seconds
     scoring: float = 0.0
+    cut_short: bool = False  # more time could have given more
+    out_of_memory: bool = False
 
 
-Message = Started | Rows | Folds | Raised | Failed | Done
+Message = Started | Rows | Folds | Raised | Failed | Read | Done

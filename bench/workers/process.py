@@ -4,6 +4,8 @@ import gc
 import os
 import pickle
 import sys
+from pathlib import Path
+from typing import NoReturn
 
 
 def main() -> None:
@@ -16,7 +18,11 @@ def main() -> None:
     from .cell import CellRunner
     from .messages import Folds, Message
 
+    worker = os.getpid()
+
     def send(message: Message) -> None:
+        if os.getpid() != worker:
+            _end_forked_child()
         try:
             pickle.dump(message, outbox)
             if not isinstance(message, Folds):  # Done follows at once, and a flush wakes the parent
@@ -26,11 +32,18 @@ def main() -> None:
 
     _warm_up()
     gc.freeze()  # or the collector walks every imported module inside some cell's clock
-    runner = CellRunner(send)
+    runner = CellRunner(send, Path(sys.argv[1]))
     while inbox.peek(1):
         job, parcels = pickle.load(inbox)
         runner.parcels |= parcels
         runner.run(job)
+
+
+def _end_forked_child() -> NoReturn:
+    """A method's child has left the method's code, by `sys.exit` or otherwise. It is no worker."""
+    error = sys.exception()
+    code = error.code if isinstance(error, SystemExit) else error
+    os._exit(code if isinstance(code, int) else int(code is not None))
 
 
 def _warm_up() -> None:

@@ -12,15 +12,18 @@ import queue
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+import uuid
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 from ..plugins.parcel import Parcel
 from .job import Job, Outcome
-from .messages import Done, Failed, Folds, Message, Raised, Rows, Started
+from .messages import Done, Failed, Folds, Message, Raised, Read, Rows, Started
 
 IN_WORKER = "DROBENCH_WORKER"
 _THREADS = (
@@ -42,12 +45,13 @@ _APART: dict[str, Any] = {
 # Waits for its input to close, which happens however we end, kill -9 included. Being a process of
 # its own, it can kill a worker that is stuck in C code.
 _WATCHDOG = """
-import os, sys
+import os, shutil, sys
 sys.stdin.buffer.read()
 try:
     getattr(os, "killpg", os.kill)(int(sys.argv[1]), 9)
 except OSError:
     pass
+shutil.rmtree(sys.argv[2], ignore_errors=True)
 """
 
 
@@ -64,15 +68,17 @@ class Supervisor:
 
     def _start(self) -> subprocess.Popen[bytes]:
         environment = {**os.environ, **dict.fromkeys(_THREADS, "1"), IN_WORKER: "1"}
+        # The worker makes this folder if it needs one, and the watchdog removes it.
+        scratch = str(Path(tempfile.gettempdir(), f"drobench-{uuid.uuid4().hex}"))
         worker = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-m", "drobench.bench.workers.process"],
+            [sys.executable, "-P", "-u", "-m", "drobench.bench.workers.process", scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
             **_APART,
         )
         watchdog = subprocess.Popen(
-            [sys.executable, "-I", "-S", "-c", _WATCHDOG, str(worker.pid)],
+            [sys.executable, "-I", "-S", "-c", _WATCHDOG, str(worker.pid), scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -99,6 +105,16 @@ class Supervisor:
         """Run one cell, polling `abandoned` while it lasts."""
         if self._processes and self._processes[0].poll() is not None:
             self.stop()
+        shared = self._processes is not None and bool(self._sent - {job.work.case, job.work.method})
+        outcome, out_of_memory = self._attempt(job, abandoned)
+        if out_of_memory:
+            self.stop()
+            if shared:  # another method may have leaked it, so this one gets a fresh worker
+                return self.run(job, abandoned)
+        return outcome
+
+    def _attempt(self, job: Job, abandoned: Callable[[], bool]) -> tuple[Outcome, bool]:
+        """The outcome, and whether memory ran out."""
         worker = self._processes[0] if self._processes else self._start()
         new = {job.work.case, job.work.method} - self._sent
         _tell(worker, (job, {digest: self._parcels[digest] for digest in new}))
@@ -117,7 +133,8 @@ class Supervisor:
             now = time.monotonic()
             if isinstance(message, Done):
                 outcome.solving, outcome.scoring = message.solving, message.scoring
-                return outcome
+                outcome.cut_short |= message.cut_short
+                return outcome, message.out_of_memory
             if closed:
                 with suppress(subprocess.TimeoutExpired):
                     if worker.wait(1) == -signal.SIGTERM:
@@ -126,12 +143,16 @@ class Supervisor:
                 self.stop()
                 raise Abandoned
             if closed:
-                outcome.end("crashed", _obituary(self.stop()), now - since)
-                return outcome
+                outcome.end("crashed", _obituary(code := self.stop()), now - since)
+                return outcome, code in (
+                    -9,
+                    -6,
+                    1,
+                )  # the system's kill, or an allocation that failed
             if message is None and now >= deadline:
                 self.stop()
                 outcome.end("timeout", f"stopped at the time limit of {limit:g} s", now - since)
-                return outcome
+                return outcome, False
             if isinstance(message, Started):
                 deadline = now + limit
             if message is not None:
@@ -146,16 +167,14 @@ def _record(outcome: Outcome, message: Message) -> None:
             outcome.machine, outcome.m = machine, m
         case Rows(rows):
             outcome.rows += rows
-            outcome.cut_short |= limited and any(
-                row["status"] == "timeout" or (row["status"] == "feasible" and row.get("gap"))
-                for row in rows
-            )
         case Folds(means, reason):
             for row in outcome.rows:
                 row["cv_mean"] = means.get(row["eps"])
             if reason:
                 outcome.lose_folds(reason)
                 outcome.cut_short |= limited
+        case Read(inputs):
+            outcome.inputs = inputs
         case Raised(traceback):
             outcome.traceback = outcome.traceback or traceback
         case Failed(status, reason):

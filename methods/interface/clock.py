@@ -12,14 +12,38 @@ from ...scenarios.checks import require_between
 T = TypeVar("T")
 
 _DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_NOTED: ContextVar[set[bool] | None] = ContextVar("noted", default=None)
 
 # Less than this is too little for a solver to find an incumbent.
 _LEAST_SHARE = 1.0
 
 
 def time_left() -> float:
-    """Seconds until the solve should return what it has; inf where there is no limit."""
+    """For drobench's own algorithms, whose statuses show whether the limit mattered."""
     return max(_DEADLINE.get() - time.monotonic(), 0.0)
+
+
+def time_left_for_method() -> float:
+    """Seconds until the solve should return what it has; inf where there is no limit."""
+    note_limit()
+    return time_left()
+
+
+def note_limit() -> None:
+    """Record that a result may depend on the limit, so that a longer one computes it again."""
+    if _DEADLINE.get() < math.inf and (noted := _NOTED.get()) is not None:
+        noted.add(True)
+
+
+@contextmanager
+def watching_limit() -> Iterator[set[bool]]:
+    """Gives a set that stays empty unless the limit is noted."""
+    noted: set[bool] = set()
+    token = _NOTED.set(noted)
+    try:
+        yield noted
+    finally:
+        _NOTED.reset(token)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ...scenarios import Array
+from .clock import note_limit
 
 Status = Literal["optimal", "feasible", "timeout", "infeasible", "error", "crashed", "unsupported"]
 
@@ -28,6 +29,8 @@ class Solution:
     nodes: int | None = None
 
     def __post_init__(self) -> None:
+        if self.status == "timeout" or (self.status == "feasible" and (self.gap or self.message)):
+            note_limit()  # a solver stopped short, even if another method only borrows its decision
         if self.x is not None:
             try:  # a copy, since the caller may reuse its array for the next ε
                 object.__setattr__(self, "x", np.array(self.x, dtype=float, ndmin=1))

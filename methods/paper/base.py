@@ -108,8 +108,11 @@ class PaperMethod(PathMethod, ABC):
             self._published(Instance(problem, rows, np.full(len(rows), 1 / len(rows))), 1.0)
 
     def warm_up(self, problem: Problem) -> None:
-        if self.solver != "auto" or self._algorithm(problem) is None:
+        if not self.has_exact_algorithm(problem):
             warm_up(self.solver)
+
+    def has_exact_algorithm(self, problem: Problem) -> bool:
+        return self.solver == "auto" and self._algorithm(problem) is not None
 
     def _shown(self) -> list[str]:
         return sorted(super()._shown(), key=lambda shown: shown.startswith("solver="))

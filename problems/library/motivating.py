@@ -58,6 +58,10 @@ class Motivating(Problem):
         sloped = offset - slope
         return [Block(0, [(-slope, sloped), (0, floor + offset), (slope, sloped)])]
 
+    def losses(self, x: Array, rows: Array) -> Array:
+        slope, floor, offset = (float(q(x[0])) for q in self.quadratics())
+        return np.asarray(np.maximum(slope * (np.abs(rows[:, 0]) - 1), floor) + offset)
+
     def feasible_set(self, d: int) -> Region:
         return Region([self.beta], [self.beta + 1])
 

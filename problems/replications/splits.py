@@ -17,12 +17,17 @@ class RandomSplits(Generator):
 
     name = "splits"
     sampling = "splits"
+    _columns: list[str] | None = None
 
     def __init__(self, rows: pd.DataFrame | Array, test_size: int | None = None) -> None:
         self._rows = as_sample(rows, "the table")
         self._columns = list(map(str, rows.columns)) if isinstance(rows, pd.DataFrame) else None
         self.test_size = max(round(0.3 * len(self._rows)), 1) if test_size is None else test_size
         require_count(self.test_size, "test_size")
+
+    def __getstate__(self) -> dict[str, object]:
+        """No result depends on the columns' names, so they are no part of a cell's key."""
+        return {name: value for name, value in vars(self).items() if name != "_columns"}
 
     def column_names(self) -> list[str] | None:
         return self._columns

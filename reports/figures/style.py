@@ -30,6 +30,7 @@ SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # or every drawing measures each panel again, to place its title
     "font.size": 9,
     "grid.color": "#e8e8e8",
     "legend.frameon": False,

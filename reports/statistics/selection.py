@@ -14,6 +14,7 @@ TIE = 1e-6
 _DEFAULTS = {
     **dict.fromkeys(("cv_mean", "regret", "weights_only", "nodes", "objective", "gap"), np.nan),
     **{"losses": None, "message": "", "tail": 0.05, "sampling": "independent", "overlap": 1},
+    "machine": 1,
 }
 
 
@@ -30,10 +31,28 @@ def plain(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{name: np.asarray(frame[name], dtype=object) for name in names})
 
 
+def refuse_repeats(results: pd.DataFrame) -> None:
+    cell, eps = (
+        results.groupby(CELL, sort=False, observed=True).ngroup().to_numpy(),
+        results["eps"].to_numpy(),
+    )
+    later = np.diff(cell)
+    if ((later > 0) | ((later == 0) & (np.diff(eps) > 0))).all():  # in a store's own order
+        return
+    if len(twice := results[results.duplicated([*CELL, "eps"])]):
+        row = twice.iloc[0]
+        raise ValueError(
+            f"the table repeats {len(twice):,} rows, such as {row['label']} on {row['problem']} at "
+            f"seed {row['seed']}, n = {row['n']}, ε = {row['eps']:g}: join folders with "
+            "`drobench merge`, or drop the repeats"
+        )
+
+
 def attempted(results: pd.DataFrame) -> pd.DataFrame:
     """The cells with no `unsupported` row, with `solved` and every optional column."""
     if "solved" in results:
         return results
+    refuse_repeats(results)
     absent: dict[str, Any] = {
         k: v for k, v in {**_DEFAULTS, "model": results["label"]}.items() if k not in results
     }
@@ -54,7 +73,9 @@ def metrics(rows: pd.DataFrame) -> list[str]:
 
 
 def lost_folds(rows: pd.DataFrame) -> pd.Series:
-    """The rows whose message says that they have no cross-validation."""
+    """The rows that have no cross-validation. The first release's tables only say so in words."""
+    if "no_cv" in rows and rows["no_cv"].notna().all():
+        return rows["no_cv"].astype(bool)
     messages = rows.get("message", pd.Series("", rows.index))
     return messages.isin([m for m in messages.unique() if "no cross-validation" in str(m)])
 

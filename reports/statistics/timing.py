@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .selection import CELL, SOLVED, attempted, groups, lost_folds, plain
+from .selection import CELL, SOLVED, attempted, groups, lost_folds, plain, refuse_repeats
 
 
 def _paths(rows: pd.DataFrame) -> pd.DataFrame:
@@ -13,6 +13,7 @@ def _paths(rows: pd.DataFrame) -> pd.DataFrame:
         .agg(
             seconds=("seconds", "sum"),
             gap=("gap", "max"),
+            machine=("machine", "first"),
             points=("eps", "size"),
             failed=("failed", "any"),
             unproved=("unproved", "any"),
@@ -21,13 +22,20 @@ def _paths(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _listed(machines: pd.Series) -> str:
+    return " ".join(map(str, sorted(set(machines) - {0})))
+
+
 def _beside_named_solvers(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows of the models that some solver other than the default was given."""
     return rows[rows["model"].isin(rows["model"][rows["solver"] != "auto"].unique())]
 
 
 def times(results: pd.DataFrame) -> pd.DataFrame:
-    """Seconds for a whole path, over the seeds. Cross-validation is not included."""
+    """Seconds for a whole path, over the seeds. Cross-validation is not included.
+
+    `machines` numbers the sets of hardware and versions that the times come from.
+    """
     rows = attempted(results)
     table = (
         _paths(rows)
@@ -40,6 +48,7 @@ def times(results: pd.DataFrame) -> pd.DataFrame:
             total=("seconds", "sum"),
             failed=("failed", "sum"),
             largest_gap=("gap", "max"),
+            machines=("machine", _listed),
         )
     )
     return table.reset_index()
@@ -53,7 +62,7 @@ def speedups(results: pd.DataFrame) -> pd.DataFrame:
     """
     rows, on = attempted(results), ["problem", "n", "model", "seed", "eps"]
     rows = plain(_beside_named_solvers(rows))
-    default = rows.loc[rows["solver"] == "auto", [*on, "seconds", "objective", "status"]]
+    default = rows.loc[rows["solver"] == "auto", [*on, "seconds", "objective", "status", "machine"]]
     pairs = rows[rows["solver"] != "auto"].merge(default, on=on, suffixes=("", "_auto"))
     table = []
     for key, group in groups(pairs, ["problem", "n", "model", "solver"]):
@@ -75,13 +84,14 @@ def speedups(results: pd.DataFrame) -> pd.DataFrame:
                 "disagreement": difference.max(),
                 "unproved": int(((statuses != "optimal").any(axis=1) & ~failed).sum()),
                 "failed": int(failed.sum()),
+                "same_machine": bool((group["machine"] == group["machine_auto"])[~failed].all()),
             }
         )
     return pd.DataFrame(table)
 
 
 def profile(results: pd.DataFrame) -> pd.DataFrame:
-    """Dolan and Moré's performance profile, over the paths that several solvers were given.
+    """Dolan and Moré's performance profile, over the paths that several solvers had on one machine.
 
     `share` of a solver's paths were proved optimal within `ratio` times the fastest solver's time.
     """
@@ -89,6 +99,12 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
         _paths(_beside_named_solvers(attempted(results))),
         ["problem", "n", "model", "seed"],
     )
+    # A path with no machine failed before it started, and counts against its solver on any.
+    known = paths["machine"].where(paths["machine"] > 0)
+    paths["machine"] = known.fillna(
+        known.groupby([paths[key] for key in instance]).transform("first")
+    )
+    instance.append("machine")
     paths = paths[paths.groupby(instance, observed=True)["solver"].transform("nunique") > 1]
     paths = paths.assign(seconds=paths["seconds"].mask(paths["unproved"]))
     paths = paths.assign(
@@ -105,6 +121,7 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
 
 def failures(results: pd.DataFrame) -> pd.DataFrame:
     """Rows without a decision or without cross-validation, by status, each with a message."""
+    refuse_repeats(results)
     results = plain(results[lost_folds(results) | ~results["status"].isin(SOLVED)])
     status = results["status"].mask(lost_folds(results), "no cv")
     rows = results.assign(message=results.get("message", ""), status=status).fillna({"message": ""})

@@ -34,7 +34,13 @@ def findings(
             f"Of {count.sum()} claims of the paper, {count.get('holds', 0)} hold, "
             f"{count.get('does not hold', 0)} do not, and {count.get('not run', 0)} were not run."
         )
-    if len(speed := tables["speedups"]):
+    if (machines := rows["machine"][rows["machine"] > 0].nunique()) > 1:
+        said.append(
+            f"Warning: the times come from {machines} different machines or sets of versions, and "
+            "can only be compared within one. The table of solve times numbers them."
+        )
+    speed = tables["speedups"]
+    if len(speed := speed[speed["same_machine"]] if len(speed) else speed):
         said.append(
             f"The default algorithms are {number(speed['speedup'].min())} to "
             f"{number(speed['speedup'].max())} times as fast as the "

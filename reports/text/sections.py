@@ -273,6 +273,7 @@ def _ranking(ranks: pd.DataFrame) -> list[Block]:
 
 
 def _of_solvers(tables: dict[str, pd.DataFrame]) -> list[Section]:
+    mixed = len(set(" ".join(tables["times"]["machines"]).split())) > 1
     return [
         Section(
             "Solve times",
@@ -288,6 +289,7 @@ def _of_solvers(tables: dict[str, pd.DataFrame]) -> list[Section]:
                     "largest gap": lambda r: (
                         percent(r.largest_gap, 1) if r.largest_gap > 0 else NONE
                     ),
+                    "machines": lambda r: r.machines if mixed else NONE,
                     "failed": _failed,
                 },
             ),
@@ -302,7 +304,9 @@ def _of_solvers(tables: dict[str, pd.DataFrame]) -> list[Section]:
                 {
                     "model": lambda r: r.model,
                     "solver": lambda r: r.solver,
-                    "speed-up": lambda r: f"{number(r.speedup)}x",
+                    "speed-up": lambda r: (
+                        f"{number(r.speedup)}x" + ("" if r.same_machine else ", across machines")
+                    ),
                     "difference": lambda r: f"{r.disagreement:.0e}",
                     "unproved": lambda r: r.unproved,
                     "failed": _failed,

@@ -1,4 +1,8 @@
+import re
+
 import pytest
+
+from drobench.bench import run
 
 # Methods that misbehave at the second ε, or while a file called `gate` is absent.
 FAULTS = """
@@ -78,3 +82,17 @@ def faults(tmp_path):
 def stuck(tmp_path):
     """A function that lists the processes that have hung, and their children."""
     return lambda: [int(path.stem) for path in tmp_path.glob("*.pid")]
+
+
+@pytest.fixture
+def computed(tmp_path, capsys):
+    """Run a suite into one folder, and return how many cells that computed."""
+
+    def count(suite, **options):
+        capsys.readouterr()
+        count.table = run(suite, tmp_path / "out", jobs=1, **options)
+        count.said = capsys.readouterr().err
+        started = re.search(r"Running (\d+)", count.said)
+        return int(started[1]) if started else 0
+
+    return count

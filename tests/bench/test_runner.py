@@ -2,7 +2,6 @@
 
 import importlib
 import json
-import re
 import subprocess
 import sys
 from functools import cached_property
@@ -138,19 +137,6 @@ def test_workers_have_one_thread(tmp_path, monkeypatch):
     }
 
 
-@pytest.fixture
-def computed(tmp_path, capsys):
-    """Run a suite into one folder, and return how many cells that computed."""
-
-    def count(suite, **options):
-        capsys.readouterr()
-        run(suite, tmp_path / "out", jobs=1, **options)
-        started = re.search(r"Running (\d+)", capsys.readouterr().err)
-        return int(started[1]) if started else 0
-
-    return count
-
-
 def test_only_what_is_new_is_computed(computed, tmp_path, monkeypatch):
     assert computed(small_suite("saa", SBR)) == 6
     assert computed(small_suite("saa", SBR), seeds=3) == 3
@@ -169,11 +155,6 @@ def test_only_what_is_new_is_computed(computed, tmp_path, monkeypatch):
         .reset_index(drop=True),
         untimed(run(small_suite({"name": "sbr-saa", "m": 3}), tmp_path / "alone")),
     )
-
-    from drobench.bench.plugins.versions import software
-
-    monkeypatch.setitem(software(), "highspy", "0.1")
-    assert computed(small_suite("saa")) == 2
 
 
 def test_an_edit_to_a_method_its_imports_or_its_data_is_never_stale(computed, tmp_path):

@@ -8,13 +8,15 @@ columns and files of its reports.
 import io
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from drobench import reports
-from drobench.bench import load
+from drobench.bench import load, run
 from support import drobench
 
 STORES = Path(__file__).parent / "stores"
@@ -75,3 +77,42 @@ def test_its_failures_are_still_counted(folder):
         "timeout": 1,
         "infeasible": 1,
     }
+
+
+def test_no_cross_validation_is_a_column(folder):
+    table = load(folder, 1)
+    assert table.query("no_cv")[["label", "seed"]].to_numpy().tolist() == [["flaky", 0]] * 3
+    assert reports.failures(table.assign(message="")).query("status == 'no cv'")["rows"].item() == 3
+
+
+def test_a_run_migrates_it_and_computes_only_what_was_corrected(folder, capsys):
+    before = [load(folder, number) for number in (1, 2)]
+    problems = [
+        {"name": "newsvendor", "data": {"test_size": 200}},
+        {"name": "motivating", "seeds": 2, "eps": [0.1], "data": {"test_size": 200}},
+    ]
+    methods = ["saa", {"name": "saa", "solver": "highs", "problems": "newsvendor"}, "2-wdro"]
+    suite = {
+        "seeds": 6,
+        "n": [12],
+        "eps": [1, 2],
+        "folds": 2,
+        "problems": problems,
+        "methods": methods,
+    }
+    table = run(suite, folder)
+    said = capsys.readouterr().err
+    assert "Keeping 16 stored cells, although they were computed with drobench 0.1.0" in said
+    assert "Replacing 6 stored cells, since models solved through cvxpy" in said
+    assert "Running 6 of 22 cells" in said
+    assert not reports.speedups(table)["same_machine"].item()
+    for number, earlier in enumerate(before, start=1):
+        pd.testing.assert_frame_equal(load(folder, number), earlier)
+    with closing(sqlite3.connect(folder / "results.sqlite")) as store:
+        assert store.execute("PRAGMA user_version").fetchone() == (2,)
+
+
+def test_its_cells_on_data_from_files_are_kept_too(folder, capsys, monkeypatch):
+    monkeypatch.chdir(STORES / "format-1-run-2")
+    run("files.toml", folder)
+    assert "All 11 cells are already" in capsys.readouterr().err

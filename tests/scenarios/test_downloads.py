@@ -88,3 +88,12 @@ def test_skfolios_files_are_verified_cached_and_fetched_again_if_damaged(tmp_pat
     assert len(fetches) == 2
     prices.write_text("damaged")
     assert downloads.skfolio_prices()[0].read_text() == prices.name
+
+
+@pytest.mark.parametrize("short", [yahoo_frame().iloc[:1], yahoo_frame().replace({17: np.nan})])
+def test_a_download_that_ends_early_is_asked_for_again(monkeypatch, short):
+    install_yfinance(monkeypatch, short)
+    downloads.yahoo_prices(["A", "B"], *YEAR)
+    calls = install_yfinance(monkeypatch, yahoo_frame())
+    paths = [downloads.yahoo_prices(["A", "B"], *YEAR) for _ in range(2)]
+    assert (len(calls), len(read_table(paths[1], "prices").values)) == (1, 2)

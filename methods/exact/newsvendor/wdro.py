@@ -79,7 +79,7 @@ def _theta(problem: Newsvendor, ranked: Array, shares: Array, radii: Array) -> A
     # No demand moves by more than ε at the bottom of the range. At its top, λε² is below rounding.
     low, width = np.log(radii / np.linalg.norm(np.maximum(b, u))), 128.0
     parts = 4 if len(radii) * d > 100 else 16
-    while width > 1e-10:
+    while width > 2e-9:
         width /= parts
         trials = np.exp(low[:, None] + width * np.arange(1, parts))
         low += width * (moved(trials.ravel()).reshape(trials.shape) < radii[:, None] ** 2).sum(

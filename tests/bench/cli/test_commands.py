@@ -71,7 +71,7 @@ def test_help_imports_no_solver():
     }
 
 
-def test_asv_pins_the_versions_that_the_tests_run_on():
-    pins = (ROOT / "constraints.txt").read_text().lower().split()
-    matrix = json.loads((ROOT / "asv.conf.json").read_text())["matrix"]["req"]
-    assert {f"{name}=={version}" for name, (version,) in matrix.items()} <= set(pins)
+def test_asv_takes_its_pins_from_the_commit_that_it_measures_and_from_nowhere_else():
+    settings = json.loads((ROOT / "asv.conf.json").read_text())
+    assert "req" not in settings["matrix"]
+    assert "-c {build_dir}/constraints.txt" in settings["install_command"][0]

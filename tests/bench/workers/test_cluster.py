@@ -1,5 +1,6 @@
 """A real scheduler and two worker processes, on loopback."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -81,9 +82,40 @@ def test_a_cluster_gives_the_local_table_without_the_users_files(
         s for end in ("timeout", "crashed", "error") for s in ("feasible", "feasible", end)
     ]
 
-    monkeypatch.setitem(versions.software(), "cvxpy", "0.1")
-    with pytest.raises(InputError, match=r"cvxpy is 1\.\S+ there and 0\.1 here"):
-        run(small_suite("saa"), tmp_path / "mismatch", client=client)
+    found = versions.version_of
+    monkeypatch.setattr(
+        versions, "version_of", lambda name: "0.1" if name == "ecos" else found(name)
+    )
+    assert len(run(small_suite("saa"), tmp_path / "unused", client=client)) == 2
+    with pytest.raises(InputError, match=r"ecos is 2\.\S+ there and 0\.1 here"):
+        run(small_suite({"name": "saa", "solver": "ecos"}), tmp_path / "mismatch", client=client)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", ["another numpy", "no drobench"])
+def test_a_late_worker_that_does_not_match_does_not_end_the_run(
+    client, tmp_path, faults, stuck, fault, capsys
+):
+    (late := tmp_path / "late/numpy-0.1.dist-info").mkdir(parents=True)
+    (late / "METADATA").write_text("Metadata-Version: 2.1\nName: numpy\nVersion: 0.1\n")
+    if fault == "no drobench":
+        (late.parent / "drobench.py").write_text("raise ImportError('absent')\n")
+    command = [sys.executable, "-m", "distributed.cli.dask_worker", client.scheduler.address]
+    command += ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "4"]
+    suite = small_suite("saa", faults("Gated"), seeds=15)
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(run, suite, tmp_path / "out", client=client, time_limit=12)
+        wait_for(lambda: stuck() or running.done())
+        (tmp_path / "gate").touch()
+        environment = os.environ | {"PYTHONPATH": str(late.parent)}
+        with subprocess.Popen(command, env=environment, cwd=tmp_path) as worker:
+            try:
+                table = running.result(120)
+            finally:
+                worker.kill()
+    assert set(table["status"]) == {"optimal", "feasible", "timeout"}
+    assert len(table.drop_duplicates(["label", "seed"])) == 30
+    assert fault == "no drobench" or "joined late, and gets no cells" in capsys.readouterr().err
 
 
 @pytest.mark.slow

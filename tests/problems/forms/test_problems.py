@@ -97,3 +97,11 @@ def test_a_loss_that_is_not_affine_has_no_cvxpy_form():
 def test_bad_problems_and_samples(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("tail", [0.001, 0.05])
+def test_the_cvar_of_many_losses_in_any_order(tail):
+    losses = np.random.default_rng(0).exponential(size=32_000)
+    expected = np.sort(losses)[-round(32_000 * tail) :].mean()
+    misleading = np.sort(losses).reshape(32, -1)[::-1].T.ravel()  # every 32nd is among the largest
+    assert [cvar(own, tail) for own in (losses, misleading)] == pytest.approx([expected] * 2)

@@ -1,0 +1,39 @@
+"""The changes of drobench that make stored cells wrong.
+
+Cells outlast upgrades, so a change that alters any result must be listed here. The cells that it
+applies to then get other keys, and are computed again. tests/release/test_corrections.py fails
+where a result has changed and no new entry applies to it. Never remove or reorder entries.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...methods import EqualWeight, Method, MomentDRO
+from ...methods.bases.path import stated_by
+from ...methods.paper.base import PaperMethod
+from ...problems import Generator, Problem
+from .digests import is_built_in
+
+
+@dataclass(frozen=True)
+class Correction:
+    name: str  # it becomes a part of the keys, so it never changes
+    reason: str  # it follows "since"
+    applies: Callable[[Method, Problem, Generator], bool]
+
+
+def _through_cvxpy(method: Method, problem: Problem, generator: Generator) -> bool:
+    if not (is_built_in(type(method)) and is_built_in(stated_by(problem))):
+        return True
+    if isinstance(method, PaperMethod):
+        return not method.has_exact_algorithm(problem)
+    return not isinstance(method, MomentDRO | EqualWeight)
+
+
+CORRECTIONS = [
+    Correction(
+        "proofs",
+        "models solved through cvxpy could be called optimal wrongly, and are now proved",
+        _through_cvxpy,
+    ),
+]

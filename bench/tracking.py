@@ -1,0 +1,107 @@
+"""asv's benchmarks for a user's own repository, made from a suite file."""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from ..methods import SAA, Solution
+from ..methods.interface.method import as_solution
+from ..scenarios import Replication
+from .planning.generators import UserData
+from .planning.plan import Overrides, Plan, Series, make_plan
+from .planning.suite import load_suite
+from .workers.isolation import seed_globals
+from .workers.scoring import fault
+
+# asv compares by ratios, which would flag noise in a value near zero.
+_FLOOR = 1e-6
+
+
+def tracked(repository: str | os.PathLike[str], suite: str) -> type:
+    """A class of asv benchmarks for each problem, n and method of a suite, on its first seed.
+
+    `suite` is relative to the root folder, `repository`. The suite and the files that it names are
+    taken from the commit that is being measured.
+    """
+
+    class Suite:
+        version = "1"
+        # asv asks for a parameter by its position, so every commit must see the same list.
+        params: ClassVar = list(_cells(Path(repository, suite))[1])
+        param_names: ClassVar = ["cell"]
+        timeout = 600
+
+        def setup(self, name: str) -> None:
+            plan, cells = _cells(_measured(Path(repository)) / suite)
+            if name not in cells:
+                raise NotImplementedError  # asv's way to skip what this commit lacks
+            self._series, n = cells[name]
+            case, method = self._series.case, self._series.variant.method
+            self._stack, self._seed = ExitStack(), int(case.seeds[0])
+            modules = case.parcel.modules, self._series.variant.parcel.modules
+            self._stack.enter_context(plan.importer.scope(*modules))
+            seed_globals(self._seed, "train")
+            self._sample = case.problem.check(case.generator.train(self._seed, n))
+            replication = Replication(self._seed, case.generator.stress(self._seed, n))
+            self._stack.enter_context(replication.active())
+            self._solutions = self._solve() if method.supports(case.problem) else []
+            if all(solution.status == "unsupported" for solution in self._solutions):
+                self._stack.close()
+                raise NotImplementedError
+            region = case.problem.feasible_set(self._sample.shape[1])
+            for found in filter(None, (fault(solution, region) for solution in self._solutions)):
+                self._stack.close()
+                raise RuntimeError(f"{name}: {found[1] or found[0]}")
+
+        def teardown(self, name: str) -> None:
+            self._stack.close()
+
+        def _solve(self) -> list[Solution]:
+            series, grid = self._series, list(self._series.work.grid)
+            seed_globals(self._seed, "method")
+            path = series.variant.method.path(series.case.problem, self._sample, grid)
+            return list(map(as_solution, path))
+
+        def _sample_means(self) -> list[float]:
+            problem = self._series.case.problem
+            return [
+                float(problem.losses(np.asarray(s.x), self._sample).mean()) for s in self._solutions
+            ]
+
+        def time_path(self, name: str) -> None:
+            self._solve()
+
+        def track_objective(self, name: str) -> float:
+            """The size of the mean objective over the grid; of the sample mean where there is
+            none."""
+            pairs = zip(self._solutions, self._sample_means(), strict=True)
+            return abs(
+                float(np.mean([mean if s.objective is None else s.objective for s, mean in pairs]))
+            )
+
+        def track_excess_over_saa(self, name: str) -> float:
+            """How far the decisions' sample mean is above the least possible, relative to that."""
+            least = SAA().solve(self._series.case.problem, self._sample).objective
+            if least is None:
+                return float("nan")
+            return max((float(np.mean(self._sample_means())) - least) / (abs(least) or 1), _FLOOR)
+
+    return Suite
+
+
+def _measured(repository: Path) -> Path:
+    """asv checks each commit out into its environment's folder, except for `-E existing`."""
+    environment = os.environ.get("ASV_ENV_DIR")
+    return Path(environment, "project") if environment else repository
+
+
+def _cells(suite: Path) -> tuple[Plan, dict[str, tuple[Series, int]]]:
+    plan = make_plan(load_suite(suite), Overrides(None, (), (), None, UserData()))
+    return plan, {
+        f"{series.variant.label} on {series.case.label}, n = {n}": (series, int(n))
+        for series in plan.series
+        for n in series.case.sizes
+    }
