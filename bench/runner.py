@@ -19,7 +19,7 @@ from .planning.pending import Pending
 from .planning.plan import Overrides, Plan, make_plan
 from .planning.preflight import preflight
 from .planning.run_record import figure_tables_of, setup_of
-from .planning.suite import SuiteSource, as_seeds, load_suite
+from .planning.suite import SuiteSource, as_seeds, as_sizes, load_suite
 from .planning.variants import MethodSource
 from .plugins.importer import Importer
 from .plugins.versions import cores
@@ -51,6 +51,7 @@ def run(
     scheduler: str | None = None,
     client: Client | None = None,
     fresh: bool = False,
+    n: int | Sequence[int] | None = None,
 ) -> pd.DataFrame:
     """Compute what `out` lacks of a suite, and return the suite's results table.
 
@@ -70,9 +71,9 @@ def run(
         require_between(time_limit, "--time-limit", 0)
     user_data = UserData(_several(data), dict(data_options or {}))
     asked = None if seeds is None else as_seeds(seeds)
-    plan = make_plan(
-        load_suite(suite), Overrides(asked, _several(only), _several(add), time_limit, user_data)
-    )
+    sizes = [] if n is None else as_sizes(n)
+    overrides = Overrides(asked, _several(only), _several(add), time_limit, user_data, sizes)
+    plan = make_plan(load_suite(suite), overrides)
     folder = Path("results", plan.suite.name) if out is None else Path(out).expanduser()
 
     with ExitStack() as stack:

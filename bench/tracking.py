@@ -10,7 +10,6 @@ import numpy as np
 from ..methods import SAA, Solution
 from ..methods.interface.method import as_solution
 from ..scenarios import Replication
-from .planning.generators import UserData
 from .planning.plan import Overrides, Plan, Series, make_plan
 from .planning.suite import load_suite
 from .workers.isolation import seed_globals
@@ -98,10 +97,15 @@ def _measured(repository: Path) -> Path:
     return Path(environment, "project") if environment else repository
 
 
+def _named(series: Series) -> str:
+    tuned = "".join(f", {key}={value}" for key, value in series.variant.tuned.items())
+    return series.variant.label + tuned
+
+
 def _cells(suite: Path) -> tuple[Plan, dict[str, tuple[Series, int]]]:
-    plan = make_plan(load_suite(suite), Overrides(None, (), (), None, UserData()))
+    plan = make_plan(load_suite(suite), Overrides())
     return plan, {
-        f"{series.variant.label} on {series.case.label}, n = {n}": (series, int(n))
+        f"{_named(series)} on {series.case.label}, n = {n}": (series, int(n))
         for series in plan.series
         for n in series.case.sizes
     }

@@ -2,13 +2,16 @@
 
 from .paper.claims import claims
 from .report import Report, build_report
+from .statistics.backtest import backtest, wealth
 from .statistics.curves import coverage, frontiers, over_eps, over_n
 from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
+from .statistics.parameters import over_sweep, tuning
 from .statistics.selection import choices
 from .statistics.timing import failures, profile, speedups, times
 
 __all__ = [
     "Report",
+    "backtest",
     "build_report",
     "choices",
     "claims",
@@ -18,6 +21,7 @@ __all__ = [
     "frontiers",
     "over_eps",
     "over_n",
+    "over_sweep",
     "pairwise",
     "profile",
     "quadrants",
@@ -26,4 +30,6 @@ __all__ = [
     "shares",
     "speedups",
     "times",
+    "tuning",
+    "wealth",
 ]

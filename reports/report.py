@@ -13,9 +13,11 @@ from .formats import documents
 from .formats.page import write_page
 from .paper.claims import claims
 from .run_setup import RunSetup
+from .statistics.backtest import backtest, wealth
 from .statistics.curves import coverage, frontiers, over_eps, over_n
 from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
-from .statistics.selection import CELL, attempted, choices, metrics
+from .statistics.parameters import over_sweep, tuning
+from .statistics.selection import CELL, attempted, choices, metrics, variant_keys
 from .statistics.timing import failures, profile, speedups, times
 from .text.findings import findings, limits
 from .text.sections import sections
@@ -86,9 +88,16 @@ def build_report(
         "profile": profile(rows),
         "failures": failures(results),
     }
+    optional = {
+        "tuning": tuning(rows) if "tuned" in rows else None,
+        "over_sweep": over_sweep(chosen, baseline),
+        "backtest": backtest(chosen),
+        "wealth": wealth(chosen),
+    }
+    tables |= {name: table for name, table in optional.items() if table is not None and len(table)}
     if about.paper_claims:
         tables["claims"] = claims(rows)
-    stored = results.groupby(CELL, observed=True).ngroups
+    stored = results.groupby([*CELL, *variant_keys(results)], observed=True, dropna=False).ngroups
     document = documents.Document(
         ": ".join(filter(None, [about.suite, about.description])),
         findings(tables, rows, baseline, about, stored),

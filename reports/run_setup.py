@@ -26,6 +26,8 @@ class SeriesSetup(_Record):
     tail: float
     folds: int
     time_limit: float | None
+    tuned: Parameters = {}  # where a label has several series, the values that this one has
+    selections: list[str] | None = None  # None stands for `cv`, where there are folds
 
 
 class ProblemSetup(_Record):
@@ -39,6 +41,9 @@ class ProblemSetup(_Record):
     n: list[int]
     methods: list[SeriesSetup]
     decision_names: list[str] = []
+    family: str = ""  # in a sweep, the label that its problems share
+    swept: Parameters = {}
+    trading_cost: float = 0.0
 
     @property
     def each_seed(self) -> Sequence[int]:

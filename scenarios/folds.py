@@ -1,4 +1,4 @@
-"""Cross-validation folds of a training sample."""
+"""Splits of a training sample into rows to fit on and rows to score on."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,17 +6,26 @@ from numpy.typing import NDArray
 from .replication import stream
 
 Rows = NDArray[np.intp]
+Split = tuple[Rows, Rows]
 
 
-def folds(n: int, count: int, seed: int, dated: bool) -> list[tuple[Rows, Rows]]:
-    """Pairs of (rows to fit on, rows to score on); fewer than `count` where n is too small.
+def folds(n: int, count: int, seed: int, dated: bool, chained: bool = False) -> list[Split]:
+    """Cross-validation's splits; fewer than `count` where n is too small.
 
-    Dated rows are chained forward: each fold fits on the past and scores on the block that follows.
+    Dated rows are held out in contiguous blocks. `chained` fits on the rows before a block only.
     """
     if n < 2 or not count:
         return []
-    if dated:
+    if dated and chained:
         blocks = np.array_split(np.arange(n), min(count + 1, n))
         return [(np.arange(block[0]), block) for block in blocks[1:]]
-    blocks = np.array_split(stream(seed, "folds").permutation(n), min(count, n))
+    order = np.arange(n) if dated else stream(seed, "folds").permutation(n)
+    blocks = np.array_split(order, min(count, n))
     return [(np.delete(np.arange(n), block), block) for block in blocks]
+
+
+def resamples(n: int, count: int, seed: int) -> list[Split]:
+    """Draws of n rows with replacement, each with the rows that it leaves out, if any."""
+    drawn = np.sort(stream(seed, "resamples").integers(n, size=(count, n)))
+    splits = [(rows, np.setdiff1d(np.arange(n), rows)) for rows in drawn]
+    return [(rows, left_out) for rows, left_out in splits if left_out.size]

@@ -33,7 +33,15 @@ class History:
         if table.kind == "demand":
             raise InputError("a portfolio needs prices or returns, not demand")
         if not table.dated:
-            raise InputError(f"{table.name}: a market history needs a column of dates")
+            raise InputError(
+                f"{table.name}: a market history needs a column of dates; without one, run the "
+                "suite portfolio-rolling, which then splits the rows at random"
+            )
+        return cls.of_rows(table)
+
+    @classmethod
+    def of_rows(cls, table: Table) -> "History":
+        """The same for prices or returns that need not have dates."""
         values = table.values
         returns = (values / values.shift() - 1).iloc[1:] if table.kind == "prices" else values
         if table.index is None:

@@ -176,8 +176,8 @@ class AdverseDays(Selector):
             stress = Replication.current().stress
             if stress is None:
                 raise InputError(
-                    "adverse days need a stress period, and this data has none: use market data, "
-                    "or pass AdverseDays(..., returns=..., index=...)"
+                    "adverse days need a stress period, and this data has none: use market data "
+                    "with a stress_size, or pass AdverseDays(..., returns=..., index=...)"
                 )
             return stress
         returns = as_sample(self.returns, "the stress returns")

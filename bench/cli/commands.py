@@ -12,6 +12,7 @@ import typer
 from typer import Argument, Option
 
 from ..progress import say
+from .lists import ListingCommand
 
 app = typer.Typer(
     help="Compare data-driven robust optimization methods, out of sample.",
@@ -52,12 +53,13 @@ def _reading(context: typer.Context) -> dict[str, Any]:
     return given
 
 
-@app.command()
+@app.command(cls=ListingCommand)
 def run(
     context: typer.Context,
     suite: Annotated[str, Argument(help="A built-in suite, or a TOML file.")] = "quick",
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/SUITE.")] = None,
     seeds: Annotated[int | None, Option(metavar="N", help="Run this many seeds.")] = None,
+    n: Annotated[list[int] | None, Option("--n", metavar="N...", help="Sample sizes.")] = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Workers. Default: one a core.")] = None,
     data: Annotated[list[Path] | None, Option(metavar="PATH", help="Your own data.")] = None,
     only: Annotated[list[str] | None, Option(metavar="METHOD", help="Keep this method.")] = None,
@@ -91,6 +93,7 @@ def run(
         suite,
         out,
         seeds=seeds,
+        n=n or None,
         jobs=jobs,
         data=data,
         data_options=_reading(context),

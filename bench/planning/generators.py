@@ -1,13 +1,13 @@
 """From a [problems.data] table, and the command line's --data, to a generator."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ...problems import Generator, Problem
-from ...scenarios import History, InputError, Table, read_table
+from ...scenarios import InputError, Table, read_table
 from ...scenarios.downloads import SKFOLIO_TERMS, skfolio_prices, yahoo_prices
 from ...scenarios.errors import unknown
 from ...scenarios.files.options import ReadOptions
@@ -15,8 +15,8 @@ from ...scenarios.files.table import Source
 from ...scenarios.history import span
 from ..plugins import catalog
 from ..plugins.importer import Importer
+from .histories import WAYS, replications_of, rows_of, splits_of
 
-_FROM_FILES = {"periods": "fixed periods", "rolling": "rolling windows", "splits": "random splits"}
 _READING = ("kind", *ReadOptions.__annotations__)
 
 
@@ -32,8 +32,8 @@ class UserData:
     options: dict[str, Any] = field(default_factory=dict)
     # Whether generated data gives way too, as it does in a suite that reads no file.
     replaces_generated: bool = False
-    used: set[int] = field(default_factory=set)
     refusals: dict[int, str] = field(default_factory=dict)
+    described: dict[int, str] = field(default_factory=dict)  # each source that is used
 
     def replaces(self, problem: Problem) -> bool:
         kind = self.options.get("kind")
@@ -44,81 +44,117 @@ class UserData:
 def reads_files(data: object) -> bool:
     keys = {"name": data} if isinstance(data, str) else data
     return isinstance(keys, Mapping) and (
-        str(keys.get("name")) in _FROM_FILES or bool({"path", "download"} & keys.keys())
+        str(keys.get("name")) in WAYS or bool({"path", "download"} & keys.keys())
     )
 
 
-def make_generator(
-    data: object,
-    problem: Problem,
-    user: UserData,
-    importer: Importer,
-    folder: Path,
-    notes: list[str],
-) -> Generator:
-    if user.replaces(problem):
-        return _from_files({}, problem, user, folder, notes)
-    if isinstance(data, Generator):
-        return data
-    if not isinstance(data, Mapping | str | None):
-        raise InputError("data must be a [problems.data] table")
-    keys = {"name": data} if isinstance(data, str) else dict(data or {})
-    if reads_files(keys):
-        return _from_files(keys, problem, user, folder, notes)
-    if "name" in keys:
-        factory = catalog.find("generator", str(keys.pop("name")), importer, folder)
-    elif keys:
-        factory = type(problem.generator())
-    else:
-        return problem.generator()
-    generator: Generator = catalog.build(factory, keys, ("name", "path"))
-    return generator
+@dataclass(frozen=True)
+class DataMaker:
+    """Makes the generators of one problem. What it assumes goes into `notes`."""
 
+    problem: Problem
+    user: UserData
+    importer: Importer
+    folder: Path
+    sizes: Sequence[int]
+    needs_stress: bool
+    notes: list[str]
 
-def _from_files(
-    keys: dict[str, Any], problem: Problem, user: UserData, folder: Path, notes: list[str]
-) -> Generator:
-    dated = "periods" if "train" in keys else "rolling"
-    name = str(keys.pop("name", dated if problem.data_kind == "returns" else "splits"))
-    if name not in _FROM_FILES:
-        raise unknown("way to use a file", name, _FROM_FILES)
-    path, download = keys.pop("path", None), keys.pop("download", None)
-    options = {key: keys.pop(key) for key in _READING if key in keys}
-    if isinstance(options.get("index"), str) and (folder / options["index"]).is_file():
-        options["index"] = str(folder / options["index"])
-    market = name != "splits" or problem.data_kind == "returns"
-    options = {"kind": "prices" if market else "demand"} | options | user.options
+    def make(self, data: object) -> Generator:
+        if self.user.replaces(self.problem):
+            return self._from_files({})
+        if isinstance(data, Generator):
+            return data
+        keys = _keys_of(data)
+        return self._from_files(keys) if reads_files(keys) else self._generated(keys)
 
-    def cut(source: Source) -> Generator:
-        table = read_table(source, **options)
-        generator = _cut(name, table, keys)
-        notes.append(f"{table.name}: is read as {table.kind}, and used as {_FROM_FILES[name]}")
-        notes.extend([*table.notes, *getattr(generator, "warnings", [])])
-        if name != "splits" and table.index is None:
-            notes.append(
-                f"{table.name}: has no index, so adverse days use the equal-weighted basket"
-            )
+    def make_test(self, data: object, training: object) -> Generator:
+        """Keys that name no generator or file of their own change those of the training data."""
+        if isinstance(data, Generator):
+            return data
+        keys = _keys_of(data)
+        if "path" in keys:
+            path, options = keys.pop("path"), self._options(keys, self._is_market)
+            for key in keys:
+                raise unknown("key", key, ["path", *_READING])
+            table = read_table(self._located(path), **options)
+            self.notes.extend(table.notes)
+            return splits_of(table, {"test_size": len(rows_of(table))})
+        if "name" not in keys and not isinstance(training, Generator):
+            keys = _keys_of(training) | keys
+        if reads_files(keys):
+            raise InputError("needs a path, whose rows are all tested, or a generator's name")
+        return self._generated(keys)
+
+    @property
+    def _is_market(self) -> bool:
+        return self.problem.data_kind == "returns"
+
+    def _generated(self, keys: dict[str, Any]) -> Generator:
+        if "name" in keys:
+            factory = catalog.find("generator", str(keys.pop("name")), self.importer, self.folder)
+        elif keys:
+            factory = type(self.problem.generator())
+        else:
+            return self.problem.generator()
+        generator: Generator = catalog.build(factory, keys, ("name", "path"))
         return generator
 
-    if user.sources:
+    def _located(self, path: Any) -> Source:
+        return (
+            self.folder / Path(path).expanduser() if isinstance(path, str | os.PathLike) else path
+        )
+
+    def _options(self, keys: dict[str, Any], market: bool) -> dict[str, Any]:
+        """Take the keys that say how to read a file out of `keys`."""
+        options = {key: keys.pop(key) for key in _READING if key in keys}
+        if isinstance(options.get("index"), str) and (self.folder / options["index"]).is_file():
+            options["index"] = str(self.folder / options["index"])
+        return {"kind": "prices" if market else "demand"} | options
+
+    def _from_files(self, keys: dict[str, Any]) -> Generator:
+        dated = "periods" if "train" in keys else "rolling"
+        name = str(keys.pop("name", dated if self._is_market else "splits"))
+        if name not in WAYS:
+            raise unknown("way to use a file", name, WAYS)
+        path, download = keys.pop("path", None), keys.pop("download", None)
+        options = self._options(keys, name != "splits" or self._is_market) | self.user.options
+
+        def cut(source: Source) -> tuple[Generator, Table]:
+            table = read_table(source, **options)
+            needs = max(self.sizes), self.needs_stress
+            return replications_of(table, name, dict(keys), *needs, self.notes), table
+
         failures = []
-        for position, source in enumerate(user.sources):
+        for position, source in enumerate(self.user.sources):
             try:
-                generator = cut(source)
+                generator, table = cut(source)
             except InputError as error:
                 failures.append(str(error))
-                user.refusals.setdefault(position, str(error))
+                self.user.refusals.setdefault(position, str(error))
             else:
-                user.used.add(position)
+                self.user.described[position] = _described(table)
                 return generator
-        raise NoData("; and ".join(failures))
-    if path is not None:
-        return cut(
-            folder / Path(path).expanduser() if isinstance(path, str | os.PathLike) else path
-        )
-    if download is None:
-        raise NoData("has no data: give it a path, or pass --data PATH")
-    return cut(_downloaded(download, keys, options, notes))
+        if failures:
+            raise NoData("; and ".join(failures))
+        if path is not None:
+            return cut(self._located(path))[0]
+        if download is None:
+            raise NoData("has no data: give it a path, or pass --data PATH")
+        return cut(_downloaded(download, keys, options, self.notes))[0]
+
+
+def _keys_of(data: object) -> dict[str, Any]:
+    if not isinstance(data, Mapping | str | None):
+        raise InputError("data must be a [problems.data] table")
+    return {"name": data} if isinstance(data, str) else dict(data or {})
+
+
+def _described(table: Table) -> str:
+    rows, dates = len(table.values), table.values.index
+    series = len(table.values.columns) - (table.index is not None)
+    when = f", from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}" if table.dated else ""
+    return f"{table.name}, with {rows:,} rows of {table.kind} for {series:,} series{when}"
 
 
 def _downloaded(
@@ -138,18 +174,3 @@ def _downloaded(
     notes.append(SKFOLIO_TERMS)
     options["index"] = str(index)
     return prices
-
-
-def _cut(name: str, table: Table, keys: dict[str, Any]) -> Generator:
-    if name != "splits":
-        given: dict[str, Any] = {"history": History.of(table)}
-    else:
-        given = {"rows": table.values if table.kind == "demand" else History.of(table).returns}
-    try:
-        also = ("name", "path", "download", *_READING)
-        generator: Generator = catalog.build(
-            catalog.BUILT_IN["generator"][name], given | keys, also
-        )
-    except InputError as error:
-        raise InputError(f"with {table.name}, {error}") from None
-    return generator

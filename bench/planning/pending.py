@@ -10,7 +10,8 @@ from ..plugins.inputs import present
 from ..plugins.versions import differences, hardware, software
 from ..results.database import FILE, Store, open_store
 from ..workers.job import Job
-from .plan import Case, Plan, Series
+from .cases import Case
+from .plan import Plan, Series
 
 _KEPT = "Keeping {}, although {}. --fresh computes them again."
 _AGAIN = "Replacing {}, since {}."

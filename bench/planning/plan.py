@@ -8,35 +8,22 @@ from pathlib import Path
 from ...methods import SBRSAA, ConvexMethod
 from ...methods.paper.base import PaperMethod
 from ...methods.solvers.named import SOLVERS, shortcoming
-from ...problems import Generator, Problem
 from ...problems.risk import tail_warnings
 from ...scenarios import AdverseDays, InputError
 from ...scenarios.errors import unknown
-from ..plugins import catalog
 from ..plugins.corrections import CORRECTIONS, Correction
 from ..plugins.digests import key_of
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
 from ..plugins.versions import used_by
 from ..workers.job import Work
-from .generators import NoData, UserData, make_generator, reads_files
-from .suite import MAX_CELLS, MethodEntry, ProblemEntry, Suite, at, load_suite
+from .cases import Case, make_case, stated_problems
+from .generators import DataMaker, NoData, UserData, reads_files
+from .grids import auto_grid
+from .suite import AUTO, MAX_CELLS, MethodEntry, ProblemEntry, Suite, at, load_suite
 from .variants import MethodSource, Variant, variants
 
 _UNWANTED = "no problem wants it: each takes one file, of prices or returns, or of demand"
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """A problem with its data."""
-
-    label: str
-    place: str  # how messages name it
-    problem: Problem
-    generator: Generator
-    parcel: Parcel
-    seeds: Sequence[int]
-    sizes: Sequence[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +33,7 @@ class Series:
     case: Case
     variant: Variant
     work: Work
+    selections: list[str] | None
 
     @cached_property
     def corrections(self) -> list[Correction]:
@@ -60,6 +48,7 @@ class Series:
     def key_after(self, count: int) -> str:
         """The key that it had when only the first so many of its corrections had been made."""
         work, names = self.work, [correction.name for correction in self.corrections[:count]]
+        names += [*work.rules, *["chained"] * work.chained]
         return key_of(work.case, work.method, work.grid, work.tail, work.folds, names)
 
 
@@ -70,6 +59,7 @@ class Plan:
     series: list[Series] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     not_run: dict[str, str] = field(default_factory=dict)
+    description: str = ""
 
     @property
     def cases(self) -> list[Case]:
@@ -90,11 +80,12 @@ class Plan:
 
 @dataclass(frozen=True)
 class Overrides:
-    seeds: Sequence[int] | None
-    only: Sequence[str]
-    add: Sequence[MethodSource]
-    time_limit: float | None
-    data: UserData
+    seeds: Sequence[int] | None = None
+    only: Sequence[str] = ()
+    add: Sequence[MethodSource] = ()
+    time_limit: float | None = None
+    data: UserData = field(default_factory=UserData)
+    sizes: Sequence[int] = ()
 
 
 def make_plan(suite: Suite, given: Overrides) -> Plan:
@@ -121,13 +112,16 @@ def make_plan(suite: Suite, given: Overrides) -> Plan:
         kept = [v for v in own if not given.only or {v.name, v.label, v.model} & set(given.only)]
         _add_part(plan, part, [*kept, *added], given)
 
-    for position in set(range(len(given.data.sources))) - given.data.used:
+    for position in set(range(len(given.data.sources))) - given.data.described.keys():
         reason = given.data.refusals.get(position, _UNWANTED)
         raise InputError(f"--data #{position + 1} is of no use to {suite.place}: {reason}")
     if not plan.series:
         reasons = "; ".join(plan.not_run.values()) or "add a [[methods]] entry"
         raise InputError(f"{suite.place}: has nothing to run: {reasons}")
     plan.notes += _likely_slips(plan.series)
+    # A suite's own description may speak of data that --data has replaced.
+    files = "; and ".join(given.data.described.values())
+    plan.description = f"Run on {files}" if files else suite.settings.description
     if plan.cells > MAX_CELLS:
         raise InputError(
             f"{suite.place}: has {plan.cells:,} cells, above the limit of "
@@ -162,7 +156,7 @@ def _direct_data(data: UserData, parts: list[Suite], importer: Importer) -> None
     takers = set()
     for part, place, entry in entries:
         with at(place), importer.scope():
-            if _problem_of(entry, importer, part.folder).data_kind is not None:
+            if next(stated_problems(entry, importer, part.folder)).problem.data_kind is not None:
                 takers.add(str(entry.name))
     if len(takers) > 1 and "kind" not in data.options:
         raise InputError(
@@ -177,18 +171,8 @@ def _placed_problems(suite: Suite) -> Iterator[tuple[str, ProblemEntry]]:
         yield f"{suite.place}: problems #{position} ({_label_of(entry)})", entry
 
 
-def _problem_of(entry: ProblemEntry, importer: Importer, folder: Path) -> Problem:
-    problem: Problem = entry.name
-    if isinstance(entry.name, str):
-        factory = catalog.find("problem", entry.name, importer, folder)
-        problem = catalog.build(factory, entry.model_extra or {}, tuple(ProblemEntry.model_fields))
-    elif not isinstance(entry.name, Problem) or entry.model_extra:
-        raise InputError("name must be a problem's name, or a Problem with no further parameters")
-    return problem
-
-
-def _label_of(entry: ProblemEntry, problem: Problem | None = None) -> str:
-    named = problem or entry.name
+def _label_of(entry: ProblemEntry) -> str:
+    named = entry.name
     return entry.label or (
         named if isinstance(named, str) else getattr(named, "name", type(named).__name__)
     )
@@ -203,65 +187,110 @@ def _methods_of(suite: Suite, importer: Importer) -> list[Variant]:
 
 
 def _add_part(plan: Plan, suite: Suite, methods: list[Variant], given: Overrides) -> None:
-    settings, labels = suite.settings, []
+    labels: set[str] = set()
     for place, entry in _placed_problems(suite):
         try:
-            with at(place):
-                case = _case(plan, suite, entry, place, given)
+            with at(place), plan.importer.scope():
+                cases = list(_cases(plan, suite, entry, place, methods, given))
         except NoData as error:
             if not (entry.optional or plan.suite.settings.paper_claims):
                 raise
             plan.not_run[_label_of(entry)] = str(error).removeprefix(f"{place}: ")
-            labels.append(_label_of(entry))
+            labels.add(_label_of(entry))
             continue
-        if case.label in [*labels, *(other.label for other in plan.cases)]:
-            raise InputError(f"{place}: another problem is called '{case.label}'; give one a label")
-        labels.append(case.label)
-        taken: dict[str, Variant] = {}
-        for variant in methods:
-            if variant.entry.problems is not None and case.label not in variant.entry.problems:
-                continue
-            if (twin := taken.setdefault(variant.label, variant)) is not variant:
-                if (twin.parcel.digest, twin.entry.eps) == (
-                    variant.parcel.digest,
-                    variant.entry.eps,
-                ):
-                    continue
+        taken = {*labels, *(other.label for other in plan.cases)}
+        for case in cases:
+            if case.label in taken:
                 raise InputError(
-                    f"{suite.place}: two methods are called '{variant.label}'; give one a "
-                    "name or a label"
+                    f"{place}: another problem is called '{case.label}'; give one a label"
                 )
-            takes_eps = variant.method.takes_eps
-            work = Work(
-                case.parcel.digest,
-                variant.parcel.digest,
-                tuple(variant.entry.eps or entry.eps or settings.eps) if takes_eps else (0.0,),
-                entry.tail or settings.tail,
-                settings.folds if takes_eps else 0,
-                given.time_limit or plan.suite.settings.time_limit or settings.time_limit,
-                used_by(variant.method, (*case.parcel.packages, *variant.parcel.packages)),
-            )
-            plan.series.append(Series(case, variant, work))
-    for method in settings.methods:
-        for label in set(method.problems or ()) - set(labels):
+            labels |= {case.label, case.family}
+            with at(suite.place):
+                groups = _by_label([v for v in methods if _is_for(v, case.label, case.family)])
+            for group in groups:
+                plan.series += _series(plan, suite, entry, case, group, given)
+    for method in suite.settings.methods:
+        for label in set(method.problems or ()) - labels:
             raise InputError(
-                f"{suite.place}: method {method.name}: {unknown('problem', label, labels)}"
+                f"{suite.place}: method {method.name}: {unknown('problem', label, sorted(labels))}"
             )
 
 
-def _case(plan: Plan, suite: Suite, entry: ProblemEntry, place: str, given: Overrides) -> Case:
-    with plan.importer.scope():
-        problem = _problem_of(entry, plan.importer, suite.folder)
-        notes: list[str] = []
-        generator = make_generator(
-            entry.data, problem, given.data, plan.importer, suite.folder, notes
+def _is_for(variant: Variant, *labels: str) -> bool:
+    return variant.entry.problems is None or not set(labels).isdisjoint(variant.entry.problems)
+
+
+def _cases(
+    plan: Plan,
+    suite: Suite,
+    entry: ProblemEntry,
+    place: str,
+    methods: list[Variant],
+    given: Overrides,
+) -> Iterator[Case]:
+    sizes = sorted(given.sizes or entry.n or suite.settings.n)
+    seeds = given.seeds or entry.seeds or suite.settings.seeds
+    for stated in stated_problems(entry, plan.importer, suite.folder):
+        own = [variant for variant in methods if _is_for(variant, stated.label, stated.family)]
+        stress, notes = any(variant.parcel.names_stress for variant in own), list[str]()
+        maker = DataMaker(
+            stated.problem, given.data, plan.importer, suite.folder, sizes, stress, notes
         )
-        parcel = Parcel.of((problem, generator), plan.importer)
-    if given.data.sources and generator.sampling == "independent" and given.data.replaces_generated:
-        notes.append(
-            f"warning: {_label_of(entry, problem)} does not use --data, and runs on generated data"
+        case = make_case(stated, maker, place, seeds)
+        if given.data.replaces_generated and case.generator.sampling == "independent":
+            notes.append(f"warning: {case.label} does not use --data, and runs on generated data")
+        if given.sizes and list(case.sizes) != sizes:
+            notes.append(f"warning: {case.label} does not use --n, since its data sets the size")
+        plan.notes += [note for note in notes if note not in plan.notes]
+        yield case
+
+
+def _by_label(methods: list[Variant]) -> list[list[Variant]]:
+    """Each method's variants: one, or those among which it is tuned. A repeat counts once."""
+    entries: dict[tuple[str, int], list[Variant]] = {}
+    for variant in methods:
+        together = id(variant.entry if variant.tuned else variant)
+        entries.setdefault((variant.label, together), []).append(variant)
+    found: dict[str, list[Variant]] = {}
+    for (label, _), group in entries.items():
+        first, again = (
+            [(v.parcel.digest, v.entry.eps) for v in own]
+            for own in (found.setdefault(label, group), group)
         )
-    plan.notes += [note for note in notes if note not in plan.notes]
-    asked = given.seeds or entry.seeds or suite.settings.seeds
-    seeds, sizes = generator.replications(asked, sorted(entry.n or suite.settings.n))
-    return Case(_label_of(entry, problem), place, problem, generator, parcel, seeds, sizes)
+        if first != again:
+            raise InputError(f"two methods are called '{label}'; give one a name or a label")
+    return list(found.values())
+
+
+def _series(
+    plan: Plan,
+    suite: Suite,
+    entry: ProblemEntry,
+    case: Case,
+    group: list[Variant],
+    given: Overrides,
+) -> Iterator[Series]:
+    settings, grid = suite.settings, group[0].entry.eps or entry.eps or suite.settings.eps
+    if grid == AUTO:
+        with at(f"{case.place}: method {group[0].label}"):
+            grids = [auto_grid(case, v, plan.importer) for v in group if v.method.takes_eps]
+        grid = sorted({0.0}.union(*grids))
+    selections = settings.selections
+    selections = plan.suite.settings.selections if selections is None else selections
+    for variant in group:
+        chooses = variant.method.takes_eps or len(group) > 1
+        rules = set(["cv"] if selections is None else selections) if chooses else set()
+        folds = settings.folds if rules & {"cv", "1se"} else 0
+        dated = case.generator.sampling in ("history", "rolling")
+        work = Work(
+            case.parcel.digest,
+            variant.parcel.digest,
+            tuple(grid) if variant.method.takes_eps else (0.0,),
+            entry.tail or settings.tail,
+            folds,
+            given.time_limit or plan.suite.settings.time_limit or settings.time_limit,
+            used_by(variant.method, (*case.parcel.packages, *variant.parcel.packages)),
+            tuple(sorted(rules - ({"cv"} if folds else {"cv", "1se"}))),
+            bool(folds) and dated and settings.dated_folds == "chained",
+        )
+        yield Series(case, variant, work, selections)

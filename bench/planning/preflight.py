@@ -5,19 +5,19 @@ from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
-import psutil
 
+from ...problems.replications.disturbed import Disturbed
 from ...scenarios import Array, InputError, Replication
 from ..plugins.importer import locate
 from ..progress import say
 from ..workers.metrics import metrics_of
-from .plan import Case, Plan, Series
+from .cases import Case
+from .memory import require_memory
+from .plan import Plan, Series
 from .suite import at
 
 # So many replications of a problem are drawn in advance. A later one that fails is a failed row.
 _LOOK_AHEAD = 250
-# A sample is held about this many times over while it is drawn and scored.
-_COPIES = 4
 
 
 def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]], jobs: int) -> None:
@@ -31,7 +31,7 @@ def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]],
         with at(case.place), plan.importer.scope(case.parcel.modules):
             try:
                 if seen[case] == 1:
-                    _require_memory(case, seed, jobs)
+                    require_memory(case, seed, jobs)
                     _warn_of_seeding(case, seed)
                 sample = case.problem.check(case.generator.train(seed, n), "the training sample")
                 if len(sample) != n:
@@ -40,6 +40,7 @@ def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]],
                     )
                 if seen[case] == 1:
                     _try_metrics(case, sample)
+                    _try_test_data(case, seed, sample)
                 replication = Replication(seed, case.generator.stress(seed, n))
             except InputError:
                 raise
@@ -77,18 +78,15 @@ def _try_metrics(case: Case, sample: Array) -> None:
         return  # it may need a real decision, and a worker reports it if that fails too
 
 
-def _require_memory(case: Case, seed: int, jobs: int) -> None:
-    columns = case.problem.check(case.generator.train(seed, 1), "the training sample").shape[1]
-    what, rows = max(
-        ("test_size", case.generator.test_size), ("n", max(case.sizes)), key=lambda p: p[1]
-    )
-    needed, limit = 8 * rows * columns * _COPIES * jobs, psutil.virtual_memory().total
-    if needed > limit:
-        raise InputError(
-            f"{what} = {rows:,} with {columns} columns needs about {needed / 1e9:,.0f} "
-            f"GB on {jobs} "
-            f"workers, above the limit of this machine's {limit / 1e9:,.0f} GB: lower it, or --jobs"
-        )
+def _try_test_data(case: Case, seed: int, sample: Array) -> None:
+    generator = case.generator
+    if isinstance(generator, Disturbed) and generator.tested is not generator.base:
+        with at("test_data"):
+            rows = case.problem.check(generator.tested.test(seed, len(sample)), "the test sample")
+            if rows.shape[1] != sample.shape[1]:
+                raise InputError(
+                    f"has {rows.shape[1]} columns, but the training sample has {sample.shape[1]}"
+                )
 
 
 def _warn_of_seeding(case: Case, seed: int) -> None:

@@ -2,25 +2,28 @@
 
 import json
 from dataclasses import fields, is_dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...methods import SBRSAA
-from ...problems import Periods, Problem
+from ...problems import Generator, Periods, Problem
+from ...problems.replications.disturbed import Disturbed, Shift
 from ...reports.run_setup import Parameters, ProblemSetup, RunSetup, SeriesSetup
 from ...scenarios import AdverseDays, Array, InputError
 from ..plugins.importer import locate
 from ..progress import printable
 from ..results.schema import FORMAT
-from .plan import Case, Plan, Series
+from .cases import Case
+from .plan import Plan, Series
 from .suite import at
 
 
 def setup_of(plan: Plan) -> RunSetup:
     return RunSetup(
         suite=printable(plan.suite.name),
-        description=plan.suite.settings.description,
+        description=printable(plan.description),
         paper_claims=plan.suite.settings.paper_claims,
         cells=plan.cells,
         format=FORMAT,
@@ -37,7 +40,7 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
     return ProblemSetup(
         label=case.label,
         problem=_parameters(case.problem),
-        data=_parameters(case.generator) | {"test_size": int(case.generator.test_size)},
+        data=_data_parameters(case.generator) | {"test_size": int(case.generator.test_size)},
         digest=case.parcel.digest,
         sampling=case.generator.sampling,
         overlap=case.generator.overlap(max(case.sizes)),
@@ -45,6 +48,9 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         n=list(map(int, case.sizes)),
         methods=[_series(series) for series in plan.series if series.case is case],
         decision_names=names,
+        family=case.family if case.swept else "",
+        swept=_plain(case.swept),
+        trading_cost=case.trading_cost,
     )
 
 
@@ -75,7 +81,31 @@ def _series(series: Series) -> SeriesSetup:
         tail=work.tail,
         folds=work.folds,
         time_limit=work.time_limit,
+        tuned=_plain(variant.tuned),
+        selections=series.selections,
     )
+
+
+def _plain(values: Parameters) -> Parameters:
+    """As JSON can hold them. From Python they may be any objects."""
+
+    def simpler(value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else getattr(value, "label", str(value))
+
+    return dict(json.loads(json.dumps(values, default=simpler)))
+
+
+def _data_parameters(generator: Generator) -> Parameters:
+    if not isinstance(generator, Disturbed):
+        return _parameters(generator)
+    found = _parameters(generator.base)
+    if generator.tested is not generator.base:
+        found["test_data"] = _parameters(generator.tested)
+    if generator.shift != Shift():
+        found["shift"] = vars(generator.shift)
+    if generator.outliers.share:
+        found["outliers"] = vars(generator.outliers)
+    return found
 
 
 def _parameters(value: object) -> Parameters:

@@ -2,13 +2,21 @@
 
 import os
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WrapValidator,
+)
 
 from ...scenarios import InputError
 from ...scenarios.checks import as_grid, require_count
@@ -17,6 +25,10 @@ from ...scenarios.files.text import decode
 
 BUILT_IN = Path(__file__).parents[1] / "suites"
 SuiteSource = str | os.PathLike[str] | Mapping[str, object]
+
+RULES = ("cv", "holdout", "1se", "bootstrap")
+# What `eps = "auto"` becomes. No grid that a suite states holds a negative value.
+AUTO = [-1.0]
 
 MAX_GRID = 10_000
 MAX_CELLS = 5_000_000
@@ -31,7 +43,7 @@ def at(place: object) -> Iterator[None]:
         raise type(error)(f"{place}: {error}") from None
 
 
-def _listed(value: object) -> list[object]:
+def listed(value: object) -> list[object]:
     if hasattr(value, "tolist"):
         value = value.tolist()
     return list(value) if isinstance(value, list | tuple | range) else [value]
@@ -45,7 +57,7 @@ def _distinct(values: list[int]) -> list[int]:
 
 def _decades(value: object) -> Sequence[object]:
     if not isinstance(value, Mapping):
-        return _listed(value)
+        return listed(value)
     for key in value.keys() - {"decades"}:
         raise unknown("key", key, ["decades"])
     ends = value.get("decades")
@@ -60,6 +72,20 @@ def _decades(value: object) -> Sequence[object]:
 
 def _with_zero(grid: list[float]) -> list[float]:
     return sorted({0.0, *as_grid(grid).tolist()})
+
+
+def _unless_auto(value: object, check: Callable[[object], object]) -> object:
+    if not isinstance(value, str):
+        return check(value)
+    if value != "auto":
+        raise ValueError(f'must be "auto", a list of numbers or decades, but is {value[:40]!r}')
+    return AUTO
+
+
+def _rules(names: list[str]) -> list[str]:
+    for name in set(names) - {*RULES, "oracle"}:
+        raise unknown("rule", name, RULES)
+    return [name for name in dict.fromkeys(names) if name != "oracle"]
 
 
 def as_seeds(value: Any) -> range | list[int]:
@@ -84,7 +110,7 @@ Seeds = Annotated[Any, AfterValidator(as_seeds)]
 Sizes = Annotated[
     list[Annotated[int, Field(ge=1)]],
     Field(min_length=1),
-    BeforeValidator(_listed),
+    BeforeValidator(listed),
     AfterValidator(_distinct),
 ]
 Grid = Annotated[
@@ -92,7 +118,9 @@ Grid = Annotated[
     Field(min_length=1, max_length=MAX_GRID),
     BeforeValidator(_decades),
     AfterValidator(_with_zero),
+    WrapValidator(_unless_auto),
 ]
+Selections = Annotated[list[str], BeforeValidator(listed), AfterValidator(_rules)]
 Tail = Annotated[float, Field(gt=0, lt=1)]
 Folds = Annotated[int, Field(ge=0, le=1000)]
 Label = Annotated[str, Field(min_length=1)]
@@ -108,7 +136,7 @@ class _Entry(BaseModel):
 
 
 class MethodEntry(_Entry):
-    problems: Annotated[list[str], BeforeValidator(_listed)] | None = None
+    problems: Annotated[list[str], BeforeValidator(listed)] | None = None
 
 
 class ProblemEntry(_Entry):
@@ -123,7 +151,7 @@ def _entries(values: object) -> list[dict[str, object]]:
     if isinstance(values, Mapping):
         raise ValueError("write its heading in double brackets, [[like this]]")
     return [
-        dict(value) if isinstance(value, Mapping) else {"name": value} for value in _listed(values)
+        dict(value) if isinstance(value, Mapping) else {"name": value} for value in listed(values)
     ]
 
 
@@ -135,8 +163,10 @@ class Settings(BaseModel):
     eps: Grid = Field(default={"decades": [-3, 2]}, validate_default=True)
     tail: Tail = 0.05
     folds: Folds = 5
+    dated_folds: Literal["blocks", "chained"] = "blocks"
+    selections: Selections | None = None
     time_limit: Annotated[float, Field(gt=0)] | None = None
-    include: Annotated[list[str], BeforeValidator(_listed)] = []
+    include: Annotated[list[str], BeforeValidator(listed)] = []
     paper_claims: bool = False
     problems: Annotated[list[ProblemEntry], BeforeValidator(_entries)] = []
     methods: Annotated[list[MethodEntry], BeforeValidator(_entries)] = []
@@ -208,6 +238,16 @@ def _checked(keys: Mapping[str, object]) -> Settings:
         ) from None
     if settings.folds == 1:
         raise InputError("folds must be 2 or more, or 0 for no cross-validation")
+    for rule in {"cv", "1se"} & set(settings.selections or ()) if not settings.folds else ():
+        raise InputError(f"selections: {rule} needs folds of 2 or more, but folds is 0")
     if not settings.include and not settings.problems:
         raise InputError("has no [[problems]] entry")
     return settings
+
+
+def as_sizes(value: int | Sequence[int]) -> list[int]:
+    """The sample sizes that --n gives."""
+    sizes: list[Any] = listed(value)
+    for n in sizes:
+        require_count(n, "--n")
+    return sorted(set(map(int, sizes)))

@@ -13,7 +13,7 @@ from ...scenarios import InputError
 from ..plugins import catalog
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
-from .suite import MethodEntry
+from .suite import MethodEntry, listed
 
 # A name, FILE.py:Class, a class or an object.
 MethodSource = str | type[Method] | Method
@@ -32,10 +32,12 @@ class Variant:
     model: str  # the label without the solver: what stays the same when only the solver changes
     solver: str
     entry: MethodEntry
+    tuned: dict[str, Any]  # its values of the parameters that are chosen with ε
 
 
 def variants(entry: MethodEntry, importer: Importer, folder: Path) -> Iterator[Variant]:
-    given = entry.model_extra or {}
+    given = dict(entry.model_extra or {})
+    tune = _tuned_keys(entry.name, given, importer, folder)
     crossed = {key: v for key, v in given.items() if isinstance(v, list) and key not in _WHOLE}
     count = math.prod(map(len, crossed.values()))
     if not 0 < count <= MAX_VARIANTS:
@@ -49,15 +51,38 @@ def variants(entry: MethodEntry, importer: Importer, folder: Path) -> Iterator[V
             parcel = Parcel.of(method, importer)
         name = getattr(method, "name", type(method).__name__)
         solver = str(getattr(method, "solver", "auto"))
-        if entry.label or (given and entry.name not in catalog.BUILT_IN["method"]):
-            shown = chosen if entry.label else given | chosen
+        tuned = {key: chosen.pop(key) for key in tune}
+        if entry.label or tune or (given and entry.name not in catalog.BUILT_IN["method"]):
+            shown = chosen if entry.label else given | chosen | dict.fromkeys(tune, "tuned")
             label = _label(entry.label or name, shown)
             model = _label(entry.label or name, {k: v for k, v in shown.items() if k != "solver"})
         else:
             label = model = method.label
             if isinstance(method, PaperMethod) and solver != "auto":
                 model = replace(method, solver="auto").label
-        yield Variant(method, parcel, name, label, model, solver, entry)
+        yield Variant(method, parcel, name, label, model, solver, entry, tuned)
+
+
+def _tuned_keys(name: object, given: dict[str, Any], importer: Importer, folder: Path) -> list[str]:
+    """Take `tune` out of `given`, unless it is a parameter of a user's class."""
+    if "tune" not in given:
+        return []
+    with importer.scope():
+        classes: list[Any] = [name] if isinstance(name, type) else []
+        if isinstance(name, str):
+            classes.append(catalog.find("method", name, importer, folder))
+        if isinstance(given.get("scenarios"), str) and getattr(classes[0], "func", None) is SBRSAA:
+            classes.append(catalog.find("selector", given["scenarios"], importer, folder))
+    if any(catalog.takes(own, "tune") for own in classes):
+        return []
+    keys = [key for key in dict.fromkeys(map(str, listed(given.pop("tune")))) if key != "eps"]
+    for key in keys:
+        if key not in given:
+            raise InputError(f"tune names {key}, so list its values too, as in {key} = [3, 10]")
+        given[key] = listed(given[key])
+        if key in _WHOLE or len(set(map(repr, given[key]))) < len(given[key]):
+            raise InputError(f"tune needs a list of distinct values for {key}")
+    return keys
 
 
 def _label(name: str, parameters: dict[str, object]) -> str:
@@ -69,7 +94,7 @@ def make_method(
     name: object, parameters: dict[str, Any], importer: Importer, folder: Path
 ) -> Method:
     """The method for a name, a class or an object. Call it inside the importer's scope."""
-    own = tuple(MethodEntry.model_fields)
+    own = (*MethodEntry.model_fields, "tune")
     if isinstance(name, Method) and not parameters:
         method = name
     elif isinstance(name, type) and issubclass(name, Method):
@@ -98,6 +123,8 @@ def _with_selector(parameters: dict[str, Any], importer: Importer, folder: Path)
     if isinstance(name, str):
         factory = catalog.find("selector", name, importer, folder)
         name = catalog.build(
-            factory, parameters, ("scenarios", "solver", *implied, *MethodEntry.model_fields)
+            factory,
+            parameters,
+            ("scenarios", "solver", "tune", *implied, *MethodEntry.model_fields),
         )
     return {"scenarios": name, **kept}

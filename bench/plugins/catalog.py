@@ -89,6 +89,12 @@ def _is_kind(value: object, kind: Kind) -> bool:
     return isinstance(value, type) and issubclass(value, _BASES[kind])
 
 
+def takes(factory: Factory, key: str) -> bool:
+    """Whether a class has such a parameter. If so, a suite's key of that name is the class's."""
+    accepted = inspect.signature(factory).parameters.values()
+    return any(p.name == key or p.kind == p.VAR_KEYWORD for p in accepted)
+
+
 def build(factory: Factory, parameters: Mapping[str, Any], also: tuple[str, ...] = ()) -> Any:
     """Call `factory`. `also` lists other keys of the same table, to suggest for a misspelt one."""
     accepted = dict(inspect.signature(factory).parameters)

@@ -30,10 +30,19 @@ def _through_cvxpy(method: Method, problem: Problem, generator: Generator) -> bo
     return not isinstance(method, MomentDRO | EqualWeight)
 
 
+def _on_dated_rows(method: Method, problem: Problem, generator: Generator) -> bool:
+    return generator.sampling == "rolling" or (generator.sampling == "history" and method.takes_eps)
+
+
 CORRECTIONS = [
     Correction(
         "proofs",
         "models solved through cvxpy could be called optimal wrongly, and are now proved",
         _through_cvxpy,
+    ),
+    Correction(
+        "blocks",
+        "dated rows are now held out in blocks, and rolling windows store their returns",
+        _on_dated_rows,
     ),
 ]

@@ -57,10 +57,13 @@ def is_built_in(value: type | FunctionType) -> bool:
 
 
 def key_of(
-    case: str, method: str, grid: tuple[float, ...], tail: float, folds: int, corrections: list[str]
+    case: str, method: str, grid: tuple[float, ...], tail: float, folds: int, further: list[str]
 ) -> str:
-    """The key of a series: all but the seed and n that its cells depend on."""
-    return digest_of(case, method, grid, tail, folds, corrections)
+    """The key of a series: all but the seed and n that its cells depend on.
+
+    `further` names the corrections that apply, and the options that are not defaults.
+    """
+    return digest_of(case, method, grid, tail, folds, further)
 
 
 def digest_of_parcel(state: str, code: list[tuple[str, bytes]]) -> str:

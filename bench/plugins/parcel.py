@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,6 +22,7 @@ class Parcel:
     modules: Modules  # the local source that it needs
     packages: tuple[str, ...]  # the installed packages that this source imports
     is_users: bool  # whether any of its code is not drobench's
+    names_stress: bool  # whether its code or parameters may ask for a stress period
 
     @classmethod
     def of(cls, value: object, importer: Importer) -> "Parcel":
@@ -38,7 +40,9 @@ class Parcel:
         modules, packages = importer.active | walk.local, tuple(sorted(walk.packages))
         code = sorted((name, source.code) for name, source in (modules | walk.installed).items())
         digest = digest_of_parcel(digest + walk.digest(digests), code)
-        return cls(digest, buffer.getvalue(), modules, packages, walk.found_users_code)
+        texts = [buffer.getvalue(), *(text for _, text in code)]
+        stress = any(re.search(rb"AdverseDays|stress", text) for text in texts)
+        return cls(digest, buffer.getvalue(), modules, packages, walk.found_users_code, stress)
 
     def open(self) -> Any:
         """A new copy of the object. An importer's scope must hold `modules`."""

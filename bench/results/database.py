@@ -28,6 +28,7 @@ _MEASURED = (
     "eps", "status", "objective", "gap", "seconds", "mean", "cvar", "premium", "decision",
     "message", "cv_mean", "regret", "weights_only", "nodes", "losses", "no_cv", "scores",
 )  # fmt: skip
+_BACKTEST = ("period_return", "holdings")
 _OF_CELL = "series, seed, n, m, incomplete, cut_short_at, traceback, inputs"
 
 T = TypeVar("T")
@@ -269,8 +270,9 @@ def _as_rows(outcome: Outcome) -> tuple[str, tuple[Any, ...], list[tuple[Any, ..
     """The machine, the cell and its results, as the tables hold them."""
     job, rows = outcome.job, []
     for row in outcome.rows:
-        scores = dict(row.get("metrics", {}))
-        measured = {**row, "weights_only": scores.pop("weights_only", None)}
+        scores: dict[str, object] = {**row.get("metrics", {}), **row.get("validation", {})}
+        scores |= {name: value for name, value in row.items() if name in _BACKTEST}
+        measured = {**row, **{name: scores.pop(name, None) for name in ("weights_only", "cv_mean")}}
         measured |= {"scores": json.dumps(scores) if scores else None}
         measured |= {"message": printable(row.get("message", ""))}
         rows.append(tuple(map(measured.get, _MEASURED)))

@@ -53,7 +53,7 @@ def _joined(setups: dict[Path, RunSetup]) -> RunSetup:
         for case in setup.problems:
             cases.setdefault(case.label, {})[folder] = case
     cells = {
-        (label, series.label, *replication)
+        (label, series.label, series.key, *replication)
         for label, copies in cases.items()
         for case in copies.values()
         for series in case.methods
@@ -74,30 +74,36 @@ def _joined(setups: dict[Path, RunSetup]) -> RunSetup:
 
 def _one_problem(copies: dict[Path, ProblemSetup]) -> ProblemSetup:
     (home, first), *_ = copies.items()
-    methods: dict[str, tuple[Path, SeriesSetup]] = {}
+    methods: dict[str, tuple[Path, list[SeriesSetup]]] = {}
     for folder, case in copies.items():
-        if case.digest != first.digest:
-            what = _difference(first.problem | first.data, case.problem | case.data, "data or code")
+        if (case.digest, case.trading_cost) != (first.digest, first.trading_cost):
+            ours, theirs = [
+                own.problem | own.data | {"trading_cost": own.trading_cost} for own in (first, case)
+            ]
+            what = _difference(ours, theirs, "data or code")
             raise _conflict(f"the problem '{case.label}'", home, folder, what)
-        for series in case.methods:
-            where, known = methods.setdefault(series.label, (folder, series))
-            if known.key != series.key:
-                ours, theirs = [
-                    own.parameters | own.model_dump(include={"eps", "tail", "folds"})
-                    for own in (known, series)
-                ]
-                what = _difference(ours, theirs, "code, or drobench has corrected it since")
-                raise _conflict(
-                    f"the method '{series.label}' on '{case.label}'", where, folder, what
-                )
+        for label in dict.fromkeys(series.label for series in case.methods):
+            variants = [series for series in case.methods if series.label == label]
+            where, known = methods.setdefault(label, (folder, variants))
+            if {series.key for series in known} != {series.key for series in variants}:
+                otherwise = "code, or drobench has corrected it since"
+                what = _difference(_settings(known), _settings(variants), otherwise)
+                raise _conflict(f"the method '{label}' on '{case.label}'", where, folder, what)
     seeds = sorted({seed for case in copies.values() for seed in case.each_seed})
     joined = {
         "seeds": len(seeds) if seeds == list(range(len(seeds))) else seeds,
         "n": sorted({n for case in copies.values() for n in case.n}),
         "overlap": max(case.overlap for case in copies.values()),
-        "methods": [series for _, series in methods.values()],
+        "methods": [series for _, variants in methods.values() for series in variants],
     }
     return first.model_copy(update=joined)
+
+
+def _settings(variants: list[SeriesSetup]) -> dict[str, object]:
+    first = variants[0]
+    tuned = {"the tuned values": [series.tuned for series in variants]}
+    shared = first.model_dump(include={"eps", "tail", "folds", "selections"})
+    return first.parameters | shared | tuned
 
 
 def _difference(first: dict[str, object], second: dict[str, object], otherwise: str) -> str:

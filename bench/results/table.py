@@ -12,6 +12,7 @@ from pandas.api.types import union_categoricals
 
 from ...reports.run_setup import ProblemSetup, RunSetup, SeriesSetup
 from ..plugins.versions import differences
+from ..workers.metrics import TAKEN
 from .schema import NO_CV_IN_FORMAT_1
 
 COLUMNS = [
@@ -56,13 +57,13 @@ def read_table(db: sqlite3.Connection, setup: RunSetup, lean: bool, format: int)
     lengths, columns = [len(part["eps"]) for part in parts], {}
     present = dict.fromkeys(name for part in parts for name in part)
     for name in dict.fromkeys([*(name for name in COLUMNS if name in present), *present]):
-        absent = None if name == "metrics" else np.nan
+        is_text = any(isinstance(part.get(name), pd.Categorical) for part in parts)
         own = [
-            part.pop(name) if name in part else _repeated(absent, k)
+            part.pop(name) if name in part else _repeated(None if is_text else np.nan, k)
             for part, k in zip(parts, lengths, strict=True)
         ]
-        if isinstance(own[0], pd.Categorical):
-            texts = union_categoricals(own)
+        if is_text:
+            texts = union_categoricals([_as_categories(values) for values in own])
             columns[name] = pd.Series(texts if lean else _plain(texts))
         else:
             columns[name] = pd.Series(np.concatenate(own), copy=False)
@@ -109,7 +110,27 @@ def _series(
     columns |= _others(found, cell[order] + 1j * columns["eps"])
     same = series.model_dump(include={"method", "label", "solver", "model", "tail"})
     same |= {"problem": case.label, "sampling": case.sampling, "overlap": case.overlap}
-    return columns | {name: _repeated(value, len(order)) for name, value in same.items()}
+    same |= _of_the_experiment(case, series)
+    return {name: _repeated(value, len(order)) for name, value in same.items()} | columns
+
+
+def _of_the_experiment(case: ProblemSetup, series: SeriesSetup) -> dict[str, str | float]:
+    """The columns that only some suites have."""
+    found: dict[str, str | float] = {}
+    if series.tuned:
+        found["tuned"] = json.dumps(series.tuned)
+    if series.selections is not None:
+        found["selections"] = " ".join(series.selections)
+    if case.trading_cost:
+        found["trading_cost"] = case.trading_cost
+    if case.swept:
+        found |= {"family": case.family, "swept": json.dumps(case.swept)}
+    for name, value in case.swept.items():
+        plain = type(value) in (int, float, str)
+        found[f"problem.{name}" if TAKEN.fullmatch(name) else name] = (
+            value if plain else json.dumps(value)
+        )
+    return found
 
 
 def _numbered(db: sqlite3.Connection, machines: NDArray[Any]) -> NDArray[np.int32]:
@@ -145,17 +166,23 @@ def _others(unusual: list[Any], keys: NDArray[np.complex128]) -> Columns:
         column[at] = values
         return column
 
+    def spread_text(values: NDArray[Any], usual: str | None) -> pd.Categorical:
+        codes, categories = pd.factorize(np.append(values, np.array([usual], dtype=object)))
+        every = np.full(len(keys), codes[-1])
+        every[at] = codes[:-1]
+        return pd.Categorical.from_codes(every, pd.Index(categories, dtype=object))
+
     columns: Columns = {"weights_only": spread(weights_only.astype(float))}
     columns["no_cv"] = spread(no_cv.astype(float)) == 1
     for (name, usual), own in zip(_USUAL_TEXT.items(), texts, strict=True):
-        codes, categories = pd.factorize(np.append(own, np.array([usual], dtype=object)))
-        every = np.full(len(keys), codes[-1])
-        every[at] = codes[:-1]
-        columns[name] = pd.Categorical.from_codes(every, pd.Index(categories, dtype=object))
+        columns[name] = spread_text(own, usual)
     if further.any():
-        metrics = pd.DataFrame([json.loads(own or "{}") for own in further])
-        columns["metrics"] = _repeated(" ".join(metrics.columns), len(keys))
-        columns |= {name: spread(metrics[name].to_numpy(float)) for name in metrics.columns}
+        scores = pd.DataFrame([json.loads(own or "{}") for own in further])
+        if metrics := [name for name in scores.columns if not TAKEN.fullmatch(name)]:
+            columns["metrics"] = _repeated(" ".join(metrics), len(keys))
+        if "holdings" in scores:
+            columns["holdings"] = spread_text(scores.pop("holdings").to_numpy(object), None)
+        columns |= {name: spread(scores[name].to_numpy(float)) for name in scores.columns}
     return columns
 
 
@@ -164,6 +191,11 @@ def _repeated(value: str | float | None, count: int) -> Any:
         categories = pd.Index([] if value is None else [value], dtype=object)
         return pd.Categorical.from_codes(np.full(count, len(categories) - 1), categories)
     return np.broadcast_to(value, count)
+
+
+def _as_categories(values: Any) -> Any:
+    """One problem may sweep a parameter over numbers, and another one of that name over text."""
+    return values if isinstance(values, pd.Categorical) else pd.Categorical(values.astype(object))
 
 
 def _plain(texts: pd.Categorical) -> NDArray[Any]:

@@ -8,22 +8,26 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from ...methods import Method, Solution
 from ...methods.interface.clock import limited, share, time_left, watching_limit
 from ...methods.interface.method import refusal
 from ...problems import Generator, Problem, Region, Unsupported
 from ...scenarios import Array, Replication
-from ...scenarios.folds import folds
+from ...scenarios.folds import Rows as Positions
 from ..plugins.importer import Importer, locate
 from ..plugins.inputs import Inputs, Watcher
 from ..plugins.parcel import Parcel
 from ..plugins.versions import hardware, software
 from .isolation import Room, offer_to_children, seed_globals
 from .job import SOLVED, Job, Row
-from .messages import Done, Failed, Folds, Message, Raised, Read, Rows, Started
+from .messages import Done, Failed, Message, Raised, Read, Rows, Started
 from .scoring import Scorer, fault
+from .validation import OutOfTime, Trial, validations
 
 # The share of a time limit that solvers are given. The rest lets them return, and be scored.
 _SOLVERS_SHARE = 0.8
@@ -149,8 +153,11 @@ class CellRunner:
                 self._spent.scoring += time.perf_counter() - start
                 solved += [row["eps"] for row in rows if row["status"] in SOLVED]
                 self.send(Rows(rows))
-            if solved and work.folds:
-                self.send(self._cross_validate(method, draw, tuple(solved), work.folds))
+            if solved:
+                grid, dated = tuple(solved), draw.generator.sampling in ("history", "rolling")
+                fit = partial(self._fit, method, draw, grid)
+                for scores in validations(work, grid, len(draw.sample), job.seed, dated, fit):
+                    self.send(scores)
 
     def _path(
         self, method: Method, problem: Problem, sample: Array, grid: tuple[float, ...]
@@ -203,35 +210,32 @@ class CellRunner:
         }
         return row | draw.scorer.score(solution.x)
 
-    def _cross_validate(
-        self, method: Method, draw: _Draw, grid: tuple[float, ...], count: int
-    ) -> Folds:
-        """The mean held-out loss at each ε, and why any has none. It sees no test sample."""
-        dated = draw.generator.sampling in ("history", "rolling")
-        splits = folds(len(draw.sample), count, draw.replication.seed, dated)
-        if not splits:
-            return Folds({}, "n is too small")
-        totals, reason = dict.fromkeys(grid, 0.0), ""
-        for done, (fit, held) in enumerate(splits):
-            path = self._path(method, draw.problem, draw.sample[fit], grid)
-            points: list[tuple[float, Solution]] = []
-            with replace(draw.replication, fold=True).active():
-                while len(points) < len(grid):
-                    if not time_left():
-                        return Folds({}, "the time limit left no time for it")
-                    with limited(share(len(splits) - done)):
-                        points += next(path)[0]
-            start, sums = time.perf_counter(), {}
-            for eps, solution in points:
-                key = solution.status, solution.x is not None and solution.x.tobytes()
-                if key not in sums:
-                    found, sums[key] = fault(solution, draw.region), math.nan
-                    if found:
-                        reason = reason or found[1] or found[0]
-                    elif solution.x is not None:
-                        sums[key] = float(draw.problem.losses(solution.x, draw.sample[held]).sum())
-                totals[eps] += sums[key]
-            self._spent.scoring += time.perf_counter() - start
-        scored = sum(len(held) for _, held in splits)
-        means = {eps: total / scored for eps, total in totals.items() if math.isfinite(total)}
-        return Folds(means, reason)
+    def _fit(
+        self,
+        method: Method,
+        draw: _Draw,
+        grid: tuple[float, ...],
+        fit: Positions,
+        held: Positions,
+        fits_left: int,
+    ) -> Trial:
+        path = self._path(method, draw.problem, draw.sample[fit], grid)
+        solutions: list[Solution] = []
+        with replace(draw.replication, fold=True).active():
+            while len(solutions) < len(grid):
+                if not time_left():
+                    raise OutOfTime
+                with limited(share(fits_left)):
+                    solutions += [solution for _, solution in next(path)[0]]
+        start, known, reason, rows = time.perf_counter(), {}, "", draw.sample[held]
+        keys = [(own.status, own.x is not None and own.x.tobytes()) for own in solutions]
+        for key, solution in zip(keys, solutions, strict=True):
+            if key not in known:
+                found, known[key] = fault(solution, draw.region), math.nan
+                if found:
+                    reason = reason or found[1] or found[0]
+                elif solution.x is not None:
+                    known[key] = float(draw.problem.losses(solution.x, rows).sum()) / len(rows)
+        self._spent.scoring += time.perf_counter() - start
+        objectives = np.array([solution.objective for solution in solutions], dtype=float)
+        return Trial(np.array([known[key] for key in keys]), objectives, reason)

@@ -5,6 +5,7 @@ from typing import TypedDict
 
 SOLVED = ("optimal", "feasible")
 FAILED = ("timeout", "infeasible", "error", "crashed")
+RULE_COLUMNS = {"1se": "cv_se", "holdout": "holdout_mean", "bootstrap": "bootstrap_share"}
 
 
 class Row(TypedDict, total=False):
@@ -20,12 +21,14 @@ class Row(TypedDict, total=False):
     premium: float
     decision: str
     message: str
-    cv_mean: float | None
+    validation: dict[str, float]  # the scores on held-out training rows
     regret: float
     nodes: int | None
     losses: str
     metrics: dict[str, float]
     no_cv: bool
+    period_return: float
+    holdings: str
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,13 @@ class Work:
     folds: int
     time_limit: float | None
     software: tuple[str, ...] = ()  # the names of what it uses, whose versions a cell records
+    rules: tuple[str, ...] = ()  # those for choosing ε that need more than `cv` does
+    chained: bool = False  # whether folds of dated rows fit on the past alone
+
+    @property
+    def validation(self) -> set[str]:
+        """The columns that its rules fill."""
+        return {RULE_COLUMNS[rule] for rule in self.rules} | ({"cv_mean"} if self.folds else set())
 
 
 @dataclass(frozen=True)
@@ -70,7 +80,7 @@ class Outcome:
         """Give `status` to each ε that has no row. If all have one, it was the folds that ended."""
         left = self.job.work.grid[len(self.rows) :]
         self.cut_short |= status == "timeout"
-        if not left and self.job.work.folds:
+        if not left and self.job.work.validation:
             self.lose_folds(message)
         for eps in left:
             share = seconds / len(left)
@@ -79,6 +89,10 @@ class Outcome:
     def lose_folds(self, reason: str) -> None:
         self.cv_failed = True
         for row in self.rows:
-            if row["status"] in SOLVED and row.get("cv_mean") is None:
+            if (
+                row["status"] in SOLVED
+                and (self.job.work.validation - row.get("validation", {}).keys())
+                and not row.get("no_cv")
+            ):
                 row["no_cv"] = True
                 row["message"] = f"{row['message']} (no cross-validation: {reason})".strip()

@@ -19,9 +19,10 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Folds:
-    means: dict[float, float]  # of the held-out loss, by ε
-    reason: str  # why any ε has none
+class Validated:
+    scores: dict[float, dict[str, float]]  # on held-out training rows, by ε and column
+    reason: str  # why any ε lacks one
+    last: bool = True
 
 
 @dataclass(frozen=True)
@@ -52,4 +53,4 @@ class Done:
     out_of_memory: bool = False
 
 
-Message = Started | Rows | Folds | Raised | Failed | Read | Done
+Message = Started | Rows | Validated | Raised | Failed | Read | Done

@@ -11,10 +11,12 @@ from ...problems import Problem
 from ...scenarios import Array, InputError
 
 # The columns of the results table, and those that the reports make from them.
-_TAKEN = re.compile(
+TAKEN = re.compile(
     "problem|method|label|solver|seeds?|n|m|eps|status|objective|gap|seconds|mean|cvar|premium"
     "|decision|message|cv_mean|regret|nodes|losses|model|tail|sampling|overlap|metrics|selection"
     "|solved|failed|quadrant|reliability|top_weight|efficient|best|delta_.*|.*_(10|90|base|low|high)"
+    "|no_cv|machine|tuned|selections|cv_se|holdout_mean|bootstrap_share|period_return|holdings"
+    "|trading_cost|family|swept|at_edge"
 )
 
 
@@ -29,7 +31,7 @@ def metrics_of(problem: Problem, x: Array, rows: Array) -> dict[str, float]:
             raise InputError(
                 f"the metric {name!r} needs a plain name: a letter, then letters, digits or _"
             )
-        if _TAKEN.fullmatch(name):
+        if TAKEN.fullmatch(name):
             raise InputError(f"the metric '{name}' has the name of another column: rename it")
         if not isinstance(value, Real):
             raise InputError(f"the metric '{name}' must be one number, but is {value!r}")

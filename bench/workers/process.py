@@ -16,7 +16,7 @@ def main() -> None:
 
     sys.path += [folder for folder in pickle.load(inbox) if folder not in sys.path]
     from .cell import CellRunner
-    from .messages import Folds, Message
+    from .messages import Message, Validated
 
     worker = os.getpid()
 
@@ -25,7 +25,8 @@ def main() -> None:
             _end_forked_child()
         try:
             pickle.dump(message, outbox)
-            if not isinstance(message, Folds):  # Done follows at once, and a flush wakes the parent
+            # Done follows the last scores at once, and a flush wakes the parent.
+            if not (isinstance(message, Validated) and message.last):
                 outbox.flush()
         except OSError:
             os._exit(1)  # nobody is listening

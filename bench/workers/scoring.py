@@ -8,6 +8,7 @@ import numpy as np
 from ...methods import Solution
 from ...methods.interface.solution import Status
 from ...problems import Generator, Problem, Region
+from ...problems.forms.interface import knows_its_test
 from ...problems.risk import cvar
 from ...scenarios import Array
 from .job import SOLVED, Row
@@ -46,7 +47,7 @@ class Scorer:
     def __init__(self, problem: Problem, generator: Generator, test: Array, tail: float) -> None:
         self.problem, self.generator, self.tail = problem, generator, tail
         self.test, self._losses = test, problem.losses_on(test)
-        self.optimum = generator.true_optimum(problem)
+        self.optimum = generator.true_optimum(problem) if knows_its_test(generator) else None
         self._scores: dict[bytes, Row] = {}
 
     def score(self, x: Array) -> Row:
@@ -71,4 +72,20 @@ class Scorer:
         row["metrics"] = metrics_of(self.problem, x, self.test)
         if self.generator.sampling == "history":
             row["losses"] = json.dumps(losses.tolist())
+        if self.generator.sampling == "rolling":
+            row |= self._held_for_the_period(x)
         return row | {"decision": json.dumps(x.tolist())}
+
+    def _held_for_the_period(self, x: Array) -> Row:
+        """What a portfolio earns if it is bought and held, and the shares that it drifts to."""
+        shares = self.problem.wealth_shares(x)
+        if shares is None or np.shape(shares) != self.test.shape[1:]:
+            return {}
+        with np.errstate(all="ignore"):  # generated rows may be no returns at all
+            growth = (1 + self.test).prod(axis=0)
+            earned = float(shares @ (growth - 1))
+            drifted = shares * growth / ((1 + earned) or 1)
+        if not np.isfinite([earned, *drifted]).all():
+            return {}
+        holdings = [np.asarray(shares).tolist(), drifted.tolist()]
+        return {"period_return": earned, "holdings": json.dumps(holdings)}

@@ -23,7 +23,7 @@ from typing import IO, Any
 
 from ..plugins.parcel import Parcel
 from .job import Job, Outcome
-from .messages import Done, Failed, Folds, Message, Raised, Read, Rows, Started
+from .messages import Done, Failed, Message, Raised, Read, Rows, Started, Validated
 
 IN_WORKER = "DROBENCH_WORKER"
 _THREADS = (
@@ -167,9 +167,9 @@ def _record(outcome: Outcome, message: Message) -> None:
             outcome.machine, outcome.m = machine, m
         case Rows(rows):
             outcome.rows += rows
-        case Folds(means, reason):
+        case Validated(scores, reason):
             for row in outcome.rows:
-                row["cv_mean"] = means.get(row["eps"])
+                row["validation"] = row.get("validation", {}) | scores.get(row["eps"], {})
             if reason:
                 outcome.lose_folds(reason)
                 outcome.cut_short |= limited

@@ -45,6 +45,10 @@ class Method:
     def validate(self, problem: Problem, sample: Array) -> None:
         """Raise `InputError` for what cannot work. A run calls it before any solve."""
 
+    def eps_grid(self, problem: Problem, sample: Array) -> ArrayLike | None:
+        """The values of ε for `eps = "auto"`. With None, a run finds them by trial."""
+        return None
+
     def warm_up(self, problem: Problem) -> None:
         """Load what the first solve would load. A run calls it outside the clock."""
 

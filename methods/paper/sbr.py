@@ -15,6 +15,7 @@ from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
 from ..general.regularized.search import Search
 from ..interface.clock import in_shares, time_left
+from ..interface.grids import distances
 from ..interface.solution import Solution
 from ..solvers.modelled import Solving
 from ..solvers.proof import bound_of
@@ -91,6 +92,9 @@ class SBRSAA(PaperMethod):
         self.regularizer(problem, sample)
         if self.solver != "auto":
             self._published(Instance(problem, sample, np.full(len(sample), 1 / len(sample))), 1.0)
+
+    def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
+        return distances(sample, 2, 100)
 
     def scenario_count(self, sample: Array) -> int:
         return self.scenarios.count(sample)

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from functools import partial
 
+from ...problems import Problem
 from ...scenarios import Array, InputError
 from ..bases.ball import BallMethod, by_model
 from ..definitions.instance import Instance
 from ..definitions.moves import DUAL_NORM
 from ..definitions.wasserstein import moduli, worst_transport
 from ..definitions.worst import Worst
+from ..interface.grids import distances
 from ..interface.solution import Solution
 from ..published.convex import Convex
 from ..solvers.proof import bound_of, judged
@@ -40,6 +42,9 @@ class WDRO(PaperMethod, BallMethod):
     @property
     def dual_norm(self) -> float:
         return DUAL_NORM[self.norm]
+
+    def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
+        return distances(sample, self.norm, 10)
 
     def _worst(self, instance: Instance, x: Array, eps: float, accuracy: float = 1e-9) -> Worst:
         return worst_transport(instance, x, eps, self.order, self.norm, accuracy)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
+from ..interface.grids import steps
 from .divergence import SmoothDivergence
 
 if TYPE_CHECKING:
@@ -36,6 +37,9 @@ class Chi2DRO(SmoothDivergence):
         level, roots = cp.Variable(), np.sqrt(1 / len(sample) if weights is None else weights)
         excess = cp.pos(problem.cvxpy_loss(x, sample) - level)
         return level + cp.sqrt(1 + eps) * cp.norm(cp.multiply(roots, excess))
+
+    def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
+        return steps(2e-4, len(sample))
 
     @staticmethod
     def divergence(ratios: Array) -> tuple[Array, Array, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
+from ..interface.grids import steps
 from .divergence import SmoothDivergence
 
 if TYPE_CHECKING:
@@ -37,6 +38,9 @@ class KLDRO(SmoothDivergence):
         mean = cp.mean(tilted) if weights is None else weights @ tilted
         rules = [losses - level + cp.rel_entr(price * np.ones(n), tilted) <= 0, mean <= price]
         return level + eps * price, rules
+
+    def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
+        return steps(1e-4, np.log(len(sample) + 1))
 
     @staticmethod
     def divergence(ratios: Array) -> tuple[Array, Array, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Array, InputError, Stress, stream
-from .statement import Statement
+from .statement import Statement, stating_class
 
 # How replications relate, which decides the intervals that a report may give.
 Sampling = Literal["independent", "splits", "rolling", "history"]
@@ -37,6 +37,10 @@ class Problem(Statement):
     def decision_names(self, columns: Sequence[str]) -> list[str]:
         """A name for each entry of x, given the names of the columns of ξ."""
         return [f"x{k + 1}" for k in range(self.feasible_set(len(columns)).size)]
+
+    def wealth_shares(self, x: Array) -> Array | None:
+        """Where ξ holds returns: the share of wealth that x puts in each column, for backtests."""
+        return None
 
     def input_warnings(self) -> list[str]:
         """What is allowed in the parameters, but probably a slip. A run says it before any work."""
@@ -76,6 +80,10 @@ class Generator:
         """The names of the columns of ξ, where they have any."""
         return None
 
+    def footprint(self) -> dict[str, int]:
+        """How many numbers each of its larger arrays holds, by the parameters that size it."""
+        return {}
+
     def replications(
         self, seeds: Sequence[int] | None, sizes: Sequence[int]
     ) -> tuple[Sequence[int], Sequence[int]]:
@@ -93,3 +101,11 @@ class Generator:
     def true_optimum(self, problem: Problem) -> float | None:
         """The least `true_mean` of a feasible decision, where it is known."""
         return None
+
+
+def knows_its_test(generator: Generator) -> bool:
+    """Whether `true_mean` is about the test sample. It is not, if a subclass draws another one."""
+    bases = type(generator).__mro__
+    drawing = stating_class(type(generator), {"draw", "test", "true_mean"})
+    knowing = next(base for base in bases if "true_mean" in vars(base))
+    return bases.index(knowing) <= bases.index(drawing) and "test" not in vars(generator)

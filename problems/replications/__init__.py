@@ -1,1 +1,1 @@
-"""Replications cut from one table of real data."""
+"""Replications cut from one table of real data, and disturbed ones."""

@@ -13,14 +13,15 @@ from ...scenarios.errors import unknown
 from ..forms.interface import Generator
 
 _MONTHS = {"year": 12, "quarter": 3, "month": 1}
+_PERIODS = (*_MONTHS, "week", "day")
 
 
 @dataclass(frozen=True, eq=False)
 class RollingWindows(Generator):
-    """Each year, quarter or month is a test period, and a replication.
+    """Each year, quarter, month, week or day is a test period, and a replication.
 
     It trains on the n rows before it; the `stress_size` rows before those are its stress period.
-    Its seed is its year, or its year and first month: 2008, or 200810.
+    Its seed is its start: 2008, 200810 or 20081013. A week starts on Monday.
     """
 
     name = "rolling"
@@ -30,34 +31,57 @@ class RollingWindows(Generator):
     stress_size: int = 250
 
     def __post_init__(self) -> None:
-        if self.every not in _MONTHS:
-            raise unknown("value of every", str(self.every), _MONTHS)
-        require_count(self.stress_size, "stress_size")
-        object.__setattr__(self, "test_size", int(np.bincount(self._seeds).max(initial=1)))
+        if self.every not in _PERIODS:
+            raise unknown("value of every", str(self.every), _PERIODS)
+        require_count(self.stress_size, "stress_size", least=0)
+        lengths = np.unique(self._seeds, return_counts=True)[1]
+        object.__setattr__(self, "test_size", int(lengths.max(initial=1)))
 
     @cached_property
     def _seeds(self) -> np.ndarray:
         """The test period of each row."""
-        dates, months = pd.DatetimeIndex(self.history.returns.index), _MONTHS[self.every]
+        dates = pd.DatetimeIndex(self.history.returns.index)
+        if self.every == "week":
+            dates -= pd.to_timedelta(dates.day_of_week, "D")
+        if self.every not in _MONTHS:
+            return np.asarray(10_000 * dates.year + 100 * dates.month + dates.day)
+        months = _MONTHS[self.every]
         first_month = (dates.month - 1) // months * months + 1
         return np.asarray(dates.year if months == 12 else 100 * dates.year + first_month)
 
     def column_names(self) -> list[str]:
         return list(map(str, self.history.returns.columns))
 
+    def usable(self, n: int) -> list[int]:
+        """The periods that have enough rows before them, and at least half the usual length."""
+        periods, starts, lengths = np.unique(self._seeds, return_index=True, return_counts=True)
+        whole = lengths >= lengths.max(initial=0) / 2
+        if self.every == "week":  # holidays shorten a week, but only the data's end cuts one off
+            whole[:-1] = True
+        return list(periods[(starts >= min(n + self.stress_size, 2**62)) & whole].tolist())
+
+    def _too_short(self, n: int) -> InputError:
+        rows = len(self._seeds)
+        stress = f" and stress_size = {self.stress_size:,}" * bool(self.stress_size)
+        if (fewer := (rows - self.stress_size) // 2) > 0 and self.usable(fewer):
+            mend = f"pass --n {fewer} (in a suite, n = {fewer})"
+        elif self.stress_size > rows // 3:
+            mend = f"set stress_size = {rows // 3} and n = {max(rows // 3, 1)}"
+        elif self.every != "day":
+            mend = f'lower n, and set every = "{_PERIODS[_PERIODS.index(self.every) + 1]}"'
+        else:
+            mend = "the history is too short"
+        return InputError(
+            f"no {self.every} has enough earlier rows for n = {n:,}{stress}, among {rows:,} "
+            f"returns: {mend}"
+        )
+
     def replications(
         self, seeds: Sequence[int] | None, sizes: Sequence[int]
     ) -> tuple[Sequence[int], Sequence[int]]:
         """Every period with enough rows before it. A count of seeds keeps the first so many."""
-        periods, starts, lengths = np.unique(self._seeds, return_index=True, return_counts=True)
-        needed = max(sizes) + self.stress_size
-        whole = lengths >= lengths.max(initial=0) / 2
-        usable = periods[(starts >= needed) & whole].tolist()
-        if not usable:
-            raise InputError(
-                f"no {self.every} has the {needed} earlier rows that n and stress_size need, among "
-                f'{len(self._seeds)} returns: lower them, or set every = "month"'
-            )
+        if not (usable := self.usable(max(sizes))):
+            raise self._too_short(max(sizes))
         if seeds is None or isinstance(seeds, range):
             return usable[: None if seeds is None else len(seeds)], sizes
         if absent := sorted(set(seeds) - set(usable)):
@@ -79,6 +103,8 @@ class RollingWindows(Generator):
     def test(self, seed: int, n: int) -> Array:
         return np.asarray(self.history.returns[self._seeds == seed])
 
-    def stress(self, seed: int, n: int) -> Stress:
+    def stress(self, seed: int, n: int) -> Stress | None:
+        if not self.stress_size:
+            return None
         days = slice(self._start(seed) - n - self.stress_size, self._start(seed) - n)
         return Stress(self.history.returns.to_numpy()[days], self.history.index.to_numpy()[days])

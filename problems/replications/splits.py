@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...scenarios import Array, InputError, stream
+from ...scenarios import Array, History, InputError, Stress, stream
 from ...scenarios.checks import as_sample, require_count
 from ..forms.interface import Generator
 
@@ -18,6 +18,7 @@ class RandomSplits(Generator):
     name = "splits"
     sampling = "splits"
     _columns: list[str] | None = None
+    _set_aside = 0  # rows that are neither for training nor for the test
 
     def __init__(self, rows: pd.DataFrame | Array, test_size: int | None = None) -> None:
         self._rows = as_sample(rows, "the table")
@@ -35,10 +36,13 @@ class RandomSplits(Generator):
     def replications(
         self, seeds: Sequence[int] | None, sizes: Sequence[int]
     ) -> tuple[Sequence[int], Sequence[int]]:
-        if max(sizes) + self.test_size > len(self._rows):
+        most = len(self._rows) - self.test_size - self._set_aside
+        if max(sizes) > most:
+            stress = f", {self._set_aside} rows for adverse days" * bool(self._set_aside)
+            mend = f"pass --n {most} or less (in a suite, n)" if most > 0 else "lower test_size"
             raise InputError(
-                f"n = {max(sizes)} and test_size = {self.test_size} need more than the table's "
-                f"{len(self._rows)} rows: lower one of them"
+                f"n = {max(sizes)}{stress} and test_size = {self.test_size} need more than the "
+                f"table's {len(self._rows)} rows: {mend}"
             )
         return super().replications(seeds, sizes)
 
@@ -50,3 +54,19 @@ class RandomSplits(Generator):
 
     def test(self, seed: int, n: int) -> Array:
         return self._shuffled(seed)[-self.test_size :]
+
+
+class ShuffledMarket(RandomSplits):
+    """Returns with no dates. The `stress_size` rows before the test rows are the stress period."""
+
+    def __init__(self, history: History, stress_size: int, test_size: int | None = None) -> None:
+        super().__init__(history.returns, test_size)
+        require_count(stress_size, "stress_size", least=0)
+        self._set_aside, self._index = stress_size, history.index.to_numpy()
+
+    def stress(self, seed: int, n: int) -> Stress | None:
+        if not self._set_aside:
+            return None
+        order = stream(seed, "split").permutation(len(self._rows))
+        days = order[: -self.test_size][-self._set_aside :]
+        return Stress(self._rows[days], self._index[days])

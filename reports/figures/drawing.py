@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..statistics.selection import fairest, groups
+from ..statistics.selection import fairest, groups, variant_keys
 from .style import LINES, OTHER_COLOURS, Styles
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def _plain_ticks(axis: Axis) -> None:
 
 def frontiers(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     near, whole = _panels(figure, 1, 2, 4.4, width_ratios=[3, 2])[0]
-    for key, curve in groups(table, ["label"]):
+    for key, curve in groups(table, ["label", *variant_keys(table)]):
         look, best = looks[key["label"]], curve[curve["best"]]
         for axes in (near, whole):
             axes.plot(curve["premium"], curve["mean"], **look, markersize=2.5)
@@ -83,6 +83,9 @@ def quadrants(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     kinds: Styles = {
         "oracle": {"marker": "o", "markerfacecolor": "none", "markeredgewidth": 0.6},
         "cv": {"marker": "x"},
+        "1se": {"marker": "+"},
+        "holdout": {"marker": "1"},
+        "bootstrap": {"marker": "2"},
     }
     for axes, (key, own) in zip(panels, labels, strict=False):
         colour = looks[key["label"]]["color"]
@@ -157,7 +160,7 @@ def tubes(looks: Styles, figure: Figure, table: pd.DataFrame) -> None:
     ticks = powers if len(powers) else np.unique([low, high])
     for row, (key, at_n) in zip(panels, sizes, strict=True):
         for axes, score in zip(row, scores, strict=True):
-            for label, own in groups(at_n, ["label"]):
+            for label, own in groups(at_n, ["label", *variant_keys(table)]):
                 if len(own) == 1:
                     _band(
                         axes,

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .inference import Array
-from .selection import TIE, attempted, choices, groups, metrics, plain
+from .selection import TIE, attempted, choices, groups, metrics, plain, variant_keys
 
 _CURVE = ["problem", "n", "label"]
 
@@ -43,13 +43,19 @@ def over_eps(results: pd.DataFrame) -> pd.DataFrame:
     top = pd.Series([max(json.loads(x)[:-1], default=None) for x in weights], weights.index, float)
     rows = rows.assign(failed=~rows["solved"], top_weight=top if len(top) else rows["weights_only"])
     scores = ["mean", "premium", "regret", *metrics(rows), "top_weight"]
-    return _summary(rows, [*_CURVE, "eps"], scores)
+    return _summary(rows, [*_CURVE, *variant_keys(rows), "eps"], scores)
 
 
 def over_n(results: pd.DataFrame) -> pd.DataFrame:
-    """The same at the chosen ε, for each n. `regret` is the true mean less the true optimum."""
+    """The same at the chosen ε, for each n. `regret` is the true mean less the true optimum.
+
+    `at_edge` counts the seeds whose chosen ε is the largest of the grid.
+    """
     keys = ["problem", "selection", "label", "n"]
-    return _summary(choices(results), keys, ["eps", "mean", "premium", "regret", *metrics(results)])
+    chosen = choices(results)
+    table = _summary(chosen, keys, ["eps", "mean", "premium", "regret", *metrics(results)])
+    edges = chosen.get("at_edge", pd.Series(False, chosen.index))
+    return table.assign(at_edge=edges.groupby([chosen[k] for k in keys], sort=False).sum().array)
 
 
 def dominated(points: Array, by: Array) -> NDArray[np.bool_]:
@@ -69,7 +75,7 @@ def frontiers(results: pd.DataFrame) -> pd.DataFrame:
     """
     rows = attempted(results)
     grouped = rows.assign(failed=~rows["solved"]).groupby(
-        [*_CURVE, "eps"], sort=False, observed=True
+        [*_CURVE, *variant_keys(rows), "eps"], sort=False, observed=True
     )
     curves = (
         grouped[["premium", "mean", *metrics(rows)]]

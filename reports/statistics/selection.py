@@ -5,9 +5,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+
+from .inference import Array
+
+Mask = NDArray[np.bool_]
 
 SOLVED = ["optimal", "feasible"]
 CELL = ["problem", "n", "label", "seed"]
+# The rules that choose from training rows alone, in the order in which a summary prefers them.
+HONEST = ["cv", "1se", "holdout", "bootstrap"]
+# The bootstrap wants the objective to cover the left-out mean in this share of its resamples.
+COVERAGE = 0.9
 # Two scores tie within this share of the baseline's |mean| + premium.
 TIE = 1e-6
 
@@ -31,15 +40,18 @@ def plain(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{name: np.asarray(frame[name], dtype=object) for name in names})
 
 
+def variant_keys(rows: pd.DataFrame) -> list[str]:
+    """The column, if any, that tells apart the variants of a tuned method."""
+    return ["tuned"] if "tuned" in rows else []
+
+
 def refuse_repeats(results: pd.DataFrame) -> None:
-    cell, eps = (
-        results.groupby(CELL, sort=False, observed=True).ngroup().to_numpy(),
-        results["eps"].to_numpy(),
-    )
+    keys, eps = [*CELL, *variant_keys(results)], results["eps"].to_numpy()
+    cell = results.groupby(keys, sort=False, observed=True, dropna=False).ngroup().to_numpy()
     later = np.diff(cell)
     if ((later > 0) | ((later == 0) & (np.diff(eps) > 0))).all():  # in a store's own order
         return
-    if len(twice := results[results.duplicated([*CELL, "eps"])]):
+    if len(twice := results[results.duplicated([*keys, "eps"])]):
         row = twice.iloc[0]
         raise ValueError(
             f"the table repeats {len(twice):,} rows, such as {row['label']} on {row['problem']} at "
@@ -57,6 +69,8 @@ def attempted(results: pd.DataFrame) -> pd.DataFrame:
         k: v for k, v in {**_DEFAULTS, "model": results["label"]}.items() if k not in results
     }
     rows = results.assign(**absent, solved=results["status"].isin(SOLVED))
+    if "tuned" in rows:
+        rows["tuned"] = rows["tuned"].astype(object).fillna("")
     unsupported = rows["status"] == "unsupported"
     if unsupported.any():
         rows = rows[
@@ -83,33 +97,26 @@ def lost_folds(rows: pd.DataFrame) -> pd.Series:
 def choices(results: pd.DataFrame) -> pd.DataFrame:
     """The row that each `selection` picks from each cell, and whether it `failed` to pick one.
 
-    `oracle` takes the lowest test mean, `cv` the lowest cross-validated mean, and a tie goes to the
-    smaller ε. A cell with any failed point has failed, since its best point is not known.
+    docs/report.md gives the rules. A cell with any failed point has failed, since its best point is
+    not known. `at_edge` marks a pick at the largest ε of its grid.
     """
     if "selection" in results:
         return results
     rows = attempted(results)
     cell = rows.groupby(CELL, sort=False, observed=True).ngroup().to_numpy()
-    count, eps = int(cell.max(initial=-1)) + 1, rows["eps"].to_numpy()
-    whole = np.bincount(cell, ~rows["solved"], count) == 0
-    single = (np.bincount(cell, minlength=count) == 1)[cell]
-    tried = rows["cv_mean"].notna() | lost_folds(rows)
-    validated = rows["problem"].isin(rows["problem"][tried].unique()).to_numpy()
-    scores = {
-        "oracle": (rows["mean"].to_numpy(float), np.ones(len(rows), dtype=bool)),
-        "cv": (np.where(single, 0.0, rows["cv_mean"].to_numpy(float)), validated),
-    }
-    picks = []
-    for selection, (score, counted) in scores.items():
-        least = np.full(count, np.nan)
-        np.fmin.at(least, cell, score)
-        best = score <= (least + 1e-9 * np.abs(least))[cell]
-        candidates = np.flatnonzero(counted & (best | np.isnan(least)[cell]))
-        ranked = candidates[np.lexsort((eps[candidates], cell[candidates]))]
+    cells, eps = _Cells(cell), rows["eps"].to_numpy()
+    whole = np.bincount(cell, ~rows["solved"], cells.count) == 0
+    single = (np.bincount(cell, minlength=cells.count) == 1)[cell]
+    largest, picks = -cells.least(-eps), []
+    for selection, counted in _asked(rows, single).items():
+        allowed, order = _rule(selection, rows, cells)
+        allowed |= single
+        candidates = np.flatnonzero(counted & (allowed | ~cells.any(allowed)))
+        ranked = candidates[np.lexsort([key[candidates] for key in (*order[::-1], cell)])]
         first = ranked[np.diff(cell[ranked], prepend=-1) != 0]
-        picked = rows.iloc[first].assign(
-            selection=selection, failed=~whole[cell[first]] | ~best[first]
-        )
+        failed = ~whole[cell[first]] | ~allowed[first]
+        at_edge = (eps[first] == largest[first]) & (eps[first] > 0) & ~failed
+        picked = rows.iloc[first].assign(selection=selection, failed=failed, at_edge=at_edge)
         picked.loc[
             picked["failed"], ["eps", "mean", "premium", "regret", "objective", *metrics(rows)]
         ] = np.nan
@@ -117,7 +124,66 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
     return plain(pd.concat(picks, ignore_index=True))
 
 
+class _Cells:
+    """Each row's value among the rows of its own cell."""
+
+    def __init__(self, cell: NDArray[Any]) -> None:
+        self._cell, self.count = cell, int(cell.max(initial=-1)) + 1
+
+    def least(self, values: Array) -> Array:
+        least = np.full(self.count, np.nan)
+        np.fmin.at(least, self._cell, values)
+        return least.take(self._cell)
+
+    def is_least(self, values: Array) -> Mask:
+        least = self.least(values)
+        return values <= least + 1e-9 * np.abs(least)
+
+    def any(self, marks: Mask) -> Mask:
+        return np.asarray((np.bincount(self._cell, marks, self.count) > 0)[self._cell])
+
+
+def _asked(rows: pd.DataFrame, single: Mask) -> dict[str, Mask]:
+    """For each rule, the rows that it chooses among. A method with one row joins every rule."""
+
+    def problems_with(marks: Any) -> Mask:
+        return rows["problem"].isin(rows["problem"][marks].unique()).to_numpy()
+
+    listed = rows["selections"] if "selections" in rows else pd.Series(np.nan, rows.index)
+    by_default = listed.isna().to_numpy()
+    validated = problems_with(by_default & (rows["cv_mean"].notna() | lost_folds(rows)))
+    asked = {"oracle": np.ones(len(rows), dtype=bool)}
+    for rule in HONEST:
+        own = listed.isin(
+            [own for own in listed.dropna().unique() if rule in own.split()]
+        ).to_numpy()
+        own = own | (by_default & validated & (rule == "cv"))
+        if own.any():
+            asked[rule] = own | (single & problems_with(own))
+    return asked
+
+
+def _rule(selection: str, rows: pd.DataFrame, cells: _Cells) -> tuple[Mask, list[Array]]:
+    """The rows that a rule allows, and the keys by which it takes the first of them."""
+
+    def column(name: str) -> Array:
+        return rows[name].to_numpy(float) if name in rows else np.full(len(rows), np.nan)
+
+    eps = column("eps")
+    if selection == "1se":
+        mean = column("cv_mean")
+        error = cells.least(np.where(cells.is_least(mean), column("cv_se"), np.nan))
+        return mean <= cells.least(mean) + error, [-eps, mean]
+    if selection == "bootstrap":
+        share = column("bootstrap_share")
+        enough = share >= COVERAGE - 1e-9
+        nearest = cells.is_least(-share) & ~cells.any(enough)
+        return enough | nearest, [np.where(nearest, -eps, eps), column("objective")]
+    score = {"oracle": "mean", "cv": "cv_mean", "holdout": "holdout_mean"}[selection]
+    return cells.is_least(column(score)), [eps]
+
+
 def fairest(chosen: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `cv` for each problem that has them, and of `oracle` for the others."""
-    has_cv = chosen["problem"].isin(chosen["problem"][chosen["selection"] == "cv"].unique())
-    return chosen[(chosen["selection"] == "cv") == has_cv]
+    """For each problem, the rows of its first rule in `HONEST`, or of `oracle` if it has none."""
+    place = chosen["selection"].map({rule: k for k, rule in enumerate([*HONEST, "oracle"])})
+    return chosen[place == place.groupby(chosen["problem"]).transform("min")]

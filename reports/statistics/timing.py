@@ -3,7 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from .selection import CELL, SOLVED, attempted, groups, lost_folds, plain, refuse_repeats
+from .selection import (
+    CELL,
+    SOLVED,
+    attempted,
+    groups,
+    lost_folds,
+    plain,
+    refuse_repeats,
+    variant_keys,
+)
 
 
 def _paths(rows: pd.DataFrame) -> pd.DataFrame:
@@ -60,7 +69,8 @@ def speedups(results: pd.DataFrame) -> pd.DataFrame:
     `disagreement` is the largest relative difference in objective. Where points are `unproved` or
     `failed`, the solver stopped early, so its time is not that of a solve.
     """
-    rows, on = attempted(results), ["problem", "n", "model", "seed", "eps"]
+    rows = attempted(results)
+    on = ["problem", "n", "model", "seed", "eps", *variant_keys(rows)]
     rows = plain(_beside_named_solvers(rows))
     default = rows.loc[rows["solver"] == "auto", [*on, "seconds", "objective", "status", "machine"]]
     pairs = rows[rows["solver"] != "auto"].merge(default, on=on, suffixes=("", "_auto"))

@@ -1,13 +1,18 @@
 """What the tables show, in plain sentences, and the limits of the comparison."""
 
+from typing import Any
+
 import pandas as pd
 
 from ..run_setup import RunSetup
-from ..statistics.selection import TIE, groups
+from ..statistics.selection import TIE, fairest, groups
 from .wording import counted, interval, number
 
 _HOW = {
     "cv": "With ε chosen on the training sample (cv)",
+    "1se": "With the largest ε within a standard error of the best (1se)",
+    "holdout": "With ε chosen on held-out training rows (holdout)",
+    "bootstrap": "With ε chosen for a reliable objective (bootstrap)",
     "oracle": "With ε chosen on the test sample (oracle)",
 }
 _SAMPLING = {
@@ -55,6 +60,7 @@ def findings(
             for _, own in groups(group.sort_values("selection"), ["selection"])
         ]
         said.append(f"{key['problem']}, n = {n}. {' '.join(best)}")
+    said += _edges(tables["over_n"])
     for problem in [k for k in rows["problem"].unique() if k not in set(dominance["problem"])]:
         said.append(f"{problem} has no pair of {baseline} and another method to compare.")
     said += [
@@ -74,6 +80,19 @@ def findings(
         )
     said += ["W" + note[1:] for note in setup.notes if note.startswith("warning: ")]
     return said + [f"{problem} was not run: {why}" for problem, why in setup.not_run.items()]
+
+
+def _edges(over_n: pd.DataFrame) -> list[str]:
+    """`1se` seeks a large ε on purpose, so its picks say nothing about the grid."""
+    table = over_n[over_n["selection"] != "1se"]
+    table = fairest(table).assign(share=table["at_edge"] / table["seeds"])
+    worst = table[table["share"] > 0.25].sort_values("share").groupby(["problem", "label"]).tail(1)
+    return [
+        f"Warning: on {row.problem}, {row.selection} took the largest ε of {row.label}'s grid in "
+        f"{row.at_edge} of {counted(row.seeds, 'replication')} at n = {row.n}, so a larger one may "
+        'be better: extend the grid, or set eps = "auto".'
+        for row in list[Any](worst.sort_index().itertuples())
+    ]
 
 
 def _best(group: pd.DataFrame, baseline: str) -> str:

@@ -79,6 +79,7 @@ def sections(tables: dict[str, pd.DataFrame], baseline: str, metrics: list[str])
         *_against_baseline(tables, baseline),
         _own_scores(tables["dominance"], baseline, metrics),
         *_along_curves(tables, metrics),
+        *_of_the_experiment(tables),
         *_of_solvers(tables),
     ]
     if "claims" in tables:
@@ -258,6 +259,65 @@ def _along_curves(tables: dict[str, pd.DataFrame], metrics: list[str]) -> list[S
             "The share of the row's frontier that the column's dominates.",
             _matrices(tables["coverage"], ["problem", "n"], lambda r: percent(r.dominated)),
             brief=False,
+        ),
+    ]
+
+
+def _of_the_experiment(tables: dict[str, pd.DataFrame]) -> list[Section]:
+    by_rule, none = ["problem", "n", "selection"], pd.DataFrame()
+    rules = tables["over_n"]
+    return [
+        Section(
+            "Rules for ε",
+            "Means at each rule's ε. Reliability is how often the test mean is at most the "
+            "in-sample objective.",
+            _blocks(
+                rules if set(rules["selection"]) - {"cv", "oracle"} else none,
+                ["problem", "n"],
+                {
+                    "method": _label,
+                    "rule": lambda r: r.selection,
+                    "ε": lambda r: number(r.eps),
+                    "mean": lambda r: number(r.mean, 4),
+                    "regret": lambda r: number(r.regret),
+                    "reliability": lambda r: percent(r.reliability),
+                    "failed": _failed,
+                },
+                2,
+            ),
+        ),
+        Section(
+            "Tuned parameters",
+            "How often each value was picked together with ε.",
+            _blocks(
+                tables.get("tuning", none),
+                by_rule,
+                {
+                    "method": _label,
+                    "value": lambda r: f"{r.parameter} = {r.value}",
+                    "picked": lambda r: r.wins,
+                    "share": lambda r: percent(r.share),
+                },
+                2,
+            ),
+        ),
+        Section(
+            "Backtest",
+            "Each portfolio is held for its period. The Sharpe ratio is for one period, and "
+            "turnover is measured after drift.",
+            _blocks(
+                tables.get("backtest", none),
+                by_rule,
+                {
+                    "method": _label,
+                    "periods": lambda r: r.periods,
+                    "Sharpe": lambda r: number(r.sharpe, 4),
+                    "wealth": lambda r: number(r.wealth, 4),
+                    "drawdown": lambda r: percent(r.drawdown, 1),
+                    "turnover": lambda r: number(r.turnover),
+                    "failed": _failed,
+                },
+            ),
         ),
     ]
 

@@ -12,7 +12,6 @@ from pathlib import Path
 import pytest
 
 from drobench.bench import run
-from drobench.bench.planning.generators import UserData
 from drobench.bench.planning.plan import Overrides, make_plan
 from drobench.bench.planning.suite import load_suite
 from drobench.bench.plugins.catalog import BUILT_IN
@@ -32,7 +31,7 @@ SUITE = {
 
 def present(folder):
     """For each problem and method: its corrections, and the sums of its results over ε."""
-    plan = make_plan(load_suite(SUITE), Overrides(None, (), (), None, UserData()))
+    plan = make_plan(load_suite(SUITE), Overrides())
     scores = ["objective", "mean", "cvar", "cv_mean"]
     sums = run(SUITE, folder).groupby(["problem", "label"])[scores].sum()
     return {

@@ -115,4 +115,6 @@ def test_a_run_migrates_it_and_computes_only_what_was_corrected(folder, capsys):
 def test_its_cells_on_data_from_files_are_kept_too(folder, capsys, monkeypatch):
     monkeypatch.chdir(STORES / "format-1-run-2")
     run("files.toml", folder)
-    assert "All 11 cells are already" in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "Replacing 6 stored cells, since dated rows are now held out in blocks" in said
+    assert "Running 6 of 11 cells" in said

@@ -41,6 +41,12 @@ class FactorMarket(Generator):
         in_crisis = (1 + beta) / 2 * index[:, None] + 2 * own
         return Stress(np.where(crisis[:, None], in_crisis, beta * index[:, None] + own), index)
 
+    def footprint(self) -> dict[str, int]:
+        rows = {"test_size": self.test_size, "stress_size": self.stress_size}
+        return {
+            f"assets = {self.assets:,} with {k} = {v:,}": self.assets * v for k, v in rows.items()
+        }
+
     def column_names(self) -> list[str]:
         return [f"asset {k + 1}" for k in range(self.assets)]
 

@@ -62,6 +62,9 @@ class MeanCVaR(Problem):
     def decision_names(self, columns: Sequence[str]) -> list[str]:
         return [*columns, "τ"]
 
+    def wealth_shares(self, x: Array) -> Array:
+        return x[:-1]
+
     def input_warnings(self) -> list[str]:
         return tail_warnings("alpha", self.alpha)
 

@@ -31,6 +31,11 @@ class NormalMarket(Generator):
         i: Array = np.arange(1, self.assets + 1, dtype=float)
         return 0.03 * i, 0.02**2 + np.diag((0.025 * i) ** 2)
 
+    def footprint(self) -> dict[str, int]:
+        assets = f"assets = {self.assets:,}"
+        test = f"{assets} with test_size = {self.test_size:,}"
+        return {assets: self.assets**2, test: self.assets * self.test_size}
+
     def column_names(self) -> list[str]:
         return [f"asset {k + 1}" for k in range(self.assets)]
 

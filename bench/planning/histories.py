@@ -1,0 +1,67 @@
+"""From a table that was read to its replications: periods, rolling windows or random splits."""
+
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from ...problems import Generator, Periods, RandomSplits, RollingWindows
+from ...problems.replications.splits import ShuffledMarket
+from ...scenarios import History, InputError, Table
+from ...scenarios.files.options import ReadOptions
+from ..plugins import catalog
+
+WAYS = {"periods": "fixed periods", "rolling": "rolling windows", "splits": "random splits"}
+_STRESS_SIZE = 250
+_OTHER_KEYS = ("name", "path", "download", "during", "kind", *ReadOptions.__annotations__)
+
+
+def replications_of(
+    table: Table, way: str, keys: dict[str, Any], n: int, needs_stress: bool, notes: list[str]
+) -> Generator:
+    """`n` is the largest sample size. It settles what `keys` leave open."""
+    used, generator = WAYS[way], None
+    try:
+        if way == "splits":
+            generator = splits_of(table, keys)
+        elif way == "periods":
+            generator = catalog.build(Periods, {"history": History.of(table)} | keys, _OTHER_KEYS)
+        elif table.dated or table.kind == "demand":
+            generator = windows = _windows(History.of(table), keys, n, needs_stress)
+            used += f", by {windows.every}, with {windows.stress_size} rows for adverse days"
+        else:
+            keys.pop("every", None)
+            stress_size = min(_STRESS_SIZE, len(table.values) // 4) * needs_stress
+            given = {"history": History.of_rows(table), "stress_size": stress_size} | keys
+            generator = catalog.build(ShuffledMarket, given, _OTHER_KEYS)
+            used = f"{WAYS['splits']}, since it has no dates"
+    except InputError as error:
+        raise InputError(f"with {table.name}, {error}") from None
+    notes.append(f"{table.name}: is read as {table.kind}, and used as {used}")
+    notes.extend([*table.notes, *getattr(generator, "warnings", [])])
+    if way != "splits" and needs_stress and table.index is None:
+        notes.append(f"{table.name}: has no index, so adverse days use the equal-weighted basket")
+    return generator
+
+
+def rows_of(table: Table) -> pd.DataFrame:
+    """The rows of ξ."""
+    return table.values if table.kind == "demand" else History.of_rows(table).returns
+
+
+def splits_of(table: Table, keys: dict[str, Any]) -> Generator:
+    splits: Generator = catalog.build(RandomSplits, {"rows": rows_of(table)} | keys, _OTHER_KEYS)
+    return splits
+
+
+def _windows(history: History, keys: dict[str, Any], n: int, needs_stress: bool) -> RollingWindows:
+    """A short history gets shorter test periods, and then a shorter stress period."""
+    if "during" in keys:
+        history = history.during(keys.pop("during"), "chosen")
+    third = min(len(history.returns) // 3, _STRESS_SIZE)
+    for size, every in product((_STRESS_SIZE, third), ("year", "quarter", "month")):
+        given = {"history": history, "every": every, "stress_size": size * needs_stress} | keys
+        windows: RollingWindows = catalog.build(RollingWindows, given, _OTHER_KEYS)
+        if windows.usable(n):
+            break
+    return windows

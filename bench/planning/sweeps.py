@@ -1,0 +1,55 @@
+"""From a problem's `sweep` to the keys of each problem that it stands for."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any
+
+from ...scenarios import InputError
+from .suite import listed
+
+MAX_POINTS = 1000
+_TABLES = ("data", "test_data", "shift", "outliers")
+
+Keys = dict[str, Any]
+
+
+def points(keys: Keys, sweep: object) -> Iterator[tuple[Keys, Keys]]:
+    """Each combination's values, and `keys` with those values put in."""
+    if not isinstance(sweep, Mapping):
+        raise InputError("sweep must be a table of lists, as in sweep = { rho = [1, 10] }")
+    lists = {name: listed(values) for name, values in _flat(sweep)}
+    for name, values in lists.items():
+        if not values or len(set(map(repr, values))) < len(values):
+            raise InputError(f"sweep needs a list of distinct values for {name}")
+    if (count := math.prod(map(len, lists.values()))) > MAX_POINTS:
+        raise InputError(f"sweep makes {count:,} problems, above the limit of {MAX_POINTS:,}")
+    for combination in product(*lists.values()):
+        swept = dict(zip(lists, combination, strict=True))
+        yield swept, _with(keys, swept)
+
+
+def _flat(sweep: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """TOML reads `data.assets` without quotes as a table inside a table."""
+    for name, values in sweep.items():
+        if isinstance(values, Mapping):
+            yield from ((f"{name}.{inner}", own) for inner, own in values.items())
+        else:
+            yield str(name), values
+
+
+def _with(keys: Keys, swept: Keys) -> Keys:
+    keys = dict(keys)
+    for name, value in swept.items():
+        table, dot, inner = name.partition(".")
+        if not dot:
+            keys[name] = value
+            continue
+        if table not in _TABLES:
+            raise InputError(f"sweep: in '{name}', the dot must follow {', '.join(_TABLES)}")
+        before = keys.get(table) or {}
+        before = {"name": before} if isinstance(before, str) else before
+        if not isinstance(before, Mapping):
+            raise InputError(f"sweep: '{name}' needs {table} as a table of keys, not as an object")
+        keys[table] = {**before, inner: value}
+    return keys

@@ -1,0 +1,111 @@
+"""Any generator, with outliers in its training sample or another distribution in its test."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from ...scenarios import Array, InputError, Stress
+from ..forms.interface import Generator, Problem, knows_its_test
+
+# A test sample with fewer rows borrows the training rows for its mean and deviation.
+_FEW_ROWS = 30
+# So many training rows, where they can be drawn, stand for the distribution's mean.
+_MANY_ROWS = 10_000
+
+
+def _require(value: float, what: str, low: float = -1e6, high: float = 1e6) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:
+        raise InputError(
+            f"{what} must be a number from {low:,.0f} to {high:,.0f}, but is {value!r}"
+        )
+
+
+@dataclass(frozen=True)
+class Shift:
+    """A test row ξ becomes μ + location·σ + scale·(ξ − μ), column by column."""
+
+    location: float = 0.0
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        _require(self.location, "location")
+        _require(self.scale, "scale", 0)
+
+
+@dataclass(frozen=True)
+class Outliers:
+    """A `share` of the training rows lies `scale` times as far from the mean."""
+
+    share: float = 0.1
+    scale: float = 5.0
+
+    def __post_init__(self) -> None:
+        _require(self.share, "share", 0, 1)
+        _require(self.scale, "scale", 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Disturbed(Generator):
+    """`base` gives the replications and training rows, and `tested` the test rows."""
+
+    name = "disturbed"
+    problem: Problem  # whose support holds the moved rows
+    base: Generator
+    tested: Generator
+    shift: Shift
+    outliers: Outliers
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sampling", self.base.sampling)
+        object.__setattr__(self, "test_size", self.tested.test_size)
+
+    def _supported(self, rows: Array) -> Array:
+        support = self.problem.support(rows.shape[1])
+        return np.clip(rows, support.lower, support.upper)
+
+    def train(self, seed: int, n: int) -> Array:
+        rows = self.problem.check(self.base.train(seed, n), "the training sample")
+        if not self.outliers.share:
+            return rows
+        drawn = type(self.base).train is Generator.train and n < _MANY_ROWS
+        mean = self.problem.check(self.base.train(seed, _MANY_ROWS) if drawn else rows).mean(axis=0)
+        # Evenly spaced, so that every n has its share and a smaller n stays a prefix of a larger.
+        moved = np.diff(np.floor(self.outliers.share * np.arange(len(rows) + 1) + 0.5)) > 0
+        far = self._supported(mean + self.outliers.scale * (rows - mean))
+        return np.where(moved[:, None], far, rows)
+
+    def test(self, seed: int, n: int) -> Array:
+        rows = known = self.problem.check(self.tested.test(seed, n), "the test sample")
+        if self.shift == Shift():
+            return rows
+        if len(rows) < _FEW_ROWS:
+            known = np.vstack([self.problem.check(self.base.train(seed, n)), rows])
+        mean, deviation = known.mean(axis=0), known.std(axis=0)
+        moved = mean + self.shift.location * deviation + self.shift.scale * (rows - mean)
+        return self._supported(moved)
+
+    def true_mean(self, problem: Problem, x: Array) -> float | None:
+        return self.tested.true_mean(problem, x)
+
+    def true_optimum(self, problem: Problem) -> float | None:
+        known = self.shift == Shift() and knows_its_test(self.tested)
+        return self.tested.true_optimum(problem) if known else None
+
+    def stress(self, seed: int, n: int) -> Stress | None:
+        return self.base.stress(seed, n)
+
+    def column_names(self) -> list[str] | None:
+        return self.base.column_names()
+
+    def footprint(self) -> dict[str, int]:
+        return self.base.footprint() | self.tested.footprint()
+
+    def replications(
+        self, seeds: Sequence[int] | None, sizes: Sequence[int]
+    ) -> tuple[Sequence[int], Sequence[int]]:
+        return self.base.replications(seeds, sizes)
+
+    def overlap(self, n: int) -> int:
+        return self.base.overlap(n)
