@@ -12,7 +12,7 @@ from ..methods.interface.method import as_solution
 from ..problems import Problem, Unsupported
 from ..scenarios import Array, InputError, Replication
 from .planning.variants import MethodSource, make_method
-from .plugins.catalog import BUILT_IN
+from .plugins.catalog import BUILT_IN, TRIAL_PARAMETERS
 from .plugins.importer import Importer, locate
 from .plugins.parcel import Parcel
 from .workers.isolation import globals_seeded
@@ -23,8 +23,7 @@ from .workers.supervisor import Supervisor
 _GRID = (0.0, 0.01, 0.1, 1.0)
 _ROWS = 40
 _WORKER_SECONDS = 120
-# What a built-in name needs in order to be checked with no suite around it.
-_DEFAULTS = {"sbr-saa": {"m": 4}, "sbr-saa-l": {"m": 4}}
+_PROBLEMS = ("newsvendor", "portfolio", "motivating")
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Finding:
 def check(method: MethodSource, problems: list[Problem] | None = None) -> None:
     """Raise AssertionError, saying what to mend, unless `method` passes every check.
 
-    `method` is an object, a name or FILE.py:Class. `problems` default to the built-in ones.
+    `method` is an object, a name or FILE.py:Class. `problems` default to the paper's three.
     """
     failures = [
         f"{f.problem}: {f.check}: {f.failure}" for f in examine(method, problems) if f.failure
@@ -50,9 +49,9 @@ def examine(name: MethodSource, problems: list[Problem] | None = None) -> list[F
     importer = Importer()
     findings: list[Finding] = []
     with importer.scope():
-        defaults = _DEFAULTS.get(name, {}) if isinstance(name, str) else {}
+        defaults = TRIAL_PARAMETERS.get(name, {}) if isinstance(name, str) else {}
         method = make_method(name, defaults, importer, Path())
-        for problem in problems or [make() for make in BUILT_IN["problem"].values()]:
+        for problem in problems or [BUILT_IN["problem"][own]() for own in _PROBLEMS]:
             findings += _Trial(method, problem, importer).findings()
     return findings or [
         Finding("supports a problem", "any", "it supports none of them: mend supports")

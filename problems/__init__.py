@@ -4,20 +4,34 @@ from .forms.block import Block
 from .forms.errors import Unsupported
 from .forms.interface import Generator, Problem
 from .forms.region import Region
+from .library.aircraft import Aircraft
+from .library.capped_newsvendor import CappedNewsvendor
+from .library.farmer import Farmer
+from .library.lands import Lands
+from .library.lot_sizing import LotSizing
 from .library.motivating import Motivating, NormalNoise
 from .library.newsvendor import LognormalDemand, Newsvendor
 from .library.portfolio.factor_market import FactorMarket
 from .library.portfolio.mean_cvar import MeanCVaR
 from .library.portfolio.normal_market import NormalMarket
+from .library.regression import Regression
+from .library.svm import SVM
 from .replications.periods import Periods
 from .replications.rolling import RollingWindows
 from .replications.splits import RandomSplits
+from .two_stage.problem import TwoStage
 
 __all__ = [
+    "SVM",
+    "Aircraft",
     "Block",
+    "CappedNewsvendor",
     "FactorMarket",
+    "Farmer",
     "Generator",
+    "Lands",
     "LognormalDemand",
+    "LotSizing",
     "MeanCVaR",
     "Motivating",
     "Newsvendor",
@@ -27,6 +41,8 @@ __all__ = [
     "Problem",
     "RandomSplits",
     "Region",
+    "Regression",
     "RollingWindows",
+    "TwoStage",
     "Unsupported",
 ]

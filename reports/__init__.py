@@ -4,6 +4,7 @@ from .paper.claims import claims
 from .report import Report, build_report
 from .statistics.backtest import backtest, wealth
 from .statistics.curves import coverage, frontiers, over_eps, over_n
+from .statistics.league import league
 from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
 from .statistics.parameters import over_sweep, tuning
 from .statistics.selection import choices
@@ -19,6 +20,7 @@ __all__ = [
     "dominance",
     "failures",
     "frontiers",
+    "league",
     "over_eps",
     "over_n",
     "over_sweep",

@@ -15,6 +15,7 @@ from .paper.claims import claims
 from .run_setup import RunSetup
 from .statistics.backtest import backtest, wealth
 from .statistics.curves import coverage, frontiers, over_eps, over_n
+from .statistics.league import league
 from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
 from .statistics.parameters import over_sweep, tuning
 from .statistics.selection import CELL, attempted, choices, metrics, variant_keys
@@ -79,6 +80,7 @@ def build_report(
         "scatter": scatter(chosen, baseline),
         "pairwise": pairwise(chosen),
         "ranking": ranking(chosen),
+        "league": league(chosen, baseline),
         "frontiers": curves,
         "coverage": coverage(curves),
         "over_eps": over_eps(rows),

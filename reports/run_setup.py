@@ -28,6 +28,7 @@ class SeriesSetup(_Record):
     time_limit: float | None
     tuned: Parameters = {}  # where a label has several series, the values that this one has
     selections: list[str] | None = None  # None stands for `cv`, where there are folds
+    citation: str = ""
 
 
 class ProblemSetup(_Record):
@@ -44,6 +45,7 @@ class ProblemSetup(_Record):
     family: str = ""  # in a sweep, the label that its problems share
     swept: Parameters = {}
     trading_cost: float = 0.0
+    citation: str = ""
 
     @property
     def each_seed(self) -> Sequence[int]:

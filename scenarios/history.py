@@ -30,8 +30,8 @@ class History:
     @classmethod
     def of(cls, table: Table) -> "History":
         """Without an index column, the equal-weighted basket stands in for one."""
-        if table.kind == "demand":
-            raise InputError("a portfolio needs prices or returns, not demand")
+        if table.kind not in ("prices", "returns"):
+            raise InputError(f"a portfolio needs prices or returns, not {table.kind}")
         if not table.dated:
             raise InputError(
                 f"{table.name}: a market history needs a column of dates; without one, run the "

@@ -23,7 +23,7 @@ app = typer.Typer(
 )
 
 Format = StrEnum("Format", ["text", "markdown", "latex", "json", "html"])
-Kind = StrEnum("Kind", ["prices", "returns", "demand"])
+Kind = StrEnum("Kind", ["prices", "returns", "demand", "features"])
 Template = StrEnum("Template", ["method", "suite", "tracking"])
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote.")]
@@ -38,6 +38,7 @@ Decimal = Annotated[str | None, Option(metavar=".|,", help="Data: the decimal ma
 Unit = Annotated[str | None, Option(metavar="percent|fraction", help="Data: the unit of returns.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Data: the text encoding.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="Data: the workbook's sheet.")]
+Target = Annotated[str | None, Option(metavar="NAME", help="Data: the column to predict.")]
 
 
 def _reading(context: typer.Context) -> dict[str, Any]:
@@ -81,6 +82,7 @@ def run(
     unit: Unit = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
+    target: Target = None,
 ) -> None:
     """Run what DIR lacks of a suite, then report."""
     from .. import runner
@@ -160,19 +162,10 @@ def merge(
 
 @app.command("list")
 def list_names() -> None:
-    """List the suites, problems, methods and installed solvers."""
-    from ...methods.solvers.named import installed_solvers, shortcoming
-    from ..planning.suite import built_in_suites, load_suite
-    from ..plugins.catalog import names
+    """List the suites, the problems and methods with their sources, and the installed solvers."""
+    from .listing import listing
 
-    print("Suites")
-    for name in built_in_suites():
-        print(f"  {name:<18} {load_suite(name).settings.description}")
-    for kind in ("problem", "generator", "method", "selector"):
-        print(f"{kind.capitalize()}s\n  {', '.join(names(kind))}")
-    print(f"Solvers\n  auto, {', '.join(installed_solvers())}")
-    for limit in filter(None, map(shortcoming, installed_solvers())):
-        print(f"  {limit}.")
+    print("\n".join(listing()))
 
 
 @app.command()
@@ -215,6 +208,7 @@ def data(
     unit: Unit = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
+    target: Target = None,
 ) -> None:
     """Print a data file as it was read, and say what was assumed."""
     from ...reports.formats.documents import to_csv

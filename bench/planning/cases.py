@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...problems import Generator, Problem
+from ...problems import Generator, Problem, TwoStage
 from ...problems.replications.disturbed import Disturbed, Outliers, Shift
+from ...problems.replications.features import FeatureSplits
 from ...scenarios import InputError
 from ...scenarios.checks import require_between
 from ..plugins import catalog
@@ -65,6 +66,8 @@ def stated_problems(entry: ProblemEntry, importer: Importer, folder: Path) -> It
         experiment = {key: given.pop(key) for key in own if key in given}
         if given and not isinstance(entry.name, str):
             raise InputError("a Problem object takes no further parameters: give its name instead")
+        if entry.name == "two-stage" and isinstance(given.get("path"), str | Path):
+            given["path"] = folder / Path(given["path"]).expanduser()
         problem = catalog.build(factory, given, (*ProblemEntry.model_fields, *own))
         family = entry.label or getattr(problem, "name", type(problem).__name__)
         yield Stated(problem, family, data, experiment, swept)
@@ -86,6 +89,15 @@ def make_case(stated: Stated, maker: DataMaker, place: str, seeds: Sequence[int]
     generator = _disturbed(stated, maker)
     if cost and generator.sampling != "rolling":
         raise InputError("trading_cost needs rolling windows as the problem's data")
+    if (
+        isinstance(stated.problem, TwoStage)
+        and stated.data is None
+        and generator.test_size < 20_000
+    ):
+        maker.notes.append(
+            f"{stated.label}: is tested on {generator.test_size:,} rows, since each needs a linear "
+            "program. test_size under [problems.data] changes that."
+        )
     parcel = Parcel.of((stated.problem, generator), maker.importer)
     seeds, sizes = generator.replications(seeds, maker.sizes)
     about = stated.family, stated.swept, float(cost or 0)
@@ -99,7 +111,9 @@ def _disturbed(stated: Stated, maker: DataMaker) -> Generator:
     tested = base
     if "test_data" in keys:
         with at("test_data"):
-            tested = maker.make_test(keys["test_data"], stated.data)
+            tested = maker.make_test(keys["test_data"], stated.data, base)
+        if isinstance(tested, FeatureSplits):  # it is standardized on the training rows
+            base = tested
     if tested is base and shift == Shift() and not outliers.share:
         return base
     return Disturbed(stated.problem, base, tested, shift, outliers)

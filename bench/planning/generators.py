@@ -1,5 +1,6 @@
 """From a [problems.data] table, and the command line's --data, to a generator."""
 
+import inspect
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...problems import Generator, Problem
+from ...problems.replications.features import FeatureSplits
 from ...scenarios import InputError, Table, read_table
 from ...scenarios.downloads import SKFOLIO_TERMS, skfolio_prices, yahoo_prices
 from ...scenarios.errors import unknown
@@ -37,7 +39,7 @@ class UserData:
 
     def replaces(self, problem: Problem) -> bool:
         kind = self.options.get("kind")
-        fits = kind is None or (kind != "demand") == (problem.data_kind == "returns")
+        fits = kind is None or problem.data_kind == ("returns" if kind == "prices" else kind)
         return self.replaces_generated and fits and problem.data_kind is not None
 
 
@@ -68,17 +70,21 @@ class DataMaker:
         keys = _keys_of(data)
         return self._from_files(keys) if reads_files(keys) else self._generated(keys)
 
-    def make_test(self, data: object, training: object) -> Generator:
+    def make_test(self, data: object, training: object, base: Generator) -> Generator:
         """Keys that name no generator or file of their own change those of the training data."""
         if isinstance(data, Generator):
             return data
         keys = _keys_of(data)
         if "path" in keys:
+            if isinstance(base, FeatureSplits):  # it is read as the training table was
+                keys = {k: v for k, v in _keys_of(training).items() if k in _READING} | keys
             path, options = keys.pop("path"), self._options(keys, self._is_market)
             for key in keys:
                 raise unknown("key", key, ["path", *_READING])
             table = read_table(self._located(path), **options)
             self.notes.extend(table.notes)
+            if isinstance(base, FeatureSplits):
+                return base.tested_on(table.values)
             return splits_of(table, {"test_size": len(rows_of(table))})
         if "name" not in keys and not isinstance(training, Generator):
             keys = _keys_of(training) | keys
@@ -94,7 +100,8 @@ class DataMaker:
         if "name" in keys:
             factory = catalog.find("generator", str(keys.pop("name")), self.importer, self.folder)
         elif keys:
-            factory = type(self.problem.generator())
+            factory = type(own := self.problem.generator())
+            keys = _fixed_by_the_problem(own) | keys
         else:
             return self.problem.generator()
         generator: Generator = catalog.build(factory, keys, ("name", "path"))
@@ -110,7 +117,7 @@ class DataMaker:
         options = {key: keys.pop(key) for key in _READING if key in keys}
         if isinstance(options.get("index"), str) and (self.folder / options["index"]).is_file():
             options["index"] = str(self.folder / options["index"])
-        return {"kind": "prices" if market else "demand"} | options
+        return {"kind": "prices" if market else self.problem.data_kind or "demand"} | options
 
     def _from_files(self, keys: dict[str, Any]) -> Generator:
         dated = "periods" if "train" in keys else "rolling"
@@ -122,8 +129,9 @@ class DataMaker:
 
         def cut(source: Source) -> tuple[Generator, Table]:
             table = read_table(source, **options)
+            own = keys | ({"problem": self.problem} if table.kind == "features" else {})
             needs = max(self.sizes), self.needs_stress
-            return replications_of(table, name, dict(keys), *needs, self.notes), table
+            return replications_of(table, name, own, *needs, self.notes), table
 
         failures = []
         for position, source in enumerate(self.user.sources):
@@ -142,6 +150,13 @@ class DataMaker:
         if download is None:
             raise NoData("has no data: give it a path, or pass --data PATH")
         return cut(_downloaded(download, keys, options, self.notes))[0]
+
+
+def _fixed_by_the_problem(generator: Generator) -> dict[str, Any]:
+    """The parameters of a problem's own generator that have no default."""
+    parameters = inspect.signature(type(generator)).parameters.values()
+    needed = [own.name for own in parameters if own.default is own.empty]
+    return {name: getattr(generator, name) for name in needed if hasattr(generator, name)}
 
 
 def _keys_of(data: object) -> dict[str, Any]:

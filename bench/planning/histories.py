@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...problems import Generator, Periods, RandomSplits, RollingWindows
+from ...problems.replications.features import FeatureSplits
 from ...problems.replications.splits import ShuffledMarket
 from ...scenarios import History, InputError, Table
 from ...scenarios.files.options import ReadOptions
@@ -26,7 +27,7 @@ def replications_of(
             generator = splits_of(table, keys)
         elif way == "periods":
             generator = catalog.build(Periods, {"history": History.of(table)} | keys, _OTHER_KEYS)
-        elif table.dated or table.kind == "demand":
+        elif table.dated or table.kind in ("demand", "features"):
             generator = windows = _windows(History.of(table), keys, n, needs_stress)
             used += f", by {windows.every}, with {windows.stress_size} rows for adverse days"
         else:
@@ -46,11 +47,13 @@ def replications_of(
 
 def rows_of(table: Table) -> pd.DataFrame:
     """The rows of ξ."""
-    return table.values if table.kind == "demand" else History.of_rows(table).returns
+    return History.of_rows(table).returns if table.kind in ("prices", "returns") else table.values
 
 
 def splits_of(table: Table, keys: dict[str, Any]) -> Generator:
-    splits: Generator = catalog.build(RandomSplits, {"rows": rows_of(table)} | keys, _OTHER_KEYS)
+    """For a table of features, `keys` hold the problem too."""
+    kind = FeatureSplits if "problem" in keys else RandomSplits
+    splits: Generator = catalog.build(kind, {"rows": rows_of(table)} | keys, _OTHER_KEYS)
     return splits
 
 

@@ -51,6 +51,7 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         family=case.family if case.swept else "",
         swept=_plain(case.swept),
         trading_cost=case.trading_cost,
+        citation=str(case.problem.citation),
     )
 
 
@@ -83,6 +84,7 @@ def _series(series: Series) -> SeriesSetup:
         time_limit=work.time_limit,
         tuned=_plain(variant.tuned),
         selections=series.selections,
+        citation=str(variant.method.citation),
     )
 
 

@@ -1,6 +1,7 @@
 """From a name in a suite to the class that it stands for, and from parameters to an object."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from importlib.metadata import entry_points
@@ -33,9 +34,16 @@ BUILT_IN: dict[Kind, dict[str, Factory]] = {
         "2-wdro": partial(methods.WDRO, 2),
         "sbr-saa": partial(methods.SBRSAA, aggregation="quadratic"),
         "sbr-saa-l": partial(methods.SBRSAA, aggregation="linear"),
-        **_named(methods.KLDRO, methods.Chi2DRO, methods.MomentDRO, methods.EqualWeight),
+        "inf-wdro": partial(methods.WDRO, math.inf),
+        **_named(methods.MRO, methods.KLDRO, methods.Chi2DRO, methods.TVDRO, methods.CVaRDRO),
+        **_named(methods.MomentDRO, methods.Bagging, methods.Fitted, methods.EqualWeight),
     },
-    "problem": _named(problems.Newsvendor, problems.MeanCVaR, problems.Motivating),
+    "problem": {
+        **_named(problems.Newsvendor, problems.MeanCVaR, problems.Motivating),
+        **_named(problems.CappedNewsvendor, problems.Farmer, problems.Aircraft, problems.Lands),
+        **_named(problems.LotSizing, problems.Regression, problems.SVM),
+        "two-stage": partial(problems.TwoStage.read),
+    },
     "generator": _named(
         problems.LognormalDemand,
         problems.FactorMarket,
@@ -47,6 +55,9 @@ BUILT_IN: dict[Kind, dict[str, Factory]] = {
     ),
     "selector": _named(scenarios.KMedoids, scenarios.AdverseDays, scenarios.Fixed),
 }
+
+# What a built-in method needs in order to be tried with no suite around it.
+TRIAL_PARAMETERS = {"sbr-saa": {"m": 4}, "sbr-saa-l": {"m": 4}, "mro": {"clusters": 4}}
 
 
 def names(kind: Kind) -> list[str]:

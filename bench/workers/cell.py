@@ -236,6 +236,8 @@ class CellRunner:
                     reason = reason or found[1] or found[0]
                 elif solution.x is not None:
                     known[key] = float(draw.problem.losses(solution.x, rows).sum()) / len(rows)
+                    if not math.isfinite(known[key]):
+                        known[key], reason = math.nan, reason or "a held-out loss is not finite"
         self._spent.scoring += time.perf_counter() - start
         objectives = np.array([solution.objective for solution in solutions], dtype=float)
         return Trial(np.array([known[key] for key in keys]), objectives, reason)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...methods import Solution
 from ...methods.interface.solution import Status
-from ...problems import Generator, Problem, Region
+from ...problems import Generator, Problem, Region, TwoStage
 from ...problems.forms.interface import knows_its_test
 from ...problems.risk import cvar
 from ...scenarios import Array
@@ -60,6 +60,14 @@ class Scorer:
 
     def _measure(self, x: Array) -> Row:
         losses = self._losses(x)
+        if count := np.count_nonzero(losses == np.inf):
+            where = f"{count:,} of {len(losses):,} test rows"
+            if isinstance(self.problem, TwoStage):
+                return {"status": "infeasible", "message": f"{where} have no feasible recourse"}
+            return {
+                "status": "error",
+                "message": f"the decision's losses are not finite at {where}",
+            }
         mean, worst = float(losses.mean()), cvar(losses, self.tail)
         row: Row = {"mean": mean, "cvar": worst, "premium": worst - mean}
         if not np.isfinite(worst - mean):

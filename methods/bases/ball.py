@@ -12,13 +12,12 @@ from ...scenarios import Array, Fixed
 from ...scenarios.checks import as_grid
 from ..definitions.instance import Instance
 from ..definitions.worst import Worst
-from ..general.average import no_decision
+from ..general.model import Convex
 from ..general.planes import Planes
 from ..interface.clock import in_shares, time_left
 from ..interface.method import weighted
 from ..interface.solution import Solution
-from ..published.convex import Convex
-from ..solvers.proof import bound_of, judged
+from ..solvers.proof import bound_of
 from .path import PathMethod
 
 # From ε to decisions, each with a lower bound. They are asked for until the two meet.
@@ -77,11 +76,8 @@ class BallMethod(PathMethod, ABC):
                 for x in known[:1] + known[1:][-1:]:
                     planes.offer(x)
                 planes.search()
-            if planes.x is None or planes.unbounded:
-                return no_decision("unbounded" if planes.unbounded else "failed")
-            instance.confirm(planes.x)
-            known.append(planes.x)
-            return judged(planes.x, planes.value, planes.bound, planes.floor)
+            known.extend([] if planes.x is None else [planes.x])
+            return planes.solution()
 
         solutions = {0.0: saa} | in_shares(solve, np.unique(grid[grid > 0]).tolist())
         return [solutions[eps] for eps in grid]

@@ -12,6 +12,7 @@ import numpy as np
 from ...problems import Problem, Unsupported
 from ...scenarios import Array, InputError
 from ..definitions.instance import Instance
+from ..general.whole import with_whole_entries
 from ..interface.clock import in_shares
 from ..interface.method import handed
 from ..interface.solution import Solution
@@ -46,7 +47,7 @@ class ConvexMethod(PathMethod, ABC):
         import cvxpy as cp
 
         problem, sample, weights = instance.problem, instance.sample, instance.weights
-        region = problem.feasible_set(sample.shape[1])
+        region = instance.region
         x, eps = cp.Variable(region.size), cp.Parameter(nonneg=True)
         extra = handed(self.model, weights, self.label) if np.ptp(weights) else {}
         stated = self.model(problem, sample, x, eps, **extra)
@@ -67,12 +68,28 @@ class ConvexMethod(PathMethod, ABC):
         return parametric, x
 
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
+        if not instance.region.integer.size:
+            return self._continuous(instance, grid)
+        if self.solver != "auto":
+            return self._modelled(instance, grid)
+
+        def by_solver(eps: float) -> Solution | None:
+            with suppress(InputError):  # SCIP cannot take every cone
+                return self._modelled(instance, np.array([eps]))[0]
+            return None
+
+        return with_whole_entries(self._continuous, instance, grid, by_solver)
+
+    def _continuous(self, instance: Instance, grid: Array) -> list[Solution]:
+        return self._modelled(instance, grid)
+
+    def _modelled(self, instance: Instance, grid: Array) -> list[Solution]:
         parametric, x = self._stated(instance)
-        solving = Solving(parametric.program, self.solver)
-        region = instance.problem.feasible_set(instance.sample.shape[1])
-        affine = False
-        with suppress(Unsupported):  # a model need not use the problem's own loss
-            affine = bool(instance.form)
+        solving, region = Solving(parametric.program, self.solver), instance.region
+        try:
+            known_loss = instance.has_form is not None
+        except Unsupported:  # a model need not use the problem's own loss
+            known_loss = False
 
         def solve(eps: float) -> Solution:
             if not parametric.set(eps):
@@ -84,7 +101,7 @@ class ConvexMethod(PathMethod, ABC):
                 return found
             restored = region.restored(found.x)
             decision = found.x if restored is None else restored
-            if affine:
+            if known_loss:
                 instance.confirm(decision)
             return replace(found, x=decision)
 

@@ -1,11 +1,11 @@
 """A problem with its training sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...problems import Problem, Unsupported
+from ...problems import Problem, Region, TwoStage, Unsupported
 from ...problems.forms.affine import AffineForm
 from ...problems.forms.probing import NOT_AFFINE, agrees
 from ...scenarios import Array
@@ -16,10 +16,28 @@ class Instance:
     problem: Problem
     sample: Array  # (n, d)
     weights: Array  # (n,), all positive
+    within: Region | None = None  # a part of the feasible set, at a node of a search
+
+    @cached_property
+    def region(self) -> Region:
+        return self.within or self.problem.feasible_set(self.sample.shape[1])
 
     @cached_property
     def form(self) -> AffineForm:
-        return self.problem.affine_form(self.sample.shape[1])
+        return replace(self.problem.affine_form(self.sample.shape[1]), feasible=self.region)
+
+    @cached_property
+    def has_form(self) -> bool:
+        """Whether the loss is affine in pieces. If not, it must have a cvxpy form of its own."""
+        try:
+            return bool(self.form)
+        except Unsupported:
+            if type(self.problem).cvxpy_loss is Problem.cvxpy_loss:
+                raise
+            return False
+
+    def project(self, x: Array) -> Array:
+        return self.within.project(x) if self.within else self.problem.project(x)
 
     def losses(self, x: Array) -> Array:
         return self.problem.losses(x, self.sample)
@@ -32,12 +50,20 @@ class Instance:
 
         It is a hundredth of a typical loss, and no less than what rounding leaves of its terms.
         """
-        sizes, terms = np.zeros((2, len(self.sample)))
+        if not self.has_form:
+            return 0.01 * float(self.weights @ np.abs(self.losses(x)))
+        some = slice(None, None, 1 + len(self.sample) // 5000)
+        rows, weights = self.sample[some], self.weights[some] / self.weights[some].sum()
+        sizes, terms = np.zeros((2, len(rows)))
         for block in self.form.blocks:
-            values = block.values(x, self.sample)
+            values = block.values(x, rows)
             sizes += np.abs(values.max(axis=0))
-            terms += block.terms(x, self.sample)[values.argmax(axis=0), np.arange(len(terms))]
-        return max(0.01 * float(self.weights @ sizes), 1e-8 * float(self.weights @ terms))
+            terms += block.terms(x, rows)[values.argmax(axis=0), np.arange(len(terms))]
+        # Where every loss is zero, only the terms that no decision changes give zero a size.
+        fixed = [block.terms(0 * x, rows) @ weights for block in self.form.blocks]
+        least = min((own for own in np.concatenate(fixed).tolist() if own), default=0.0)
+        of_zero = 1e-5 * least if sizes.max() <= 1e-11 * least else 0.0
+        return max(0.01 * float(weights @ sizes), 1e-8 * float(weights @ terms), of_zero)
 
     def floor_for(self, x: Array, value: float, bound: float) -> float:
         """The floor, or 0 where value and bound agree so well that it cannot matter."""
@@ -45,5 +71,22 @@ class Instance:
 
     def confirm(self, x: Array) -> None:
         """Raise `Unsupported` unless the matrices still state the user's own loss at x."""
-        if not agrees(self.form, self.problem.blocks, [x]):
-            raise Unsupported(NOT_AFFINE)
+        if self.has_form:
+            if not agrees(self.form, self.problem.blocks, [x]):
+                raise Unsupported(NOT_AFFINE)
+        elif not isinstance(self.problem, TwoStage):
+            self._confirm_cvxpy_loss(x)
+
+    def _confirm_cvxpy_loss(self, x: Array) -> None:
+        import cvxpy as cp
+
+        variable = cp.Variable(len(x), value=x)
+        modelled, losses = self.problem.cvxpy_loss(variable, self.sample).value, self.losses(x)
+        if modelled is None:  # it has variables of its own
+            return
+        sizes = np.abs(losses) + np.abs(losses).mean() + 1e-6
+        if (
+            np.shape(modelled) != np.shape(losses)
+            or (np.abs(modelled - losses) > 1e-6 * sizes).any()
+        ):
+            raise Unsupported("the problem's losses and its cvxpy_loss do not state the same loss")

@@ -15,8 +15,8 @@ _LARGEST = 5_000_000
 
 
 def cost_splits(order: float, norm: float) -> bool:
-    """Whether ‖δ‖ᵖ is a sum over the columns, so that each block can be treated alone."""
-    return (order, norm) in ((1, 1), (2, 2))
+    """Whether ‖δ‖ᵖ is a sum or a maximum over the columns, so that each block stands alone."""
+    return order == norm
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +54,15 @@ class Adversary:
 
     def respond(self, price: float) -> Response:
         moves = best_moves(self._slopes, self._room, price, self.order, self.norm)
+        return self._chosen(moves, self._costs(moves), price)
+
+    def reach(self, eps: float) -> Response:
+        """For order ∞: the worst move of each row within ε, which costs nothing."""
+        moves = farthest_moves(self._slopes, self._room, eps, self.norm)
+        return self._chosen(moves, np.zeros(self._values.shape), 0.0)
+
+    def _chosen(self, moves: Array, costs: Array, price: float) -> Response:
         losses = self._values + (self._slopes * moves).sum(axis=3)
-        costs = self._costs(moves)
         rows = np.arange(self._shape[0])
         best = np.arange(len(losses))[:, None], (losses - price * costs).argmax(axis=1), rows
         signed = np.zeros((self._shape[0], self._shape[1] + 1))
@@ -101,6 +108,24 @@ def best_moves(slopes: Array, room: Array, price: float, order: float, norm: flo
     rate = np.cumsum(ranked[..., ::-1], axis=-1)[..., ::-1]
     reach = np.where(rate > price, np.inf, 0) if order == 1 else rate / (2 * price)
     return np.asarray(np.minimum(room, np.minimum(ranked_room, reach).max(axis=-1, keepdims=True)))
+
+
+def farthest_moves(slopes: Array, room: Array, eps: float, norm: float) -> Array:
+    """The 0 ≤ δ ≤ room with ‖δ‖ ≤ ε that maximizes slopes · δ, along the last axis."""
+    if norm == math.inf or slopes.shape[-1] == 1:
+        return np.minimum(room, eps)
+    stops = np.divide(room, slopes, out=np.zeros(room.shape), where=slopes > 0)
+    order_of = np.argsort(-slopes if norm == 1 else stops, axis=-1)
+    ranked, ranked_room = (np.take_along_axis(a, order_of, -1) for a in (slopes, room))
+    if norm == 1:  # the steepest columns fill first
+        moves = np.zeros(slopes.shape)
+        np.put_along_axis(moves, order_of, np.clip(eps - _before(ranked_room), 0, ranked_room), -1)
+        return moves
+    # δ = min(room, θ slopes), for the largest θ that any set of stopped columns allows.
+    moving = np.cumsum(ranked[..., ::-1] ** 2, axis=-1)[..., ::-1]
+    spare = np.maximum(eps**2 - _before(ranked_room**2), 0)
+    squares = np.divide(spare, moving, out=np.zeros(spare.shape), where=moving > 0)
+    return np.asarray(np.minimum(room, slopes * np.sqrt(squares.max(axis=-1, keepdims=True))))
 
 
 def _before(values: Array) -> Array:

@@ -18,9 +18,13 @@ class Regularizer:
     def value(self, problem: Problem, x: Array) -> float:
         """R(x), with the subgradient of largest norm at a kink."""
         squares = (problem.subgradients(x, self.points) ** 2).sum(axis=1)
+        return float(self.of_squares(squares))
+
+    def of_squares(self, squares: Array) -> Array:
+        """R for the scenarios' squared norms, which lie along the last axis."""
         if self.linear:
-            return float(self.weights @ np.sqrt(squares))
-        return float(np.sqrt(self.weights @ squares))
+            return np.asarray(np.sqrt(squares) @ self.weights)
+        return np.asarray(np.sqrt(squares @ self.weights))
 
     def objectives(self, instance: Instance, xs: Array, grid: Array) -> Array:
         """The sample mean plus ε R at each decision of `xs` and its ε."""

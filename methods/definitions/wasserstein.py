@@ -46,6 +46,10 @@ def worst_transport(
     low = high = Response(losses, np.zeros(len(sample)), np.zeros(sample.shape))
     if eps == 0 or steepest == 0:
         return Worst(float(weights @ losses), sample, weights)
+    if order == math.inf:
+        worst = Adversary(blocks, sample, support, order, norm).reach(eps)
+        points = np.clip(sample + worst.moves, support.lower, support.upper)
+        return Worst(float(weights @ worst.losses), points, weights)
     budget = eps**order
 
     @cache

@@ -93,6 +93,14 @@ def second_order(
     return _search(problem, objective, grid)
 
 
+@exact(WDRO, Motivating, when=lambda m, p: m.order == np.inf)
+def every_row(
+    method: WDRO, problem: Motivating, sample: Array, weights: Array, grid: Array
+) -> list[Solution]:
+    """Each row moves outwards by ε."""
+    return [saa(method, problem, np.abs(sample) + eps, weights, np.zeros(1))[0] for eps in grid]
+
+
 @exact(SBRSAA, Motivating)
 def regularized(
     method: SBRSAA, problem: Motivating, sample: Array, weights: Array, grid: Array

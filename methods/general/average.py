@@ -1,28 +1,16 @@
-"""The sample mean of F as a linear program, and with it SAA."""
+"""The sample mean of F as a linear program."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...problems import Region
 from ...problems.forms.affine import AffineBlock
 from ...scenarios import Array
 from ..definitions.instance import Instance
-from ..interface.solution import Solution
-from ..solvers.linear import LinearProgram
-from ..solvers.modelled import failure
-from ..solvers.proof import judged
 from ..solvers.units import Indices
 from .curve import Curve, Line
-
-
-def over(region: Region) -> tuple[LinearProgram, Indices]:
-    """A program whose first columns are a decision in the region."""
-    program = LinearProgram()
-    x = program.add_columns(np.zeros(region.size), region.lower, region.upper)
-    program.add_rows(x, *region.rows)
-    return program, x
+from .program import over
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,22 +92,3 @@ class Average:
 
         self._priced(price)
         return Mixture(points, columns[:count], columns[count:])
-
-
-def sample_average(instance: Instance) -> Solution:
-    average = Average.of(instance)
-    answer = average.program.minimize()
-    x = None if answer.z is None else instance.form.feasible.restored(answer.z[average.x])
-    if x is None:
-        return no_decision(answer.ending)
-    instance.confirm(x)
-    value, bound = instance.mean(x), answer.bound + average.offset
-    return judged(x, value, bound, instance.floor_for(x, value, bound))
-
-
-def no_decision(ending: str) -> Solution:
-    if ending == "infeasible":
-        return Solution(None, status="infeasible", message="the feasible set is empty")
-    if ending == "unbounded":
-        return Solution(None, status="error", message="the model is unbounded: give x bounds")
-    return failure("highs", "failure")

@@ -59,7 +59,7 @@ class Curve:
                 never[k] |= behind[k, j] >= 0 if j < k else behind[k, j] > 0
         starts[never] = ends[never] = np.inf
         self._starts, self._ends = starts, ends
-        self.kinks = np.sort(ends[ends < np.inf])
+        self.kinks = np.unique(ends[ends < np.inf])
 
     def mean_at(self, points: Array) -> Callable[[Array], Array]:
         """The function from weights on the rows to the mean at each s of `points`."""

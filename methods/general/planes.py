@@ -14,8 +14,9 @@ from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..definitions.worst import Worst
 from ..interface.clock import time_left
-from ..solvers.proof import PROVED, meets, refutes
-from .average import over
+from ..interface.solution import Solution
+from ..solvers.proof import PROVED, judged, meets, refutes
+from .program import no_decision, over
 
 _FURTHEST = 1e24
 
@@ -33,7 +34,7 @@ class Planes:
 
     def offer(self, x: Array) -> float:
         """Value a decision that is feasible up to a solver's tolerance."""
-        restored = self._instance.form.feasible.restored(x)
+        restored = self._instance.region.restored(x)
         if restored is None:
             return math.inf
         found = self._worst(restored)
@@ -53,8 +54,16 @@ class Planes:
     def is_proved(self) -> bool:
         return self.x is not None and meets(self.value, self.bound, self.floor, PROVED / 4)
 
+    def solution(self) -> Solution:
+        if self.x is None or self.unbounded:
+            return no_decision("unbounded" if self.unbounded else "failed")
+        self._instance.confirm(self.x)
+        return judged(self.x, self.value, self.bound, self.floor)
+
     def search(self) -> None:
         """Step within a box around the best decision, which grows and shrinks with its success."""
+        if not self._instance.has_form:
+            return
         if self.x is None:
             program, x = over(self._instance.form.feasible)
             if (start := program.minimize().z) is not None:

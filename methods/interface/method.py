@@ -26,6 +26,7 @@ class Method:
     """From a training sample to a decision. A new method needs `name` and `decide`."""
 
     name: ClassVar[str]
+    citation: ClassVar[str] = ""  # its source, which reports list
     takes_eps: ClassVar[bool] = True
     # Claims, which `drobench check` tests.
     saa_at_zero: ClassVar[bool] = False

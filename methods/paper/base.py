@@ -2,17 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from ...problems import Problem, Unsupported
-from ...scenarios import Array
+from ...scenarios import Array, InputError
 from ..bases.path import PathMethod
 from ..definitions.instance import Instance
+from ..general.model import Convex, sample_average_model
+from ..general.whole import with_whole_entries
 from ..interface.clock import in_shares, limited, time_left
 from ..interface.solution import Solution
-from ..published.convex import Convex, sample_average_model
 from ..solvers.modelled import Solving, warm_up
 from ..solvers.named import require_installed
 from ..solvers.proof import PROVED_FOR_NAMED, bound_of, judged, refutes
@@ -45,20 +49,21 @@ class PaperMethod(PathMethod, ABC):
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
         if self.solver == "auto":
             return self._default(instance, grid)
-        if instance.form.feasible.is_empty():
+        if instance.region.is_empty():
             return self._default(instance, grid)
         radii, found = np.unique(grid[grid > 0]).tolist(), {}
         with limited(max(0.9 * time_left(), 1e-9)):
             if (grid == 0).any():
-                found[0.0] = self._on_solver(
-                    instance, sample_average_model(instance), instance.mean
-                )(0)
+                found[0.0] = self._average(instance)
             if radii:
                 found |= in_shares(self._published(instance, radii[-1]), radii)
         proofs = self._default(instance, grid)
         return [checked(instance, found[eps], own) for eps, own in zip(grid, proofs, strict=True)]
 
     def _default(self, instance: Instance, grid: Array) -> list[Solution]:
+        if instance.region.integer.size:
+            by_solver = partial(self._mixed_integer, instance)
+            return with_whole_entries(self._default, instance, grid, by_solver)
         algorithm = self._algorithm(instance.problem)
         if algorithm is None:
             return self._general(instance, grid)
@@ -74,6 +79,17 @@ class PaperMethod(PathMethod, ABC):
             for k, solution in zip(unproved, again, strict=True):
                 found[k] = solution if solution.status == "optimal" else found[k]
         return found
+
+    def _mixed_integer(self, instance: Instance, eps: float) -> Solution | None:
+        """The published model on SCIP, where it has one that SCIP can take."""
+        twin = copy(self)
+        object.__setattr__(twin, "solver", "scip")
+        with suppress(Unsupported, InputError):
+            return twin._published(instance, eps)(eps) if eps else twin._average(instance)
+        return None
+
+    def _average(self, instance: Instance) -> Solution:
+        return self._on_solver(instance, sample_average_model(instance), instance.mean)(0)
 
     def _on_solver(
         self, instance: Instance, model: Convex, value: Callable[..., float]
@@ -92,11 +108,13 @@ class PaperMethod(PathMethod, ABC):
             cleaned = np.where(np.abs(found.x) < 1e-8, 0, found.x)
             solutions = []
             for scaled in np.unique([found.x, cleaned], axis=0):
-                x = instance.form.feasible.restored(scaled * model.x_unit)
-                x = instance.problem.project(scaled * model.x_unit) if x is None else x
-                solutions.append(
-                    Solution(x, value(x, eps) if eps else value(x), nodes=search.nodes)
-                )
+                x = instance.region.restored(scaled * model.x_unit)
+                x = instance.project(scaled * model.x_unit) if x is None else x
+                own, gap = value(x, eps) if eps else value(x), None
+                if instance.region.integer.size and search.shortfall is not None:
+                    bound = ((found.objective or 0.0) - search.shortfall) * model.loss_unit
+                    gap = max(own - bound, 0) / max(abs(own), 1e-300)
+                solutions.append(Solution(x, own, gap=gap, nodes=search.nodes))
             return min(solutions, key=lambda solution: solution.objective or 0.0)
 
         return solve

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...scenarios import Array
 from ..definitions.instance import Instance
-from ..general.average import sample_average
+from ..general.model import sample_average_model
+from ..general.sample_average import sample_average
 from ..interface.solution import Solution
-from ..published.convex import sample_average_model
 from .base import PaperMethod, Published
 
 
@@ -17,6 +17,7 @@ class SAA(PaperMethod):
     """min over x of the sample mean of F(x, ξ)."""
 
     name = "saa"
+    citation = "Shapiro, Dentcheva and Ruszczyński (2009), Lectures on Stochastic Programming"
     takes_eps = False
 
     def __init_subclass__(cls) -> None:

@@ -13,6 +13,7 @@ from ...scenarios import Array, Fixed, InputError, Selector
 from ...scenarios.errors import unknown
 from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
+from ..general.regularized.cells import CellSearch
 from ..general.regularized.search import Search
 from ..interface.clock import in_shares, time_left
 from ..interface.grids import distances
@@ -24,6 +25,7 @@ from .saa import default_saa
 
 # The general search hands a radius over to SCIP after this many nodes.
 _MOST_NODES = 2000
+_FEW_PIECES = 12
 _NAMES = {"quadratic": "sbr-saa", "linear": "sbr-saa-l"}
 
 
@@ -35,6 +37,7 @@ class SBRSAA(PaperMethod):
     aggregation (SBR-SAA) and Σ rⱼ gⱼ for the `linear` one (SBR-SAA-L).
     """
 
+    citation = "Fonseca and Junca (2025), Scenario-based regularization"
     scenarios: Selector
     aggregation: str = "quadratic"
 
@@ -68,6 +71,11 @@ class SBRSAA(PaperMethod):
         saa, radii = default_saa(instance), np.unique(grid[grid > 0])
         if saa.status == "infeasible" or not radii.size:
             return [saa] * len(grid)
+        blocks = instance.form.blocks
+        many = max(map(len, blocks)) > _FEW_PIECES and all(b.has_fixed_slopes for b in blocks)
+        if many and saa.status == "optimal":
+            cells = dict(zip(radii, CellSearch(instance, penalty, radii, saa).run(), strict=True))
+            return [cells.get(eps, saa) for eps in grid]
         found = Search(instance, penalty, radii, saa).run(_MOST_NODES)
         solutions = {0.0: saa, **dict(zip(radii.tolist(), found, strict=True))}
         unfinished = [eps for eps, own in solutions.items() if (own.nodes or 0) >= _MOST_NODES]

@@ -1,5 +1,6 @@
 """Wasserstein distributionally robust optimization."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -7,37 +8,50 @@ from ...problems import Problem
 from ...scenarios import Array, InputError
 from ..bases.ball import BallMethod, by_model
 from ..definitions.instance import Instance
-from ..definitions.moves import DUAL_NORM
+from ..definitions.moves import DUAL_NORM, cost_splits
 from ..definitions.wasserstein import moduli, worst_transport
 from ..definitions.worst import Worst
+from ..general.model import Convex
+from ..general.transported import Transported
 from ..interface.grids import distances
 from ..interface.solution import Solution
-from ..published.convex import Convex
 from ..solvers.proof import bound_of, judged
 from .base import PaperMethod, Published
 from .saa import default_saa
+
+_FEW_PIECES = 8
+_CITATIONS = {
+    1: "Mohajerin Esfahani and Kuhn (2018), Data-driven distributionally robust optimization using "
+    "the Wasserstein metric",
+    2: "Blanchet and Murthy (2019), Quantifying distributional model risk via optimal transport",
+    math.inf: "Bertsimas, Shtern and Sturt (2022), Two-stage sample robust optimization",
+}
 
 
 @dataclass(frozen=True)
 class WDRO(PaperMethod, BallMethod):
     """min over x of the worst E F(x, ξ) among distributions within ε of the sample.
 
-    The distance is Wasserstein's of `order` 1 or 2, on the ground norm 1, 2 or inf, and the
-    distributions stay on the problem's support.
+    The distance is Wasserstein's of `order` 1, 2 or inf, on the ground norm 1, 2 or inf, and the
+    distributions stay on the problem's support. With order inf, each row may move by ε.
     """
 
-    order: int = 2
+    order: float = 2
     norm: float = 2
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.order not in (1, 2):
-            raise InputError(f"order must be 1 or 2, but is {self.order!r}")
+        if self.order not in tuple(_CITATIONS):
+            raise InputError(f"order must be 1, 2 or inf, but is {self.order!r}")
         norm = next((known for known in DUAL_NORM if self.norm in (known, str(known))), None)
         if norm is None:
             raise InputError(f"norm must be 1, 2 or inf, but is {self.norm!r}")
         object.__setattr__(self, "norm", norm)
-        object.__setattr__(self, "name", f"{int(self.order)}-wdro")
+        object.__setattr__(self, "name", f"{self.order:g}-wdro")
+
+    @property
+    def citation(self) -> str:  # type: ignore[override]
+        return _CITATIONS[self.order]
 
     @property
     def dual_norm(self) -> float:
@@ -56,12 +70,17 @@ class WDRO(PaperMethod, BallMethod):
 
     def _general(self, instance: Instance, grid: Array) -> list[Solution]:
         saa, form = default_saa(instance), instance.form
-        if self.order == 1 and all(block.has_fixed_slopes for block in form.blocks):
+        fixed_slopes = all(block.has_fixed_slopes for block in form.blocks)
+        if self.order == 1 and fixed_slopes:
             slopes, columns = [b.slope for b in form.blocks], [b.columns for b in form.blocks]
             steepest, endless = moduli(slopes, columns, form.support, self.norm)
             if endless == steepest:  # the worst case adds ε times that, at any decision
                 return [_raised(instance, saa, eps * steepest) for eps in grid]
         attempts = by_model(partial(self._model, instance, grid.max()))
+        combine = max if cost_splits(self.order, self.norm) else math.prod
+        many = combine([len(block) for block in form.blocks]) > _FEW_PIECES
+        if fixed_slopes and (many or self.order == math.inf) and saa.x is not None and grid.any():
+            attempts = Transported(instance, self.order, self.norm, saa.x).attempts
         return self._minimized(instance, grid, saa, attempts)
 
     def _published(self, instance: Instance, largest_eps: float) -> Published:

@@ -16,11 +16,11 @@ from ...problems.forms.affine import AffineBlock
 from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
-from ..general.average import sample_average
+from ..general.sample_average import sample_average
+from ..general.scaling import LOOSE, Scaled
 from ..interface.clock import limited, time_left
 from ..interface.solution import Solution
 from ..solvers.modelled import Solving, solve_cvxpy
-from .scaling import LOOSE, Scaled
 
 # How far a solver's bound may leak below the optimum through its feasibility tolerance.
 _LEAK = 2e-5
@@ -86,7 +86,8 @@ class Regularized:
                     bounds[side, k] = end[k]
                 elif np.isinf(bounds[side, k]):
                     raise Unsupported(f"no big-M is valid, as x[{k}] has no bound: give it one")
-        return Region(bounds.min(axis=0), bounds.max(axis=0), feasible.equal, feasible.at_most)
+        rows = feasible.equal, feasible.at_most
+        return Region(bounds.min(axis=0), bounds.max(axis=0), *rows, feasible.integer)
 
     def _lead(self, block: AffineBlock, first: int, second: int) -> tuple[Array, Array]:
         """(C, c) such that C x + c is how far piece `first` is above `second` at each scenario."""
@@ -168,7 +169,8 @@ class Regularized:
 
     def _realized(self, found: Array, pattern: list[Array]) -> tuple[list[Array], float]:
         """Decisions near `found` that may have this pattern, and a lower bound on all that do."""
-        rules, strict, gradients = self.region.constraints(self.x), [], []
+        region = self.region.pinned(found) or self.region
+        rules, strict, gradients = region.constraints(self.x), [], []
         for block, chosen in zip(self.blocks, pattern, strict=True):
             steepness = np.linalg.norm(block.slopes(found), axis=1)
             for k, other in permutations(range(len(block)), 2):
@@ -197,5 +199,6 @@ class Regularized:
                 varies = not all(block.has_fixed_slopes for block in self.blocks)
                 if room.value < 1e-7 and not varies:
                     least = np.inf
-        decisions = [self.instance.problem.project(x * self.scaled.x_unit) for x in candidates]
-        return decisions, least * self.scaled.loss_unit
+        decisions = [self.instance.project(x * self.scaled.x_unit) for x in candidates]
+        # With whole entries fixed, the bound is not about all decisions of the pattern.
+        return decisions, -np.inf if self.region.integer.size else least * self.scaled.loss_unit

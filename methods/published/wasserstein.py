@@ -12,15 +12,15 @@ from ...problems.forms.affine import AffineBlock, AffineForm
 from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..definitions.moves import DUAL_NORM, cost_splits
-from .convex import Convex
-from .scaling import Scaled
+from ..general.model import Convex
+from ..general.scaling import Scaled
 
 # Pieces × rows × columns of a model whose blocks have been multiplied out.
 _LARGEST = 200_000
 
 
-def wasserstein_model(instance: Instance, order: int, norm: float, largest_eps: float) -> Convex:
-    """min λεᵖ + E sup_ξ (F(x, ξ) − λ‖ξ − ξᵢ‖ᵖ), for ε > 0."""
+def wasserstein_model(instance: Instance, order: float, norm: float, largest_eps: float) -> Convex:
+    """min λεᵖ + E sup_ξ (F(x, ξ) − λ‖ξ − ξᵢ‖ᵖ), for ε > 0. For order ∞, each row moves by ε."""
     scaled, dual = Scaled.of(instance, instance.sample, largest_eps), DUAL_NORM[norm]
     form, rows, weights = scaled.form, instance.sample / scaled.row_unit, instance.weights
     x, eps = cp.Variable(len(scaled.x_unit)), cp.Parameter(nonneg=True)
@@ -45,15 +45,17 @@ def wasserstein_model(instance: Instance, order: int, norm: float, largest_eps: 
             term, slopes = _within_support(block, piece, x, rows, form.support)
             if order == 1:
                 steepness.append(cp.max(cp.norm(slopes, dual, axis=1)))
+            elif order == math.inf:
+                term += radius * cp.norm(slopes, dual, axis=1)
             elif block.slope_x[piece].any() or block.slope[piece].any():
                 if dual != 2:
                     slopes = cp.reshape(cp.norm(slopes, dual, axis=1), (-1, 1), order="C")
                 term += radius / 4 * cp.quad_over_lin(slopes, price, axis=1)
             terms.append(term)
         total += weights @ _highest(terms)
-    return Convex.of(
-        scaled, x, total + radius * (_highest(steepness) if order == 1 else price), eps
-    )
+    if order < math.inf:
+        total += radius * (_highest(steepness) if order == 1 else price)
+    return Convex.of(scaled, x, total, eps)
 
 
 def _highest(terms: list[cp.Expression]) -> cp.Expression:

@@ -23,6 +23,7 @@ class Chi2DRO(SmoothDivergence):
     """
 
     name = "chi2-dro"
+    citation = "Duchi and Namkoong (2019), Variance-based regularization with convex objectives"
 
     def model(
         self,

@@ -12,10 +12,12 @@ from ..bases.convex import ConvexMethod
 from ..definitions.instance import Instance
 from ..definitions.worst import Worst
 from ..general.average import Average
+from ..general.model import Convex
 from ..general.reweighted import Saddle
 from ..interface.solution import Solution
 from ..paper.saa import default_saa
-from ..published.convex import Convex
+
+_FEW_PIECES = 100
 
 
 class Reweighting(BallMethod, ConvexMethod, ABC):
@@ -33,15 +35,15 @@ class Reweighting(BallMethod, ConvexMethod, ABC):
 
     def _worst(self, instance: Instance, x: Array, eps: float, accuracy: float = 1e-9) -> Worst:
         losses, weights = instance.losses(x), instance.weights
-        if eps and np.ptp(losses):
+        if eps and np.isfinite(losses).all() and np.ptp(losses):
             weights = self.worst_weights(losses, weights, eps)
         return Worst(float(weights @ losses), instance.sample, weights)
 
-    def _path(self, instance: Instance, grid: Array) -> list[Solution]:
+    def _continuous(self, instance: Instance, grid: Array) -> list[Solution]:
         # A subclass that restates the model has no claim on its parent's worst case.
         if "worst_weights" not in vars(stating_class(type(self), {"model", "worst_weights"})):
-            return super()._path(instance, grid)
-        instance.form  # noqa: B018  (a loss that is not affine is unsupported at ε = 0 too)
+            return super()._continuous(instance, grid)
+        instance.has_form  # noqa: B018  (a loss with no model is unsupported at ε = 0 too)
         saa = default_saa(instance)
         return self._minimized(instance, grid, saa, self._attempts(instance, grid, saa))
 
@@ -59,7 +61,8 @@ class SmoothDivergence(Reweighting, ABC):
 
     def _attempts(self, instance: Instance, grid: Array, saa: Solution) -> Attempts:
         modelled, radii = super()._attempts(instance, grid, saa), np.unique(grid[grid > 0])
-        if saa.x is None or not radii.size:
+        few = instance.has_form and max(map(len, instance.form.blocks)) <= _FEW_PIECES
+        if saa.x is None or not radii.size or not few:
             return modelled
         decisions, weights = Saddle(instance, saa.x, self.divergence).solve(radii)
         average = Average.of(instance)

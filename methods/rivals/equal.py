@@ -13,6 +13,7 @@ class EqualWeight(Method):
     """The same weight on every asset, with τ at their value at risk in the sample."""
 
     name = "equal-weight"
+    citation = "DeMiguel, Garlappi and Uppal (2009), Optimal versus naive diversification"
     takes_eps = False
 
     def supports(self, problem: Problem) -> bool:

@@ -22,6 +22,10 @@ class KLDRO(SmoothDivergence):
     """
 
     name = "kl-dro"
+    citation = (
+        "Hu and Hong (2013), Kullback-Leibler divergence constrained distributionally robust "
+        "optimization"
+    )
 
     def model(
         self,

@@ -22,6 +22,7 @@ class MomentDRO(Method):
     """
 
     name = "moment-dro"
+    citation = "Scarf (1958), A min-max solution of an inventory problem"
     takes_eps = False
 
     def supports(self, problem: Problem) -> bool:

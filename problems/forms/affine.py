@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...scenarios import Array
 from .region import Region
@@ -46,6 +48,21 @@ class AffineBlock:
         """Each piece at each row, shape (pieces, n)."""
         intercepts = self.intercept_x @ x + self.intercept
         return np.asarray(self.slopes(x) @ rows[:, self.columns].T + intercepts[:, None])
+
+    def highest(self, x: Array, rows: Array) -> NDArray[np.intp]:
+        """The highest piece at each row."""
+        return np.concatenate([part.argmax(axis=0) for part in self._in_parts(x, rows)])
+
+    def maxima(self, x: Array, rows: Array) -> Array:
+        """Its value there."""
+        return np.concatenate([part.max(axis=0) for part in self._in_parts(x, rows)])
+
+    def _in_parts(self, x: Array, rows: Array) -> Iterator[Array]:
+        """`values`, for as many rows at a time as stay in the processor's cache."""
+        terms = np.column_stack([self.slopes(x), self.intercept_x @ x + self.intercept])
+        own, step = np.ones((terms.shape[1], len(rows))), max(50_000 // len(self), 64)
+        own[:-1] = rows.T[self.columns]
+        return (terms @ own[:, start : start + step] for start in range(0, len(rows), step))
 
     def terms(self, x: Array, rows: Array) -> Array:
         """The sum of the sizes of the terms in `values`, which sets their rounding error."""
@@ -99,11 +116,16 @@ class AffineForm:
         """
         slope, constant, sizes = np.zeros(len(x)), 0.0, np.zeros(len(x))
         for block in self.blocks:
-            highest = block.values(x, rows).argmax(axis=0), np.arange(len(rows))
-            matrix, constants = block.at(rows)
-            slope += weights @ matrix[highest]
-            sizes += weights @ np.abs(matrix[highest])
-            constant += float(weights @ constants[highest])
+            own, highest = rows[:, block.columns], block.highest(x, rows)
+            # For each piece: the weight of the rows where it is highest, and their weighted sums.
+            mass = np.bincount(highest, weights, len(block))
+            sums, spreads = np.zeros((2, *block.slope.shape))
+            for k, column in enumerate(own.T):
+                sums[:, k] = np.bincount(highest, weights * column, len(block))
+                spreads[:, k] = np.bincount(highest, weights * np.abs(column), len(block))
+            slope += np.tensordot(sums, block.slope_x) + mass @ block.intercept_x
+            sizes += np.tensordot(spreads, np.abs(block.slope_x)) + mass @ np.abs(block.intercept_x)
+            constant += float((sums * block.slope).sum() + mass @ block.intercept)
         return slope, constant, sizes
 
     def scaled(self, x_unit: Array, row_unit: float, loss_unit: float) -> AffineForm:

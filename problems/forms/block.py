@@ -36,6 +36,13 @@ class Block:
             columns=columns, slopes=terms[:, :-1], intercepts=terms[:, -1], terms=terms
         )
 
+    @classmethod
+    def of(cls, columns: list[int], slopes: Array, intercepts: Array) -> "Block":
+        """The block of many pieces that are already arrays."""
+        block, terms = object.__new__(cls), np.column_stack([slopes, intercepts])
+        vars(block).update(columns=columns, slopes=slopes, intercepts=intercepts, terms=terms)
+        return block
+
     def values(self, sample: Array) -> Array:
         """Each piece at each row, shape (pieces, n)."""
         return self.slopes @ sample[:, self.columns].T + self.intercepts[:, None]

@@ -23,8 +23,9 @@ class Problem(Statement):
     """
 
     name: ClassVar[str]
+    citation: ClassVar[str] = ""  # its source, which reports list
     # What a user's file holds for this problem. With None, `--data` leaves the problem alone.
-    data_kind: ClassVar[Literal["demand", "returns"] | None] = "demand"
+    data_kind: ClassVar[Literal["demand", "returns", "features"] | None] = "demand"
 
     def generator(self) -> "Generator":
         """The data that a suite uses where it names none."""
@@ -37,6 +38,10 @@ class Problem(Statement):
     def decision_names(self, columns: Sequence[str]) -> list[str]:
         """A name for each entry of x, given the names of the columns of ξ."""
         return [f"x{k + 1}" for k in range(self.feasible_set(len(columns)).size)]
+
+    def from_features(self, features: Array, target: Array) -> Array:
+        """Where `data_kind` is "features": the rows of ξ for a table's standardized features."""
+        return np.column_stack([features, target])
 
     def wealth_shares(self, x: Array) -> Array | None:
         """Where ξ holds returns: the share of wealth that x puts in each column, for backtests."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array
@@ -20,12 +21,16 @@ _ROUNDING = 1e-13
 
 @dataclass(frozen=True, eq=False, init=False)
 class Region:
-    """{x : lower ≤ x ≤ upper, A x = a for `equal=(A, a)`, B x ≤ b for `at_most=(B, b)`}."""
+    """{x : lower ≤ x ≤ upper, A x = a for `equal=(A, a)`, B x ≤ b for `at_most=(B, b)`}.
+
+    `integer` lists the positions of the entries that must be whole numbers.
+    """
 
     lower: Array
     upper: Array
     equal: tuple[Array, Array]
     at_most: tuple[Array, Array]
+    integer: NDArray[np.intp]
 
     def __init__(
         self,
@@ -33,6 +38,7 @@ class Region:
         upper: ArrayLike,
         equal: tuple[ArrayLike, ArrayLike] | None = None,
         at_most: tuple[ArrayLike, ArrayLike] | None = None,
+        integer: Iterable[int] = (),
     ) -> None:
         lower, upper = as_array(lower, "lower"), as_array(upper, "upper")
         try:
@@ -45,6 +51,7 @@ class Region:
             raise InputError("a region needs a list of bounds, each lower at most its upper")
         object.__setattr__(self, "lower", lower)
         object.__setattr__(self, "upper", upper)
+        object.__setattr__(self, "integer", _positions(integer, len(lower)))
         for name, rows in (("equal", equal), ("at_most", at_most)):
             if rows is None:
                 object.__setattr__(self, name, (np.empty((0, len(lower))), np.empty(0)))
@@ -67,6 +74,8 @@ class Region:
         """The largest breach of a constraint, relative to the numbers in it where they exceed 1."""
         size = np.maximum(np.abs(x), 1)
         breaches = [np.maximum(self.lower - x, x - self.upper) / size]
+        if self.integer.size:
+            breaches.append(np.abs(x - np.round(x))[self.integer])
         for (matrix, bound), both_ways in ((self.equal, True), (self.at_most, False)):
             if not len(bound):
                 continue
@@ -87,19 +96,47 @@ class Region:
             rules.append(self.equal[0] @ x == self.equal[1])
         if len(self.at_most[1]):
             rules.append(self.at_most[0] @ x <= self.at_most[1])
+        if self.integer.size:
+            import cvxpy as cp
+
+            rules.append(x[self.integer] == cp.Variable(len(self.integer), integer=True))
         return rules
 
+    def relaxed(self, lower: Array, upper: Array) -> Region:
+        """The region within other bounds, where no entry need be whole."""
+        return Region(lower, upper, self.equal, self.at_most)
+
+    def whole_bounds(self) -> tuple[Array, Array]:
+        """The bounds, those of whole entries rounded inwards. They may then cross."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[self.integer] = np.ceil(lower[self.integer] - 1e-9)
+        upper[self.integer] = np.floor(upper[self.integer] + 1e-9)
+        return lower, upper
+
+    def pinned(self, x: Array) -> Region | None:
+        """The relaxed region with its whole entries fixed next to x's, if the bounds hold any."""
+        lower, upper = self.whole_bounds()
+        if (lower > upper).any():
+            return None
+        lower[self.integer] = upper[self.integer] = np.clip(np.round(x), lower, upper)[self.integer]
+        return self.relaxed(lower, upper)
+
     def scaled(self, unit: Array) -> Region:
-        """The region of x / unit, each row of its constraints scaled to size one."""
+        """The region of x / unit, each row of its constraints scaled to size one.
+
+        A whole entry's unit must be 1.
+        """
         rows = []
         for matrix, bound in (self.equal, self.at_most):
             size = np.abs(matrix * unit).max(axis=1)
             size[size == 0] = 1
             rows.append((matrix * unit / size[:, None], bound / size))
-        return Region(self.lower / unit, self.upper / unit, *rows)
+        return Region(self.lower / unit, self.upper / unit, rows[0], rows[1], self.integer)
 
     def project(self, x: Array) -> Array:
         """The point of the region nearest to x."""
+        if self.integer.size:
+            return self._project_whole(x)
         clipped: Array = np.clip(x, self.lower, self.upper)
         if self.is_box or self._breaches(clipped)[1].max() <= _ROUNDING:
             return clipped
@@ -116,6 +153,18 @@ class Region:
         if restored is None and self.is_empty():
             raise EmptyRegion("the feasible set is empty")
         return nearest if restored is None else restored
+
+    def _project_whole(self, x: Array) -> Array:
+        pinned = self.pinned(x)
+        if pinned and pinned.violation(rounded := np.clip(x, pinned.lower, pinned.upper)) <= 1e-12:
+            return rounded
+        import cvxpy as cp
+
+        near = cp.Variable(self.size)
+        cp.Problem(cp.Minimize(cp.norm(near - x)), self.constraints(near)).solve(cp.SCIP)
+        if near.value is None or (pinned := self.pinned(near.value)) is None:
+            raise EmptyRegion("the feasible set is empty")
+        return pinned.project(x)
 
     @property
     def rows(self) -> tuple[Array, Array, Array]:
@@ -135,6 +184,9 @@ class Region:
 
         Each entry moves in proportion to its size, so the units of the entries do not matter.
         """
+        if self.integer.size:
+            pinned = self.pinned(x)
+            return None if pinned is None else pinned.restored(x)
         x = np.clip(x, self.lower, self.upper)
         if self.is_box:
             return x
@@ -155,10 +207,20 @@ class Region:
         return None
 
     def is_empty(self) -> bool:
-        if self.is_box or self.restored(np.ones(self.size)) is not None:
+        if self.restored(np.ones(self.size)) is not None:
             return False
         from scipy import optimize
 
+        if self.integer.size:
+            whole, box = np.isin(np.arange(self.size), self.integer), [self.lower, self.upper]
+            found = optimize.linprog(
+                np.zeros(self.size),
+                *self.at_most,
+                *self.equal,
+                np.transpose(box),
+                integrality=whole,
+            )
+            return bool(found.status == 2)
         numbers = np.abs(
             np.concatenate([self.lower, self.upper, self.scaled(np.ones(self.size)).rows[2]])
         )
@@ -209,3 +271,14 @@ class Region:
         if result.x is None:
             return np.full(count, np.inf)
         return np.asarray((result.x.reshape(count, -1) * directions).sum(axis=1))
+
+
+def _positions(listed: Iterable[int], size: int) -> NDArray[np.intp]:
+    positions = np.asarray(list(listed) if isinstance(listed, Iterable) else [listed])
+    if not positions.size:
+        return np.zeros(0, dtype=np.intp)
+    if positions.dtype == bool and positions.shape == (size,):
+        return np.flatnonzero(positions)
+    if positions.dtype.kind not in "iu" or positions.min() < -size or positions.max() >= size:
+        raise InputError(f"integer must list positions in the decision, from 0 to {size - 1}")
+    return np.unique(positions % size).astype(np.intp)

@@ -14,6 +14,7 @@ from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array, as_sample, refuse_cells
 from .affine import AffineForm
 from .block import Block
+from .errors import Unsupported
 from .probing import read_form
 from .region import Region
 
@@ -27,15 +28,21 @@ class Statement(ABC):
     """The mathematics of a `Problem`. d is the number of columns of ξ."""
 
     def __init_subclass__(cls) -> None:
+        if cls.blocks is Statement.blocks and cls.losses is not Statement.losses:
+            cls.blocks = _no_blocks  # type: ignore[method-assign]
         # A parent's shortcuts are wrong where a subclass, or a mixin, states another problem.
         restated = cls.__mro__.index(stating_class(cls, {"blocks", "feasible_set"}))
-        for shortcut in ("losses", "project", "search_box"):
+        by_losses = cls.blocks is _no_blocks or getattr(cls.blocks, "follows_losses", False)
+        for shortcut in ("project", "search_box", *["losses"] * (not by_losses)):
             if restated < _owner(cls, shortcut) and _is_stated(cls.__mro__[_owner(cls, shortcut)]):
                 setattr(cls, shortcut, getattr(Statement, shortcut))
 
     @abstractmethod
     def blocks(self, x: Array) -> list[Block]:
-        """F(x, ·). It is called at infeasible x too."""
+        """F(x, ·). It is called at infeasible x too.
+
+        A loss that is convex in x may be stated by `losses` and `cvxpy_loss` instead.
+        """
 
     @abstractmethod
     def feasible_set(self, d: int) -> Region:
@@ -58,13 +65,8 @@ class Statement(ABC):
         """`sample` as a read-only array, once its shape and values suit the problem."""
         rows = as_sample(sample, what)
         d = rows.shape[1]
-        columns = [k for b in self.blocks(np.zeros(self.feasible_set(d).size)) for k in b.columns]
-        if len(set(columns)) != len(columns):
-            raise InputError("two blocks share a column of ξ: merge them into one")
-        if not columns:
-            raise InputError("no block has a column of ξ")
-        if max(columns) + 1 != d:
-            raise InputError(f"{what} has {d} columns, but the problem has {max(columns) + 1}")
+        if (own := self._column_count(d)) != d:
+            raise InputError(f"{what} has {d} columns, but the problem has {own}")
         support = self.support(d)
         if support.size != d or not support.is_box:
             raise InputError(f"the support must be a box with bounds for {d} columns")
@@ -73,10 +75,21 @@ class Statement(ABC):
         refuse_cells(rows > support.upper, rows, what, "values must not be above the support")
         return rows
 
+    def _column_count(self, d: int) -> int:
+        """The columns of ξ that the loss reads, when it is offered d."""
+        if type(self).blocks is _no_blocks:
+            return d
+        columns = [k for b in self.blocks(np.zeros(self.feasible_set(d).size)) for k in b.columns]
+        if len(set(columns)) != len(columns):
+            raise InputError("two blocks share a column of ξ: merge them into one")
+        if not columns:
+            raise InputError("no block has a column of ξ")
+        return max(columns) + 1
+
     def loss(self, x: ArrayLike, sample: ArrayLike) -> Array:
         """F(x, ξ) for each row of `sample`, shape (n,)."""
         rows = self.check(sample)
-        return self.losses(self.check_decision(x, rows), rows)
+        return np.asarray(self.losses(self.check_decision(x, rows), rows))
 
     def losses(self, x: Array, rows: Array) -> Array:
         """`loss` for arrays that are already checked. Override it to score faster."""
@@ -104,8 +117,13 @@ class Statement(ABC):
     def project(self, x: ArrayLike) -> Array:
         """The feasible decision nearest to x."""
         x = as_array(x, "the decision")
-        d = 1 + max(k for block in self.blocks(x) for k in block.columns)
-        return self.feasible_set(d).project(x)
+        if type(self).blocks is not _no_blocks:
+            d = 1 + max(k for block in self.blocks(x) for k in block.columns)
+            return self.feasible_set(d).project(x)
+        for d in sorted(range(1, 2 * len(x) + 2), key=lambda d: abs(d - len(x))):
+            if (region := self.feasible_set(d)).size == len(x):
+                return region.project(x)
+        raise InputError(f"no feasible set of this problem has {len(x)} entries")
 
     def affine_form(self, d: int) -> AffineForm:
         """The pieces as matrices. It raises `Unsupported` unless they are affine in x."""
@@ -127,6 +145,10 @@ class Statement(ABC):
         if decision.shape != (size,):
             raise InputError(f"the decision must have shape ({size},), but has {decision.shape}")
         return decision
+
+
+def _no_blocks(self: Statement, x: Array) -> list[Block]:
+    raise Unsupported("the loss is not stated by blocks, whose slopes in ξ this method needs")
 
 
 def stating_class(cls: type, names: set[str]) -> type:

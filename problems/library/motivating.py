@@ -29,6 +29,7 @@ class Motivating(Problem):
     """
 
     name = "motivating"
+    citation = "Fonseca and Junca (2025), Scenario-based regularization"
     data_kind = None
     beta: float = 0.5
     sigma: float = 0.5

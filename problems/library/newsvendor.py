@@ -44,6 +44,7 @@ class Newsvendor(Problem):
     """
 
     name = "newsvendor"
+    citation = "Fonseca and Junca (2025), Scenario-based regularization"
     cost: Array
     price: Array
     salvage: Array

@@ -18,11 +18,12 @@ QUADRANTS = ["sw", "se", "nw", "ne", "tie", "failed"]
 _IN_UNITS_OF_F = ("mean", "premium", "weights_only")
 
 
-def _paired(results: pd.DataFrame, baseline: str) -> pd.DataFrame:
+def paired(results: pd.DataFrame, baseline: str) -> pd.DataFrame:
+    """Each pick beside the baseline's for the same seed, with their differences and quadrant."""
     chosen = choices(results)
     on = ["problem", "n", "selection", "seed"]
     scores = ["mean", "premium", *metrics(chosen)]
-    base = chosen.loc[chosen["label"] == baseline, [*on, *scores, "failed", "losses"]]
+    base = chosen.loc[chosen["label"] == baseline, [*on, *scores, "regret", "failed", "losses"]]
     pairs = chosen[chosen["label"] != baseline].merge(base, on=on, suffixes=("", "_base"))
     tolerance = TIE * (pairs["mean_base"].abs() + pairs["premium_base"].abs())
     for score in scores:
@@ -42,7 +43,7 @@ def _paired(results: pd.DataFrame, baseline: str) -> pd.DataFrame:
 
 def scatter(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """A row for each seed and method: its ε, Δ premium, Δ mean and quadrant."""
-    return _paired(results, baseline)[
+    return paired(results, baseline)[
         [*KEYS, "seed", "eps", "delta_premium", "delta_mean", "quadrant"]
     ]
 
@@ -51,7 +52,7 @@ def quadrants(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """Counts of seeds by quadrant. `sw` is no worse on both scores and better on one."""
     rows = [
         key | {name: int((group["quadrant"] == name).sum()) for name in QUADRANTS}
-        for key, group in groups(_paired(results, baseline), KEYS)
+        for key, group in groups(paired(results, baseline), KEYS)
     ]
     return pd.DataFrame(rows, columns=[*KEYS, *QUADRANTS])
 
@@ -63,7 +64,7 @@ def _with_interval(name: str, value: float, interval: Interval) -> dict[str, flo
 def shares(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """Each quadrant's share of the seeds, failed ones included, with its Wilson interval."""
     rows = []
-    for key, group in groups(_paired(results, baseline), KEYS):
+    for key, group in groups(paired(results, baseline), KEYS):
         for name in QUADRANTS:
             count = int((group["quadrant"] == name).sum())
             share = _with_interval("share", count / len(group), share_interval(count, group))
@@ -78,7 +79,7 @@ def share_interval(count: int, group: pd.DataFrame) -> Interval:
     return inference.wilson(count, len(group)) if independent else WITHHELD
 
 
-def _interval(solved: pd.DataFrame, score: str) -> Interval:
+def difference_interval(solved: pd.DataFrame, score: str) -> Interval:
     """For a mean difference, by the bootstrap that suits how the replications were made."""
     differences = solved[f"delta_{score}"].dropna()
     if differences.empty:
@@ -111,7 +112,7 @@ def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     `slope` and `intercept` fit Δ mean on Δ premium.
     """
     rows = []
-    for key, group in groups(_paired(results, baseline), KEYS):
+    for key, group in groups(paired(results, baseline), KEYS):
         solved, wins = group[group["quadrant"] != "failed"], int((group["quadrant"] == "sw").sum())
         row = key | {"seeds": len(group), "dominates": wins}
         row |= _with_interval("share", wins / len(group), share_interval(wins, group))
@@ -119,7 +120,9 @@ def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
         row["worse_mean"] = int((solved["delta_mean"] > 0).sum())
         for score in ("mean", "premium", *metrics(results)):
             row |= _with_interval(
-                f"delta_{score}", solved[f"delta_{score}"].mean(), _interval(solved, score)
+                f"delta_{score}",
+                solved[f"delta_{score}"].mean(),
+                difference_interval(solved, score),
             )
         across, up = solved["delta_premium"].to_numpy(), solved["delta_mean"].to_numpy()
         slope = float(inference.slope(across, up)) if len(up) else math.nan

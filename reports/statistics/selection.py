@@ -98,16 +98,16 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
     """The row that each `selection` picks from each cell, and whether it `failed` to pick one.
 
     docs/report.md gives the rules. A cell with any failed point has failed, since its best point is
-    not known. `at_edge` marks a pick at the largest ε of its grid.
+    not known. `at_edge` marks a pick at the largest ε of a grid that ends too early.
     """
     if "selection" in results:
         return results
     rows = attempted(results)
     cell = rows.groupby(CELL, sort=False, observed=True).ngroup().to_numpy()
-    cells, eps = _Cells(cell), rows["eps"].to_numpy()
+    cells = _Cells(cell)
     whole = np.bincount(cell, ~rows["solved"], cells.count) == 0
     single = (np.bincount(cell, minlength=cells.count) == 1)[cell]
-    largest, picks = -cells.least(-eps), []
+    edge, picks = _open_edge(rows, cells), []
     for selection, counted in _asked(rows, single).items():
         allowed, order = _rule(selection, rows, cells)
         allowed |= single
@@ -115,7 +115,7 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
         ranked = candidates[np.lexsort([key[candidates] for key in (*order[::-1], cell)])]
         first = ranked[np.diff(cell[ranked], prepend=-1) != 0]
         failed = ~whole[cell[first]] | ~allowed[first]
-        at_edge = (eps[first] == largest[first]) & (eps[first] > 0) & ~failed
+        at_edge = edge[first] & ~failed
         picked = rows.iloc[first].assign(selection=selection, failed=failed, at_edge=at_edge)
         picked.loc[
             picked["failed"], ["eps", "mean", "premium", "regret", "objective", *metrics(rows)]
@@ -141,6 +141,15 @@ class _Cells:
 
     def any(self, marks: Mask) -> Mask:
         return np.asarray((np.bincount(self._cell, marks, self.count) > 0)[self._cell])
+
+
+def _open_edge(rows: pd.DataFrame, cells: _Cells) -> Mask:
+    """The rows at their grid's largest ε, unless the path has all but stopped moving by then."""
+    eps, mean = rows["eps"].to_numpy(float), rows["mean"].to_numpy(float)
+    last = cells.is_least(-eps)
+    before = cells.least(np.where(cells.is_least(np.where(last, np.nan, -eps)), mean, np.nan))
+    span = -cells.least(-mean) - cells.least(mean)
+    return np.asarray(last & (np.abs(mean - before) > 0.02 * span))
 
 
 def _asked(rows: pd.DataFrame, single: Mask) -> dict[str, Mask]:

@@ -10,8 +10,18 @@ def setup_lines(setup: RunSetup) -> list[str]:
     return [
         *(line for case in setup.problems for line in _problem_lines(case)),
         *setup.notes,
+        *_sources(setup),
         *(f"Computed on: {_listed(machine)}." for machine in setup.machines),
     ]
+
+
+def _sources(setup: RunSetup) -> list[str]:
+    users: dict[str, dict[str, None]] = {}
+    for case in setup.problems:
+        users.setdefault(case.citation, {})[case.family or case.label] = None
+        for series in case.methods:
+            users.setdefault(series.citation, {})[series.method] = None
+    return [f"Source of {', '.join(names)}: {cited}" for cited, names in users.items() if cited]
 
 
 def _listed(values: Mapping[str, object]) -> str:

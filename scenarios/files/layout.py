@@ -25,6 +25,7 @@ _VALUES: dict[Kind, list[set[str]]] = {
         {"price", "last", "lastprice", "pxlast", "zuletzt", "kurs", "value"},
     ],
     "returns": [{"return", "returns", "ret"}, {"value"}],
+    "features": [],
     "demand": [{"demand"}, {"quantity", "qty", "units", "sales"}, {"value"}],
 }
 _QUOTE_FIELDS = {
@@ -67,6 +68,8 @@ def find_layout(
     quotes = sum(_key(name) in _QUOTE_FIELDS for name in names.values())
     _refuse_other_dates(extent, [k for k in names if _key(names[k]).startswith(("date", "datum"))])
     listed = options.columns and set(options.columns) <= set(numeric.values())
+    if kind == "features":
+        return Layout(numeric)
     if series is not None or options.field or (2 * quotes > len(numeric) and not listed):
         wanted = _value_field(list(numeric.values()), kind, options, notes)
         return Layout({k: stem for k in numeric if numeric[k] == wanted}, series)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["prices", "returns", "demand"]
+Kind = Literal["prices", "returns", "demand", "features"]
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class ReadOptions:
     unit: Literal["percent", "fraction"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    target: str | None = None  # among features, the column to predict
 
 
 def option(name: str, values: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, unknown
-from .options import Kind, ReadOptions
+from .options import Kind, ReadOptions, option
 from .sheet import read_sheet
 
 Source = str | os.PathLike[str] | pd.DataFrame
@@ -60,9 +60,11 @@ def read_table(source: Source, kind: Kind, **options: Any) -> Table:
     remarks: list[str] = []
     try:
         frame, index = _with_index(frame, kind, stated, notes, remarks)
-        if stated.columns is not None:
-            wanted = [_column(frame, column) for column in stated.columns]
-            frame = frame[list(dict.fromkeys(wanted + [index] * (index is not None)))]
+        last = _target(frame, stated, remarks) if kind == "features" else index
+        if stated.columns is not None or kind == "features":
+            wanted = [_column(frame, column) for column in stated.columns or frame.columns]
+            wanted = [name for name in wanted if name != last or kind != "features"]
+            frame = frame[list(dict.fromkeys(wanted + [last] * (last is not None)))]
         aligned = _aligned(frame, remarks)
         if kind == "demand" and len(aligned) < len(frame):
             remarks.append("warning: if a missing value means no demand, write 0 in its place")
@@ -132,12 +134,27 @@ def _column(frame: pd.DataFrame, name: str) -> str:
     return matches[0]
 
 
+def _target(frame: pd.DataFrame, options: ReadOptions, remarks: list[str]) -> str:
+    if len(frame.columns) < 2:
+        raise InputError("needs a column to predict, and at least one more")
+    if options.target:
+        return _column(frame, options.target)
+    named = [name for name in frame.columns if name.lower() in ("target", "label", "class", "y")]
+    if len(named) != 1:
+        raise InputError(
+            f"any of {_some(list(frame.columns))} may be the column to predict; "
+            f"{option('target', 'NAME')}"
+        )
+    remarks.append(f"the column '{named[0]}' was taken as the one to predict")
+    return named[0]
+
+
 def _with_index(
     frame: pd.DataFrame, kind: Kind, options: ReadOptions, notes: list[str], remarks: list[str]
 ) -> tuple[pd.DataFrame, str | None]:
     if options.index is None:
         found = [name for name in frame.columns if name.lower() in _INDEX_NAMES]
-        if kind == "demand" or len(found) != 1 or len(frame.columns) == 1:
+        if kind in ("demand", "features") or len(found) != 1 or len(frame.columns) == 1:
             return frame, None
         remarks.append(f"the column '{found[0]}' was taken as the index")
         return frame, found[0]

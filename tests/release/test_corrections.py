@@ -17,14 +17,14 @@ from drobench.bench.planning.suite import load_suite
 from drobench.bench.plugins.catalog import BUILT_IN
 
 FILE = Path(__file__).with_name("results.txt")
-NEEDS = {"sbr-saa": {"m": 2}, "sbr-saa-l": {"m": 2}}
+NEEDS = {"sbr-saa": {"m": 2}, "sbr-saa-l": {"m": 2}, "mro": {"clusters": 3}}
 STATED = f"{Path(__file__).parent}/programs/staffing.py:Staffing"
 SUITE = {
     "seeds": 1,
     "n": [21],
     "eps": [0.03, 1],
     "folds": 2,
-    "problems": [{"name": name} for name in [*BUILT_IN["problem"], STATED]],
+    "problems": [{"name": name} for name in [*BUILT_IN["problem"], STATED] if name != "two-stage"],
     "methods": [{"name": name, **NEEDS.get(name, {})} for name in BUILT_IN["method"]],
 }
 

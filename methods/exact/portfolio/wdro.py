@@ -78,7 +78,13 @@ def saa(
 def wdro(
     method: WDRO, problem: MeanCVaR, sample: Array, weights: Array, grid: Array
 ) -> list[Solution]:
-    """Order 1 is κ = εK. Order 2 is κ = εc, where c² = 1 + α(K² − 1), with a higher τ."""
+    """Order 1 is κ = εK. Order 2 is κ = εc, where c² = 1 + α(K² − 1), with a higher τ.
+
+    Order ∞ adds ε‖w‖ to every row's loss, and so to τ: κ = ε(1 + ρ).
+    """
+    if method.order == math.inf:
+        rate = 1 + problem.rho
+        return _norm_penalized(problem, sample, weights, grid * rate, method.dual_norm, 1 / rate)
     if method.order == 1:
         return _norm_penalized(
             problem, sample, weights, grid * problem.tail_slope, method.dual_norm

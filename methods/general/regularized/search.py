@@ -1,4 +1,4 @@
-"""The search. Every decision that it meets is a line in ε, so all radii share their incumbents."""
+"""The search for any problem that is affine in x, one radius at a time."""
 
 import heapq
 import itertools
@@ -11,32 +11,19 @@ from ...definitions.instance import Instance
 from ...definitions.regularizer import Regularizer
 from ...interface.clock import limited, time_left
 from ...interface.solution import Solution
-from ...solvers.proof import PROVED, bound_of, judged
-from ..average import no_decision
+from .incumbents import TOLERANCE, Incumbents
 from .relaxation import Node, Relaxation
 from .ties import Ties
 
-# Nodes this close to the incumbent are dropped.
-_TOLERANCE = PROVED / 5
 _ROUNDS = 200
-# How far a decision goes past its ties, relative to the numbers in them. Each is tried.
-_NUDGES = (1e-12, 1e-10, 1e-8)
 
 
-class Search:
+class Search(Incumbents):
     def __init__(
         self, instance: Instance, penalty: Regularizer, radii: Array, saa: Solution
     ) -> None:
-        """`radii` are positive and rising."""
-        self._instance, self._penalty, self._radii = instance, penalty, radii
+        super().__init__(instance, penalty, radii, saa)
         self._relaxation = Relaxation(instance, penalty)
-        self._best, self._floors = np.full(len(radii), np.inf), np.zeros(len(radii))
-        self._decisions = np.zeros((len(radii), instance.form.feasible.size))
-        self._least = bound_of(saa)
-        self._bounds = np.full(len(radii), self._least)
-        self._nodes, self._unbounded = [0] * len(radii), [False] * len(radii)
-        if saa.x is not None:
-            self._offer(saa.x)
 
     def run(self, most_nodes: int) -> list[Solution]:
         """Search each radius until it is proved, or has had its time or its `most_nodes`."""
@@ -66,18 +53,9 @@ class Search:
             )
             self._bounds = np.maximum(self._bounds, chord)
 
-    def _solution(self, point: int) -> Solution:
-        if self._unbounded[point] or self._best[point] == math.inf:
-            return no_decision("unbounded" if self._unbounded[point] else "failed")
-        x = self._decisions[point]
-        self._instance.confirm(x)
-        return judged(
-            x, self._best[point], self._bounds[point], self._floors[point], self._nodes[point]
-        )
-
     def _cutoff(self, point: int) -> float:
         best = float(self._best[point])
-        return best - _TOLERANCE * max(abs(best), self._floors[point]) if best < math.inf else best
+        return best - TOLERANCE * max(abs(best), self._floors[point]) if best < math.inf else best
 
     def _search(self, point: int, most_nodes: int) -> float:
         """Best-first search at one ε, which gives a lower bound."""
@@ -117,14 +95,14 @@ class Search:
             unpaid = self._unpaid(node, ties.squares(paid_for), squares, spread)
             # Cuts need only be exact at a node that has nothing left to branch on.
             size = max(abs(self._best[point]), self._floors[point])
-            least = (self._cutoff(point) - bound) / 20 if unpaid else _TOLERANCE / 10 * size
+            least = (self._cutoff(point) - bound) / 20 if unpaid else TOLERANCE / 10 * size
             if relaxation.cut(answer.z, least if math.isfinite(least) else 0.0) and time_left():
                 continue
             if unpaid := unpaid or self._unpaid(
                 node, ties.squares(ties.steepest()), squares, spread
             ):
                 return bound, self._children(node, *unpaid)
-            if tied := self._lasting_ties(node, ties):
+            if tied := self._lasting_ties(node.chosen, ties, node.tied):
                 return bound, [Node(node.chosen, (*node.tied, *tied))]
             if answer.ending != "unbounded":
                 break
@@ -151,44 +129,3 @@ class Search:
             children.append(Node(node.chosen.copy(), node.tied))
             children[-1].chosen[scenario, block] = piece
         return children
-
-    def _lasting_ties(self, node: Node, ties: Ties) -> list[tuple[int, int, int]]:
-        """The steeper pieces that tie with a chosen one all over the node, and so always count."""
-        steeper, others = ties.pairs(node.chosen)
-        return [
-            (j, b, rival)
-            for j, b, piece, rival in steeper
-            if (j, b, rival) not in node.tied
-            and ties.way_past([(j, b, piece, rival)], steeper + others, 0 * ties.x).bound
-            == math.inf
-        ]
-
-    def _realize(self, ties: Ties, pattern: np.ndarray) -> None:
-        """Offer x, and decisions just past its ties, if the pattern would beat an incumbent."""
-        instance, weights = self._instance, self._penalty.weights
-        squares = ties.squares(pattern).sum(axis=1)
-        hoped = weights @ np.sqrt(squares) if self._penalty.linear else math.sqrt(weights @ squares)
-        values = instance.mean(ties.x) + self._radii * hoped
-        if (values >= self._best - _TOLERANCE / 10 * np.abs(values)).all():
-            return
-        self._offer(ties.x)
-        steeper, others = ties.pairs(pattern)
-        if not steeper:
-            return
-        pull = instance.form.tangent(ties.x, instance.sample, instance.weights)[2]
-        way = ties.way_past(steeper, others, pull).z
-        if way is None:  # pass those that can be passed
-            ways = [ties.way_past([pair], steeper + others, pull).z for pair in steeper]
-            way = np.sum([0 * ties.x, *(own for own in ways if own is not None)], axis=0)
-        for nudge in _NUDGES:
-            self._offer(ties.x + nudge * way)
-
-    def _offer(self, x: Array) -> None:
-        instance, restored = self._instance, self._instance.form.feasible.restored(x)
-        if restored is not None:
-            values = instance.mean(restored) + self._radii * self._penalty.value(
-                instance.problem, restored
-            )
-            if (better := values < self._best).any():
-                self._best[better], self._decisions[better] = values[better], restored
-                self._floors[better] = instance.floor(restored)

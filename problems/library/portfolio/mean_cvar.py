@@ -23,6 +23,7 @@ class MeanCVaR(Problem):
     """
 
     name = "portfolio"
+    citation = "Rockafellar and Uryasev (2000), Optimization of conditional value-at-risk"
     data_kind = "returns"
     alpha: float = 0.05
     rho: float = 10.0

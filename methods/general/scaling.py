@@ -30,6 +30,7 @@ class Scaled:
         row_unit = float(np.abs(rows).max()) or eps or 1.0
         lower, upper = instance.problem.search_box(rows)
         x_unit = _sizes(form, np.maximum(np.abs(lower), np.abs(upper)), row_unit)
+        x_unit[form.feasible.integer] = 1
         largest = max(
             np.abs(terms).max(initial=0)
             for block in form.scaled(x_unit, row_unit, 1.0).blocks

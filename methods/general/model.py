@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ...problems import Unsupported
 from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..solvers.compiled import Compiled
@@ -47,6 +48,14 @@ class Convex:
 def sample_average_model(instance: Instance) -> Convex:
     import cvxpy as cp
 
+    if not instance.has_form:
+        x = cp.Variable(instance.region.size)
+        mean = instance.weights @ instance.problem.cvxpy_loss(x, instance.sample)
+        if not mean.is_convex():
+            raise Unsupported("the problem's cvxpy_loss is not convex by cvxpy's rules (DCP)")
+        return Convex(
+            Parametric(mean, instance.region.constraints(x), cp.Parameter(nonneg=True)), x
+        )
     scaled = Scaled.of(instance, instance.sample)
     x = cp.Variable(len(scaled.x_unit))
     mean = instance.weights @ scaled.form.loss(x, instance.sample / scaled.row_unit)

@@ -1,0 +1,99 @@
+"""SAA on any problem, by the algorithm that suits its form and its size."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...problems import TwoStage
+from ...scenarios import Array
+from ..definitions.instance import Instance
+from ..definitions.worst import Worst
+from ..interface.solution import Solution
+from ..solvers.linear import Answer
+from ..solvers.proof import judged
+from ..solvers.units import Entries, Indices
+from .average import Average
+from .curve import Line
+from .model import sample_average_model
+from .planes import Planes
+from .program import no_decision, over
+
+# With more rows than this for each entry of x, cutting planes beat one linear program.
+_MANY_ROWS = 1000
+
+
+def sample_average(instance: Instance) -> Solution:
+    recourse = instance.problem.stages()[2] if isinstance(instance.problem, TwoStage) else None
+    heights = [np.inf if recourse is None else 4 * len(recourse.matrix), np.inf]
+    if instance.has_form:  # the rows that each of the two programs would have for a row of ξ
+        heights[1] = sum(len(block) - 1 for block in instance.form.blocks if not Line.of(block))
+        large = min(heights) * len(instance.sample) > _MANY_ROWS * instance.region.size
+        if (
+            large
+            and instance.region.size <= 12
+            and (found := _by_planes(instance)).status == "optimal"
+        ):
+            return found
+    elif recourse is None:
+        return _by_cvxpy(instance)
+    if heights[0] < heights[1]:
+        return _extensive(instance)
+    average = Average.of(instance)
+    return _judged(instance, average.program.minimize(), average.x, average.offset)
+
+
+def _judged(instance: Instance, answer: Answer, columns: Indices, offset: float) -> Solution:
+    x = None if answer.z is None else instance.region.restored(answer.z[columns])
+    if x is None:
+        return no_decision(answer.ending)
+    instance.confirm(x)
+    value, bound = instance.mean(x), answer.bound + offset
+    return judged(x, value, bound, instance.floor_for(x, value, bound))
+
+
+def _extensive(instance: Instance) -> Solution:
+    """One linear program, with a copy of the second stage for each row."""
+    assert isinstance(instance.problem, TwoStage)
+    (cost, constant, recourse), n = instance.problem.stages(), len(instance.sample)
+    program, x = over(instance.region)
+    program.costs[x] = cost
+    program.add_columns(
+        np.outer(instance.weights, recourse.cost).ravel(), *np.tile(recourse.bounds, n)
+    )
+    matrix = recourse.side_by_side(n).tocoo()
+    entries = Entries(matrix.row.astype(int), matrix.col.astype(int), matrix.data, matrix.shape)
+    program.add_entries(entries, *recourse.sides_at(instance.sample))
+    found = _judged(instance, program.minimize(), x, constant)
+    if found.status == "infeasible":
+        return replace(found, message="no decision has a feasible recourse at every training row")
+    return found
+
+
+def _planes(instance: Instance) -> Planes:
+    def itself(x: Array) -> Worst:
+        return Worst(instance.mean(x), instance.sample, instance.weights)
+
+    return Planes(instance, itself)
+
+
+def _by_planes(instance: Instance) -> Solution:
+    """The L-shaped method, from the optimum of a few of the rows."""
+    planes, some = _planes(instance), np.linspace(0, len(instance.sample) - 1, 20).astype(int)
+    if len(instance.sample) > len(some):
+        few = replace(instance, sample=instance.sample[some], weights=np.full(len(some), 0.05))
+        if (start := sample_average(few).x) is not None:
+            planes.offer(start)
+    planes.search()
+    return planes.solution()
+
+
+def _by_cvxpy(instance: Instance) -> Solution:
+    planes, model = _planes(instance), sample_average_model(instance)
+    if instance.region.is_empty():
+        return no_decision("infeasible")
+    for x, bound in model.attempts(0.0):
+        planes.offer(x)
+        planes.raise_bound(bound)
+        if planes.is_proved:
+            break
+    return planes.solution()

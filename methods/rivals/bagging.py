@@ -1,0 +1,45 @@
+"""Bootstrap aggregation of SAA's decisions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problems import Problem
+from ...scenarios import Array
+from ...scenarios.checks import require_count
+from ..interface.method import Method
+from ..interface.solution import Solution
+from ..paper.saa import SAA
+
+
+@dataclass(frozen=True)
+class Bagging(Method):
+    """The mean of SAA's decisions on bootstrap resamples, or the feasible point nearest to it.
+
+    It minimizes nothing itself, so its decision is `feasible` and has no objective.
+    """
+
+    name = "bagging"
+    citation = (
+        "Anderson and Nguyen (2020), When can we improve on sample average approximation for "
+        "stochastic optimization?"
+    )
+    takes_eps = False
+    resamples: int = 50
+
+    def __post_init__(self) -> None:
+        require_count(self.resamples, "resamples")
+
+    def decide(
+        self, problem: Problem, sample: Array, eps: float, weights: Array | None = None
+    ) -> Solution:
+        n, decisions = len(sample), []
+        for rows in self.rng.choice(n, (self.resamples, n), p=weights):
+            found = SAA().solve(problem, sample, weights=np.bincount(rows, minlength=n) / n)
+            if found.x is None:
+                return found
+            decisions.append(found.x)
+        return Solution(problem.feasible_set(sample.shape[1]).project(np.mean(decisions, axis=0)))
+
+    def warm_up(self, problem: Problem) -> None:
+        SAA().warm_up(problem)

@@ -1,0 +1,44 @@
+"""Distributionally robust optimization with a cap on each weight."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...problems import Problem
+from ...scenarios import Array
+from ..interface.grids import steps
+from .divergence import Reweighting
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+
+class CVaRDRO(Reweighting):
+    """The worst mean under weights of at most (1 + ε)/n: the CVaR of the worst 1/(1 + ε) of F."""
+
+    name = "cvar-dro"
+    citation = "Rockafellar and Uryasev (2000), Optimization of conditional value-at-risk"
+
+    def model(
+        self,
+        problem: Problem,
+        sample: Array,
+        x: cp.Expression,
+        eps: cp.Parameter,
+        weights: Array | None = None,
+    ) -> cp.Expression:
+        import cvxpy as cp
+
+        level = cp.Variable()
+        excess = cp.pos(problem.cvxpy_loss(x, sample) - level)
+        return level + (1 + eps) * (cp.mean(excess) if weights is None else weights @ excess)
+
+    def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
+        return steps(1e-3, len(sample))
+
+    def worst_weights(self, losses: Array, weights: Array, eps: float) -> Array:
+        order, worst = np.argsort(-losses), np.zeros(len(losses))
+        worst[order] = np.diff(np.minimum((1 + eps) * weights[order].cumsum(), 1), prepend=0)
+        return worst

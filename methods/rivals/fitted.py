@@ -1,0 +1,54 @@
+"""Estimate a distribution, then optimize under it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problems import Problem
+from ...scenarios import Array
+from ...scenarios.checks import as_weights, require_between, require_count
+from ..interface.method import Method
+from ..interface.solution import Solution
+from ..paper.saa import SAA
+
+
+@dataclass(frozen=True)
+class Fitted(Method):
+    """SAA on draws from a normal with the sample's mean and Ledoit and Wolf's covariance.
+
+    The draws are clipped to the support.
+    """
+
+    name = "fitted"
+    citation = (
+        "Ledoit and Wolf (2004), A well-conditioned estimator for large-dimensional covariance "
+        "matrices"
+    )
+    takes_eps = False
+    draws: int = 2000
+
+    def __post_init__(self) -> None:
+        require_count(self.draws, "draws")
+        require_between(self.draws, "draws", 0, 1e7)
+
+    def decide(
+        self, problem: Problem, sample: Array, eps: float, weights: Array | None = None
+    ) -> Solution:
+        shares, support = as_weights(weights, len(sample), "rows"), problem.support(sample.shape[1])
+        mean = shares @ sample
+        # Scaled so that their plain covariance is the weighted one.
+        covariance = _shrunk((sample - mean) * np.sqrt(len(sample) * shares)[:, None])
+        drawn = self.rng.multivariate_normal(mean, covariance, self.draws, method="eigh")
+        return SAA().solve(problem, np.clip(drawn, support.lower, support.upper))
+
+    def warm_up(self, problem: Problem) -> None:
+        _shrunk(np.eye(2))
+        SAA().warm_up(problem)
+
+
+def _shrunk(centred: Array) -> Array:
+    from sklearn.covariance import ledoit_wolf
+
+    if len(centred) == 1:
+        return np.zeros((centred.shape[1],) * 2)
+    return np.asarray(ledoit_wolf(centred, assume_centered=True)[0])

@@ -1,0 +1,78 @@
+"""Mean robust optimization."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...problems import Problem
+from ...scenarios import Array, Fixed, Replication, stream
+from ...scenarios.checks import require_count
+from ..bases.path import PathMethod
+from ..definitions.instance import Instance
+from ..interface.method import weighted
+from ..interface.solution import Solution
+from ..paper.wdro import WDRO
+
+
+@dataclass(frozen=True)
+class MRO(PathMethod):
+    """WDRO around the k-means centres of the sample, each weighted by its cluster's size.
+
+    With as many `clusters` as distinct rows, it is WDRO itself.
+    """
+
+    name = "mro"
+    citation = "Wang, Becker, Van Parys and Stellato (2024), Mean robust optimization"
+    value_rises_with_eps = True
+    clusters: int
+    order: float = 1
+    norm: float = 2
+
+    def __post_init__(self) -> None:
+        require_count(self.clusters, "clusters")
+        object.__setattr__(self, "norm", self._ball.norm)
+
+    @property
+    def _ball(self) -> WDRO:
+        return WDRO(self.order, self.norm)
+
+    def _centres(self, sample: Array, weights: Array) -> tuple[Array, Array]:
+        rows, same = np.unique(sample, axis=0, return_inverse=True)
+        shares = np.bincount(same.ravel(), weights).astype(float)
+        if len(rows) <= self.clusters:
+            return rows, shares
+        from sklearn.cluster import KMeans
+
+        seed = int(stream(Replication.current().seed, "clusters").integers(2**31))
+        found = KMeans(self.clusters, n_init=5, tol=0, random_state=seed).fit(rows, None, shares)
+        members = (found.labels_ == np.unique(found.labels_)[:, None]) * shares
+        centres = members @ rows / members.sum(axis=1, keepdims=True)
+        return np.clip(centres, rows.min(axis=0), rows.max(axis=0)), members.sum(axis=1)
+
+    def _path(self, instance: Instance, grid: Array) -> list[Solution]:
+        centres, sizes = self._centres(instance.sample, instance.weights)
+        return self._ball.path(instance.problem, centres, grid, weights=sizes)
+
+    def worst_case(
+        self,
+        problem: Problem,
+        sample: ArrayLike,
+        x: ArrayLike,
+        eps: float,
+        *,
+        weights: ArrayLike | None = None,
+    ) -> Fixed:
+        """The worst distribution within ε of the centres."""
+        centres, sizes = self._centres(*weighted(problem, sample, weights))
+        return self._ball.worst_case(problem, centres, x, eps, weights=sizes)
+
+    def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
+        return self._ball.eps_grid(problem, sample)
+
+    def scenario_count(self, sample: Array) -> int:
+        return min(self.clusters, len(np.unique(sample, axis=0)))
+
+    def warm_up(self, problem: Problem) -> None:
+        MRO(1)._centres(np.eye(2), np.ones(2))
+        self._ball.warm_up(problem)

@@ -1,0 +1,114 @@
+"""The farmer's problem, with uncertain yields."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ...scenarios import Array
+from ...scenarios.checks import require_between, require_count
+from ..forms.block import Block
+from ..forms.interface import Generator, Problem
+from ..forms.region import Region
+
+_CROPS = ["wheat", "corn", "beets"]
+_PLANTING = np.array([150.0, 230.0, 260.0])  # for an acre
+_YIELDS = np.array([2.5, 3.0, 20.0])  # tons an acre
+# A ton is worth `_BELOW` up to the farm's need or quota, and `_ABOVE` beyond it.
+_KINKS, _BELOW, _ABOVE = np.array([[200.0, 240, 6000], [238, 210, 36], [170, 150, 10]])
+_AT_KINK = np.array([0.0, 0.0, -36 * 6000])
+
+
+@dataclass(frozen=True)
+class Farmer(Problem):
+    """Share the `acres` among wheat, corn and beets, whose yields are ξ.
+
+    The farm needs 200 tons of wheat and 240 of corn, and buys or sells the difference. Beets fetch
+    a lower price beyond a quota of 6,000 tons.
+    """
+
+    name = "farmer"
+    citation = "Birge and Louveaux (2011), Introduction to Stochastic Programming"
+    data_kind = None
+    acres: float = 500.0
+
+    def __post_init__(self) -> None:
+        require_between(self.acres, "acres", 0)
+
+    def blocks(self, x: Array) -> list[Block]:
+        fixed = _PLANTING * x + _AT_KINK
+        return [
+            Block(
+                k,
+                [(-worth * x[k], fixed[k] + worth * _KINKS[k]) for worth in (_BELOW[k], _ABOVE[k])],
+            )
+            for k in range(3)
+        ]
+
+    def feasible_set(self, d: int) -> Region:
+        return Region(np.zeros(3), np.inf, at_most=(np.ones(3), self.acres))
+
+    def support(self, d: int) -> Region:
+        return Region(np.zeros(3), np.inf)
+
+    def generator(self) -> Generator:
+        return Yields()
+
+    def decision_names(self, columns: Sequence[str]) -> list[str]:
+        return list(_CROPS)
+
+
+@dataclass(frozen=True)
+class Yields(Generator):
+    """Independent yields, each uniform within a share `spread` of the textbook's mean."""
+
+    name = "yields"
+    spread: float = 0.2
+    test_size: int = 100_000
+
+    def __post_init__(self) -> None:
+        require_between(self.spread, "spread", 0, 1)
+        require_count(self.test_size, "test_size")
+
+    def column_names(self) -> list[str]:
+        return list(_CROPS)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.uniform((1 - self.spread) * _YIELDS, (1 + self.spread) * _YIELDS, (size, 3))
+
+    def means(self, x: Array) -> Array:
+        """Each crop's true mean cost."""
+        low, high = np.outer([1 - self.spread, 1 + self.spread], _YIELDS * x)
+        reached = np.clip(_KINKS, low, high)
+        short = (reached - low) ** 2 / np.maximum(2 * (high - low), 1e-300)
+        short += np.maximum(_KINKS - high, 0)
+        sold = _ABOVE * (_YIELDS * x - _KINKS)
+        return np.asarray(_PLANTING * x + _AT_KINK - sold + (_BELOW - _ABOVE) * short)
+
+    def true_mean(self, problem: Problem, x: Array) -> float | None:
+        return float(self.means(x).sum()) if type(problem) is Farmer else None
+
+    def true_optimum(self, problem: Problem) -> float | None:
+        return _optimum(self, problem.acres) if type(problem) is Farmer else None
+
+
+@cache
+def _optimum(yields: Yields, acres: float) -> float:
+    """The most, over the rent of an acre, of the least cost of each crop on its own."""
+    from scipy.optimize import minimize_scalar
+
+    def alone(crop: int, rent: float) -> float:
+        def cost(area: float) -> float:
+            return float(yields.means(np.full(3, area))[crop] + rent * area)
+
+        return min(
+            minimize_scalar(cost, bounds=(0, acres), options={"xatol": 1e-9}).fun,
+            cost(acres),
+            cost(0),
+        )
+
+    def negated(rent: float) -> float:
+        return rent * acres - sum(alone(crop, rent) for crop in range(3))
+
+    return -float(minimize_scalar(negated, bounds=(0, 500), options={"xatol": 1e-9}).fun)

@@ -1,0 +1,1 @@
+"""Two-stage linear programs with random right-hand sides."""
