@@ -74,7 +74,7 @@ def test_changing_the_test_sample_cannot_change_a_cv_choice(tmp_path):
     assert picks[0]["oracle"] != picks[1]["oracle"]
 
 
-def test_folds_choose_their_scenarios_again_and_dated_ones_see_only_the_past(tmp_path):
+def test_folds_choose_their_scenarios_again_and_chained_ones_see_only_the_past(tmp_path):
     log = tmp_path / "seen.txt"
 
     class Spy(Selector):
@@ -89,7 +89,8 @@ def test_folds_choose_their_scenarios_again_and_dated_ones_see_only_the_past(tmp
         "name": "portfolio",
         "data": {"path": returns, "kind": "returns", "train": 2020, "test": 2021},
     }
-    run(small_suite(SBRSAA(Spy()), problems=[problem], folds=3), tmp_path / "out")
+    suite = small_suite(SBRSAA(Spy()), problems=[problem], folds=3, dated_folds="chained")
+    run(suite, tmp_path / "out")
     assert set(log.read_text().splitlines()) == {"0 11 12", "0 2 3", "0 5 6", "0 8 9"}
 
 

@@ -98,11 +98,11 @@ def test_streams_depend_on_seed_and_name_alone():
     assert stream(1, "test").random() == draws[-1]
 
 
-def test_folds_hold_out_each_row_once_and_dated_ones_only_look_back():
+def test_folds_hold_out_each_row_once_and_chained_ones_only_look_back():
     plain = folds(23, 5, 0, dated=False)
     assert sorted(np.concatenate([held for _, held in plain])) == list(range(23))
     assert all(sorted([*fit, *held]) == list(range(23)) for fit, held in plain)
-    chained = folds(12, 5, 0, dated=True)
+    chained = folds(12, 5, 0, dated=True, chained=True)
     assert [(f.tolist(), h.tolist()) for f, h in chained] == [
         (list(range(k)), [k, k + 1]) for k in (2, 4, 6, 8, 10)
     ]
