@@ -109,7 +109,7 @@ def run(
                 f"{others:,} cells of other runs are kept in {folder}. `report --run N` "
                 f"shows: {earlier}."
             )
-    table.attrs = {"out": str(folder), "run": number}
+    table.attrs |= {"out": str(folder), "run": number}
     return table
 
 

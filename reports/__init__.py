@@ -5,10 +5,12 @@ from .report import Report, build_report
 from .statistics.backtest import backtest, wealth
 from .statistics.curves import coverage, frontiers, over_eps, over_n
 from .statistics.league import league
-from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
+from .statistics.paired import dominance, pairwise, quadrants, scatter, shares
 from .statistics.parameters import over_sweep, tuning
+from .statistics.ranking import ranking
 from .statistics.selection import choices
 from .statistics.timing import failures, profile, speedups, times
+from .statistics.verdict import verdict
 
 __all__ = [
     "Report",
@@ -33,5 +35,6 @@ __all__ = [
     "speedups",
     "times",
     "tuning",
+    "verdict",
     "wealth",
 ]

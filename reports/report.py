@@ -1,58 +1,167 @@
 """A whole report: its tables, and the forms that it can take."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from .figures.charts import charts
-from .figures.style import Styles, styles
-from .formats import documents
-from .formats.page import write_page
-from .paper.claims import claims
+from .analysis import Analysis, UnknownName
+from .figures.catalog import printed
+from .figures.marks import Chart
+from .figures.style import Looks, looks_of
+from .formats import data, latex, markdown, page, terminal
+from .formats.files import write_folder
 from .run_setup import RunSetup
-from .statistics.backtest import backtest, wealth
-from .statistics.curves import coverage, frontiers, over_eps, over_n
-from .statistics.league import league
-from .statistics.paired import dominance, pairwise, quadrants, ranking, scatter, shares
-from .statistics.parameters import over_sweep, tuning
-from .statistics.selection import CELL, attempted, choices, metrics, variant_keys
-from .statistics.timing import failures, profile, speedups, times
-from .text.findings import findings, limits
+from .statistics.selection import fairest
+from .text.document import Document
 from .text.sections import sections
-from .text.setup_lines import setup_lines
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+COLUMN = 3.3  # inches
 
 
-@dataclass(frozen=True, eq=False)
 class Report:
-    tables: dict[str, pd.DataFrame]
-    baseline: str
-    _document: documents.Document
-    _figure_tables: dict[str, pd.DataFrame]
-    _styles: Styles
+    """The statistics of a run, as text, a page, or single figures and tables for a paper.
+
+    `build_report` makes one. In a notebook it shows its findings and its verdict.
+
+    Attributes:
+        tables: Each table of statistics as a DataFrame, by name.
+        baseline: The label that the other methods are compared with.
+    """
+
+    def __init__(self, analysis: Analysis, looks: Looks) -> None:
+        self._analysis, self._looks = analysis, looks
+        self.tables: dict[str, pd.DataFrame] = analysis.tables
+        self.baseline: str = analysis.baseline
+
+    @cached_property
+    def _document(self) -> Document:
+        return Document.of(self._analysis)
+
+    @cached_property
+    def _charts(self) -> dict[str, Chart]:
+        return printed(self._analysis, self._looks)
+
+    def __repr__(self) -> str:
+        methods = self._analysis.methods
+        counts = f"{methods['label'].nunique()} methods on {methods['problem'].nunique()} problems"
+        return f"<Report of {self._analysis.setup.suite}: {counts}>"
+
+    def _repr_html_(self) -> str:
+        pictures = [own for name, own in self._charts.items() if name.startswith("verdict")]
+        if len(pictures) > 3 and "league" in self._charts:
+            pictures = [self._charts["league"]]
+        return page.to_notebook(self._analysis, self._document, pictures)
+
+    def select(
+        self,
+        only: str | Sequence[str] = (),
+        problem: str | Sequence[str] = (),
+        n: int | Sequence[int] = (),
+        selection: str | Sequence[str] = (),
+    ) -> Report:
+        """A part of the report. Its tests stay corrected for every method of the run.
+
+        Args:
+            only: The names or labels of the methods to keep beside the baseline.
+            problem: The labels of the problems to keep.
+            n: The sample sizes to keep.
+            selection: The rules for ε to keep.
+        """
+        names = [[own] if isinstance(own, str) else own for own in (only, problem, selection)]
+        sizes = n if isinstance(n, Sequence) else [n]
+        return Report(self._analysis.narrowed(names[0], names[1], sizes, names[2]), self._looks)
 
     def render(self, format: str = "text") -> str:
-        """The report as `text`, `markdown`, `latex` or `json`."""
-        if format == "json":
-            return documents.to_json(self.tables)
+        """The report as `text`, `markdown`, `latex` or `json`, or its `summary` on one screen."""
         writers = {
-            "text": documents.to_text,
-            "markdown": documents.to_markdown,
-            "latex": documents.to_latex,
+            "text": lambda: terminal.to_text(self._document),
+            "summary": lambda: terminal.to_summary(self._analysis, self._document),
+            "markdown": lambda: markdown.to_markdown(self._document),
+            "latex": lambda: latex.to_latex(self._document),
+            "json": lambda: data.to_json(self.tables),
         }
         if format not in writers:
-            raise ValueError(f"format must be text, markdown, latex or json, but is {format!r}")
-        return writers[format](self._document)
+            raise UnknownName.of("format", format, writers)
+        return writers[format]()
 
     def write(self, folder: str | os.PathLike[str], *, jobs: int = 1) -> Path:
         """Write report.html, figures/ and tables/ into `folder`, and return the page's path.
 
         Up to `jobs` processes draw the figures.
         """
-        drawn = charts(self.tables, self._figure_tables, self._styles, self.baseline)
-        return write_page(Path(folder), self._document, self.tables, list(drawn), jobs)
+        html = page.to_page(self._analysis, self._document, self._looks)
+        return write_folder(Path(folder), html, self.tables, self._charts, jobs)
+
+    def figure_names(self) -> list[str]:
+        """The names that `figure` takes."""
+        return list(self._charts)
+
+    def _figure_name(self, name: str) -> str:
+        fitting = (
+            [name]
+            if name in self._charts
+            else [k for k in self._charts if k.startswith(f"{name}-")]
+        )
+        if len(fitting) > 1:
+            raise UnknownName(f"the figure '{name}' may be {' or '.join(fitting)}; name one")
+        if not fitting:
+            raise UnknownName.of("figure", name, self._charts)
+        return fitting[0]
+
+    def figure(self, name: str, width: float = COLUMN) -> Figure:
+        """One figure, as a matplotlib figure to adjust and save.
+
+        Args:
+            name: One of `figure_names`, or the start of just one of them, such as `verdict`.
+            width: In inches. The default fits one column of a two-column paper.
+        """
+        from .formats.printed import draw
+
+        if not 2 <= width <= 40:
+            raise ValueError(f"the width must be from 2 to 40 inches, but is {width:g}")
+        return draw(self._charts[self._figure_name(name)], width)
+
+    def figure_latex(self, name: str, file: str | os.PathLike[str], width: float = COLUMN) -> str:
+        """A LaTeX float, with caption and label, for a figure that is saved as `file`."""
+        name = self._figure_name(name)
+        return latex.latex_figure(name, self._charts[name].caption, Path(file).as_posix(), width)
+
+    def table_names(self) -> list[str]:
+        """The names that `table` takes."""
+        return [section.name for section in self._document.sections]
+
+    def table(self, name: str, format: str = "text") -> str:
+        """One table, with ε by each problem's fairest rule. `select` can name another.
+
+        Args:
+            name: One of `table_names`.
+            format: `text`, `markdown`, or `latex` for a float that fits one column.
+        """
+        tables = {
+            key: fairest(own) if "selection" in own and name != "rules" else own
+            for key, own in self.tables.items()
+        }
+        found = {own.name: own for own in sections(replace(self._analysis, tables=tables))}
+        writers = {
+            "text": terminal.Terminal(self._document.labels).section,
+            "markdown": markdown.markdown_section,
+            "latex": latex.latex_table,
+        }
+        if name not in found:
+            raise UnknownName.of("table", name, self.table_names())
+        if format not in writers:
+            raise UnknownName.of("format", format, writers)
+        return writers[format](found[name])
 
 
 def build_report(
@@ -62,49 +171,23 @@ def build_report(
     setup: RunSetup | Mapping[str, object] | None = None,
     exhibits: Mapping[str, pd.DataFrame] | None = None,
 ) -> Report:
-    """The report of a results table. The baseline defaults to `saa`, or else to the first label.
+    """The report of a results table.
 
-    `setup` and `exhibits` are what a store keeps of a run beside its table.
+    Args:
+        results: What `drobench.bench.run` or `load` returned, or a part of it.
+        baseline: The label to compare with. It defaults to `saa`, or else to the first label.
+        setup: What a store keeps of the run's suite.
+        exhibits: What a store keeps for the figures of the problem itself.
     """
-    about, rows = RunSetup.model_validate(setup or {}), attempted(results)
-    labels = list(rows["label"].unique())
-    if baseline is None:
-        baseline = "saa" if "saa" in labels or not labels else labels[0]
-    elif setup is None and baseline not in labels:
-        raise ValueError(f"no method is labelled {baseline!r}; choose from {', '.join(labels)}")
-    chosen, curves = choices(rows), frontiers(rows)
-    tables = {
-        "dominance": dominance(chosen, baseline),
-        "quadrants": quadrants(chosen, baseline),
-        "shares": shares(chosen, baseline),
-        "scatter": scatter(chosen, baseline),
-        "pairwise": pairwise(chosen),
-        "ranking": ranking(chosen),
-        "league": league(chosen, baseline),
-        "frontiers": curves,
-        "coverage": coverage(curves),
-        "over_eps": over_eps(rows),
-        "over_n": over_n(chosen),
-        "times": times(rows),
-        "speedups": speedups(rows),
-        "profile": profile(rows),
-        "failures": failures(results),
-    }
-    optional = {
-        "tuning": tuning(rows) if "tuned" in rows else None,
-        "over_sweep": over_sweep(chosen, baseline),
-        "backtest": backtest(chosen),
-        "wealth": wealth(chosen),
-    }
-    tables |= {name: table for name, table in optional.items() if table is not None and len(table)}
-    if about.paper_claims:
-        tables["claims"] = claims(rows)
-    stored = results.groupby([*CELL, *variant_keys(results)], observed=True, dropna=False).ngroups
-    document = documents.Document(
-        ": ".join(filter(None, [about.suite, about.description])),
-        findings(tables, rows, baseline, about, stored),
-        sections(tables, baseline, metrics(rows)),
-        setup_lines(about),
-        limits(rows),
-    )
-    return Report(tables, baseline, document, dict(exhibits or {}), styles(rows))
+    about = RunSetup.model_validate(setup or {})
+    if setup is None:
+        if baseline is not None and baseline not in set(results["label"].unique()):
+            raise UnknownName.of("label", baseline, results["label"].unique())
+        about = RunSetup(suite=results.attrs.get("suite", about.suite))
+    exhibits = dict(exhibits or {})
+    names = {own.label: own.decision_names for own in about.problems}
+    names = names or results.attrs.get("decision_names", {})
+    entries = [(problem, name) for problem, own in names.items() for name in own]
+    exhibits["entries"] = pd.DataFrame(entries, columns=["problem", "name"])
+    analysis = Analysis.of(results, baseline, about, exhibits)
+    return Report(analysis, looks_of(analysis.methods))

@@ -6,13 +6,16 @@ import signal
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from ..progress import say
 from .lists import ListingCommand
+
+if TYPE_CHECKING:
+    from ...reports import Report
 
 app = typer.Typer(
     help="Compare data-driven robust optimization methods, out of sample.",
@@ -22,7 +25,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Format = StrEnum("Format", ["text", "markdown", "latex", "json", "html"])
+Format = StrEnum("Format", ["text", "summary", "markdown", "latex", "json", "html"])
+TableFormat = StrEnum("TableFormat", ["text", "markdown", "latex"])
 Kind = StrEnum("Kind", ["prices", "returns", "demand", "features"])
 Template = StrEnum("Template", ["method", "suite", "tracking"])
 
@@ -30,6 +34,15 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that `run` wrote
 RunNumber = Annotated[
     int | None, Option("--run", metavar="N", help="An earlier run, not the latest.")
 ]
+Baseline = Annotated[
+    str | None, Option(metavar="LABEL", help="The method to compare with. Default: saa.")
+]
+Only = Annotated[list[str] | None, Option(metavar="METHOD...", help="Keep only these methods.")]
+Problems = Annotated[list[str] | None, Option(metavar="LABEL...", help="Keep only these problems.")]
+Sizes = Annotated[
+    list[int] | None, Option("--n", metavar="N...", help="Keep only these sample sizes.")
+]
+Rules = Annotated[list[str] | None, Option(metavar="RULE...", help="Keep only these rules for ε.")]
 Columns = Annotated[str | None, Option(metavar="A,B", help="Data: the series to keep.")]
 Index = Annotated[str | None, Option(metavar="NAME|FILE", help="Data: the market index.")]
 Field = Annotated[str | None, Option(metavar="NAME", help="Data: the column of values.")]
@@ -108,41 +121,107 @@ def run(
     )
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
-    print(summary.render("text"), flush=True)
-    say(f"The full report is {summary.write(folder, jobs=jobs or cores())}")
+    print(summary.render("summary"), flush=True)
+    page = summary.write(folder, jobs=jobs or cores())
     if (summary.tables["failures"]["status"] == "no cv").any():
-        say(
-            "Some cells have no cross-validation. The report's table of rows without a "
-            "result says why."
-        )
+        say(f"Some cells have no cross-validation. `drobench table {folder} failures` says why.")
     if failed := int(table["status"].isin(FAILED).sum()):
         say(
             f"{failed:,} of {len(table):,} rows failed. The rest are stored; --retry runs "
             "these again."
         )
-        raise typer.Exit(1)
+    say(f"\nThe full report is {page}")
+    raise typer.Exit(1 if failed else 0)
 
 
-@app.command()
-def report(
-    folder: Folder,
-    baseline: Annotated[str | None, Option(metavar="LABEL", help="Default: saa.")] = None,
-    format: Annotated[Format, Option(help="html writes DIR/report.html.")] = Format.text,
-    run: RunNumber = None,
-) -> None:
-    """Print the report of a run."""
-    from ..plugins.versions import cores
+def _part(folder: Path, run: int | None, baseline: str | None, *filters: Any) -> "Report":
     from ..results.loading import report_of
 
     gc.freeze()  # as in `run`
-    summary = report_of(folder, run, baseline)
-    print(summary.write(folder, jobs=cores()) if format == "html" else summary.render(format))
+    return report_of(folder, run, baseline).select(*(own or () for own in filters))
+
+
+@app.command(cls=ListingCommand)
+def report(
+    folder: Folder,
+    baseline: Baseline = None,
+    format: Annotated[Format, Option(help="html writes DIR/report.html.")] = Format.text,
+    run: RunNumber = None,
+    only: Only = None,
+    problem: Problems = None,
+    n: Sizes = None,
+    selection: Rules = None,
+) -> None:
+    """Print the report of a run."""
+    from ..plugins.versions import cores
+
+    part = _part(folder, run, baseline, only, problem, n, selection)
+    print(part.write(folder, jobs=cores()) if format == "html" else part.render(format))
+
+
+@app.command(cls=ListingCommand)
+def figure(
+    folder: Folder,
+    name: Annotated[
+        str | None, Argument(metavar="[NAME]", help="Without it, the names are listed.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="A PDF, PNG, SVG or EPS file. Default: NAME.pdf.")
+    ] = None,
+    width: Annotated[
+        float, Option(metavar="INCHES", min=2, max=40, help="The printed width.")
+    ] = 3.3,
+    baseline: Baseline = None,
+    run: RunNumber = None,
+    only: Only = None,
+    problem: Problems = None,
+    n: Sizes = None,
+    selection: Rules = None,
+) -> None:
+    """Save one figure for a paper, and print the LaTeX that includes it."""
+    from ...scenarios import InputError
+
+    part = _part(folder, run, baseline, only, problem, n, selection)
+    if name is None:
+        print("\n".join(part.figure_names()))
+        return
+    drawn, out = part.figure(name, width), out or Path(f"{name}.pdf")
+    if out.suffix.lower() not in (".pdf", ".png", ".svg", ".eps"):
+        raise InputError(f"--out {out}: the name must end in .pdf, .png, .svg or .eps")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        drawn.savefig(out, dpi=300)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written ({error.strerror})") from None
+    print(part.figure_latex(name, out, width))
+    say(f"Wrote {out}.")
+
+
+@app.command(cls=ListingCommand)
+def table(
+    folder: Folder,
+    name: Annotated[
+        str | None, Argument(metavar="[NAME]", help="Without it, the names are listed.")
+    ] = None,
+    format: Annotated[
+        TableFormat, Option(help="latex fits one column of a paper.")
+    ] = TableFormat.text,
+    baseline: Baseline = None,
+    run: RunNumber = None,
+    only: Only = None,
+    problem: Problems = None,
+    n: Sizes = None,
+    selection: Rules = None,
+) -> None:
+    """Print one table."""
+    part = _part(folder, run, baseline, only, problem, n, selection)
+    print("\n".join(part.table_names()) if name is None else part.table(name, format))
 
 
 @app.command()
 def export(folder: Folder, run: RunNumber = None) -> None:
     """Print the results table as CSV."""
-    from ...reports.formats.documents import to_csv
+    from ...reports.formats.data import to_csv
     from ..results.loading import load
 
     sys.stdout.write(to_csv(load(folder, run)))
@@ -211,7 +290,7 @@ def data(
     target: Target = None,
 ) -> None:
     """Print a data file as it was read, and say what was assumed."""
-    from ...reports.formats.documents import to_csv
+    from ...reports.formats.data import to_csv
     from ...scenarios import read_table
 
     table = read_table(path, **_reading(context))
@@ -242,10 +321,11 @@ def main() -> None:
         say("Stopped. Finished cells are stored, and the same command runs the rest.")
         sys.exit(128 + stop.args[0])
     except Exception as error:
+        from ...reports.analysis import UnknownName
         from ...scenarios import InputError
         from ..errors import RunStopped
 
-        if isinstance(error, InputError):
+        if isinstance(error, InputError | UnknownName):
             say(f"Error: {error}")
             sys.exit(2)
         if isinstance(error, RunStopped | OSError):

@@ -10,7 +10,8 @@ class ListingCommand(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         options: dict[str, Any] = {flag: own for own in self.params for flag in own.opts}
-        wanted = sum(own.param_type_name == "argument" for own in self.params)
+        arguments = [own for own in self.params if own.param_type_name == "argument"]
+        wanted = sum(own.required or own.default is not None for own in arguments)
         spelled: list[str] = []
         listing, awaits_value = None, False
         for word in args:

@@ -69,7 +69,11 @@ def read_table(db: sqlite3.Connection, setup: RunSetup, lean: bool, format: int)
             columns[name] = pd.Series(np.concatenate(own), copy=False)
     columns["machine"] = pd.Series(_numbered(db, columns["machine"].to_numpy()))
     table = pd.DataFrame(columns, copy=False)
-    return table if lean else table.astype({"m": "Int64", "nodes": "Int64"})
+    if not lean:
+        table = table.astype({"m": "Int64", "nodes": "Int64"})
+        names = {case.label: case.decision_names for case in setup.problems}
+        table.attrs = {"suite": setup.suite, "decision_names": names}
+    return table
 
 
 def _series(
@@ -103,10 +107,12 @@ def _series(
     order = order[(np.isin(seed, case.each_seed) & np.isin(n, case.n))[order]]
     columns: Columns = {name: own[order] for name, own in zip(names, numbers, strict=True)}
     columns |= {"seed": seed[order], "n": n[order], "machine": machine[order].astype(np.int32)}
-    query = f"""SELECT cell, eps, weights_only, {", ".join([no_cv, scores, *_USUAL_TEXT])}
-                {_JOIN} AND (? OR {unusual})"""
-    wanted = decisions or marked.any()
-    found = db.execute(query, (series.key, decisions)).fetchall() if wanted else []
+    query = f"SELECT cell, eps, weights_only, {', '.join([no_cv, scores, *_USUAL_TEXT])} {_JOIN}"
+    found = []
+    if decisions or marked.any():
+        found += db.execute(f"{query} AND (? OR {unusual})", (series.key, decisions)).fetchall()
+    if not decisions:  # a figure shows those of the first seed
+        found += db.execute(f"{query} AND seed = ?", (series.key, min(case.each_seed))).fetchall()
     columns |= _others(found, cell[order] + 1j * columns["eps"])
     same = series.model_dump(include={"method", "label", "solver", "model", "tail"})
     same |= {"problem": case.label, "sampling": case.sampling, "overlap": case.overlap}

@@ -16,7 +16,7 @@ TAKEN = re.compile(
     "|decision|message|cv_mean|regret|nodes|losses|model|tail|sampling|overlap|metrics|selection"
     "|solved|failed|quadrant|reliability|top_weight|efficient|best|delta_.*|.*_(10|90|base|low|high)"
     "|no_cv|machine|tuned|selections|cv_se|holdout_mean|bootstrap_share|period_return|holdings"
-    "|trading_cost|family|swept|at_edge"
+    "|trading_cost|family|swept|at_edge|had_choice|peeks|outcome"
 )
 
 

@@ -1,1 +1,1 @@
-"""From the statistics to figures."""
+"""Each figure, described once over its table. The page and print both draw these descriptions."""

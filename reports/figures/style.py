@@ -1,59 +1,60 @@
-"""How figures look. A method keeps one colour; its variants differ in marker and line."""
+"""How methods look. A method keeps its colour, and no two labels of a problem look alike."""
 
+import colorsys
 from itertools import cycle
-from typing import Any
 
 import pandas as pd
 
+from ..known import COLOURS
 from ..statistics.selection import groups
+from .marks import Look
 
-# Okabe and Ito's palette, then Paul Tol's muted one: both are made for colour-blind readers.
-_COLOURS = {
-    "saa": "#000000",
-    "1-wdro": "#E69F00",
-    "2-wdro": "#0072B2",
-    "sbr-saa": "#009E73",
-    "sbr-saa-l": "#D55E00",
-    "kl-dro": "#CC79A7",
-    "chi2-dro": "#56B4E9",
-    "moment-dro": "#999933",
-    "equal-weight": "#888888",
+# plotly's name of each marker, and matplotlib's.
+MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "triangle-up": "^",
+    "diamond": "D",
+    "triangle-down": "v",
+    "cross": "P",
+    "x": "X",
+    "star": "*",
+    "triangle-left": "<",
+    "triangle-right": ">",
+    "pentagon": "p",
 }
-OTHER_COLOURS = ("#882255", "#332288", "#44AA99", "#AA4499", "#117733", "#CC6677")
-LINES = ("-", "--", ":", "-.")
-_MARKERS = "os^Dv<>"
+DASHES = ("solid", "dash", "dot", "dashdot")
+_SPARE = ("#E7298A", "#7B3FE4", "#B2182B", "#00A6C4", "#66A61E", "#5A6B7B")
+_SERIES = (*list(COLOURS.values())[1:6], *list(COLOURS.values())[7:])
+# A method with more variants than this gives each a colour of its own.
+_FEW_VARIANTS = 3
 
-SETTINGS: dict[Any, Any] = {
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlesize": 9,
-    "axes.titley": 1.0,  # or every drawing measures each panel again, to place its title
-    "font.size": 9,
-    "grid.color": "#e8e8e8",
-    "legend.frameon": False,
-    "lines.linewidth": 1.3,
-    "lines.markersize": 3.5,
-    "text.parse_math": False,  # a label's $ is a dollar
-}
-
-Styles = dict[str, dict[str, Any]]
+Looks = dict[str, Look]
 
 
-def styles(rows: pd.DataFrame) -> Styles:
-    """Each label's colour, marker and line."""
-    found: Styles = {}
-    spare = cycle(OTHER_COLOURS)
-    labels = rows[["problem", "method", "label"]].drop_duplicates()
-    for key, own in groups(labels, ["method"]):
-        colour = _COLOURS.get(key["method"]) or next(spare)
+def looks_of(methods: pd.DataFrame) -> Looks:
+    found: Looks = {}
+    spare, markers, hues = cycle(_SPARE), cycle(MARKERS), 0
+    for key, own in groups(methods, ["method"]):
+        colour = COLOURS.get(key["method"]) or next(spare)
+        many = own.groupby("problem").size().max() > _FEW_VARIANTS
         # The two aggregations often coincide, and the one drawn first must show from underneath.
-        line = {"color": colour, "linewidth": 2.8 if key["method"] == "sbr-saa" else 1.3}
+        width = 2.6 if key["method"] == "sbr-saa" and not many else 1.3
         for _, together in groups(own, ["problem"]):
             for k, label in enumerate(together["label"]):
-                found.setdefault(
-                    label, line | {"marker": _MARKERS[k % 7], "linestyle": LINES[k % 4]}
-                )
+                if label not in found:
+                    hues += many
+                    shade = _hue(hues) if many else colour
+                    found[label] = Look(shade, next(markers), DASHES[k % len(DASHES)], width)
     return found
+
+
+def _hue(k: int) -> str:
+    """Steps of the golden angle keep neighbours far apart."""
+    channels = colorsys.hls_to_rgb(0.381966 * k % 1, (0.32, 0.5, 0.41)[k % 3], 0.75)
+    return "#" + "".join(f"{round(255 * own):02x}" for own in channels)
+
+
+def series_look(k: int) -> Look:
+    """For lines that are no methods, such as the entries of a decision."""
+    return Look(_SERIES[k % len(_SERIES)], dash=DASHES[k // 4 % len(DASHES)])

@@ -1,112 +1,130 @@
-"""Write report.html, with the figures and tables as files beside it."""
+"""The report as one page that works offline, and as a short one for a notebook."""
 
 import base64
 import io
-import os
-import re
-import warnings
+from dataclasses import asdict
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
-from ..figures.charts import Chart
-from ..figures.style import SETTINGS
-from ..text.sections import Block
-from ..text.wording import number
-from .documents import Document, to_csv
+from ..analysis import Analysis
+from ..figures.catalog import KINDS, charts
+from ..figures.marks import MOST_BANDS, Axis, Chart, Trace, Values
+from ..figures.style import Looks
+from ..statistics.selection import HONEST, fairest
+from ..text import findings
+from ..text.document import Document
+from ..text.sections.baseline import replications, verdict
 
-# What the last report wrote, so that the next can clear it away and nothing else.
-_MANIFEST = ".report-files"
-_CHARTS_A_WORKER = 5
-_SCATTER_ROWS = 3000
+_TEMPLATES = Path(__file__).parent / "templates"
+_MOST_REPLICATIONS = 3000
 
 
-def write_page(
-    folder: Path,
-    document: Document,
-    tables: dict[str, pd.DataFrame],
-    charts: list[Chart],
-    jobs: int,
-) -> Path:
+def _rendered(template: str, **values: object) -> str:
     import jinja2
 
-    files = {
-        f"tables/{name}.csv": to_csv(table).encode() for name, table in tables.items() if len(table)
+    loader = jinja2.FileSystemLoader(_TEMPLATES)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment.get_template(template).render(**values)
+
+
+def to_page(analysis: Analysis, document: Document, looks: Looks) -> str:
+    verdicts, places = analysis.tables["verdict"], analysis.methods.fillna("")
+    families = dict(zip(places["problem"], places.get("family", places["problem"]), strict=True))
+    views: list[dict[str, Any]] = [
+        key
+        | {
+            "family": families[key["problem"]],
+            "labels": list(own["label"]),
+            "said": findings.verdict_on(own, analysis),
+        }
+        for key, own in findings.in_order(verdicts)
+    ]
+    figures = [
+        {"kind": kind.name, "title": kind.title, "scope": scope, **_plain_chart(chart)}
+        for kind in KINDS
+        for scope, chart in charts(analysis, looks, kind, kind.on_page)
+    ]
+    data = {
+        "views": [view | {"n": int(view["n"])} for view in views],
+        "rules": [*HONEST, "oracle"],
+        "looks": {label: vars(look) for label, look in looks.items()},
+        "figures": figures,
+        "mostBands": MOST_BANDS,
     }
-    figures = []
-    for chart, images in zip(charts, _drawn(charts, jobs), strict=True):
-        name = re.sub(r"[^a-z0-9]+", "-", chart.name.lower()).strip("-")[:80]
-        while f"figures/{name}.png" in files:
-            name += "-again"
-        files |= {f"figures/{name}.{kind}": image for kind, image in images.items()}
-        files[f"figures/{name}.csv"] = to_csv(chart.table).encode()
-        figures.append((name, chart.caption, base64.b64encode(images["png"]).decode()))
-
-    template = jinja2.Template(
-        (Path(__file__).parent / "templates/report.html").read_text(encoding="utf-8"),
-        autoescape=True,
-        trim_blocks=True,
+    sections = list(document.sections)
+    if 0 < len(analysis.tables["scatter"]) <= _MOST_REPLICATIONS:
+        sections.append(replications(analysis.tables["scatter"]))
+    # Found without importing plotly, of which only this file is needed.
+    plotly = find_spec("plotly")
+    assert plotly and plotly.origin
+    files = {
+        "library": Path(plotly.origin).parent / "package_data/plotly.min.js",
+        **{
+            name.replace(".", "_"): _TEMPLATES / name
+            for name in ("page.css", "charts.js", "page.js")
+        },
+    }
+    texts = {name: file.read_text(encoding="utf-8") for name, file in files.items()}
+    warnings = [*findings.headlines(analysis), *findings.warnings(analysis)]
+    return _rendered(
+        "page.html", document=document, sections=sections, warnings=warnings, data=data, **texts
     )
-    points = tables["scatter"]
-    shown = (
-        points.map(lambda cell: number(cell) if isinstance(cell, float) else cell)
-        if 0 < len(points) <= _SCATTER_ROWS
-        else None
-    )
-    scatter = None if shown is None else Block("", shown, 2)
-    files["report.html"] = template.render(
-        document=document, figures=figures, scatter=scatter
-    ).encode()
-    _replace_files(folder, files)
-    return folder / "report.html"
 
 
-def _drawn(charts: list[Chart], jobs: int) -> list[dict[str, bytes]]:
-    """Each chart's images. Another process is only worth its start for several charts."""
-    workers = min(jobs, len(charts) // _CHARTS_A_WORKER)
-    if workers < 2:
-        return [_images(chart) for chart in charts]
-    from joblib import Parallel, delayed
+def to_notebook(analysis: Analysis, document: Document, pictures: list[Chart]) -> str:
+    from .printed import draw
 
-    return list(Parallel(workers)(delayed(_images)(chart) for chart in charts))
-
-
-def _images(chart: Chart) -> dict[str, bytes]:
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    images = {}
-    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # a label in a script that the font lacks
-        figure = Figure(layout="constrained", dpi=130)
-        chart.draw(figure, chart.table)
-        # Laid out once here, or each format would draw the figure twice.
-        engine = figure.get_layout_engine()
-        assert engine
-        engine.execute(figure)
-        figure.set_layout_engine(None)
-        for kind in ("png", "pdf"):
-            quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
-            figure.savefig(buffer := io.BytesIO(), format=kind, **quick)
-            images[kind] = buffer.getvalue()
-    return images
+    images = []
+    for chart in pictures:
+        draw(chart, 6.0).savefig(image := io.BytesIO(), format="png", dpi=110)
+        images.append((base64.b64encode(image.getvalue()).decode(), chart.caption))
+    section = verdict(fairest(analysis.tables["verdict"]), analysis.baseline)
+    return _rendered("notebook.html", document=document, images=images, section=section)
 
 
-def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
-    manifest = folder / _MANIFEST
-    before = manifest.read_text(errors="replace").split() if manifest.is_file() else []
-    for name, content in {**files, _MANIFEST: "\n".join(files).encode()}.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial = path.with_name(f".{path.name}.{os.getpid()}")
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    for name in set(before) - files.keys():
-        if re.fullmatch(r"(figures|tables)/[\w-]+\.\w+", name):
-            (folder / name).unlink(missing_ok=True)
+def _plain_chart(chart: Chart) -> dict[str, Any]:
+    panels = [
+        vars(own)
+        | {
+            "x": _plain_axis(own.x),
+            "y": _plain_axis(own.y),
+            "traces": list(map(_plain_trace, own.traces)),
+        }
+        for own in chart.panels
+    ]
+    return {
+        "caption": chart.caption,
+        "columns": chart.columns,
+        "narrowest": chart.narrowest,
+        "panels": panels,
+    }
+
+
+def _plain_axis(axis: Axis) -> dict[str, Any]:
+    """Pairs keep their order in JavaScript, where an object's keys may not."""
+    return {
+        name: list(own.items()) if isinstance(own, dict) else own
+        for name, own in asdict(axis).items()
+    }
+
+
+def _plain_trace(trace: Trace) -> dict[str, Any]:
+    return vars(trace) | {
+        "x": _plain(trace.x),
+        "y": _plain(trace.y),
+        "look": vars(trace.look),
+        "ranges": list(map(_plain, trace.ranges)),
+        "hover": [(name, _plain(values)) for name, values in trace.hover.items()],
+    }
+
+
+def _plain(values: Values) -> list[Any]:
+    """Seven digits are more than a drawing shows, and JSON has no NaN."""
+    return [
+        own if not isinstance(own, float) else float(f"{own:.7g}") if abs(own) < np.inf else None
+        for own in np.asarray(values).tolist()
+    ]

@@ -3,7 +3,6 @@
 import json
 import math
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import inference
 from .inference import WITHHELD, Interval
-from .selection import TIE, choices, fairest, groups, metrics
+from .selection import TIE, choices, groups, metrics, peeking
 
 KEYS = ["problem", "label", "n", "selection"]
 QUADRANTS = ["sw", "se", "nw", "ne", "tie", "failed"]
@@ -21,6 +20,7 @@ _IN_UNITS_OF_F = ("mean", "premium", "weights_only")
 def paired(results: pd.DataFrame, baseline: str) -> pd.DataFrame:
     """Each pick beside the baseline's for the same seed, with their differences and quadrant."""
     chosen = choices(results)
+    chosen = chosen.assign(peeks=peeking(chosen))
     on = ["problem", "n", "selection", "seed"]
     scores = ["mean", "premium", *metrics(chosen)]
     base = chosen.loc[chosen["label"] == baseline, [*on, *scores, "regret", "failed", "losses"]]
@@ -109,6 +109,7 @@ def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """How often each method dominates the baseline, and by how much.
 
     `p_holm` corrects the paired t-test on the mean for the methods of one problem, n and selection.
+    There is no test under the oracle, which would find a gain in pure noise.
     `slope` and `intercept` fit Δ mean on Δ premium.
     """
     rows = []
@@ -126,8 +127,8 @@ def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
             )
         across, up = solved["delta_premium"].to_numpy(), solved["delta_mean"].to_numpy()
         slope = float(inference.slope(across, up)) if len(up) else math.nan
-        independent = group["sampling"].iloc[0] == "independent"
-        row["p"] = inference.paired_p(up) if independent else math.nan
+        testable = group["sampling"].iloc[0] == "independent" and not group["peeks"].iloc[0]
+        row["p"] = inference.paired_p(up) if testable else math.nan
         intercept = row["delta_mean"] - slope * row["delta_premium"]
         rows.append(row | {"slope": slope, "intercept": intercept})
     if not rows:
@@ -166,51 +167,4 @@ def pairwise(results: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         rows,
         columns=["problem", "n", "selection", "label", "rival", "wins", "ties", "losses", "failed"],
-    )
-
-
-def ranking(results: pd.DataFrame) -> pd.DataFrame:
-    """Each method's mean rank by test mean on each problem, with ε by `cv` where there is one.
-
-    A failure ranks last and ties share their ranks. `score` is the share of the other methods that
-    it beats, averaged over the problems that it supports.
-    """
-    chosen = fairest(choices(results))
-    rows = []
-    for key, group in groups(chosen, ["problem"]):
-        wide: Any = group.pivot(
-            index=["n", "seed"], columns="label", values=["mean", "premium", "failed"]
-        )
-        wide = wide[wide["failed"].notna().all(axis=1)].astype(
-            float
-        )  # seeds that all have finished
-        labels, mean = wide["mean"].columns, wide["mean"].fillna(1e300).to_numpy()
-        size = (
-            (wide["mean"].abs() + wide["premium"].abs())
-            .median(axis=1)
-            .fillna(0)
-            .to_numpy()[:, None]
-        )
-        for k, label in enumerate(labels if len(wide) else []):
-            gap = mean[:, [k]] - mean
-            rank = (
-                float(((gap > TIE * size) + (np.abs(gap) <= TIE * size) / 2).sum(axis=1).mean())
-                + 0.5
-            )
-            beats = (len(labels) - rank) / (len(labels) - 1) if len(labels) > 1 else math.nan
-            failed = int(wide["failed"][label].sum())
-            rows.append(
-                key
-                | {
-                    "label": label,
-                    "selection": group["selection"].iloc[0],
-                    "rank": rank,
-                    "beats": beats,
-                    "failed": failed,
-                }
-            )
-    table = pd.DataFrame(rows, columns=["problem", "label", "selection", "rank", "beats", "failed"])
-    table["score"] = table.groupby("label")["beats"].transform("mean")
-    return table.drop(columns="beats").sort_values(
-        "score", ascending=False, kind="stable", ignore_index=True
     )

@@ -64,6 +64,8 @@ def attempted(results: pd.DataFrame) -> pd.DataFrame:
     """The cells with no `unsupported` row, with `solved` and every optional column."""
     if "solved" in results:
         return results
+    results = results.copy(deep=False)
+    results.attrs = {}  # or pandas would copy them at every step
     refuse_repeats(results)
     absent: dict[str, Any] = {
         k: v for k, v in {**_DEFAULTS, "model": results["label"]}.items() if k not in results
@@ -116,7 +118,9 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
         first = ranked[np.diff(cell[ranked], prepend=-1) != 0]
         failed = ~whole[cell[first]] | ~allowed[first]
         at_edge = edge[first] & ~failed
-        picked = rows.iloc[first].assign(selection=selection, failed=failed, at_edge=at_edge)
+        picked = rows.iloc[first].assign(
+            selection=selection, failed=failed, at_edge=at_edge, had_choice=~single[first]
+        )
         picked.loc[
             picked["failed"], ["eps", "mean", "premium", "regret", "objective", *metrics(rows)]
         ] = np.nan
@@ -190,6 +194,12 @@ def _rule(selection: str, rows: pd.DataFrame, cells: _Cells) -> tuple[Mask, list
         return enough | nearest, [np.where(nearest, -eps, eps), column("objective")]
     score = {"oracle": "mean", "cv": "cv_mean", "holdout": "holdout_mean"}[selection]
     return cells.is_least(column(score)), [eps]
+
+
+def peeking(chosen: pd.DataFrame) -> pd.Series:
+    """The oracle's picks, on the problems where any method had something to pick from."""
+    choice = chosen.get("had_choice", pd.Series(True, chosen.index))
+    return (chosen["selection"] == "oracle") & choice.groupby(chosen["problem"]).transform("any")
 
 
 def fairest(chosen: pd.DataFrame) -> pd.DataFrame:

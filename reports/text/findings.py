@@ -1,24 +1,18 @@
-"""What the tables show, in plain sentences, and the limits of the comparison."""
+"""What the tables show, in plain sentences that carry their doubt, and the comparison's limits."""
 
 from typing import Any
 
 import pandas as pd
 
-from ..run_setup import RunSetup
+from ..analysis import Analysis
+from ..known import BUILT_IN_METHODS
 from ..statistics.selection import TIE, fairest, groups
-from .wording import counted, interval, number
+from .wording import counted, interval, listed, number
 
-_HOW = {
-    "cv": "With ε chosen on the training sample (cv)",
-    "1se": "With the largest ε within a standard error of the best (1se)",
-    "holdout": "With ε chosen on held-out training rows (holdout)",
-    "bootstrap": "With ε chosen for a reliable objective (bootstrap)",
-    "oracle": "With ε chosen on the test sample (oracle)",
-}
 _SAMPLING = {
     "history": (
-        "has one test period, so its intervals are a block bootstrap over the days, with "
-        "ε held fixed."
+        "has one test period, so its intervals are a block bootstrap over the days, with ε held "
+        "fixed."
     ),
     "rolling": (
         "has windows that overlap. Its intervals resample blocks of windows, if there are "
@@ -28,117 +22,173 @@ _SAMPLING = {
 }
 
 
-def findings(
-    tables: dict[str, pd.DataFrame], rows: pd.DataFrame, baseline: str, setup: RunSetup, stored: int
-) -> list[str]:
-    """`stored` counts the cells that the results hold."""
-    said = []
-    if "claims" in tables:
+def findings(analysis: Analysis) -> list[str]:
+    """The verdict on each problem at each n, and all that qualifies them."""
+    verdicts = [
+        f"{heading(own)}: {verdict_on(own, analysis)}"
+        for _, own in in_order(fairest(analysis.tables["verdict"]))
+    ]
+    sampling = analysis.chosen.groupby("problem", sort=False)["sampling"].first()
+    related = [f"{k} {_SAMPLING[kind]}" for k, kind in sampling.items() if kind in _SAMPLING]
+    return [*headlines(analysis), *verdicts, *related, *edges(analysis), *warnings(analysis)]
+
+
+def in_order(table: pd.DataFrame) -> list[tuple[dict[str, Any], pd.DataFrame]]:
+    """The groups of one problem, n and rule, each problem's together."""
+    places = {problem: k for k, problem in enumerate(table["problem"].unique())}
+    found = groups(table, ["problem", "n", "selection"])
+    return sorted(found, key=lambda item: (places[item[0]["problem"]], item[0]["n"]))
+
+
+def heading(verdicts: pd.DataFrame) -> str:
+    first = verdicts.iloc[0]
+    rule = f", ε by {first['selection']}" * bool(first["selection"] != "oracle" or first["peeks"])
+    return f"{first['problem']}, n = {first['n']}{rule}"
+
+
+def verdict_on(verdicts: pd.DataFrame, analysis: Analysis) -> str:
+    """For the rows of one problem, n and rule."""
+    baseline, rivals = analysis.baseline, verdicts[verdicts["outcome"] != "baseline"]
+    if rivals.empty or len(rivals) == len(verdicts):
+        return f"There is no pair of {baseline} and another method to compare."
+    solved = rivals.dropna(subset="delta_mean")
+    if solved.empty:
+        return "Failures leave nothing to compare."
+    # Rounded, so that solvers' noise does not decide between equal methods.
+    solved = solved.assign(gain=[float(f"{own:.4g}") for own in solved["delta_mean"]])
+    solved = solved.sort_values(["failed", "gain"], kind="stable")
+    lowest, said = solved.iloc[0], [_overall(solved, baseline)]
+    if lowest["delta_mean"] < 0:
+        fewest = " among those with the fewest failures" * bool(
+            rivals["failed"].max() > lowest["failed"]
+        )
+        said.append(
+            f"The lowest test mean{fewest} is {lowest['label']}'s, {_change(lowest, baseline)}."
+        )
+        if lowest["delta_weights_only"] >= 0:
+            said.append(
+                f"That gain is all in τ, since its weights alone do no better than {baseline}'s."
+            )
+    if worse := list(solved["label"][solved["outcome"] == "worse"]):
+        said.append(f"{listed(worse)} {'is' if len(worse) == 1 else 'are'} worse, beyond noise.")
+    own = analysis.methods["label"][~analysis.methods["method"].isin(BUILT_IN_METHODS)]
+    yours = rivals[rivals["label"].isin(own)].sort_values("delta_mean")
+    if len(yours) and not (lowest["delta_mean"] < 0 and lowest["label"] in set(own)):
+        said.append(_yours(yours.iloc[0], len(yours), baseline))
+    return " ".join(said)
+
+
+def _overall(solved: pd.DataFrame, baseline: str) -> str:
+    if solved["peeks"].iloc[0]:
+        return "The oracle sees the test sample, so no gain here is evidence, and none is tested."
+    if better := list(solved["label"][solved["outcome"] == "better"]):
+        return (
+            f"{listed(better)} {'beats' if len(better) == 1 else 'beat'} {baseline}, beyond noise."
+        )
+    if (solved["delta_mean"] >= 0).all():
+        return f"No method has a lower test mean than {baseline}."
+    return f"No method is shown to beat {baseline}."
+
+
+def _yours(row: pd.Series, count: int, baseline: str) -> str:
+    who = f"Your {row['label']}" + f", the best of your {count}," * (count > 1)
+    if row["outcome"] == "failed":
+        return f"{who} failed."
+    if row["outcome"] == "same":
+        return f"{who} ties with {baseline}."
+    return f"{who} has a test mean {_change(row, baseline)}."
+
+
+def _change(row: pd.Series, baseline: str) -> str:
+    change, low, high = row["delta_mean"], row["delta_mean_low"], row["delta_mean_high"]
+    doubts = []
+    if pd.notna(row["p_holm"]):
+        doubts.append(f"corrected p = {number(row['p_holm'], 2)}")
+    elif pd.notna(low) and not row["peeks"]:
+        ends = (low, high) if change > 0 else (-high, -low)
+        doubts.append(f"uncorrected 95% interval {interval(*ends)}")
+    if row["outcome"] not in ("better", "worse", "untested"):
+        doubts.append("so it may be noise" if doubts else "which may be noise")
+    if row["failed"]:
+        doubts.append(f"with {counted(int(row['failed']), 'seed')} failed")
+    side = "above" if change > 0 else "below"
+    return f"{number(abs(change))} {side} {baseline}'s" + f" ({', '.join(doubts)})" * bool(doubts)
+
+
+def headlines(analysis: Analysis) -> list[str]:
+    said, tables = [], analysis.tables
+    if len(tables.get("claims", ())):
         count = tables["claims"]["verdict"].value_counts()
         said.append(
             f"Of {count.sum()} claims of the paper, {count.get('holds', 0)} hold, "
             f"{count.get('does not hold', 0)} do not, and {count.get('not run', 0)} were not run."
         )
-    if (machines := rows["machine"][rows["machine"] > 0].nunique()) > 1:
-        said.append(
-            f"Warning: the times come from {machines} different machines or sets of versions, and "
-            "can only be compared within one. The table of solve times numbers them."
-        )
     speed = tables["speedups"]
     if len(speed := speed[speed["same_machine"]] if len(speed) else speed):
         said.append(
             f"The default algorithms are {number(speed['speedup'].min())} to "
-            f"{number(speed['speedup'].max())} times as fast as the "
-            "published models, and their objectives differ by a relative "
-            f"{number(speed['disagreement'].max())} at most."
+            f"{number(speed['speedup'].max())} times as fast as the published models, and their "
+            f"objectives differ by a relative {number(speed['disagreement'].max())} at most."
         )
-    dominance = tables["dominance"]
-    for key, group in groups(dominance, ["problem"]):
-        n = group["n"].min()
-        best = [
-            _best(own[own["n"] == n], baseline)
-            for _, own in groups(group.sort_values("selection"), ["selection"])
-        ]
-        said.append(f"{key['problem']}, n = {n}. {' '.join(best)}")
-    said += _edges(tables["over_n"])
-    for problem in [k for k in rows["problem"].unique() if k not in set(dominance["problem"])]:
-        said.append(f"{problem} has no pair of {baseline} and another method to compare.")
-    said += [
-        f"{k} {_SAMPLING[s]}"
-        for k, s in rows.groupby("problem", sort=False, observed=True)["sampling"].first().items()
-        if s in _SAMPLING
-    ]
-    if failed := int((~rows["solved"]).sum()):
+    return said
+
+
+def warnings(analysis: Analysis) -> list[str]:
+    said, counts, setup = [], analysis.counts, analysis.setup
+    if counts["machines"] > 1:
         said.append(
-            f"{failed:,} of {counted(len(rows), 'row')} failed. They are counted beside "
-            "each figure."
+            f"Warning: the times come from {counts['machines']} different machines or sets of "
+            "versions, and can only be compared within one. The table of solve times numbers them."
         )
-    if (unfinished := setup.cells - stored) > 0:
+    if counts["failed"]:
+        first = analysis.tables["failures"].query("status not in ['unsupported', 'no cv']").head(1)
+        example = "".join(
+            f", such as {r.label}'s: {str(r.message)[:200]}" for r in first.itertuples()
+        )
+        said.append(f"{counts['failed']:,} of {counted(counts['rows'], 'row')} failed{example}.")
+    if (unfinished := setup.cells - counts["cells"]) > 0:
         said.append(
-            f"The run is not finished: {unfinished:,} of {counted(setup.cells, 'cell')} "
-            "are still to come."
+            f"The run is not finished: {unfinished:,} of {counted(setup.cells, 'cell')} are "
+            "missing."
         )
     said += ["W" + note[1:] for note in setup.notes if note.startswith("warning: ")]
     return said + [f"{problem} was not run: {why}" for problem, why in setup.not_run.items()]
 
 
-def _edges(over_n: pd.DataFrame) -> list[str]:
+def edges(analysis: Analysis) -> list[str]:
     """`1se` seeks a large ε on purpose, so its picks say nothing about the grid."""
-    table = over_n[over_n["selection"] != "1se"]
-    table = fairest(table).assign(share=table["at_edge"] / table["seeds"])
-    worst = table[table["share"] > 0.25].sort_values("share").groupby(["problem", "label"]).tail(1)
-    return [
-        f"Warning: on {row.problem}, {row.selection} took the largest ε of {row.label}'s grid in "
-        f"{row.at_edge} of {counted(row.seeds, 'replication')} at n = {row.n}, so a larger one may "
-        'be better: extend the grid, or set eps = "auto".'
-        for row in list[Any](worst.sort_index().itertuples())
-    ]
+    over_n = analysis.tables["over_n"]
+    table = fairest(over_n[over_n["selection"] != "1se"])
+    table = table.assign(share=table["at_edge"] / table["seeds"])
+    said = []
+    for key, own in groups(table[table["share"] > 0.25], ["problem", "selection"]):
+        worst = own.sort_values("share", ascending=False, kind="stable").drop_duplicates("label")
+        first = worst.iloc[0]
+        said.append(
+            f"Warning: on {key['problem']}, {key['selection']} took the largest ε of the grid for "
+            f"{listed(list(worst['label']))}, in "
+            f"{'up to ' * (len(worst) > 1)}{first['at_edge']} of "
+            f"{counted(first['seeds'], 'replication')}. A larger ε may be better: extend the grid."
+        )
+    return said
 
 
-def _best(group: pd.DataFrame, baseline: str) -> str:
-    solved, how = group.dropna(subset="delta_mean"), _HOW[group["selection"].iloc[0]]
-    if solved.empty:
-        return f"{how}, failures leave nothing to compare."
-    # Rounded, so that solvers' noise does not decide between equal methods.
-    gains = [float(f"{gain:.4g}") for gain in solved["delta_mean"]]
-    best = solved.assign(gain=gains).sort_values(["failed", "gain"], kind="stable").iloc[0]
-    if group["failed"].max() > best["failed"]:
-        how += ", and among the methods with the fewest failures"
-    failed = f", with {counted(best['failed'], 'seed')} failed" if best["failed"] else ""
-    if best["delta_mean"] >= 0:
-        return f"{how}, none has a lower test mean than {baseline}{failed}."
-    low, high = best["delta_mean_low"], best["delta_mean_high"]
-    noise = ", so perhaps noise" if high >= 0 else ""
-    doubt = "" if pd.isna(low) else f" (95% interval for that gain {interval(-high, -low)}{noise})"
-    often = f", and it dominates in {best['dominates']} of {best['seeds']:,} replications"
-    if best["seeds"] == 1:
-        often = ", at a premium no higher" if best["dominates"] else ", at a higher premium"
-    gain = f"its test mean is {number(-best['delta_mean'])} below {baseline}'s"
-    return f"{how}, {best['label']} does best: {gain}{doubt}{often}{failed}."
-
-
-def limits(rows: pd.DataFrame) -> list[str]:
+def limits(analysis: Analysis) -> list[str]:
     said = [
-        (
-            "The oracle picks ε on the test sample, with ε = 0 among its choices. No "
-            "practitioner can do that, and a method that starts from SAA cannot lose to it "
-            "on the mean."
-        ),
+        "The oracle picks ε on the test sample, with ε = 0 among its choices. No practitioner can "
+        "do that, and it finds a gain even in pure noise, so nothing is tested under it.",
         "Naming the best of several methods favours it. Only the p-values are corrected for "
-        "that, within one problem, n and selection.",
+        "that, within one problem, n and rule.",
         f"Scores tie within {TIE:g} of the baseline's |mean| + premium. A seed on which any "
         "point of a path failed counts as failed, and is left out of the means.",
         "The results hold for these problems, grids and sample sizes. Times are wall times "
         "on one thread, of workers that shared a machine.",
     ]
-    if rows["weights_only"].notna().any():
+    if analysis.chosen["weights_only"].notna().any():
         said.append(
             "Where there is a weights-only score, F includes τ, a forecast of the value at risk. "
-            "The "
-            "score leaves that out: it is the test sample's mean loss plus ρ times its CVaR."
+            "The score leaves that out: it is the test sample's mean loss plus ρ times its CVaR."
         )
-    if unproved := int((rows["status"] == "feasible").sum()):
-        said.append(
-            f"Decisions with no proof of optimality (feasible): {counted(unproved, 'row')}."
-        )
+    if unproved := analysis.counts["unproved"]:
+        said.append(f"{counted(unproved, 'row')} of the run have no proof of optimality.")
     return said

@@ -16,7 +16,7 @@ def test_run_report_and_export(tmp_path):
     out = tmp_path / "results/suite"
     assert done.returncode == 0
     assert done.stderr.splitlines()[-1].endswith("results/suite/report.html")
-    assert done.stdout == drobench("report", out).stdout
+    assert done.stdout == drobench("report", out, "--format", "summary").stdout
     assert (out / "figures/profile.pdf").exists()
 
     tables = json.loads(drobench("report", out, "--format", "json", "--baseline", "2-wdro").stdout)

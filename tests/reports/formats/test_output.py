@@ -8,7 +8,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from drobench.reports import build_report
-from drobench.reports.formats.documents import to_csv
+from drobench.reports.formats.data import to_csv
 from tables import table_of
 
 LABELS = ["<b>a_b & 5%</b>", "=1+1", r"_$\frac{|*x*`[a](b)"]
@@ -43,10 +43,11 @@ class Page(HTMLParser):
 def test_the_page_is_self_contained_and_labels_stay_text(tmp_path):
     page = Page(build_report(results()).write(tmp_path).read_text(encoding="utf-8"))
     assert set(LABELS) <= page.texts
-    assert not page.tags & {"b", "script"}
+    assert "b" not in page.tags
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     names = {path.name for path in (tmp_path / "figures").iterdir()}
     kinds = ["frontiers-p-10", "quadrants-p-10", "over-eps-p", "pairs-p-10"]
+    kinds += ["verdict-p", "boxes-p", "decision-p"]
     assert names == {f"{kind}.{suffix}" for kind in kinds for suffix in ("png", "pdf", "csv")}
     assert ",'=1+1," in (tmp_path / "tables/scatter.csv").read_text()
 
@@ -72,20 +73,29 @@ def test_labels_stay_text_in_markdown_latex_and_csv():
 def test_the_text_leads_with_the_answer_and_fits_a_terminal(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     table = results()
-    text = build_report(table.assign(label=table["label"].replace("=1+1", "long" * 30))).render()
-    assert max(map(len, text.splitlines())) <= 80
+    long = "my-long-method(first=0.25, second=12, third=on)"
+    report = build_report(table.assign(label=table["label"].replace("=1+1", long)))
+    for text in (report.render("summary"), report.render()):
+        assert max(map(len, text.splitlines())) <= 80
+        assert text.count("my-long") == text.count(long) > 0
     text = " ".join(text.split())
     order = [
         text.index(title)
-        for title in ("does best", "Dominance over saa", "Quadrants", "Best point", "Solve times")
+        for title in (
+            "lowest test mean",
+            "Dominance over saa",
+            "Quadrants",
+            "Best point",
+            "Solve times",
+        )
     ]
     assert order == sorted(order)
-    assert "is 2.28 below saa's" in text
+    assert "2.28 below saa's" in text
 
 
 FAILED = {"status": "timeout", "message": "too slow"}
 ODD = {
-    "one seed": (lambda: results(1), "does best"),
+    "one seed": (lambda: results(1), "lowest test mean"),
     "the baseline alone": (lambda: table_of(("saa", 0, 0, 1, 1)), "no pair"),
     "no saa": (lambda: results().query("label != 'saa'"), "Dominance over <b>"),
     "a method that always fails": (
@@ -118,5 +128,6 @@ def test_odd_runs_still_report(kind, tmp_path):
     assert not re.search(
         r"\bnan\b", report.render("markdown") + report.render("latex"), re.IGNORECASE
     )
+    assert report.render("summary")
     assert "quadrants" in json.loads(report.render("json"), parse_constant=pytest.fail)
     assert report.write(tmp_path).stat().st_size > 1000

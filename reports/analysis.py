@@ -1,0 +1,152 @@
+"""All of a run's statistics, from which every sentence, table and figure is made."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+
+import pandas as pd
+
+from .paper.claims import claims
+from .run_setup import RunSetup
+from .statistics.backtest import backtest, wealth
+from .statistics.curves import coverage, frontiers, over_eps, over_n
+from .statistics.league import league
+from .statistics.paired import dominance, pairwise, quadrants, scatter, shares
+from .statistics.parameters import over_sweep, tuning
+from .statistics.ranking import ranking
+from .statistics.selection import CELL, attempted, choices, metrics, plain, variant_keys
+from .statistics.timing import failures, profile, speedups, times
+from .statistics.verdict import verdict_of
+
+
+class UnknownName(ValueError):
+    """A label, a problem or an exhibit that a report does not have."""
+
+    @classmethod
+    def of(cls, what: str, name: object, known: Iterable[object]) -> "UnknownName":
+        names = list(dict.fromkeys(map(str, known)))
+        near = get_close_matches(str(name), names, n=1, cutoff=0.5)
+        mend = f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(names[:40])}"
+        return cls(f"there is no {what} '{name}'; {mend}")
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    tables: dict[str, pd.DataFrame]
+    baseline: str
+    setup: RunSetup
+    chosen: pd.DataFrame  # the row that each rule picks from each cell
+    methods: pd.DataFrame  # each problem's labels, with their methods
+    figure_tables: dict[str, pd.DataFrame]  # what only figures need
+    metrics: list[str]
+    counts: dict[str, int]  # of the whole run's cells, rows, failed and unproved rows, and machines
+
+    @classmethod
+    def of(
+        cls,
+        results: pd.DataFrame,
+        baseline: str | None,
+        setup: RunSetup,
+        figure_tables: Mapping[str, pd.DataFrame],
+    ) -> "Analysis":
+        rows = attempted(results)
+        names = [key for key in ("problem", "family", "method", "label", "model") if key in rows]
+        methods = plain(rows[names].drop_duplicates())
+        labels = list(methods["label"])
+        if baseline is None:
+            baseline = "saa" if "saa" in labels or not labels else labels[0]
+        chosen = choices(rows)
+        tables = _tables(results, rows, chosen, baseline)
+        if setup.paper_claims:
+            tables["claims"] = claims(rows)
+        cells = results.groupby([*CELL, *variant_keys(results)], observed=True, dropna=False)
+        counts = {
+            "cells": cells.ngroups,
+            "rows": len(rows),
+            "failed": int((~rows["solved"]).sum()),
+            "unproved": int((rows["status"] == "feasible").sum()),
+            "machines": int(rows["machine"][rows["machine"] > 0].nunique()),
+        }
+        further = {**figure_tables, "decisions": _first_decisions(rows)}
+        return cls(tables, baseline, setup, chosen, methods, further, metrics(rows), counts)
+
+    def narrowed(
+        self,
+        only: Collection[str] = (),
+        problems: Collection[str] = (),
+        sizes: Collection[int] = (),
+        selections: Collection[str] = (),
+    ) -> "Analysis":
+        """A part of it. Tests stay corrected for every method, and ranks stay those among all."""
+        wanted: dict[str, set[object]] = {}
+        if only:
+            labels = {self.baseline, *self._named("method", only, "label", "method", "model")}
+            wanted = {"label": {*labels}, "rival": {*labels}}
+        if problems:
+            wanted["problem"] = {*self._named("problem", problems, "problem", "family")}
+        for column, values in (("n", sizes), ("selection", selections)):
+            for value in set(values) - set(self.chosen[column]):
+                raise UnknownName.of(column, value, self.chosen[column].unique())
+            wanted |= {column: {*values}} if values else {}
+
+        def part(table: pd.DataFrame) -> pd.DataFrame:
+            for column in wanted.keys() & set(table.columns):
+                table = table[table[column].isin(wanted[column])]
+            return table
+
+        tables = {name: part(table) for name, table in self.tables.items()}
+        chosen, methods = part(self.chosen), part(self.methods)
+        if selections and "league" in tables:
+            tables["league"] = league(chosen, self.baseline)
+        further = {name: part(table) for name, table in self.figure_tables.items()}
+        return replace(self, tables=tables, chosen=chosen, methods=methods, figure_tables=further)
+
+    def _named(self, what: str, names: Collection[str], *columns: str) -> list[str]:
+        known = self.methods.reindex(columns=columns)
+        for name in set(names) - set(known.to_numpy().ravel()):
+            raise UnknownName.of(what, name, known.stack().dropna())
+        return list(known[columns[0]][known.isin(list(names)).any(axis=1)])
+
+
+def _tables(
+    results: pd.DataFrame, rows: pd.DataFrame, chosen: pd.DataFrame, baseline: str
+) -> dict[str, pd.DataFrame]:
+    curves, changes, counts = (
+        frontiers(rows),
+        dominance(chosen, baseline),
+        quadrants(chosen, baseline),
+    )
+    tables = {
+        "verdict": verdict_of(chosen, changes, counts, baseline),
+        "dominance": changes,
+        "quadrants": counts,
+        "shares": shares(chosen, baseline),
+        "scatter": scatter(chosen, baseline),
+        "pairwise": pairwise(chosen),
+        "ranking": ranking(chosen),
+        "frontiers": curves,
+        "coverage": coverage(curves),
+        "over_eps": over_eps(rows),
+        "over_n": over_n(chosen),
+        "times": times(rows),
+        "speedups": speedups(rows),
+        "profile": profile(rows),
+        "failures": failures(results),
+    }
+    optional = {
+        "over_sweep": over_sweep(chosen, baseline),
+        "backtest": backtest(chosen),
+        "wealth": wealth(chosen),
+    }
+    if "tuned" in rows:
+        optional["tuning"] = tuning(rows)
+    if chosen.groupby(["problem", "n"]).ngroups > 1:
+        optional["league"] = league(chosen, baseline)
+    return tables | {name: table for name, table in optional.items() if len(table)}
+
+
+def _first_decisions(rows: pd.DataFrame) -> pd.DataFrame:
+    """The decisions along ε of each problem's first seed."""
+    first = rows["seed"] == rows.groupby("problem", observed=True)["seed"].transform("min")
+    own = rows[first].reindex(columns=[*CELL, *variant_keys(rows), "eps", "decision"])
+    return plain(own.dropna(subset="decision"))

@@ -1,0 +1,133 @@
+// The page's choices: a problem, an n and a rule, the methods to show, a figure and a table.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const CHOICES = ["problem", "n", "selection"];
+const manyProblems = new Set(data.views.map((view) => view.problem)).size > 2;
+const state = { hidden: new Set(), figure: manyProblems ? "league" : "quadrants", table: null };
+const byId = (id) => document.getElementById(id);
+
+// Each choice offers what the earlier ones leave, and keeps its value where it can.
+function currentView() {
+  let views = data.views;
+  for (const name of CHOICES) {
+    const select = byId(name);
+    const offered = [...new Set(views.map((view) => String(view[name])))];
+    if (name === "selection") offered.sort((a, b) => data.rules.indexOf(a) - data.rules.indexOf(b));
+    const value = offered.includes(state[name]) ? state[name] : offered[0];
+    select.replaceChildren(...offered.map((own) => element("option", { value: own }, own)));
+    select.value = value;
+    views = views.filter((view) => String(view[name]) === value);
+  }
+  return views[0] ?? { labels: [], said: "There are no results to show." };
+}
+
+function belongs(scope, view) {
+  return [...CHOICES, "family"].every((name) => !(name in scope) || String(scope[name]) === String(view[name]));
+}
+
+function toggle(pressed, act, ...children) {
+  const button = element("button", { type: "button" }, ...children);
+  button.setAttribute("aria-pressed", pressed);
+  button.onclick = () => {
+    const holder = button.parentElement;
+    const position = [...holder.children].indexOf(button);
+    act();
+    show();
+    holder.children[position]?.focus({ preventScroll: true });
+  };
+  return button;
+}
+
+// Fills a row of tabs from names and titles, and gives the name that is open.
+function tabs(key, titles) {
+  const open = titles.has(state[key]) ? state[key] : titles.keys().next().value;
+  const buttons = [...titles].map(([name, title]) => toggle(name === open, () => { state[key] = name; }, title));
+  byId(`${key}-tabs`).replaceChildren(...buttons);
+  return open;
+}
+
+function showTables(view) {
+  const sections = [...document.querySelectorAll(".section")];
+  const titles = new Map();
+  for (const section of sections) {
+    for (const block of section.querySelectorAll(".block")) {
+      block.hidden = !belongs(block.dataset, view);
+      if (!block.hidden) titles.set(section.dataset.name, section.dataset.title);
+      for (const row of block.hidden ? [] : block.querySelectorAll("tbody tr")) {
+        row.hidden = state.hidden.has(row.cells[0].textContent);
+      }
+    }
+  }
+  const open = tabs("table", titles);
+  sections.forEach((section) => { section.hidden = section.dataset.name !== open; });
+}
+
+function show() {
+  const view = currentView();
+  const scrolled = scrollY;
+  document.body.dataset.drawn = "no";
+  byId("said").textContent = view.said;
+  byId("methods").replaceChildren(...view.labels.map((label) => toggle(
+    !state.hidden.has(label),
+    () => state.hidden.delete(label) || state.hidden.add(label),
+    keyOf(data.looks[label]),
+    label,
+  )));
+  const figures = data.figures.filter((figure) => belongs(figure.scope, view));
+  const others = figures.filter((figure) => figure.kind !== "verdict");
+  const open = tabs("figure", new Map(others.map((figure) => [figure.kind, figure.title])));
+  const drawings = Object.entries({ verdict: "verdict", figure: open }).flatMap(([id, kind]) =>
+    drawFigures(byId(id), figures.filter((own) => own.kind === kind), state.hidden, data.mostBands));
+  showTables(view);
+  scrollTo(scrollX, scrolled);
+  Promise.all(drawings).then(() => { document.body.dataset.drawn = "yes"; });
+}
+
+function sortBy(header) {
+  const table = header.closest("table");
+  const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  table.querySelectorAll("th").forEach((own) => own.removeAttribute("aria-sort"));
+  header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+  const text = (row) => row.cells[header.cellIndex].textContent;
+  const amount = (row) => parseFloat(text(row).replaceAll(",", "")) * (text(row).endsWith(" ms") ? 1e-3 : 1);
+  const order = header.classList.contains("text")
+    ? (a, b) => sign * text(a).localeCompare(text(b), "en", { numeric: true })
+    : (a, b) => isNaN(amount(a)) - isNaN(amount(b)) || sign * (amount(a) - amount(b));
+  table.tBodies[0].append(...[...table.tBodies[0].rows].sort(order));
+}
+
+// Text that a spreadsheet would run as a formula gets a leading apostrophe.
+function download(block) {
+  const field = (cell) => {
+    const text = cell.textContent;
+    if (/^-?[\d,.]+(e[-+]?\d+)?$/.test(text)) return text.replaceAll(",", "");
+    return text === "-" ? "" : `"${/^[=+\-@\t\r]/.test(text) ? "'" : ""}${text.replaceAll('"', '""')}"`;
+  };
+  const rows = [...block.querySelectorAll("tr")].filter((row) => !row.hidden);
+  const lines = rows.map((row) => `${[...row.cells].map(field).join(",")}\n`);
+  const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
+  element("a", { href, download: `${block.closest(".section").dataset.name}.csv` }).click();
+}
+
+for (const block of document.querySelectorAll(".block")) {
+  for (const header of block.querySelectorAll("th")) {
+    header.replaceChildren(element("button", { type: "button", title: "Sort" }, header.textContent));
+    header.onclick = () => sortBy(header);
+  }
+  const properties = { type: "button", className: "download", onclick: () => download(block) };
+  block.append(element("button", properties, "Download as CSV"));
+}
+for (const name of CHOICES) {
+  byId(name).onchange = () => {
+    state[name] = byId(name).value;
+    show();
+  };
+}
+let drawnWidth = innerWidth;
+addEventListener("resize", () => {
+  if (innerWidth !== drawnWidth) {
+    drawnWidth = innerWidth;
+    show();
+  }
+});
+show();

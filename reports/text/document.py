@@ -1,0 +1,27 @@
+"""A report's words and tables, before they take a format."""
+
+from dataclasses import dataclass
+
+from ..analysis import Analysis
+from .findings import findings, limits
+from .sections import sections
+from .sections.blocks import Section
+from .setup_lines import setup_lines
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    findings: list[str]
+    sections: list[Section]
+    setup: list[str]
+    limits: list[str]
+    labels: list[str]  # of its methods and problems, which no line break may split
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> "Document":
+        setup = analysis.setup
+        title = ": ".join(filter(None, [setup.suite, setup.description]))
+        labels = list(dict.fromkeys([*analysis.methods["label"], *analysis.methods["problem"]]))
+        parts = findings(analysis), sections(analysis), setup_lines(setup), limits(analysis)
+        return cls(title, *parts, labels)

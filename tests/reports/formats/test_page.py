@@ -1,0 +1,109 @@
+"""The page in a real Chromium, and a report in a real notebook."""
+
+import csv
+import shutil
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from drobench.bench.results.loading import report_of
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+ODD = "<img src=x onerror=alert(1)> $a_b$ & 5%"
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def browser(folder):
+    if not CHROMIUM:
+        pytest.skip("needs Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    report_of(folder).write(folder)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+
+
+@pytest.fixture(params=[1200, 375], ids=["desktop", "phone"])
+def page(browser, folder, request):
+    page, faults = (
+        browser.new_page(viewport={"width": request.param, "height": 800}, offline=True),
+        [],
+    )
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on("request", lambda own: own.url.endswith("report.html") or faults.append(own.url))
+    page.goto((folder / "report.html").as_uri())
+    page.wait_for_selector("body[data-drawn=yes]")
+    yield page
+    page.close()
+    assert faults == []
+
+
+def test_every_figure_of_every_problem_draws_within_the_width(page):
+    seen = set()
+    for problem in ("newsvendor", "portfolio", "cv(data.cv=0.2)"):
+        page.select_option("#problem", problem)
+        for title in set(page.locator("#figure-tabs button").all_inner_texts()) - seen:
+            page.locator("#figure-tabs").get_by_text(title, exact=True).click()
+            page.wait_for_selector("body[data-drawn=yes] #figure .main-svg")
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), title
+            seen.add(title)
+    assert {"League", "Box plots", "Chosen ε", "Decision", "Sweep", "Wealth"} <= seen
+
+
+def test_choices_change_the_verdict_and_a_method_can_be_hidden(page):
+    assert page.locator("#verdict").bounding_box()["y"] < 500
+    first = page.inner_text("#said")
+    page.select_option("#n", "20")
+    assert page.inner_text("#said") != first
+    page.select_option("#selection", "oracle")
+    assert "no gain here is evidence" in page.inner_text("#said")
+    assert "<img src=x" in page.locator("#verdict").text_content()
+    page.locator("#methods").get_by_text(ODD).click()
+    assert "<img src=x" not in page.locator("#verdict").text_content()
+    assert ODD not in page.locator("table:visible").inner_text()
+    assert page.locator("img").count() == 0
+
+
+def test_a_point_shows_its_seed_and_the_quadrants_share_their_axes(page):
+    page.locator("#figure-tabs").get_by_text("Quadrants").click()
+    ranges = "plots => plots.map(own => [own.layout.xaxis.range, own.layout.yaxis.range])"
+    first, second = page.locator("#figure .js-plotly-plot").evaluate_all(ranges)
+    assert first == second
+    page.locator("#figure .point").last.hover(force=True)
+    assert all(
+        word in page.locator(".hovertext").text_content() for word in ("seed:", "ε:", "Δ mean:")
+    )
+
+
+def test_a_table_sorts_and_downloads(page):
+    table = page.locator("table:visible")
+    for _ in range(2):
+        table.get_by_text("test mean").click()
+    with page.expect_download() as download:
+        page.locator(".download:visible").click()
+    rows = list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
+    means = [float(row["test mean"]) for row in rows]
+    assert (len(means), means) == (3, sorted(means, reverse=True))
+    assert ODD in [row["method"] for row in rows]
+
+
+def test_a_report_and_its_figures_show_themselves_in_a_notebook(folder):
+    sources = [
+        "from drobench.bench import load\nfrom drobench.reports import build_report\n"
+        f"report = build_report(load({str(folder)!r}))\nreport",
+        "figure = report.figure('decision-newsvendor')\nfigure.axes[0].set_title('Mine')\nfigure",
+        "print([text.get_text() for text in figure.legends[0].texts][0])",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    NotebookClient(notebook, timeout=120).execute()
+    report, figure, legend = (cell.outputs[-1] for cell in notebook.cells)
+    assert len(report.data["text/plain"]) < 100
+    assert "<table>" in report.data["text/html"]
+    assert "<img src=x" not in report.data["text/html"]
+    assert figure.data["image/png"]
+    assert legend.text == "product 1\n"

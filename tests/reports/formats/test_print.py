@@ -1,0 +1,92 @@
+"""Figures and tables for a paper's column."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+
+from drobench.bench.results.loading import report_of
+from drobench.reports import build_report
+from drobench.reports.figures.style import looks_of
+from support import drobench
+from tables import table_of
+
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Glyph")  # one label has a character that the font lacks
+def test_every_figure_fits_a_column_in_legible_type(folder):
+    report = report_of(folder)
+    for name in report.figure_names():
+        figure = report.figure(name)
+        box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer())
+        assert figure.get_figwidth() == 3.3
+        assert -0.03 < box.x0 < box.x1 < 3.33, name
+        assert -0.03 < box.y0 < box.y1 < figure.get_figheight() + 0.03, name
+        assert min(text.get_size() for text in figure.findobj(Text)) >= 5.5, name
+
+
+def test_thirty_variants_look_different():
+    table = table_of(*[(f"mine(k={k})", 0, 0, 1, 1, {"method": "mine"}) for k in range(30)])
+    looks = looks_of(table).values()
+    assert (
+        len({own.colour for own in looks}) == len({(own.marker, own.dash) for own in looks}) == 30
+    )
+
+
+def test_the_best_value_is_bold():
+    table = table_of(("saa", 0, 0, 1, 10), ("a", 0, 0, 1, 12), ("b", 0, 0, 1, 9))
+    fragment = build_report(table).table("verdict", "latex")
+    assert r"b & \textbf{\boldmath 9.000} & \textbf{\boldmath $-$1.00}" in fragment
+    assert r"\label{tab:verdict}" in fragment
+    assert "a & 12.00 & 2.00" in fragment
+
+
+def compiled(source, folder):
+    (folder / "paper.tex").write_text(source, encoding="ascii")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=folder, capture_output=True)
+    assert done.returncode == 0, done.stdout[-800:]
+    return done.stdout.decode(errors="replace")
+
+
+@needs_latex
+@pytest.mark.slow
+def test_a_two_column_paper_compiles_with_a_figure_and_every_table(folder, tmp_path):
+    figure = drobench(
+        "figure",
+        folder,
+        "verdict",
+        "--problem",
+        "newsvendor",
+        "--n",
+        10,
+        "--out",
+        "f.pdf",
+        cwd=tmp_path,
+    )
+    assert b"/Type3" not in (tmp_path / "f.pdf").read_bytes()
+    report = report_of(folder).select(problem=["newsvendor", "portfolio"])
+    tables = [report.table(name, "latex") + r"\clearpage" for name in report.table_names()]
+    start = r"\documentclass[twocolumn]{article}\usepackage{booktabs,graphicx}"
+    start += r"\textwidth=6.8in\begin{document}"
+    log = compiled("\n".join([start, figure.stdout, *tables, r"\end{document}"]), tmp_path)
+    assert not re.findall(r"Overfull \\hbox.*", log)
+    compiled(report.render("latex"), tmp_path)
+
+
+@pytest.mark.slow
+def test_the_commands_list_their_names_and_suggest_the_nearest(folder, tmp_path):
+    assert "sweep-cv" in drobench("figure", folder).stdout.split()
+    assert "backtest" in drobench("table", folder).stdout.split()
+    for arguments, said in {
+        ("table", "verdcit"): "did you mean 'verdict'",
+        ("figure", "verdict"): "may be verdict-newsvendor or",
+        ("report", "--problem", "newsvendor", "portfolo"): "did you mean 'portfolio'",
+        ("figure", "league", "--out", "f.doc"): "must end in .pdf",
+    }.items():
+        done = drobench(arguments[0], folder, *arguments[1:], cwd=tmp_path)
+        assert (done.returncode, said in done.stderr) == (2, True), done.stderr
