@@ -93,12 +93,20 @@ def latex_figure(name: str, caption: str, file: str, width: float) -> str:
     return "\n".join([rf"\begin{{{kind}}}", *lines, rf"\label{{fig:{name}}}", rf"\end{{{kind}}}"])
 
 
+def _points(text: str) -> float:
+    """About the width of a text in Computer Modern."""
+    wide = len(re.findall(r"[mw=%A-Z]|[^ -~]|(?<!\w)-(?=\d)", text))
+    narrow = len(re.findall(r"[ .,()iltrsf]|(?<=\w)-", text))
+    return _CHARACTER * (len(text) + 0.55 * wide - 0.3 * narrow)
+
+
 def _tabulars(block: Block, room: float, kind: str) -> list[str]:
     """Columns that do not fit go into a further table below."""
     plain, rows, fixed = rows_of(block), rows_of(block, escaped), block.text_columns
     most = round(_LONGEST * room / _COLUMN / max(fixed, 1) ** 0.8)
-    widths = [_CHARACTER * max(map(len, column)) for column in zip(*plain, strict=True)]
+    widths = [max(map(_points, column)) for column in zip(*plain, strict=True)]
     for row, column in block.best():
+        widths[column] = max(widths[column], 1.16 * _points(plain[row + 1][column]))
         rows[row + 1][column] = rf"\textbf{{\boldmath {rows[row + 1][column]}}}"
     for k in (k for k, width in enumerate(widths) if width > _CHARACTER * most):
         widths[k] = _CHARACTER * most

@@ -82,7 +82,7 @@ def to_summary(analysis: Analysis, document: Document) -> str:
     terminal, verdicts = Terminal(document.labels), fairest(analysis.tables["verdict"])
     body = []
     for _, own in findings.in_order(verdicts):
-        (block,) = verdict(own, analysis.baseline).blocks
+        (block,) = verdict(own, analysis.baseline, counts=True).blocks
         block = replace(block, table=block.table.drop(columns="p", errors="ignore"))
         said = f"{findings.heading(own)}: {findings.verdict_on(own, analysis)}"
         table = min((terminal.table(block, gap) for gap in (2, 1)), key=lambda own: own.count("\n"))

@@ -19,7 +19,7 @@ from .blocks import (
 )
 
 
-def verdict(table: pd.DataFrame, baseline: str) -> Section:
+def verdict(table: pd.DataFrame, baseline: str, counts: bool = False) -> Section:
     def count(name: str, row: Any) -> str:
         return NONE if pd.isna(value := getattr(row, name)) else str(int(value))
 
@@ -31,7 +31,7 @@ def verdict(table: pd.DataFrame, baseline: str) -> Section:
             r.delta_mean_low, r.delta_mean_high, partial(number, digits=2)
         ),
         "p": lambda r: number(r.p_holm, 2),
-        **{name: partial(count, name) for name in QUADRANTS[:-1]},
+        **{name: partial(count, name) for name in QUADRANTS[:-1] if counts},
         "failed": lambda r: count("failed", r) if r.failed else NONE,
     }
     return Section(
