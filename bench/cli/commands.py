@@ -44,11 +44,24 @@ Sizes = Annotated[
 ]
 Rules = Annotated[list[str] | None, Option(metavar="RULE...", help="Keep only these rules for ε.")]
 Columns = Annotated[str | None, Option(metavar="A,B", help="Data: the series to keep.")]
+Exclude = Annotated[str | None, Option(metavar="A,B", help="Data: columns or series to drop.")]
+Naming = Annotated[
+    str | None,
+    Option(metavar="A,B", help="Data: the columns that name the series of a long table."),
+]
+Sum = Annotated[
+    bool | None, Option("--sum", help="Data: add up the rows of one date and name, or count them.")
+]
+Transpose = Annotated[
+    bool | None, Option("--transpose/--no-transpose", help="Data: whether the series are in rows.")
+]
 Index = Annotated[str | None, Option(metavar="NAME|FILE", help="Data: the market index.")]
 Field = Annotated[str | None, Option(metavar="NAME", help="Data: the column of values.")]
 DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="Data: day or month first.")]
 Decimal = Annotated[str | None, Option(metavar=".|,", help="Data: the decimal mark.")]
-Unit = Annotated[str | None, Option(metavar="percent|fraction", help="Data: the unit of returns.")]
+Unit = Annotated[
+    str | None, Option(metavar="percent|fraction|log", help="Data: the unit of returns.")
+]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Data: the text encoding.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="Data: the workbook's sheet.")]
 Target = Annotated[str | None, Option(metavar="NAME", help="Data: the column to predict.")]
@@ -59,11 +72,10 @@ def _reading(context: typer.Context) -> dict[str, Any]:
     from ...scenarios.files.options import ReadOptions
 
     keys = ("kind", *ReadOptions.__annotations__)
-    given: dict[str, Any] = {
-        k: str(context.params[k]) for k in keys if context.params[k] is not None
-    }
-    if "columns" in given:
-        given["columns"] = [name.strip() for name in given["columns"].split(",")]
+    given = {key: context.params[key] for key in keys if context.params[key] is not None}
+    for key in given.keys() & {"columns", "exclude", "name"}:
+        given[key] = [name.strip() for name in given[key].split(",")]
+    given |= {"kind": str(given["kind"])} if "kind" in given else {}
     return given
 
 
@@ -88,6 +100,10 @@ def run(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
     kind: Annotated[Kind | None, Option(help="Data: what it holds.")] = None,
     columns: Columns = None,
+    exclude: Exclude = None,
+    name: Naming = None,
+    sum: Sum = None,
+    transpose: Transpose = None,
     index: Index = None,
     field: Field = None,
     date_order: DateOrder = None,
@@ -280,6 +296,10 @@ def data(
     path: Annotated[Path, Argument(help="A file, or a folder with a file for each series.")],
     kind: Annotated[Kind, Option(help="What it holds.")],
     columns: Columns = None,
+    exclude: Exclude = None,
+    name: Naming = None,
+    sum: Sum = None,
+    transpose: Transpose = None,
     index: Index = None,
     field: Field = None,
     date_order: DateOrder = None,

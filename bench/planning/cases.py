@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...problems import Generator, Problem, TwoStage
+from ...problems import Generator, Problem, RandomSplits, TwoStage
 from ...problems.replications.disturbed import Disturbed, Outliers, Shift
 from ...problems.replications.features import FeatureSplits
 from ...scenarios import InputError
@@ -99,6 +99,8 @@ def make_case(stated: Stated, maker: DataMaker, place: str, seeds: Sequence[int]
             "program. test_size under [problems.data] changes that."
         )
     parcel = Parcel.of((stated.problem, generator), maker.importer)
+    if isinstance(generator, RandomSplits):  # its columns matter more than its number of rows
+        stated.problem.check(generator.train(0, 1), "the data")
     seeds, sizes = generator.replications(seeds, maker.sizes)
     about = stated.family, stated.swept, float(cost or 0)
     return Case(stated.label, place, stated.problem, generator, parcel, seeds, sizes, *about)

@@ -19,6 +19,7 @@ from ..plugins import catalog
 from ..plugins.importer import Importer
 from .histories import WAYS, replications_of, rows_of, splits_of
 
+# In a suite, `name` is the way in which a file is used, unless it is a list of columns.
 _READING = ("kind", *ReadOptions.__annotations__)
 
 
@@ -77,7 +78,9 @@ class DataMaker:
         keys = _keys_of(data)
         if "path" in keys:
             if isinstance(base, FeatureSplits):  # it is read as the training table was
-                keys = {k: v for k, v in _keys_of(training).items() if k in _READING} | keys
+                keys = {
+                    k: v for k, v in _keys_of(training).items() if k in _READING and k != "name"
+                } | keys
             path, options = keys.pop("path"), self._options(keys, self._is_market)
             for key in keys:
                 raise unknown("key", key, ["path", *_READING])
@@ -121,9 +124,11 @@ class DataMaker:
 
     def _from_files(self, keys: dict[str, Any]) -> Generator:
         dated = "periods" if "train" in keys else "rolling"
-        name = str(keys.pop("name", dated if self._is_market else "splits"))
+        usual = dated if self._is_market else "splits"
+        name = usual if isinstance(keys.get("name"), list) else str(keys.pop("name", usual))
         if name not in WAYS:
-            raise unknown("way to use a file", name, WAYS)
+            mend = f'; for the column that names a long table\'s series, write name = ["{name}"]'
+            raise InputError(f"{unknown('way to use a file', name, WAYS)}{mend}")
         path, download = keys.pop("path", None), keys.pop("download", None)
         options = self._options(keys, name != "splits" or self._is_market) | self.user.options
 

@@ -66,7 +66,7 @@ class Statement(ABC):
         rows = as_sample(sample, what)
         d = rows.shape[1]
         if (own := self._column_count(d)) != d:
-            raise InputError(f"{what} has {d} columns, but the problem has {own}")
+            raise InputError(f"{what} has {d} columns, but the problem has {own}{self._mend(d)}")
         support = self.support(d)
         if support.size != d or not support.is_box:
             raise InputError(f"the support must be a box with bounds for {d} columns")
@@ -74,6 +74,10 @@ class Statement(ABC):
         refuse_cells(rows < support.lower, rows, what, f"values must not be {low}")
         refuse_cells(rows > support.upper, rows, what, "values must not be above the support")
         return rows
+
+    def _mend(self, d: int) -> str:
+        """How to make the problem one of d columns."""
+        return ""
 
     def _column_count(self, d: int) -> int:
         """The columns of ξ that the loss reads, when it is offered d."""

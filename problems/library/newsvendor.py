@@ -88,6 +88,15 @@ class Newsvendor(Problem):
             for k, pieces in enumerate(np.array([surplus, short]).transpose(2, 0, 1))
         ]
 
+    def _mend(self, d: int) -> str:
+        costs = "[" + ", ".join(["4"] * d) + "]" if d <= 12 else f"[{d} numbers]"
+        return (
+            " products. Each needs its cost and price: write a suite with `drobench new suite "
+            f"mine.toml`, and under its [[problems]] set your own cost = {costs}, price = 10, "
+            "salvage = 0, shortage = 0 and capacity = inf, each on a line. One number serves every "
+            "product"
+        )
+
     def feasible_set(self, d: int) -> Region:
         return Region(0, self.capacity)
 

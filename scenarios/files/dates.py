@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -41,15 +42,23 @@ def _fields(cell: object, counted: bool) -> dict[str, Any] | None:
     for spelling in _SPELLINGS:
         if match := spelling.fullmatch(text):
             return match.groupdict()
-    if counted and (match := re.fullmatch(r"(\d{5}|\d{9,10}|\d{12,13})([.,]\d*)?", text)):
+    if counted and (
+        match := re.fullmatch(r"(\d{5}|\d{9,10}|\d{12,13}|\d{16}|\d{19})([.,]\d*)?", text)
+    ):
         count = int(match[1])
-        days = count - 25569 if count < 1e5 else count // (86_400 if count < 1e10 else 86_400_000)
+        in_a_day = 86_400 * 1000 ** ((len(match[1]) - 8) // 3)  # seconds, milliseconds and so on
+        days = count - 25569 if count < 1e5 else count // in_a_day
         return _fields(date(1970, 1, 1) + timedelta(days), counted)
     return None
 
 
 def is_date(cell: object, counted: bool = False) -> bool:
-    return _fields(cell, counted) is not None
+    return isinstance(cell, date) or _spells_a_date(str(cell), counted)
+
+
+@lru_cache(maxsize=50_000)
+def _spells_a_date(text: str, counted: bool) -> bool:
+    return _fields(text, counted) is not None
 
 
 def parse_dates(
@@ -76,7 +85,8 @@ def parse_dates(
         except ValueError:
             how = f" in the order {order}" if "a" in fields else ""
             raise InputError(f"row {line_of[cell]}: '{cell}' is not a date{how}") from None
-    return pd.DatetimeIndex([days[cell] for cell in cells], name="date")
+    places = dict(zip(days, range(len(days)), strict=True))
+    return pd.DatetimeIndex(list(days.values()), name="date").take([places[own] for own in cells])
 
 
 def _order(parts: dict[Any, dict[str, Any]], line_of: dict[Any, int], notes: list[str]) -> str:

@@ -2,14 +2,21 @@
 
 import re
 from dataclasses import dataclass
+from itertools import filterfalse, islice
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
-from .cells import Row
 from .dates import is_date
+from .grid import Row
 from .numbers import is_missing, is_number
 
 _DATE_NAME = re.compile(r"date|datum|^data$|^day$|^month$|^period|time|fecha", re.IGNORECASE)
+# The first cell of a header row that describes the series, and does not name them.
+ABOUT = re.compile(
+    r"curr(ency)?|units?|freq(uency)?|(start|end|base)( date)?|source", re.IGNORECASE
+)
 _SUMMARY = re.compile(r"(grand )?total|sum(me)?\b|average|mean\b|highest|lowest", re.IGNORECASE)
 _UNIT = re.compile(r"[-–%$€£¥]|\(.*\)|\[.*\]|USD|EUR|GBP|CHF|JPY|pcs|units?|kg|shares|percent")
 
@@ -19,10 +26,6 @@ class Extent:
     above: list[Row]  # titles, then the header
     body: list[Row]
     date: int | None  # the column
-
-
-def cell_at(row: Row, column: int) -> Any:
-    return row.cells[column] if column < len(row.cells) else ""
 
 
 def _has_numbers(row: Row, but: int | None = None) -> bool:
@@ -38,13 +41,13 @@ def find_extent(rows: list[Row], notes: list[str]) -> Extent:
 
     def is_data(row: Row) -> bool:
         if date is not None:
-            return is_date(cell_at(row, date), counted)
-        values = [cell for cell in row.cells if not is_missing(cell)]
+            return is_date(row.at(date), counted)
+        values = list(islice(filterfalse(is_missing, row.cells), 60))
         if values and _SUMMARY.match(str(values[0])):
             return False
         return 2 * sum(map(is_number, values)) >= len(values)
 
-    data = [is_data(row) for row in rows]
+    data = list(map(is_data, rows))
     start = _start(rows, data, date)
     above = _without_units(rows[:start], date)
     body: list[Row] = []
@@ -73,8 +76,11 @@ def _without_units(above: list[Row], date: int | None) -> list[Row]:
     last = [cell for k, cell in enumerate(above[-1].cells) if k != date and cell != ""]
     named_above = len(above) > 1 and len(_filled(above[-2])) >= max(len(last), 2)
     numbers = [str(cell) for cell in last if is_number(cell)]
-    if date is not None and numbers and (named_above or not all(map(str.isdigit, numbers))):
-        stamp = cell_at(above[-1], date)
+    stamp = str(above[-1].at(date or 0))
+    if named_above and ABOUT.fullmatch(stamp):
+        return _without_units(above[:-1], date)
+    are_codes = all(map(str.isdigit, numbers)) and (not named_above or stamp.lower() == "code")
+    if date is not None and numbers and not are_codes:
         raise InputError(f"row {above[-1].line}: '{stamp}' is not a date; mend or remove the row")
     is_units = named_above and last and all(_UNIT.fullmatch(str(cell)) for cell in last)
     return above[:-1] if is_units else above
@@ -83,9 +89,10 @@ def _without_units(above: list[Row], date: int | None) -> list[Row]:
 def _date_column(rows: list[Row]) -> tuple[int | None, bool]:
     """The column of dates, and whether its header allows them to be plain counts of days."""
     start = rows[:120]
-    for column in range(min(max((len(row.cells) for row in start), default=0), 40)):
-        cells = [cell_at(row, column) for row in start]
+    for column in range(min(max((row.width for row in start), default=0), 40)):
+        cells = [row.at(column) for row in start]
         named = any(_DATE_NAME.search(str(cell)) and len(str(cell)) < 25 for cell in cells[:30])
+        named = _are_counts_of_time(cells, named, column)
         dates = [cell for cell in cells if is_date(cell, named)]
         numbers = sum(is_number(cell) and not is_date(cell, named) for cell in cells)
         # 192607 is a month only in the first column or under a date's name.
@@ -94,6 +101,20 @@ def _date_column(rows: list[Row]) -> tuple[int | None, bool]:
         if len(dates) > numbers / 2 and len(dates) >= min(2, len(start) - 1) and spelled:
             return column, named
     return None, False
+
+
+def _are_counts_of_time(cells: list[Any], named: bool, column: int) -> bool:
+    """Under a date's name, day numbers must lie close together. With no name, only Unix times do."""
+    counts = [float(own) for own in map(str, cells) if re.fullmatch(r"\d{5,19}(\.\d*)?", own)]
+    if len(counts) < 2:
+        return named
+    steps = np.diff(counts)
+    if max(counts) < 1e5:
+        return named and bool(
+            np.median(np.abs(steps)) <= 31 or (steps >= 0).all() or (steps <= 0).all()
+        )
+    in_order = len(counts) > 2 and ((steps > 0).all() or (steps < 0).all())
+    return named or bool(not column and min(counts) > 3e8 and in_order and not (steps % 60).any())
 
 
 def _start(rows: list[Row], data: list[bool], date: int | None) -> int:
@@ -122,7 +143,7 @@ def _second_table(
     if last.cells not in header and len(_filled(last)) > 1 and not _has_numbers(last):
         return True
     titled = any(skipped.cells not in header for skipped in between)
-    return titled and date is not None and cell_at(row, date) == cell_at(body[0], date)
+    return titled and date is not None and row.at(date) == body[0].at(date)
 
 
 def _pass_over(
@@ -137,7 +158,7 @@ def _pass_over(
         place = f"row {row.line}, column {row.cells.index(text) + 1}"
         raise InputError(f"{place}: '{text}' is not a number; mend the cell or empty it")
     elif date is not None and _has_numbers(row, date):
-        stamp = str(cell_at(row, date))
+        stamp = str(row.at(date))
         if not last or not stamp or stamp[0].isdigit():
             raise InputError(f"row {row.line}: '{stamp}' is not a date; mend or remove the row")
     else:

@@ -1,192 +1,256 @@
 """Tell wide, long and single-ticker tables apart, and pick out the columns that hold values."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+from typing import Any
 
 from ..errors import InputError, unknown
-from .cells import Row
-from .extent import Extent, cell_at
+from . import words
+from .extent import Extent
+from .header import Names, column_names, stacked_header, with_row_names
 from .numbers import is_missing, is_number
-from .options import Kind, ReadOptions, option
+from .options import EVERY, Kind, ReadOptions, option, same_name, some, typed
+from .words import key
 
-# The names of a value column, the most wanted first, as `_key` writes them.
-_VALUES: dict[Kind, list[set[str]]] = {
-    "prices": [
-        {"adjclose", "adjustedclose", "closeadj", "adjusted"},
-        {
-            "close",
-            "closelast",
-            "closeprice",
-            "closingprice",
-            "schlusskurs",
-            "schluss",
-            "zamkniecie",
-        },
-        {"price", "last", "lastprice", "pxlast", "zuletzt", "kurs", "value"},
-    ],
-    "returns": [{"return", "returns", "ret"}, {"value"}],
-    "features": [],
-    "demand": [{"demand"}, {"quantity", "qty", "units", "sales"}, {"value"}],
-}
-_QUOTE_FIELDS = {
-    *("open", "high", "low", "volume", "vol", "change", "dividends", "stocksplits", "capitalgains"),
-    *("bid", "ask", "erster", "eröffnung", "hoch", "tief", "volumen", "openint"),
-    *(name for names in _VALUES["prices"] for name in names),
-}
-_SERIES = {"ticker", "symbol", "name", "asset", "series", "product", "item", "sku", "id", "permno"}
-_NOT_SERIES = {"year", "quarter", "month", "week", "day", "weekday", "hour", "total", "sum"}
+_SAMPLE = 400  # rows, spread over the table, from which a column's kind is told
 
 
 @dataclass(frozen=True)
 class Layout:
-    values: dict[int, str]  # each value column's series
-    series: int | None = None  # in a long table, the column that names the series
-
-
-def _key(name: object) -> str:
-    return re.sub(r"\(.*\)|[\W_]", "", str(name).lower())
+    values: Names  # each value column's series. With none, the rows are counted
+    titles: Names  # the name of every column, in the file's words
+    series: list[int] = field(default_factory=list)  # in a long table, the columns that name them
+    calendar: list[int] = field(default_factory=list)  # with no dates, those that name the period
+    guessed: bool = False  # whether nothing but their being numbers makes them series
 
 
 def find_layout(
-    extent: Extent, stem: str, kind: Kind, options: ReadOptions, notes: list[str]
+    extent: Extent, spaced: bool, stem: str, kind: Kind, options: ReadOptions, notes: list[str]
 ) -> Layout:
-    width = max(len(row.cells) for row in extent.body)
+    width = max(row.width for row in extent.body)
     columns = [k for k in range(width) if k != extent.date]
-    if stacked := _stacked_header(extent, columns):
+    if stacked := stacked_header(extent, columns):
         fields, tickers = stacked
         wanted = _value_field(list(dict.fromkeys(fields.values())), kind, options, notes)
-        return Layout({k: tickers[k] for k in fields if fields[k] == wanted})
-
-    names = _names(extent, columns, notes)
-    start = extent.body[:500]
-    cells = {k: [c for row in start if not is_missing(c := cell_at(row, k))] for k in names}
-    text = [k for k in names if cells[k] and not any(map(is_number, cells[k]))]
-    series = _series_column(extent, names, text)
-    numeric = {k: name for k, name in names.items() if k not in text and k != series}
-    if not numeric:
-        raise InputError(f"row {extent.body[0].line}: no column holds numbers")
-    quotes = sum(_key(name) in _QUOTE_FIELDS for name in names.values())
-    _refuse_other_dates(extent, [k for k in names if _key(names[k]).startswith(("date", "datum"))])
-    listed = options.columns and set(options.columns) <= set(numeric.values())
-    if kind == "features":
-        return Layout(numeric)
-    if series is not None or options.field or (2 * quotes > len(numeric) and not listed):
-        wanted = _value_field(list(numeric.values()), kind, options, notes)
-        return Layout({k: stem for k in numeric if numeric[k] == wanted}, series)
-    if text:
-        notes.append(f"columns of text were left out: {', '.join(names[k] for k in text)}")
-    derived = [k for k in numeric if _key(numeric[k]) in _NOT_SERIES]
-    if derived and len(derived) < len(numeric) and kind == "demand" and not listed:
-        notes.append(
-            "calendar and total columns were left out: "
-            f"{', '.join(numeric.pop(k) for k in derived)}"
-        )
-    return Layout(numeric)
+        titles = {k: f"{tickers[k]} {fields[k]}" for k in fields}
+        return Layout({k: tickers[k] for k in fields if fields[k] == wanted}, titles)
+    with_row_names(extent, width)
+    titles = column_names(extent, width, spaced, notes)
+    return _Columns(extent, titles, kind, options, notes).layout(stem)
 
 
-def _refuse_other_dates(extent: Extent, columns: list[int]) -> None:
-    """Where each series has dates of its own, a row is only one day if they all agree."""
-    for row in extent.body if extent.date is not None else ():
-        for k in columns:
-            if cell_at(row, k) not in ("", cell_at(row, extent.date or 0)):
-                raise InputError(
-                    f"row {row.line}, column {k + 1}: its date differs from the row's first; "
-                    "put each series in a file of its own, and pass the folder"
-                )
+class _Columns:
+    def __init__(
+        self, extent: Extent, titles: Names, kind: Kind, options: ReadOptions, notes: list[str]
+    ) -> None:
+        self._extent, self._titles, self._kind = extent, titles, kind
+        self._options, self._notes = options, notes
+        dropped = set(map(same_name, options.exclude))
+        self.names = {k: name for k, name in titles.items() if same_name(name) not in dropped}
+        body, width = extent.body, max(titles, default=0) + 1
+        rows = [row.padded(width) for row in body[:: 1 + len(body) // _SAMPLE]]
+        self._sample = {k: [own[k] for own in rows] for k in self.names}
+        self.text = [k for k in self.names if self._is_text(k)]
 
+    def _is_text(self, column: int) -> bool:
+        def holds_text(cells: Iterable[Any]) -> bool:
+            filled = False
+            for cell in (cell for cell in cells if not is_missing(cell)):
+                if is_number(cell):
+                    return False
+                filled = True
+            return filled
 
-def _stacked_header(
-    extent: Extent, columns: list[int]
-) -> tuple[dict[int, str], dict[int, str]] | None:
-    """Each column's field and ticker, where they stand in two header rows, in either order."""
-    rows = []
-    columns = [k for k in columns if any(cell_at(r, k) != "" for r in extent.above + extent.body)]
-    for row in extent.above[-3:]:
-        cells, last = {}, ""
-        # A workbook merges equal neighbours, which leaves all but the first empty.
-        merged = _key(row.cells[0]) in ("", "price", "ticker", "attributes", "symbols")
-        for k in columns:
-            cells[k] = last = str(cell_at(row, k)) or (last if merged else "")
-        if columns and all(cells.values()):
-            rows.append(cells)
-    for fields, tickers in (rows[-2:], rows[-2:][::-1]) if len(rows) >= 2 else ():
-        known = sum(_key(field) in _QUOTE_FIELDS for field in fields.values())
-        pairs = set(zip(fields.values(), tickers.values(), strict=True))
-        titled = any(" " in ticker and len(ticker) > 15 for ticker in tickers.values())
-        if 2 * known > len(fields) and len(pairs) == len(fields) and not titled:
-            return fields, tickers
-    return None
+        return holds_text(self._sample[column]) and holds_text(self._whole(column))
 
+    def _whole(self, column: int) -> list[Any]:
+        return [row.at(column) for row in self._extent.body]
 
-def _names(extent: Extent, columns: list[int], notes: list[str]) -> dict[int, str]:
-    """The header's name of each column that is in use. It may take the first row off the body."""
-    body = extent.body
-    if not extent.above and [str(c) for c in body[0].cells if c != ""] == [
-        str(k) for k in range(len(columns) - (body[0].cells[0] == ""))
-    ]:
-        extent.above.append(body.pop(0))  # the 0, 1, 2 that pandas writes
-    used = [k for k in columns if any(cell_at(row, k) != "" for row in body)]
-    header = extent.above[-1] if extent.above else None
-    if header is None or (len(used) > 2 and not any(cell_at(header, k) != "" for k in used[1:])):
-        notes.append("has no header, so its columns are numbered")
-        return {k: str(position) for position, k in enumerate(used, start=1)}
-    shift = len(header.cells) == len(columns) and extent.date == 0 and not _is_date_name(header)
-    names = {k: str(cell_at(header, k - shift)) for k in columns}
-    for k in used:
-        counts = [str(cell_at(row, k)) for row in body[:50]]
-        is_counter = counts in ([str(first + i) for i in range(len(counts))] for first in (0, 1))
-        if (
-            k == used[0]
-            and _key(names[k]) in ("", "index", "unnamed0", "row", "day")
-            and is_counter
-        ):
-            notes.append("the column of row numbers was left out")
-            names[k] = ""
-        elif not names[k] and not any(is_number(cell_at(row, k)) for row in body):
-            notes.append(f"the unnamed text in column {k + 1} was left out")
-        elif not names[k]:
-            row = next(row for row in body if cell_at(row, k) != "")
-            raise InputError(
-                f"row {row.line}, column {k + 1}: '{cell_at(row, k)}' has no name above it; "
-                "name or remove the column, or in a CSV put quotes round numbers that hold commas"
+    def _counts(self, column: int) -> bool:
+        """Whether it holds whole numbers only."""
+        return all(re.fullmatch(r"\d*(\.0)?", str(cell)) for cell in self._sample[column])
+
+    def _find(self, name: str) -> int:
+        found = [k for k, own in self.names.items() if own == name]
+        found = found or [k for k, own in self.names.items() if key(own) == key(name)]
+        if not found:
+            raise unknown("column", name, self.names.values())
+        return found[0]
+
+    def layout(self, stem: str) -> Layout:
+        kind, options = self._kind, self._options
+        if kind == "features":
+            return self._features()
+        self._refuse_other_dates()
+        listed = set(map(same_name, options.columns or ()))
+        calendar = [
+            k
+            for k, name in self.names.items()
+            if key(name) in words.CALENDAR
+            and same_name(name) not in listed
+            and (kind == "demand" or self._counts(k))
+        ]
+        series = list(map(self._find, options.name)) or self._series_columns(calendar)
+        numeric = {k: own for k, own in self.names.items() if k not in (*self.text, *series)}
+        numeric = {k: own for k, own in numeric.items() if k not in calendar} or numeric
+        if series or options.field or (options.sum and self._has_a_value(numeric)):
+            return Layout(
+                self._value_column(numeric, stem, bool(series)), self._titles, series, calendar
             )
-    return {k: name for k, name in names.items() if name}
+        if not numeric:
+            raise InputError(f"row {self._extent.body[0].line}: no column holds numbers")
+        named = options.columns == EVERY or (
+            listed and listed <= set(map(same_name, self.names.values()))
+        )
+        if named:
+            return Layout(
+                numeric
+                | {k: self.names[k] for k in self.text if same_name(self.names[k]) in listed},
+                self._titles,
+                [],
+                calendar,
+            )
+        if kind != "demand" and self._is_one_ticker(numeric):
+            return Layout(self._value_column(numeric, stem, False), self._titles, [], calendar)
+        if kind == "demand":
+            numeric = {
+                k: own for k, own in numeric.items() if key(own) not in words.TOTALS
+            } or numeric
+        self._ask_if_one_is_the_value(numeric)
+        return Layout(numeric, self._titles, [], calendar, guessed=True)
 
+    def _features(self) -> Layout:
+        """A column of text is only kept if it is the one to predict."""
+        target = key(self._options.target or "")
+        wanted = {target} if target else set(words.TARGETS)
+        listed = set(map(key, self._options.columns or ()))
+        kept = {
+            k: name
+            for k, name in self.names.items()
+            if key(name) in wanted or (k not in self.text and (key(name) != "id" or "id" in listed))
+        }
+        return Layout(kept, self._titles)
 
-def _is_date_name(header: Row) -> bool:
-    """Whether the header has a cell for the dates, which R leaves out for row names."""
-    return _key(header.cells[0]) in ("", "date", "datum", "day", "time", "observationdate")
+    def _refuse_other_dates(self) -> None:
+        """Where each series has dates of its own, a row is only one day if they all agree."""
+        date = self._extent.date
+        for k in (k for k, own in self.names.items() if key(own).startswith(("date", "datum"))):
+            for row in self._extent.body if date is not None else ():
+                if row.at(k) not in ("", row.at(date or 0)):
+                    raise InputError(
+                        f"row {row.line}, column {k + 1}: its date differs from the row's first; "
+                        "put each series in a file of its own and pass the folder, or drop the "
+                        "column with --exclude"
+                    )
 
+    @cached_property
+    def _dates(self) -> list[Any]:
+        """Without their times of day."""
+        cells = self._whole(self._extent.date or 0)
+        days = {own: re.sub(r"[ T]+\d\d?:\d\d.*", "", str(own)) for own in set(cells)}
+        return [days[own] for own in cells]
 
-def _series_column(extent: Extent, names: dict[int, str], text: list[int]) -> int | None:
-    if extent.date is None:
-        return None
-    dates = [cell_at(row, extent.date) for row in extent.body]
-    repeats = len(set(dates)) < 0.75 * len(dates)
-    for k in names:
-        if _key(names[k]) in _SERIES and (repeats or k in text):
-            return k
-    distinct = {k: len({cell_at(row, k) for row in extent.body}) for k in text}
-    splitting = [k for k in text if distinct[k] * len(set(dates)) >= len(dates)]
-    return splitting[0] if repeats and splitting else None
+    def _series_columns(self, calendar: list[int]) -> list[int]:
+        """The one or two columns that tell a date's rows apart, or else the likeliest."""
+        if self._extent.date is None:
+            return []
+        repeats = len(set(self._dates)) < 0.75 * len(self._dates)
+        named = [k for k, own in self.names.items() if words.names_series(own)]
+        named = [k for k in named if k in self.text or (repeats and self._counts(k))]
+        named.sort(key=lambda k: [*words.SERIES, key(self.names[k])].index(key(self.names[k])))
+        if not repeats:  # one ticker may still be named on every row
+            return [k for k in named if key(self.names[k]) in words.SERIES[:-2]][:1]
+        others = [k for k in self.text if k not in (*named, *calendar) and not self._is_time(k)]
+        others = [k for k in others if not words.names_receipts(self.names[k])]
+        cells = {k: self._whole(k) for k in [*named, *others][:6]}
+        cells = {
+            k: own
+            for k, own in cells.items()
+            if len(set(own)) <= max(len(own) / 2, len(self._dates) / len(set(self._dates)))
+        }
+        for chosen in [*combinations(cells, 1), *combinations(cells, 2), *combinations(cells, 3)]:
+            pairs = set(zip(self._dates, *map(cells.get, chosen), strict=True))
+            if len(pairs) == len(self._dates) and (
+                self._has_a_value(self.names) or len(chosen) == 1
+            ):
+                return sorted(chosen)
+        varying = [k for k, own in cells.items() if len(set(own)) > 1]
+        if len(varying) > 1 and self._options.sum:
+            options = " or ".join(f"--name {typed([self.names[k]])}" for k in varying)
+            raise InputError(f"its series may be named by several columns; pass {options}")
+        return varying[:1]
+
+    def _is_time(self, column: int) -> bool:
+        return all(re.match(r"\d\d?:\d\d|$", str(cell)) for cell in self._sample[column])
+
+    def _has_a_value(self, numeric: Names) -> bool:
+        return sum(words.names_the_value(own, self._kind) for own in numeric.values()) == 1
+
+    def _is_one_ticker(self, numeric: Names) -> bool:
+        quotes = {key(own) for own in self.names.values()} & words.QUOTE_FIELDS
+        has_value = any(
+            words.names_the_value(own, k)
+            for own in numeric.values()
+            for k in ("prices", self._kind)
+        )
+        return 2 * len(quotes) > len(numeric) or (has_value and len(quotes) > 1)
+
+    def _value_column(self, numeric: Names, stem: str, is_long: bool) -> Names:
+        options, names = self._options, list(numeric.values())
+        if options.field:
+            return {self._find(options.field): stem}
+        if self._kind == "demand" and is_long:
+            labelling = words.names_receipts, words.names_series, words.tells_circumstances
+            names = [own for own in names if not any(test(own) for test in labelling)]
+            if options.sum and not names:
+                self._notes.append("each row was counted as one sale")
+                return {}
+            if not names:
+                mend = f", or for the values of a column {option('field', 'NAME')}" * bool(numeric)
+                raise InputError(
+                    f"has no column of quantities; if each row is one sale, {option('sum')}{mend}"
+                )
+        if not names:
+            raise InputError(f"row {self._extent.body[0].line}: no column holds numbers")
+        wanted = _value_field(names, self._kind, options, self._notes)
+        return {k: stem for k, own in numeric.items() if own == wanted}
+
+    def _ask_if_one_is_the_value(self, numeric: Names) -> None:
+        values = [own for own in numeric.values() if words.names_the_value(own, self._kind)]
+        others = [own for own in numeric.values() if own not in values]
+        if len(values) != 1 or not others:
+            return
+        naming = [
+            own
+            for k, own in self.names.items()
+            if words.names_series(own) and 1 < len(set(self._sample[k])) <= len(self._sample[k]) / 2
+        ]
+        long = f" If {naming[0]} names the series, pass --name {typed(naming)}." if naming else ""
+        raise InputError(
+            f"{values[0]} is named as the value, beside {some(others)}.{long} For that one series, "
+            f"{option('field', typed(values))}. If every column is a series, pass --columns '*'"
+        )
 
 
 def _value_field(names: list[str], kind: Kind, options: ReadOptions, notes: list[str]) -> str:
     if options.field:
-        matches = [name for name in names if _key(name) == _key(options.field)]
+        matches = [name for name in names if key(name) == key(options.field)]
         if not matches:
             raise unknown("field", options.field, names)
         return matches[0]
     if len(names) == 1:
         return names[0]
-    for wanted in [*_VALUES[kind], *(_VALUES["prices"] if kind == "returns" else [])]:
-        matches = [name for name in names if _key(name) in wanted]
-        if len(matches) == 1:
-            notes.append(f"the values are those of the column '{matches[0]}'")
-            return matches[0]
-        if matches:
-            break
+    choices = [[name for name in names if key(name) in own] for own in words.VALUES[kind]]
+    choices.append([name for name in names if words.names_the_value(name, kind)])
+    if kind == "returns":
+        choices += [[name for name in names if key(name) in own] for own in words.VALUES["prices"]]
+    if len(matches := next(filter(None, choices), [])) == 1:
+        notes.append(f"the values are those of the column '{matches[0]}'")
+        return matches[0]
     raise InputError(
-        f"any of {', '.join(names)} may hold the {kind}; {option('field', 'NAME')} "
-        "or, for separate series, --columns"
+        f"any of {some(names, 30)} may hold the {kind}; {option('field', 'NAME')}. If each is a "
+        "series, pass --columns '*'"
     )

@@ -1,6 +1,8 @@
 """Numbers as people write them."""
 
+import math
 import re
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -10,9 +12,14 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import InputError
+from .grid import Row
 from .options import option
 
-_MISSING = {"", ".", "-", "--", "–", "—", "null", "nan", "na", "n/a", "#n/a", "none", "<na>", "\\n"}
+_MISSING = {"", ".", "..", "-", "--", "–", "—", "null", "nan", "na", "n/a", "n.a.", "none", "<na>"}
+_MISSING |= {"\\n", "#na", "#error"}
+_VENDORS_MARKS = ("#n/a", "$$er")  # Bloomberg's and Datastream's, which go on with a reason
+_USUAL_MISSING = _MISSING | {own.upper() for own in _MISSING} | {"NaN", "#N/A", "#N/A N/A"}
+_BLOCK = 50_000  # cells that are parsed at a time
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽]|USD|EUR|GBP|CHF|JPY|CAD|AUD|CNY|SEK|NOK|DKK|PLN|INR)"
 _DECORATION = re.compile(rf"{_CURRENCY}|%|(?<=\d)[ '’](?=\d{{3}}(?!\d))|^['=]|\"")
 _PLAIN = re.compile(r"-?(?:([1-9]\d{0,2}\.\d{3}|\d+)|\d+\.\d+)")  # the group: either mark fits
@@ -26,7 +33,9 @@ _SPELLINGS = {
 
 
 def is_missing(cell: object) -> bool:
-    return isinstance(cell, str) and cell.lower() in _MISSING
+    return isinstance(cell, str) and (
+        cell.lower() in _MISSING or cell.lower().startswith(_VENDORS_MARKS)
+    )
 
 
 def _bare(text: str) -> str:
@@ -51,55 +60,103 @@ def is_number(cell: object) -> bool:
 
 @dataclass(frozen=True)
 class Cells:
-    """Value cells, row by row, with the file's row numbers and column names for messages."""
+    """The cells of some columns, with the file's row numbers and column names for messages."""
 
-    rows: list[list[Any]]
-    lines: list[int]
+    rows: list[Row]
+    columns: list[int]
     names: list[str]
+    codes: Container[object] = ()  # further marks of a missing value
+
+    def written(self, position: int) -> Any:
+        row, column = divmod(position, len(self.names))
+        return self.rows[row].at(self.columns[column])
 
     def place(self, position: int) -> str:
         row, column = divmod(position, len(self.names))
-        return f"row {self.lines[row]}, column {self.names[column]}"
+        return f"row {self.rows[row].line}, column {self.names[column]}"
+
+    def blocks(self) -> Iterator[tuple[int, list[Any]]]:
+        """Some rows' cells in one list, with the position of the first."""
+        step, width = max(_BLOCK // len(self.columns), 1), max(self.columns) + 1
+        for start in range(0, len(self.rows), step):
+            padded = (row.padded(width) for row in self.rows[start : start + step])
+            yield start * len(self.columns), [own[k] for own in padded for k in self.columns]
 
 
 def parse_numbers(
     cells: Cells, decimal: str | None, delimiter: str | None, notes: list[str]
 ) -> tuple[Array, bool]:
     """The values, NaN where missing, and whether they carry percent signs."""
-    flat = [cell for row in cells.rows for cell in row]
-    read = {k: _marks(cell) for k, cell in enumerate(flat) if not is_missing(cell)}
-    mark = decimal or _decimal_mark(cells, read, delimiter, notes)
-    values, other = np.full(len(flat), np.nan), "," if mark == "." else "."
-    for k, (text, marks) in read.items():
-        if mark in marks:
-            values[k] = float(text.replace(other, "").replace(",", ".") if text else flat[k])
-        if not np.isfinite(values[k]):
-            why = (
-                f"does not have the decimal mark '{mark}'" if marks == other else "is not a number"
-            )
-            raise InputError(f"{cells.place(k)}: '{flat[k]}' {why}; mend the cell or empty it")
-    signed = [k for k in read if isinstance(flat[k], str) and "%" in flat[k]]
-    unsigned = [k for k in sorted(read.keys() - set(signed)) if values[k]] if signed else []
-    if unsigned:
+    mark = decimal or _decimal_mark(cells, delimiter, notes)
+    values = np.empty(len(cells.rows) * len(cells.columns))
+    signed = np.zeros(len(values), dtype=bool)
+    for start, block in cells.blocks():
+        own = slice(start, start + len(block))
+        if (plain := _plain_numbers(block, mark)) is not None:
+            values[own] = plain
+            continue
+        values[own] = [_number(cell, mark, cells, k) for k, cell in enumerate(block, start)]
+        signed[own] = [isinstance(cell, str) and "%" in cell for cell in block]
+    if signed.any() and (unsigned := ~signed & (np.nan_to_num(values) != 0)).any():
         raise InputError(
-            f"{cells.place(signed[0])} has a percent sign and {cells.place(unsigned[0])} has none; "
-            "use one unit throughout"
+            f"{cells.place(int(signed.argmax()))} has a percent sign and "
+            f"{cells.place(int(unsigned.argmax()))} has none; use one unit throughout"
         )
-    return values.reshape(len(cells.rows), -1), bool(signed)
+    return values.reshape(len(cells.rows), -1), bool(signed.any())
 
 
-def _decimal_mark(
-    cells: Cells, read: dict[int, tuple[str, str]], delimiter: str | None, notes: list[str]
-) -> str:
-    votes = [marks for _, marks in read.values() if len(marks) == 1]
-    if votes:
-        return max(".,", key=votes.count)
-    for k, (text, marks) in read.items():
-        if marks and ("." in text or "," in text):
-            mend = option("decimal", "'.' or ','")
-            if delimiter == ";" or ("," in text and delimiter != ","):
-                raise InputError(f"{cells.place(k)}: '{text}' may be thousands or decimals; {mend}")
-            if delimiter != "," or "," in text:
-                notes.append(f"'{text}' was read with a decimal point; if that is wrong, {mend}")
-            break
+def _plain_numbers(block: list[Any], mark: str) -> Array | None:
+    """All at once, where no cell has more than digits, a sign, the mark and an exponent."""
+    if (kinds := set(map(type, block))) == {str}:
+        text = "\n".join(["nan" if cell in _USUAL_MISSING else cell for cell in block])
+        if re.search(rf"[^-+0-9eE\n{mark}]", text.replace("nan", "")):
+            return None
+        numbers: list[Any] = text.replace(",", ".").split("\n")
+    elif kinds <= {int, float, str} and all(cell == "" for cell in block if type(cell) is str):
+        numbers = [np.nan if cell == "" else cell for cell in block]
+    else:
+        return None
+    try:
+        values = np.array(numbers, dtype=float)
+    except (ValueError, OverflowError):
+        return None
+    return values if len(values) == len(block) and not np.isinf(values).any() else None
+
+
+def _number(cell: Any, mark: str, cells: Cells, position: int) -> float:
+    if is_missing(cell) or (isinstance(cell, str) and cell in cells.codes):
+        return math.nan
+    (text, marks), other = _marks(cell), "," if mark == "." else "."
+    if mark in marks:
+        value = float(text.replace(other, "").replace(",", ".") if text else cell)
+        if math.isfinite(value):
+            return value
+    why = f"does not have the decimal mark '{mark}'" if marks == other else "is not a number"
+    raise InputError(f"{cells.place(position)}: '{cell}' {why}; mend the cell or empty it")
+
+
+def _decimal_mark(cells: Cells, delimiter: str | None, notes: list[str]) -> str:
+    """The mark that the first telling numbers have."""
+    votes: list[str] = []
+    doubtful: tuple[int, str] | None = None
+    for start, block in cells.blocks():
+        marked = (
+            k for k, own in enumerate(block) if type(own) is str and ("." in own or "," in own)
+        )
+        for k in marked:
+            text, marks = _marks(block[k])
+            votes += [marks] * (len(marks) == 1)
+            doubtful = doubtful or ((start + k, text) if marks else None)
+            if len(votes) == 2000:
+                break
+        if votes:
+            return max(".,", key=votes.count)
+    if doubtful:
+        (position, text), mend = doubtful, option("decimal", "'.' or ','")
+        if delimiter == ";" or ("," in text and delimiter != ","):
+            raise InputError(
+                f"{cells.place(position)}: '{text}' may be thousands or decimals; {mend}"
+            )
+        if delimiter != "," or "," in text:
+            notes.append(f"'{text}' was read with a decimal point; if that is wrong, {mend}")
     return "."

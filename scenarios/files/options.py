@@ -1,24 +1,49 @@
 """What a user can state about a file, where the file does not settle it."""
 
+import shlex
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["prices", "returns", "demand", "features"]
 
+EVERY = ("*",)  # as `columns`: every column of numbers is a series
+_LISTED = 8
+
 
 @dataclass(frozen=True)
 class ReadOptions:
     columns: tuple[str, ...] | None = None  # the series to keep, in this order
+    exclude: tuple[str, ...] = ()  # columns, or series, to drop
+    name: tuple[str, ...] = ()  # in a long table, the columns that name the series
+    sum: bool = False  # add up the rows of one date and name, or count them
+    transpose: bool | None = None  # whether the series are in rows
     index: str | None = None  # the market index: a column's name, or a second file
     field: str | None = None  # the column that holds the values, such as "Adj Close"
+    target: str | None = None  # among features, the column to predict
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal[".", ","] | None = None
-    unit: Literal["percent", "fraction"] | None = None
+    unit: Literal["percent", "fraction", "log", "log-percent"] | None = None
     encoding: str | None = None
     sheet: str | None = None
-    target: str | None = None  # among features, the column to predict
 
 
-def option(name: str, values: str) -> str:
+def option(name: str, values: str = "") -> str:
     """How a message names an option."""
-    return f"pass --{name.replace('_', '-')} {values} (in a suite, the key {name})"
+    flag = f"--{name.replace('_', '-')} {values}".strip()
+    return f"pass {flag} (in a suite, the key {name})"
+
+
+def typed(names: Iterable[str]) -> str:
+    """Names as a flag takes them."""
+    return shlex.quote(",".join(names))
+
+
+def some(names: Iterable[object], most: int = _LISTED) -> str:
+    listed = list(map(str, names))
+    return ", ".join(listed[:most]) + f", and {len(listed) - most:,} more" * (len(listed) > most)
+
+
+def same_name(name: str) -> str:
+    """A spelling in which BRK.A, brk/a and BRK-A agree."""
+    return name.lower().replace(".", "-").replace("/", "-")

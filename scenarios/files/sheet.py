@@ -1,67 +1,197 @@
 """One file as a frame with a column for each series."""
 
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from ..checks import Array
 from ..errors import InputError
+from . import words
 from .cells import load
-from .dates import parse_dates
-from .extent import cell_at, find_extent
-from .layout import find_layout
-from .meaning import interpret
-from .numbers import Cells, parse_numbers
-from .options import Kind, ReadOptions
+from .extent import Extent, find_extent
+from .grid import Grid, Row
+from .layout import Layout, find_layout
+from .meaning import codes_of, interpret, without_codes
+from .numbers import Cells, is_missing, is_number, parse_numbers
+from .oddities import oddities, quotes_among
+from .options import EVERY, Kind, ReadOptions, option, same_name, some, typed
+from .periods import arranged, with_calendar_dates
+from .turned import upright
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Rows oldest first, with NaN for a missing value. Undated rows keep their numbers as index."""
+
+    frame: pd.DataFrame
+    offered: list[str]  # every column and series that an option could have named
 
 
 def read_sheet(
     source: Path | pd.DataFrame, kind: Kind, options: ReadOptions, notes: list[str]
-) -> pd.DataFrame:
-    """Rows oldest first, with NaN for a missing value. Undated rows keep their numbers as index."""
+) -> Sheet:
     grid = load(source, options, notes)
-    extent = find_extent(grid.rows, notes)
     stem = source.name.removesuffix(".gz").rsplit(".", 1)[0] if isinstance(source, Path) else kind
-    layout = find_layout(extent, stem, kind, options, notes)
-    body, names = extent.body, list(layout.values.values())
-    if not body:
-        raise InputError("holds no rows of numbers")
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"has two columns named '{twice[0]}'; rename or remove one")
+    said: list[str] = []
+    extent = None
+    with suppress(InputError):  # the rows may make sense once they are turned
+        extent = find_extent(grid.rows, said)
+    undated = extent is None or extent.date is None
+    turned = (
+        upright(grid, options, notes)
+        if options.transpose or (undated and kind != "features")
+        else None
+    )
+    if turned is None:
+        notes += said
+        return _read(grid, extent or find_extent(grid.rows, notes), stem, kind, options, notes)
+    try:
+        return _read(
+            turned, find_extent(turned.rows, notes), stem, kind, replace(options, name=()), notes
+        )
+    except InputError as error:
+        raise InputError(f"once transposed, {error}") from None
 
-    lines = [row.line for row in body]
-    titles = [str(cell_at(extent.above[-1], k)) if extent.above else "" for k in layout.values]
-    single = len(names) == 1 and names[0] == stem and titles[0]
-    rows = [[cell_at(row, k) for k in layout.values] for row in body]
-    cells = Cells(rows, lines, titles if single else names)
-    values, signs = parse_numbers(cells, options.decimal, grid.delimiter, notes)
+
+def _read(
+    grid: Grid, extent: Extent, stem: str, kind: Kind, options: ReadOptions, notes: list[str]
+) -> Sheet:
+    if extent.date is None and kind != "features":
+        extent = with_calendar_dates(extent, options, notes)
+    layout = find_layout(extent, grid.delimiter == " ", stem, kind, options, notes)
+    offered = [*layout.titles.values(), *layout.values.values()]
+    body, series = extent.body, _series_of(extent.body, layout)
+    if layout.series:
+        offered += dict.fromkeys(series)
+        wanted = set(_wanted(list(dict.fromkeys(series)), kind, options))
+        body = [row for row, name in zip(body, series, strict=True) if name in wanted]
+        series, columns = [name for name in series if name in wanted], layout.values
+    else:
+        wanted = set(_wanted(list(layout.values.values()), kind, options))
+        columns = {k: name for k, name in layout.values.items() if name in wanted}
+    if not body or (layout.values and not columns):
+        return Sheet(pd.DataFrame(index=pd.DatetimeIndex([])), offered)
     heading = " ".join(str(cell) for row in extent.above for cell in row.cells)
-    values = interpret(
+    values = np.ones((len(body), 1))
+    if columns:
+        columns, values = _values(
+            body, columns, layout, grid.delimiter, heading, kind, options, notes
+        )
+    names = list(columns.values()) or [stem]
+    if twice := [name for name, count in pd.Series(names).value_counts().items() if count > 1]:
+        raise InputError(f"has two columns named '{twice[0]}'; rename or remove one")
+    extent = replace(extent, body=body, date=None if kind == "features" else extent.date)
+    frame = arranged(values, names, series, extent, layout, kind, options, notes)
+    _say_what_was_taken(frame, layout, columns, notes)
+    return Sheet(frame, offered)
+
+
+def _series_of(body: list[Row], layout: Layout) -> list[str]:
+    """In a long table, each row's series, spelled as it first appears."""
+    parts = [[str(row.at(k)) for row in body] for k in layout.series]
+    for own in (own for own in parts if "" in own):
+        raise InputError(f"row {body[own.index('')].line} does not name its series")
+    series = list(map(" ".join, zip(*parts, strict=True)))
+    spelling = {name.upper(): name for name in reversed(dict.fromkeys(series))}
+    return [spelling[name.upper()] for name in series]
+
+
+def _wanted(names: list[str], kind: Kind, options: ReadOptions) -> list[str]:
+    """Only these are checked. The index and the target count although they are not listed."""
+    dropped = set(map(same_name, options.exclude))
+    names = [name for name in names if same_name(name) not in dropped]
+    listed = set(map(same_name, options.columns or ()))
+    if options.columns in (None, EVERY) or listed.isdisjoint(map(same_name, names)):
+        return names
+    listed |= {same_name(own) for own in (options.index, options.target) if own}
+    also = words.TARGETS if kind == "features" else words.INDEX_NAMES
+    implied = () if options.index or options.target or kind == "demand" else also
+    return [own for own in names if same_name(own) in listed or words.key(own) in implied]
+
+
+def _values(
+    body: list[Row],
+    columns: dict[int, str],
+    layout: Layout,
+    delimiter: str | None,
+    heading: str,
+    kind: Kind,
+    options: ReadOptions,
+    notes: list[str],
+) -> tuple[dict[int, str], Array]:
+    """The columns that hold any value, and their values."""
+    titles = [layout.titles[k] if len(columns) == 1 else name for k, name in columns.items()]
+    if kind == "features":
+        body = _with_classes_numbered(body, columns, notes)
+    cells = Cells(body, list(columns), titles, codes_of(titles, kind))
+    values, signs = parse_numbers(cells, options.decimal, delimiter, notes)
+    values, listed = without_codes(values, cells, kind), set(map(same_name, options.columns or ()))
+    kept = ~np.isnan(values).all(axis=0) | [same_name(own) in listed for own in columns.values()]
+    if not kept.any():
+        raise InputError("holds no numbers")
+    if not kept.all():
+        notes.append(f"columns with no values were left out: {some(np.array(titles)[~kept])}")
+        columns = {k: name for (k, name), keep in zip(columns.items(), kept, strict=True) if keep}
+        values, cells = (
+            values[:, kept],
+            replace(cells, columns=list(columns), names=list(np.array(titles)[kept])),
+        )
+    if layout.guessed and len(columns) > 1:
+        _ask_if_some_differ(cells.names, values, kind)
+    return columns, interpret(
         values, cells, kind, options, percent_signs=signs, heading=heading, notes=notes
     )
-    if extent.date is None:
-        totals = np.nansum(values[:-1], axis=0)
-        if len(values) > 3 and totals.any() and np.allclose(values[-1], totals, rtol=1e-9, atol=0):
-            notes.append(f"row {lines.pop()} is the total of those above it, and was left out")
-            values = values[:-1]
-        return pd.DataFrame(values, pd.Index(lines, name="row"), names)
 
-    stamps = [cell_at(row, extent.date) for row in body]
-    dates = parse_dates(stamps, lines, options.date_order, notes)
-    series = ["" if layout.series is None else str(cell_at(row, layout.series)) for row in body]
-    spelling = {name.upper(): name for name in reversed(series)}
-    series = [spelling[name.upper()] for name in series]
-    keys = pd.MultiIndex.from_arrays([dates, series], names=["date", None])
-    if keys.has_duplicates:
-        again = int(keys.duplicated().argmax())
-        first = list(keys).index(keys[again])
-        what = f"{dates[again]:%Y-%m-%d} {series[again]}".strip()
-        raise InputError(f"rows {lines[first]} and {lines[again]} are both for {what}; keep one")
-    if layout.series is not None:
-        if "" in series:
-            raise InputError(f"row {lines[series.index('')]} does not name its series")
-        wide = pd.Series(values[:, 0], keys).unstack().sort_index()
-        return wide[sorted(wide.columns, key=str.upper)]
-    if not dates.is_monotonic_increasing:
-        notes.append("the rows were put in date order, oldest first")
-    return pd.DataFrame(values, dates, names).sort_index()
+
+def _with_classes_numbered(body: list[Row], columns: dict[int, str], notes: list[str]) -> list[Row]:
+    for k in (k for k in columns if not any(is_number(row.at(k)) for row in body[:500])):
+        classes = sorted({str(row.at(k)) for row in body if not is_missing(row.at(k))})
+        if len(classes) == 2:
+            notes.append(
+                f"in the column {columns[k]}, {classes[0]} was read as 0 and {classes[1]} as 1"
+            )
+            numbers = {name: str(number) for number, name in enumerate(classes)}
+            body = [
+                Row(
+                    row.line, [*row.cells[:k], numbers.get(str(row.at(k)), ""), *row.cells[k + 1 :]]
+                )
+                for row in body
+            ]
+        elif classes:
+            raise InputError(
+                f"the column {columns[k]} holds {len(classes)} classes ({some(classes)}), and "
+                "needs two"
+            )
+    return body
+
+
+def _ask_if_some_differ(names: list[str], values: Array, kind: Kind) -> None:
+    every = "If every column is a series, pass --columns '*'"
+    if kind == "prices" and (quotes := quotes_among(names, values)):
+        starts = [f"{name} (from {values[0, names.index(name)]:g})" for name in quotes]
+        raise InputError(
+            f"the columns {some(starts)} look like one ticker's open, high, low and close. For its "
+            f"close, {option('field', typed(quotes[3:4]))} or the right one. {every}"
+        )
+    if odd := oddities(names, values[:5000], kind):
+        found = some(f"{name} ({why})" for name, why in odd.items())
+        raise InputError(
+            f"some columns seem not to hold {kind}: {found}. To drop them, "
+            f"{option('exclude', typed(odd))}. {every}"
+        )
+
+
+def _say_what_was_taken(
+    frame: pd.DataFrame, layout: Layout, columns: dict[int, str], notes: list[str]
+) -> None:
+    titles = layout.titles
+    said = f"took {some(frame.columns, 12)}"
+    if layout.series:
+        said += f", as named by {' and '.join(titles[k] for k in layout.series)}"
+    if len(columns) == 1 and (title := titles[next(iter(columns))]) not in frame:
+        said += f", from the column {title}"
+    left = [own for k, own in titles.items() if k not in columns and k not in layout.series]
+    notes.append(f"{said}; left out {some(left, 12)}" if left else f"{said}; left out no column")

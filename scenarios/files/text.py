@@ -19,6 +19,8 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk",
 def decode(data: bytes, notes: list[str], encoding: str | None = None) -> str:
     """The text of a file, with its line ends as \\n. A guess at its code page goes into `notes`."""
     encoding = encoding or _declared(data)
+    if not encoding:
+        _refuse_binary(data[:20_000].decode("latin-1"))
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -31,9 +33,14 @@ def decode(data: bytes, notes: list[str], encoding: str | None = None) -> str:
         notes.append(f"is not UTF-8, and was read as {encoding}; check any accents in names")
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = text.replace("\r", "\n").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("is not a text file; save it as CSV, xlsx or Parquet")
+    _refuse_binary("\0" if "\0" in text else text[:20_000])
     return text
+
+
+def _refuse_binary(start: str) -> None:
+    start = start.rstrip("\x1a\0") or start
+    if "\0" in start or len(re.findall("[\x01-\x08\x0e-\x19\x1c-\x1f]", start)) > len(start) / 50:
+        raise InputError("is a binary file, and not a table; save it as CSV, xlsx or Parquet")
 
 
 def _declared(data: bytes) -> str | None:
@@ -42,7 +49,8 @@ def _declared(data: bytes) -> str | None:
             return encoding
     start = data[:400]
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > len(start) / 4:
+        zeros, others = start[offset::2].count(0), start[1 - offset :: 2].count(0)
+        if zeros > len(start) / 4 and others < len(start) / 40:
             return encoding
     return None
 

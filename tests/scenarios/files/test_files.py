@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from drobench.scenarios import History, InputError, read_table
-from drobench.scenarios.files import cells
+from drobench.scenarios.files import grid
 from support import SHARED, needs_shared
 
 DATES = pd.DatetimeIndex(["2021-01-13", "2021-01-14", "2021-01-15"])
@@ -256,7 +256,7 @@ def test_a_likely_split_is_only_a_warning(read):
 
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(cells.MAX_BYTES + 1)
+        file.truncate(grid.MAX_BYTES + 1)
     with pytest.raises(InputError, match="100,000,001 bytes, above the limit of 100,000,000"):
         read_table(tmp_path / "huge.csv", "prices")
 

@@ -1,0 +1,97 @@
+"""What the names of columns say about their contents."""
+
+import re
+
+from .options import Kind
+
+# The names of a value column, the most wanted first, as `key` writes them.
+VALUES: dict[Kind, list[set[str]]] = {
+    "prices": [
+        {"adjclose", "adjustedclose", "closeadj", "adjusted"},
+        {
+            "close",
+            "closelast",
+            "closeprice",
+            "closingprice",
+            "schlusskurs",
+            "schluss",
+            "zamkniecie",
+        },
+        {"price", "last", "lastprice", "pxlast", "prc", "zuletzt", "kurs", "value"},
+    ],
+    "returns": [{"return", "returns", "ret"}, {"logreturn", "logreturns", "logret"}, {"value"}],
+    "demand": [{"demand"}, {"quantity", "qty", "units", "unitssold"}, {"sales"}, {"value"}],
+    "features": [],
+}
+QUOTE_FIELDS = {
+    *("open", "high", "low", "volume", "vol", "change", "dividends", "stocksplits", "capitalgains"),
+    *("bid", "ask", "erster", "eröffnung", "hoch", "tief", "volumen", "openint"),
+    *(
+        "pxopen",
+        "pxhigh",
+        "pxlow",
+        "pxvolume",
+        "pxbid",
+        "pxask",
+        "openprice",
+        "highprice",
+        "lowprice",
+    ),
+    *(name for names in VALUES["prices"] for name in names),
+}
+# The names of a column that names series, the most lasting first.
+SERIES = ("permno", "ticker", "symbol", "asset", "product", "item", "sku", "name", "series", "id")
+CALENDAR = {"year", "quarter", "month", "week", "day", "weekday", "dayofweek", "hour", "period"}
+TOTALS = {"total", "sum"}
+TARGETS = ("target", "label", "class", "y")
+INDEX_NAMES = {"sp500", "gspc", "spx", "spxindex", "spcomp"}
+
+_SOLD = {"demand", "quantity", "qty", "units", "sales", "sold", "orders"}
+_PLACES = {
+    "store",
+    "shop",
+    "dept",
+    "department",
+    "branch",
+    "warehouse",
+    "center",
+    "gvkey",
+    "permco",
+}
+_NUMBERING = {"id", "no", "nr", "nbr", "num", "number", "code"}
+_RECEIPTS = {"transaction", "receipt", "invoice", "ticket", "order", "basket", "bill"}
+_CIRCUMSTANCES = {
+    *("flag", "is", "holiday", "promo", "promotion", "weekend", "closed", "discount", "markdown"),
+    *("temperature", "temp", "rain", "precipitation", "humidity", "wind", "price", "cost", "cpi"),
+}
+
+
+def key(name: object) -> str:
+    return re.sub(r"\(.*\)|[\W_]", "", str(name).lower())
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def names_the_value(name: str, kind: Kind) -> bool:
+    if kind == "demand":
+        return key(name) == "value" or bool(
+            _SOLD & set(_words(name)) and not tells_circumstances(name)
+        )
+    return any(key(name) in own for own in VALUES[kind])
+
+
+def names_receipts(name: str) -> bool:
+    return bool(words := set(_words(name)) - _NUMBERING) and words <= _RECEIPTS
+
+
+def names_series(name: str) -> bool:
+    """As Store and item_id do. store_7 is a series itself."""
+    words = _words(name)
+    plain = key(name) in (*SERIES, *_PLACES)
+    return plain or (bool(words) and words[-1] in _NUMBERING and not names_receipts(name))
+
+
+def tells_circumstances(name: str) -> bool:
+    return bool(_CIRCUMSTANCES & set(_words(name)))
