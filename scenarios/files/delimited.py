@@ -5,11 +5,13 @@ import re
 from collections import Counter
 
 from ..errors import InputError
+from .dates import is_date
 from .grid import Grid, Row, limit
 from .numbers import is_number
 
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]{3})|% )")
 _TIME = re.compile(r"(?<=\d) \d\d?:\d\d(:\d\d)?(?= |$)")
+_LONGEST = 60  # characters of a number, and more
 _THOUSANDS = re.compile(r"\D{0,3}\d{1,3}( \d{3})*([.,]\d+)?( ?[^\d ]{1,3})?")
 
 
@@ -27,6 +29,8 @@ def from_text(text: str, notes: list[str]) -> Grid:
         lines = [_TIME.sub("", " ".join(line.split())) for line in lines]
     if '"' not in text and delimiter != " ":  # then the count is known before any cell is made
         limit(text.count(delimiter) + sum(map(bool, lines)))
+        rows = [Row.of_line(number, line, delimiter) for number, line in enumerate(lines, start=1)]
+        return Grid.of(rows, delimiter)
     reader, rows, count = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), [], 0
     try:
         for cells in reader:
@@ -53,13 +57,15 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _is_spaced(lines: list[str]) -> bool:
-    """Whether most lines are several numbers with spaces between, and not one number's thousands."""
+    """Whether spaces separate the numbers of most lines, and are no marks of thousands."""
     spaced = []
     for line in lines:
-        words = line.split()[:20]
+        words = [word[:_LONGEST] for word in line.split()[:20]]
         commas = sum("," in word for word in words)
-        numbers = sum(is_number(word) for word in words)
-        if len(words) > 1 and numbers >= max(len(words) / 2, commas) and commas != 1:
+        numbers = sum(map(is_number, words))
+        values = sum(is_number(word) or is_date(word) for word in words)
+        enough = numbers >= commas and 2 * values >= len(words) > 1
+        if enough and commas != 1:
             spaced.append(words)
     if 2 * len(spaced) <= len(lines):
         return False
@@ -67,4 +73,15 @@ def _is_spaced(lines: list[str]) -> bool:
         return True
     # 1 200 is one number, and 340 120 is two.
     alike = len({len(words) for words in spaced}) == 1 and len(spaced) >= len(lines) - 1
-    return alike and all(len(words[0]) == 3 and words[1][0].isdigit() for words in spaced)
+    if not alike or not all(words[1][0].isdigit() for words in spaced):
+        return False
+    if any(word.startswith("0") for words in spaced for word in words[1:]):
+        return False
+    if all(len(words[0]) == 3 for words in spaced):
+        return True
+    if len(lines[0].split()) == len(spaced[0]) and len({words[0] for words in spaced}) > 3:
+        raise InputError(
+            f"'{' '.join(spaced[0])}' may be one number or several. If it is one, remove the "
+            "spaces from the numbers, and otherwise separate the columns with commas"
+        )
+    return False

@@ -104,7 +104,7 @@ def _date_column(rows: list[Row]) -> tuple[int | None, bool]:
 
 
 def _are_counts_of_time(cells: list[Any], named: bool, column: int) -> bool:
-    """Under a date's name, day numbers must lie close together. With no name, only Unix times do."""
+    """Under a date's name, day numbers must lie close. With no name, only Unix times count."""
     counts = [float(own) for own in map(str, cells) if re.fullmatch(r"\d{5,19}(\.\d*)?", own)]
     if len(counts) < 2:
         return named

@@ -44,6 +44,13 @@ class Row:
         joined = _BETWEEN.join(map(str.strip, cells))
         return cls(line, joined if joined.isascii() else _BETWEEN.join(map(clean, cells)))
 
+    @classmethod
+    def of_line(cls, line: int, text: str, delimiter: str) -> "Row":
+        """From a line with no quotes."""
+        joined = text.replace(delimiter, _BETWEEN)
+        needs_cleaning = " " in joined or "\t" in joined or not joined.isascii()
+        return cls.of_text(line, text.split(delimiter)) if needs_cleaning else cls(line, joined)
+
     @property
     def cells(self) -> list[Any]:
         return self._held.split(_BETWEEN) if isinstance(self._held, str) else self._held

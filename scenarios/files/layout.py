@@ -64,7 +64,7 @@ class _Columns:
                 filled = True
             return filled
 
-        return holds_text(self._sample[column]) and holds_text(self._whole(column))
+        return holds_text(self._sample[column]) and holds_text(set(self._whole(column)))
 
     def _whole(self, column: int) -> list[Any]:
         return [row.at(column) for row in self._extent.body]

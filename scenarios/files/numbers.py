@@ -95,8 +95,12 @@ def parse_numbers(
         if (plain := _plain_numbers(block, mark)) is not None:
             values[own] = plain
             continue
-        values[own] = [_number(cell, mark, cells, k) for k, cell in enumerate(block, start)]
         signed[own] = [isinstance(cell, str) and "%" in cell for cell in block]
+        bare = [cell.removesuffix("%") or cell if type(cell) is str else cell for cell in block]
+        if (plain := _plain_numbers(bare, mark)) is not None:
+            values[own] = plain
+        else:
+            values[own] = [_number(cell, mark, cells, k) for k, cell in enumerate(block, start)]
     if signed.any() and (unsigned := ~signed & (np.nan_to_num(values) != 0)).any():
         raise InputError(
             f"{cells.place(int(signed.argmax()))} has a percent sign and "
@@ -108,10 +112,14 @@ def parse_numbers(
 def _plain_numbers(block: list[Any], mark: str) -> Array | None:
     """All at once, where no cell has more than digits, a sign, the mark and an exponent."""
     if (kinds := set(map(type, block))) == {str}:
-        text = "\n".join(["nan" if cell in _USUAL_MISSING else cell for cell in block])
-        if re.search(rf"[^-+0-9eE\n{mark}]", text.replace("nan", "")):
+        numbers: list[Any] = block
+        if not _USUAL_MISSING.isdisjoint(block):
+            numbers = ["nan" if cell in _USUAL_MISSING else cell for cell in block]
+        text = "\n".join(numbers)
+        if text.replace("nan", "").encode().translate(None, f"-+0123456789eE\n{mark}".encode()):
             return None
-        numbers: list[Any] = text.replace(",", ".").split("\n")
+        if mark == ",":
+            numbers = text.replace(",", ".").split("\n")
     elif kinds <= {int, float, str} and all(cell == "" for cell in block if type(cell) is str):
         numbers = [np.nan if cell == "" else cell for cell in block]
     else:

@@ -72,14 +72,17 @@ def arranged(
             notes.append("the rows were put in date order, oldest first")
         return frame.droplevel(1).sort_index()
     limit(periods.nunique() * len(set(series)), "cells as a table of dates and series")
-    wide = frame.iloc[:, 0].unstack(fill_value=0.0 if options.sum else None).sort_index()
+    wide = frame.iloc[:, 0].unstack().sort_index()
+    if options.sum:
+        wide = wide.fillna(0.0)
     _ask_if_renamed(wide, layout)
     return wide[sorted(wide.columns, key=str.upper)]
 
 
 def _undated(values: Array, names: list[str], lines: list[int], notes: list[str]) -> pd.DataFrame:
     totals = np.nansum(values[:-1], axis=0)
-    if len(values) > 3 and totals.any() and np.allclose(values[-1], totals, rtol=1e-9, atol=0):
+    stands_out = (np.abs(totals) > 1.5 * np.abs(np.nan_to_num(values[:-1])).max(0, initial=0)).any()
+    if len(values) > 3 and stands_out and np.allclose(values[-1], totals, rtol=1e-9, atol=0):
         notes.append(f"row {lines.pop()} is the total of those above it, and was left out")
         values = values[:-1]
     return pd.DataFrame(values, pd.Index(lines, name="row"), names)
@@ -97,7 +100,8 @@ def _periods(
         notes.append("has no dates, so each series' rows were matched by their order")
         return pd.Index(pd.Series(series).groupby(series).cumcount() + 1, name="row")
     labels = pd.Series([tuple(str(row.at(k)) for k in layout.calendar) for row in body])
-    return pd.Index(labels.factorize()[0] + 1, name="row")
+    numbers: pd.Index = pd.Index(labels.factorize()[0] + 1, name="row")
+    return numbers
 
 
 def _repeated(keys: pd.MultiIndex, lines: list[int], layout: Layout, kind: Kind) -> InputError:

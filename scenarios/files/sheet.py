@@ -39,7 +39,7 @@ def read_sheet(
     extent = None
     with suppress(InputError):  # the rows may make sense once they are turned
         extent = find_extent(grid.rows, said)
-    undated = extent is None or extent.date is None
+    undated = extent is None or extent.date is None or len(extent.body) == 1
     turned = (
         upright(grid, options, notes)
         if options.transpose or (undated and kind != "features")
@@ -128,8 +128,10 @@ def _values(
         body = _with_classes_numbered(body, columns, notes)
     cells = Cells(body, list(columns), titles, codes_of(titles, kind))
     values, signs = parse_numbers(cells, options.decimal, delimiter, notes)
-    values, listed = without_codes(values, cells, kind), set(map(same_name, options.columns or ()))
-    kept = ~np.isnan(values).all(axis=0) | [same_name(own) in listed for own in columns.values()]
+    values = without_codes(values, cells, kind)
+    listed = set(map(same_name, options.columns or ()))
+    is_listed = np.array([same_name(own) in listed for own in columns.values()])
+    kept = is_listed | ~np.isnan(values).all(axis=0)
     if not kept.any():
         raise InputError("holds no numbers")
     if not kept.all():

@@ -17,7 +17,7 @@ _LEAST = 4
 
 
 def upright(grid: Grid, options: ReadOptions, notes: list[str]) -> Grid | None:
-    """The grid with a column for each series, if they are in rows. Call it where no column has dates."""
+    """The grid with a column for each series, if its series are in rows."""
     found = next(
         filter(None, (_periods(grid.rows, k) for k in range(min(len(grid.rows) - 1, 10)))), None
     )
@@ -86,7 +86,7 @@ def _any_periods(rows: list[Row]) -> tuple[int, list[int]]:
 
 
 def _series_names(header: list[str], leads: list[list[object]], options: ReadOptions) -> list[str]:
-    """From the columns that `name` lists, or the first that tells all rows apart, or all of them."""
+    """From the columns that `name` lists, or the first that tells the rows apart, or all."""
     if not leads or not leads[0]:
         return []
     columns = list(zip(*leads, strict=True))

@@ -135,6 +135,23 @@ def test_a_datastream_request(tmp_path):
     }
 
 
+def test_spaces_between_columns_and_in_numbers(tmp_path):
+    file = tmp_path / "a.txt"
+    file.write_text(
+        "date name value\n2021-01-13 A 1\n2021-01-13 B 2\n2021-01-14 A 3\n2021-01-14 B 4"
+    )
+    assert read_table(file, "demand").values.to_dict("list") == {"A": [1, 3], "B": [2, 4]}
+    file.write_text("Daily demand\n1 200\n2 050\n3 410\n4 980\n")
+    assert read_table(file, "demand").values["Daily demand"].tolist() == [1200, 2050, 3410, 4980]
+    file.write_text("rye bun\n52 907\n37 913\n41 880\n44 902\n")
+    with pytest.raises(InputError, match="'52 907' may be one number or several"):
+        read_table(file, "demand")
+
+
+def test_a_last_row_that_is_the_sum_by_chance_is_kept():
+    assert len(read_table(pd.DataFrame({"a": [0, 2, 0, 0, 2]}), "demand").values) == 5
+
+
 def test_classes_in_words_become_numbers():
     frame = pd.DataFrame({"id": [1, 2, 3], "ill": ["yes", "no", "yes"], "age": [50, 41, 67.5]})
     table = read_table(frame, "features", target="ill")
@@ -196,66 +213,54 @@ def test_one_limit_on_cells_holds_for_every_format(suffix, tmp_path, monkeypatch
         read_table(file, "demand")
 
 
-def random_file(rng):
-    """A table, its kind, and its text in a random layout."""
-    kind, (n, d) = (
-        rng.choice(["prices", "returns", "demand"]),
-        (rng.integers(6, 40), rng.integers(1, 6)),
-    )
+def pick(rng, *choices):
+    return choices[rng.integers(len(choices))]
+
+
+def random_table(rng, kind):
+    n, d = rng.integers(6, 40), rng.integers(1, 6)
     steps = rng.normal(0, 0.02, (n, d))
     values = {
         "prices": (rng.uniform(5, 3000, d) * np.exp(steps.cumsum(axis=0))).round(2),
         "returns": steps.round(4),
         "demand": rng.poisson(rng.choice([3, 40, 900, 35_000], d), (n, d)),
     }[kind]
-    names = sorted(
-        rng.choice(
-            ["AAA", "BRK.B", "Café", "Lo 30", "MA", "T", "store_7", "x1", "ZZ"], d, replace=False
-        ),
-        key=str.upper,
-    )
-    days = pd.date_range("2019-12-13", periods=n, freq=rng.choice(["D", "W", "MS"]))
-    table = pd.DataFrame(values, days, names)
-    layout = rng.choice(["wide", "long", "rows", "undated", "calendar", "numbered"])
-    spelling = rng.choice(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d", "%d-%b-%Y", "%s"])
+    known = ["AAA", "BRK.B", "Café", "Lo 30", "MA", "store_7", "T", "x1", "ZZ"]
+    names = [known[k] for k in np.sort(rng.choice(len(known), d, replace=False))]
+    days = pd.date_range("2019-12-13", periods=n, freq=pick(rng, "D", "W", "MS"))
+    return pd.DataFrame(values, days, names)
+
+
+def in_a_random_layout(rng, table):
+    days = table.index
+    spelling = pick(rng, "%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d", "%d-%b-%Y", "epoch")
     seconds = (days - pd.Timestamp(0)) // pd.Timedelta(seconds=1)
-    frame = table.set_axis(seconds if spelling == "%s" else days.strftime(spelling)).rename_axis(
-        "Date"
-    )
+    frame = table.set_axis(seconds if spelling == "epoch" else days.strftime(spelling))
+    layout = pick(rng, "wide", "long", "rows", "undated", "calendar", "numbered")
     if layout == "long":
-        frame = (
-            frame.stack()
-            .rename_axis(["Date", rng.choice(["Ticker", "what"])])
-            .rename("Value")
-            .reset_index()
-        )
-        frame = frame.sample(frac=1, random_state=1)
-    elif layout == "rows":
-        weeks = [f"week {k + 1}" for k in range(n)]
-        frame = (
-            frame.set_axis(weeks if spelling == "%s" else frame.index)
-            .T.rename_axis("Item")
-            .reset_index()
-        )
-    else:
-        calendar = {
-            "calendar": {"year": days.year, "month": days.month, "day": days.day},
-            "numbered": {"period": range(1, n + 1)},
-        }
-        front = {"wide": {"Date": frame.index}, **calendar}.get(layout, {})
-        frame = pd.concat([pd.DataFrame(front), frame.reset_index(drop=True)], axis=1)
-    mark = rng.choice(list(",;\t| "))
-    text = frame.to_csv(
-        index=False, sep=mark, decimal="," if mark in ";\t" and rng.random() < 0.5 else "."
-    )
-    return table, kind, rng.choice(["", "# exported\n"]) + text
+        long = frame.stack().rename_axis(["Date", pick(rng, "Ticker", "what")])
+        return long.rename("Value").reset_index().sample(frac=1, random_state=1)
+    if layout == "rows":
+        weeks = [f"week {k + 1}" for k in range(len(days))]
+        frame = frame.set_axis(weeks if spelling == "epoch" else frame.index)
+        return frame.T.rename_axis("Item").reset_index()
+    front = {
+        "wide": {"Date": frame.index},
+        "calendar": {"year": days.year, "month": days.month, "day": days.day},
+        "numbered": {"period": range(1, len(days) + 1)},
+        "undated": {},
+    }[layout]
+    return pd.concat([pd.DataFrame(front), frame.reset_index(drop=True)], axis=1)
 
 
 def test_random_tables_come_back_the_same_or_are_refused(tmp_path):
     rng, file, refused = np.random.default_rng(0), tmp_path / "table.csv", 0
     for _ in range(400):
-        table, kind, text = random_file(rng)
-        file.write_text(text, encoding=rng.choice(["utf-8", "utf-8-sig", "utf-16"]))
+        kind, mark = pick(rng, "prices", "returns", "demand"), pick(rng, *",;\t| ")
+        table, decimal = random_table(rng, kind), pick(rng, ".", ",") if mark in ";\t" else "."
+        text = in_a_random_layout(rng, table).to_csv(index=False, sep=mark, decimal=decimal)
+        text = pick(rng, "", "# exported\n") + text
+        file.write_text(text, encoding=pick(rng, "utf-8", "utf-8-sig", "utf-16"))
         try:
             found = read_table(file, kind)
         except InputError:
