@@ -65,7 +65,7 @@ def _is_spaced(lines: list[str]) -> bool:
         numbers = sum(map(is_number, words))
         values = sum(is_number(word) or is_date(word) for word in words)
         enough = numbers >= commas and 2 * values >= len(words) > 1
-        if enough and commas != 1:
+        if enough and commas != 1 and not any(word.endswith(",") for word in words):
             spaced.append(words)
     if 2 * len(spaced) <= len(lines):
         return False

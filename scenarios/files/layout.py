@@ -96,10 +96,11 @@ class _Columns:
         series = list(map(self._find, options.name)) or self._series_columns(calendar)
         numeric = {k: own for k, own in self.names.items() if k not in (*self.text, *series)}
         numeric = {k: own for k, own in numeric.items() if k not in calendar} or numeric
-        if series or options.field or (options.sum and self._has_a_value(numeric)):
-            return Layout(
-                self._value_column(numeric, stem, bool(series)), self._titles, series, calendar
-            )
+        only_receipts = all(map(words.names_receipts, numeric.values()))
+        is_long = bool(series) or (options.sum and (only_receipts or self._has_a_value(numeric)))
+        if is_long or options.field:
+            values = self._value_column(numeric, stem, is_long)
+            return Layout(values, self._titles, series, calendar)
         if not numeric:
             raise InputError(f"row {self._extent.body[0].line}: no column holds numbers")
         named = options.columns == EVERY or (
@@ -245,8 +246,12 @@ def _value_field(names: list[str], kind: Kind, options: ReadOptions, notes: list
         return names[0]
     choices = [[name for name in names if key(name) in own] for own in words.VALUES[kind]]
     choices.append([name for name in names if words.names_the_value(name, kind)])
-    if kind == "returns":
-        choices += [[name for name in names if key(name) in own] for own in words.VALUES["prices"]]
+    prices = [name for name in names if words.names_the_value(name, "prices")]
+    if kind == "returns" and prices and not any(choices):
+        raise InputError(
+            f"has no column of returns. If {prices[0]} holds prices, pass --kind prices, and "
+            f"otherwise {option('field', 'NAME')}"
+        )
     if len(matches := next(filter(None, choices), [])) == 1:
         notes.append(f"the values are those of the column '{matches[0]}'")
         return matches[0]

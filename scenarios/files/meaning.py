@@ -55,6 +55,8 @@ def interpret(
         refuse(values <= 0, f"is not above zero, as a price must be; {mend}")
     else:
         known = values[~np.isnan(values)]
+        if [own.lower() for own in cells.names] == ["prc"]:
+            raise InputError("PRC holds prices, so pass --kind prices")
         in_percent = percent_signs or options.unit in ("percent", "log-percent")
         if known.size >= 4 and known.min() > 0 and np.median(known) > (20 if in_percent else 0.5):
             refuse(

@@ -141,6 +141,8 @@ def test_spaces_between_columns_and_in_numbers(tmp_path):
         "date name value\n2021-01-13 A 1\n2021-01-13 B 2\n2021-01-14 A 3\n2021-01-14 B 4"
     )
     assert read_table(file, "demand").values.to_dict("list") == {"A": [1, 3], "B": [2, 4]}
+    file.write_text("rye, bun, pie\n1, 2, 3\n4, 5, 6\n")
+    assert list(read_table(file, "demand").values) == ["rye", "bun", "pie"]
     file.write_text("Daily demand\n1 200\n2 050\n3 410\n4 980\n")
     assert read_table(file, "demand").values["Daily demand"].tolist() == [1200, 2050, 3410, 4980]
     file.write_text("rye bun\n52 907\n37 913\n41 880\n44 902\n")
@@ -150,6 +152,14 @@ def test_spaces_between_columns_and_in_numbers(tmp_path):
 
 def test_a_last_row_that_is_the_sum_by_chance_is_kept():
     assert len(read_table(pd.DataFrame({"a": [0, 2, 0, 0, 2]}), "demand").values) == 5
+
+
+def test_neither_a_receipt_nor_a_price_stands_in_for_the_value():
+    till = pd.DataFrame({"date": DAYS[[0, 0, 1]], "Receipt No": [501, 502, 503]})
+    assert advised(till, "demand")[0].values.iloc[:, 0].tolist() == [2, 1]
+    crsp = pd.read_csv(SAMPLES / "crsp-codes.csv").drop(columns="RET")
+    with pytest.raises(InputError, match="--kind prices"):
+        read_table(crsp, "returns")
 
 
 def test_classes_in_words_become_numbers():
