@@ -1,15 +1,21 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Each of these files marks an installation: what running needs, the tests' tools, the site's tools.
+RUNS := $(VENV)/.runs
 READY := $(VENV)/.ready
+WRITES := $(VENV)/.writes
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+# mypy and mkdocstrings need the five folders under one named drobench, as they are once installed.
+LINKED := $(VENV)/typed
 
 # A regular expression for the benchmarks. The default leaves out whole commands, which are slow.
 BENCH ?= ^(?!commands)
 ASV := $(BIN)/asv
 
-.PHONY: run test test-slow lint track compare site
+.PHONY: run test test-slow lint docs track compare site
 
-run: $(READY)
+run: $(RUNS)
 	$(BIN)/drobench run quick
 
 test: $(READY)
@@ -18,15 +24,15 @@ test: $(READY)
 test-slow: $(READY)
 	$(BIN)/pytest -q -n 2 -m slow
 
-# mypy needs the five folders under one named drobench, as they are once installed.
-lint: $(READY)
+lint: $(READY) $(LINKED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
-	mkdir -p $(VENV)/typed/drobench
-	for part in scenarios problems methods reports bench; do \
-		ln -sfn "$(CURDIR)/$$part" $(VENV)/typed/drobench/$$part; done
-	MYPYPATH=$(VENV)/typed $(BIN)/mypy
+	MYPYPATH=$(LINKED) $(BIN)/mypy
+
+docs: $(WRITES) $(LINKED)
+	DROBENCH_SOURCE=$(abspath $(LINKED)) $(BIN)/mkdocs build --strict
+	@echo "The manual is build/manual/index.html"
 
 track: $(READY)
 	$(ASV) machine --yes > /dev/null
@@ -41,8 +47,21 @@ site: $(READY)
 	$(ASV) publish
 	@echo "To see it: $(ASV) preview"
 
-$(READY): pyproject.toml constraints.txt
+$(RUNS): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "drobench needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev,cluster]"
+	$(INSTALL) .
 	touch $@
+
+$(READY): $(RUNS)
+	$(INSTALL) ".[dev,cluster]"
+	touch $@
+
+$(WRITES): $(RUNS)
+	$(INSTALL) ".[docs]"
+	touch $@
+
+$(LINKED): | $(RUNS)
+	mkdir -p $@/drobench
+	for part in scenarios problems methods reports bench; do \
+		ln -sfn "$(CURDIR)/$$part" $@/drobench/$$part; done

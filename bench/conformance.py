@@ -34,9 +34,14 @@ class Finding:
 
 
 def check(method: MethodSource, problems: list[Problem] | None = None) -> None:
-    """Raise AssertionError, saying what to mend, unless `method` passes every check.
+    """Run the conformance checks of `drobench check`, as a test would.
 
-    `method` is an object, a name or FILE.py:Class. `problems` default to the paper's three.
+    Args:
+        method: A method, its class, a built-in name, or "FILE.py:Class".
+        problems: The problems to try it on. The defaults are the three of Fonseca and Junca.
+
+    Raises:
+        AssertionError: If a check fails. The message says what to mend.
     """
     failures = [
         f"{f.problem}: {f.check}: {f.failure}" for f in examine(method, problems) if f.failure
@@ -54,7 +59,7 @@ def examine(name: MethodSource, problems: list[Problem] | None = None) -> list[F
         for problem in problems or [BUILT_IN["problem"][own]() for own in _PROBLEMS]:
             findings += _Trial(method, problem, importer).findings()
     return findings or [
-        Finding("supports a problem", "any", "it supports none of them: mend supports")
+        Finding("supports a problem", "any", "its supports() returns False for every problem that was tried")
     ]
 
 

@@ -53,12 +53,29 @@ def run(
     fresh: bool = False,
     n: int | Sequence[int] | None = None,
 ) -> pd.DataFrame:
-    """Compute what `out` lacks of a suite, and return the suite's results table.
+    """Run a suite, as `drobench run` does, but write no report.
 
-    `suite` is a built-in name, a TOML file, or a dict of the same keys. The other arguments are
-    the flags of `drobench run`: `add` also takes Method objects, `data` DataFrames, and
-    `data_options` the flags that say how to read it. `client` is a dask.distributed client.
-    The table's `attrs` hold `out`, by default results/SUITE, and the run's number there.
+    Results that the folder already holds are reused.
+
+    Args:
+        suite: A built-in name, a TOML file, or a dict of a suite's keys. In a dict, a method, a
+            problem or its `data` may be the object itself, and `path` may be a DataFrame.
+        out: The folder for the results. The default is results/SUITE.
+        seeds: A number of seeds, or a list of them, in place of the suite's.
+        jobs: The number of worker processes. The default is one for each core.
+        data: Files or DataFrames to use in place of the suite's data.
+        data_options: How to read them, as in `{"kind": "returns"}`.
+        only: The names or labels of the methods to keep. Those of `add` are always kept.
+        add: Further methods, as objects, built-in names or "FILE.py:Class".
+        time_limit: The most seconds that one method may spend on one sample.
+        retry: Whether to try again what failed before.
+        scheduler: The address of a Dask scheduler to run on.
+        client: A `dask.distributed.Client` to run on.
+        fresh: Whether to replace results that came from other versions of the software.
+        n: Training sample sizes, in place of the suite's.
+
+    Returns:
+        The results table. Its `attrs` hold the folder as `out`, and the number of the `run`.
     """
     if os.environ.get(IN_WORKER) or Importer.busy():
         raise InputError(
@@ -106,8 +123,8 @@ def run(
         if (others := store.count() - plan.cells) > 0:
             earlier = ", ".join(f"{k} ({s.suite})" for k, s in store.runs().items() if k != number)
             say(
-                f"{others:,} cells of other runs are kept in {folder}. `report --run N` "
-                f"shows: {earlier}."
+                f"{others:,} cells of other runs are kept in {folder}. To see one of those runs, "
+                f"give `drobench report --run` its number: {earlier}."
             )
     table.attrs |= {"out": str(folder), "run": number}
     return table

@@ -22,8 +22,11 @@ _FLOOR = 1e-6
 def tracked(repository: str | os.PathLike[str], suite: str) -> type:
     """A class of asv benchmarks for each problem, n and method of a suite, on its first seed.
 
-    `suite` is relative to the root folder, `repository`. The suite and the files that it names are
-    taken from the commit that is being measured.
+    The suite and the files that it names are taken from the commit that is being measured.
+
+    Args:
+        repository: The root folder of your repository.
+        suite: The suite's file, relative to that folder.
     """
 
     class Suite:

@@ -25,7 +25,9 @@ class UnknownName(ValueError):
     @classmethod
     def of(cls, what: str, name: object, known: Iterable[object]) -> "UnknownName":
         names = list(dict.fromkeys(map(str, known)))
-        near = get_close_matches(str(name), names, n=1, cutoff=0.5)
+        spellings = {own.lower().split("(")[0]: own for own in reversed(names)}
+        spellings |= {own.lower(): own for own in names}
+        near = [spellings[key] for key in get_close_matches(str(name).lower(), spellings, 1, 0.5)]
         mend = f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(names[:40])}"
         return cls(f"there is no {what} '{name}'; {mend}")
 

@@ -5,15 +5,16 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the mend."""
+    """The `ValueError` that all bad input raises. Its message says what to mend, and where."""
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one."""
     names = {option.lower(): option for option in known}
-    near = get_close_matches(name.lower(), names, n=1)
-    if near:
-        return InputError(f"unknown {what} '{name}'; did you mean '{names[near[0]]}'?")
+    # A label such as sbr-saa(m=5) is also near what is near its name.
+    spellings = {key.split("(")[0]: own for key, own in reversed(names.items())} | names
+    if near := get_close_matches(name.lower(), spellings, n=1):
+        return InputError(f"unknown {what} '{name}'; did you mean '{spellings[near[0]]}'?")
     choices = ", ".join(list(names.values())[:30])
     mend = f"choose from {choices}" if names else "there are none to choose from"
     return InputError(f"unknown {what} '{name}'; {mend}")

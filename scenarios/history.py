@@ -24,12 +24,22 @@ def span(period: Period) -> tuple[pd.Timestamp, pd.Timestamp]:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    returns: pd.DataFrame  # simple returns of the assets, by date
-    index: pd.Series  # and of the index
+    """A market's returns by date, for `Periods` and `RollingWindows`.
+
+    Attributes:
+        returns: The assets' simple returns, with a column for each.
+        index: The market index's returns on the same dates.
+    """
+
+    returns: pd.DataFrame
+    index: pd.Series
 
     @classmethod
     def of(cls, table: Table) -> "History":
-        """Without an index column, the equal-weighted basket stands in for one."""
+        """The history in a dated `table` of prices or returns, from `read_table`.
+
+        If the table has no market index, the equal-weighted basket stands in for one.
+        """
         if table.kind not in ("prices", "returns"):
             raise InputError(f"a portfolio needs prices or returns, not {table.kind}")
         if not table.dated:

@@ -15,26 +15,47 @@ from .checks import Array
 
 
 def stream(seed: int, name: str) -> np.random.Generator:
-    """The random stream called `name` of a seed. It depends on nothing else."""
+    """A NumPy random generator that depends on nothing but a seed and a name.
+
+    Args:
+        seed: The replication's seed.
+        name: What the numbers are for, such as "train". Different names give independent streams.
+    """
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(name.encode())))
 
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """The days that adverse scenarios are taken from."""
+    """A stress period: the past days from which `AdverseDays` takes its scenarios.
 
-    returns: Array  # (days, d)
-    index: Array  # (days,), the market index's returns
+    Args:
+        returns: The assets' returns, of shape (days, d).
+        index: The market index's returns, of shape (days,).
+    """
+
+    returns: Array
+    index: Array
 
 
 @dataclass(frozen=True)
 class Replication:
+    """What a method sees of one repetition of an experiment, beside its sample.
+
+    A run sets it for you. Use it yourself to repeat one of a run's solves by hand.
+
+    Args:
+        seed: The seed from which `Method.rng` and `KMedoids` draw.
+        stress: The stress period from which `AdverseDays` chooses.
+        fold: Whether the sample is only the part of the training rows that one fold fits on.
+    """
+
     seed: int = 0
     stress: Stress | None = None
-    fold: bool = False  # the sample is a cross-validation fold's share of the training rows
+    fold: bool = False
 
     @contextmanager
     def active(self) -> Iterator[None]:
+        """A context in which methods see this replication: `with Replication(3).active(): ...`."""
         token = _ACTIVE.set(self)
         try:
             yield

@@ -20,7 +20,10 @@ _OF_FOLDS: dict[object, "Fixed"] = {}
 
 
 class Selector(ABC):
-    """Chooses scenarios. A new selector needs `name` and `select`."""
+    """The base class of the ways to choose scenarios for `SBRSAA`.
+
+    A subclass needs a `name` and the method `select`.
+    """
 
     name: ClassVar[str]
 
@@ -41,7 +44,12 @@ class Selector(ABC):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Fixed(Selector):
-    """Given scenarios, shape (m, d), with weights that sum to one; equal ones if left out."""
+    """Given scenarios with their probabilities. Every selector returns one.
+
+    Args:
+        points: The scenarios, of shape (m, d).
+        weights: Their probabilities, which sum to one. They are equal by default.
+    """
 
     name = "fixed"
     points: Array
@@ -71,10 +79,16 @@ def _distinct(sample: Array) -> tuple[Array, NDArray[np.intp]]:
 
 @dataclass(frozen=True)
 class KMedoids(Selector):
-    """m medoids of the sample, each weighted by the share of the rows nearest to it.
+    """Scenarios that are m central rows of the sample, its medoids.
 
-    Those shares minimize the 1-Wasserstein distance to the sample. The medoids are a local optimum
-    of FasterPAM from a random start, drawn from `seed` or else from the replication's seed.
+    Each is weighted by the share of the rows nearest to it, which minimizes the 1-Wasserstein
+    distance to the sample. The medoids are a local optimum of FasterPAM from a random start.
+
+    Source: Fonseca and Junca (2025).
+
+    Args:
+        m: The number of scenarios.
+        seed: The seed of that start. It defaults to the replication's.
     """
 
     name = "k-medoids"
@@ -148,10 +162,17 @@ class KMedoids(Selector):
 
 @dataclass(frozen=True, eq=False)
 class AdverseDays(Selector):
-    """The stress period's days with an index return below `threshold`, or its worst `m` days.
+    """Scenarios from the market's bad days in a stress period, with equal weights.
 
-    The days have equal weights. In a run the problem's data gives the stress period. Elsewhere pass
-    its `returns`, shape (days, d), and its `index`, which defaults to the equal-weighted basket.
+    Give either `threshold` or `m`. In a run, the problem's data supplies the stress period.
+
+    Source: Fonseca and Junca (2025).
+
+    Args:
+        threshold: Take the days on which the index returned less than this, such as -0.02.
+        m: Take so many of the worst days instead.
+        returns: Outside a run, the assets' returns in the stress period, of shape (days, d).
+        index: The index's returns on those days. It defaults to the mean of the assets'.
     """
 
     name = "adverse-days"

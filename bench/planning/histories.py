@@ -38,7 +38,7 @@ def replications_of(
             used = f"{WAYS['splits']}, since it has no dates"
     except InputError as error:
         raise InputError(f"with {table.name}, {error}") from None
-    notes.append(f"{table.name}: is read as {table.kind}, and used as {used}")
+    notes.append(f"{table.name}: was read as {table.kind}, and is used as {used}")
     notes.extend([*table.notes, *getattr(generator, "warnings", [])])
     if way != "splits" and needs_stress and table.index is None:
         notes.append(f"{table.name}: has no index, so adverse days use the equal-weighted basket")

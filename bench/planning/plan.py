@@ -23,7 +23,7 @@ from .grids import auto_grid
 from .suite import AUTO, MAX_CELLS, MethodEntry, ProblemEntry, Suite, at, load_suite
 from .variants import MethodSource, Variant, variants
 
-_UNWANTED = "no problem wants it: each takes one file, of prices or returns, or of demand"
+_UNWANTED = "each problem takes one file of its own kind of data, and none is left for this one"
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,8 @@ def make_plan(suite: Suite, given: Overrides) -> Plan:
         with at(f"--add {extra if isinstance(extra, str) else type(extra).__name__}"):
             added += variants(MethodEntry(name=extra), plan.importer, Path())
     methods = [_methods_of(part, plan.importer) for part in parts]
-    known = [name for own in methods for v in own for name in (v.name, v.label, v.model)]
+    known = [name for own in [*methods, added] for v in own for name in (v.name, v.label, v.model)]
+    known += [extra for extra in given.add if isinstance(extra, str)]
     for name in set(given.only) - set(known):
         raise InputError(f"--only: {unknown('method of this suite', name, known)}")
     for part, own in zip(parts, methods, strict=True):

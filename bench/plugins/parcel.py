@@ -35,7 +35,7 @@ class Parcel:
         except Exception as error:  # whatever an attribute's own pickling raises
             raise InputError(
                 f"{type(value).__name__} cannot be sent to a worker ({error}): "
-                "open files, locks and solver handles inside decide, and do not keep them"
+                "do not keep an open file, a lock or a solver handle on it, but make them in decide"
             ) from None
         modules, packages = importer.active | walk.local, tuple(sorted(walk.packages))
         code = sorted((name, source.code) for name, source in (modules | walk.installed).items())

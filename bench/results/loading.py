@@ -24,7 +24,12 @@ def _chosen(store: Store, run: int | None) -> tuple[int, RunSetup]:
 
 
 def load(out: str | os.PathLike[str], run: int | None = None) -> pd.DataFrame:
-    """The results table of a folder's latest run, or of an earlier one by its number."""
+    """Read the results table of a stored run.
+
+    Args:
+        out: The folder that the run wrote.
+        run: The number of an earlier run. The default is the latest.
+    """
     with open_store(Path(out).expanduser()) as store:
         return store.table(_chosen(store, run)[1])
 

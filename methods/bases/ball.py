@@ -49,7 +49,8 @@ class BallMethod(PathMethod, ABC):
     ) -> Fixed:
         """The distribution in the ball of radius ε under which the decision x does worst.
 
-        Where no distribution attains the supremum, it comes within a relative 1e-6 of it.
+        Where no distribution attains the supremum, it comes within a relative 1e-6 of it. The
+        arguments are those of `solve`. `MRO` and the four reweighting methods have this too.
         """
         instance = Instance(problem, *weighted(problem, sample, weights))
         decision = problem.check_decision(x, instance.sample)

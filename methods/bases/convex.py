@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class ConvexMethod(PathMethod, ABC):
-    """A method stated as a cvxpy model. A new one needs `name` and `model`.
+    """The base class of methods that are one cvxpy model. A subclass needs `name` and `model`.
 
     The model is compiled once for a whole grid, and each answer is proved as `solve_cvxpy` proves
     it. A subclass may set `solver` to the name of an installed solver.
@@ -39,8 +39,13 @@ class ConvexMethod(PathMethod, ABC):
     ) -> cp.Expression | tuple[cp.Expression, list[cp.Constraint]]:
         """The objective to minimize, alone or with a list of further constraints.
 
-        `x` is already held to the feasible set, and `eps` is not negative. A model that has the
-        argument `weights=None` gets the probabilities of the rows, where they differ.
+        To accept probabilities of the rows, give it a further argument `weights=None`.
+
+        Args:
+            problem: The problem.
+            sample: The training rows, of shape (n, d).
+            x: The decision, as a cvxpy variable that is already held to the feasible set.
+            eps: ε, as a cvxpy parameter that is not negative.
         """
 
     def _stated(self, instance: Instance) -> tuple[Parametric, cp.Variable]:

@@ -24,7 +24,7 @@ def time_left() -> float:
 
 
 def time_left_for_method() -> float:
-    """Seconds until the solve should return what it has; inf where there is no limit."""
+    """The seconds until a method should return what it has, or inf if there is no limit."""
     note_limit()
     return time_left()
 

@@ -23,19 +23,39 @@ _STREAM: ContextVar[Callable[[], np.random.Generator]] = ContextVar("stream")
 
 
 class Method:
-    """From a training sample to a decision. A new method needs `name` and `decide`."""
+    """The base class of methods, which turn a training sample into a decision.
+
+    A subclass needs `name` and `decide`. Call a method through `solve` or `path`.
+
+    Attributes:
+        name: The name in suites and reports.
+        citation: Its source, which reports list.
+        takes_eps: Set it to False if the method has no ε. It then gets one row of results.
+        saa_at_zero: Set it to True to have `drobench check` test that ε = 0 gives SAA's value.
+        value_rises_with_eps: Set it to True to have it test that the objective never falls with ε.
+    """
 
     name: ClassVar[str]
-    citation: ClassVar[str] = ""  # its source, which reports list
+    citation: ClassVar[str] = ""
     takes_eps: ClassVar[bool] = True
-    # Claims, which `drobench check` tests.
     saa_at_zero: ClassVar[bool] = False
     value_rises_with_eps: ClassVar[bool] = False
 
     def decide(self, problem: Problem, sample: Array, eps: float) -> Solution | ArrayLike:
-        """A decision or a `Solution` for a read-only sample of shape (n, d).
+        """Make the decision. This is the one function that a new method must define.
 
-        It may raise `Unsupported`.
+        To accept probabilities of the rows, give it a further argument `weights=None`.
+
+        Args:
+            problem: The problem.
+            sample: The training rows, as a read-only array of shape (n, d).
+            eps: ε, the strength of the robustness, which is zero or more.
+
+        Returns:
+            The decision, or a `Solution` that also holds its objective.
+
+        Raises:
+            Unsupported: If the method cannot solve this problem.
         """
         raise NotImplementedError(f"{type(self).__name__} needs decide(self, problem, sample, eps)")
 
@@ -54,7 +74,7 @@ class Method:
         """Load what the first solve would load. A run calls it outside the clock."""
 
     def scenario_count(self, sample: Array) -> int | None:
-        """The results table's m."""
+        """The number of scenarios that the method uses, for the column `m` of the results."""
         return None
 
     def solves_whole_path(self, problem: Problem) -> bool:
@@ -93,9 +113,15 @@ class Method:
         time_limit: float | None = None,
         weights: ArrayLike | None = None,
     ) -> Solution:
-        """The solution for one ε. `sample` is an array or a DataFrame of shape (n, d).
+        """Solve for one ε.
 
-        `weights` are the probabilities of its rows, for a method whose `decide` takes them.
+        Args:
+            problem: The problem.
+            sample: The training rows, as an array or a DataFrame of shape (n, d).
+            eps: ε, the strength of the robustness.
+            time_limit: The seconds after which the solver is asked to stop. Only a run enforces a
+                limit.
+            weights: The probabilities of the rows. They are equal by default.
         """
         radius = float(as_grid([eps])[0])
         rows, shares = weighted(problem, sample, weights)
@@ -118,7 +144,10 @@ class Method:
         time_limit: float | None = None,
         weights: ArrayLike | None = None,
     ) -> list[Solution]:
-        """A solution for each ε, in the grid's order."""
+        """Solve for each ε of `grid`, and return the solutions in its order.
+
+        The other arguments are those of `solve`. Override it to share work along the grid.
+        """
         radii, solutions = as_grid(grid), []
         extra: dict[str, Any] = {} if weights is None else handed(self.solve, weights, self.label)
         with limited(time_limit):

@@ -13,11 +13,17 @@ Status = Literal["optimal", "feasible", "timeout", "infeasible", "error", "crash
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A decision `x`, or None with a `status` and `message` that say why there is none.
+    """What a method returns: a decision, or the reason why there is none.
 
-    `objective` is the method's own in-sample value at x. `optimal` means proved; `feasible` does
-    not, and `gap` is then (objective − lower bound)/|objective| where a bound is known.
-    `nodes` counts the nodes of a branch and bound.
+    Attributes:
+        x: The decision, or None.
+        objective: The method's own value of x on the training sample.
+        status: `optimal` if that is proved, and otherwise `feasible`. With no decision, it says
+            why.
+        gap: (objective − lower bound)/|objective|, where a bound is known.
+        seconds: The time that the solve took.
+        message: Why there is no decision, or no proof.
+        nodes: The number of nodes of a branch and bound.
     """
 
     x: Array | None

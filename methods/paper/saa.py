@@ -14,7 +14,14 @@ from .base import PaperMethod, Published
 
 @dataclass(frozen=True)
 class SAA(PaperMethod):
-    """min over x of the sample mean of F(x, ξ)."""
+    """Sample average approximation: minimize the mean of F(x, ξ) over the training rows.
+
+    Source: Shapiro, Dentcheva and Ruszczyński (2009).
+
+    Args:
+        solver: `auto` for drobench's own algorithms, or the name of a solver for the published
+            model.
+    """
 
     name = "saa"
     citation = "Shapiro, Dentcheva and Ruszczyński (2009), Lectures on Stochastic Programming"

@@ -31,10 +31,19 @@ _NAMES = {"quadratic": "sbr-saa", "linear": "sbr-saa-l"}
 
 @dataclass(frozen=True)
 class SBRSAA(PaperMethod):
-    """min over x of the sample mean of F(x, ξ), plus ε R(x).
+    """Scenario-based regularization: minimize the sample mean of F(x, ξ), plus ε R(x).
 
-    With scenarios ζⱼ, weights rⱼ and gⱼ = ‖∇ξ F(x, ζⱼ)‖₂, R is √(Σ rⱼ gⱼ²) for the `quadratic`
-    aggregation (SBR-SAA) and Σ rⱼ gⱼ for the `linear` one (SBR-SAA-L).
+    R measures how steeply the loss responds to ξ at a few scenarios ζⱼ with weights rⱼ. Write gⱼ
+    for ‖∇ξ F(x, ζⱼ)‖₂.
+
+    Source: Fonseca and Junca (2025).
+
+    Args:
+        scenarios: What chooses the scenarios, such as `KMedoids(15)`.
+        aggregation: "quadratic" for R = √(Σ rⱼ gⱼ²), which is SBR-SAA, or "linear" for R = Σ rⱼ gⱼ,
+            which is SBR-SAA-L.
+        solver: `auto` for drobench's own algorithms, or the name of a solver for the published
+            model.
     """
 
     citation = "Fonseca and Junca (2025), Scenario-based regularization"

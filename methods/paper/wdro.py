@@ -30,10 +30,19 @@ _CITATIONS = {
 
 @dataclass(frozen=True)
 class WDRO(PaperMethod, BallMethod):
-    """min over x of the worst E F(x, ξ) among distributions within ε of the sample.
+    """Wasserstein distributionally robust optimization.
 
-    The distance is Wasserstein's of `order` 1, 2 or inf, on the ground norm 1, 2 or inf, and the
-    distributions stay on the problem's support. With order inf, each row may move by ε.
+    It minimizes the worst E F(x, ξ) among the distributions on the problem's support that lie
+    within a Wasserstein distance ε of the sample.
+
+    Sources: Mohajerin Esfahani and Kuhn (2018); Blanchet and Murthy (2019); Bertsimas, Shtern and
+    Sturt (2022).
+
+    Args:
+        order: The order of the Wasserstein distance: 1, 2 or inf. With inf, each row may move by ε.
+        norm: The norm for the distance between two rows: 1, 2 or inf.
+        solver: `auto` for drobench's own algorithms, or the name of a solver for the published
+            model.
     """
 
     order: float = 2

@@ -17,6 +17,11 @@ class Bagging(Method):
     """The mean of SAA's decisions on bootstrap resamples, or the feasible point nearest to it.
 
     It minimizes nothing itself, so its decision is `feasible` and has no objective.
+
+    Source: Anderson and Nguyen (2020).
+
+    Args:
+        resamples: The number of resamples.
     """
 
     name = "bagging"

@@ -16,10 +16,13 @@ if TYPE_CHECKING:
 
 
 class Chi2DRO(SmoothDivergence):
-    """The worst mean under weights p with meanᵢ (n pᵢ − 1)² ≤ ε.
+    """Minimize the worst mean loss within a χ² divergence ε of the sample.
 
-    That is min over η of η + √((1 + ε) mean (F − η)₊²): the mean plus √(ε · variance) while no
-    weight is zero.
+    The rows may take any probabilities p with meanᵢ (n pᵢ − 1)² ≤ ε. That worst mean is the minimum
+    over η of η + √((1 + ε) mean (F − η)₊²), which is the mean plus √(ε · variance) while no
+    probability is zero.
+
+    Source: Duchi and Namkoong (2019).
     """
 
     name = "chi2-dro"

@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 
 
 class CVaRDRO(Reweighting):
-    """The worst mean under weights of at most (1 + ε)/n: the CVaR of the worst 1/(1 + ε) of F."""
+    """Minimize the worst mean loss when no row has a probability above (1 + ε)/n.
+
+    That is the mean of the worst share 1/(1 + ε) of the losses: a conditional value at risk.
+
+    Source: Rockafellar and Uryasev (2000).
+    """
 
     name = "cvar-dro"
     citation = "Rockafellar and Uryasev (2000), Optimization of conditional value-at-risk"

@@ -10,7 +10,12 @@ from ..interface.solution import Solution
 
 
 class EqualWeight(Method):
-    """The same weight on every asset, with τ at their value at risk in the sample."""
+    """The portfolio with the same weight on every asset.
+
+    Its threshold τ is their value at risk in the sample.
+
+    Source: DeMiguel, Garlappi and Uppal (2009).
+    """
 
     name = "equal-weight"
     citation = "DeMiguel, Garlappi and Uppal (2009), Optimal versus naive diversification"

@@ -17,6 +17,11 @@ class Fitted(Method):
     """SAA on draws from a normal with the sample's mean and Ledoit and Wolf's covariance.
 
     The draws are clipped to the support.
+
+    Source: Ledoit and Wolf (2004).
+
+    Args:
+        draws: The number of rows to draw.
     """
 
     name = "fitted"

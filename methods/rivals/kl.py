@@ -16,9 +16,12 @@ if TYPE_CHECKING:
 
 
 class KLDRO(SmoothDivergence):
-    """The worst mean under weights p with Σ pᵢ log(n pᵢ) ≤ ε.
+    """Minimize the worst mean loss within a Kullback–Leibler divergence ε of the sample.
 
-    That is min over λ ≥ 0 of λε + λ log mean exp(F/λ), and the largest loss once ε ≥ log n.
+    The rows may take any probabilities p with Σ pᵢ log(n pᵢ) ≤ ε. That worst mean is the minimum
+    over λ ≥ 0 of λε + λ log mean exp(F/λ), and the largest loss once ε ≥ log n.
+
+    Source: Hu and Hong (2013).
     """
 
     name = "kl-dro"

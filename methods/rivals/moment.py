@@ -16,9 +16,13 @@ from ..solvers.modelled import solve_cvxpy
 
 
 class MomentDRO(Method):
-    """The worst case among all distributions with the sample's mean and covariance (divisor n).
+    """Minimize the worst mean loss among the distributions with the sample's moments.
 
-    The newsvendor keeps each product's own mean and variance, which gives Scarf's order.
+    Those are its mean and its covariance, with divisor n. It takes the portfolio and the
+    newsvendor. The newsvendor keeps each product's own mean and variance, which gives Scarf's
+    order.
+
+    Source: Scarf (1958).
     """
 
     name = "moment-dro"

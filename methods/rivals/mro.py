@@ -17,9 +17,16 @@ from ..paper.wdro import WDRO
 
 @dataclass(frozen=True)
 class MRO(PathMethod):
-    """WDRO around the k-means centres of the sample, each weighted by its cluster's size.
+    """Mean robust optimization: WDRO around the k-means centres of the sample.
 
-    With as many `clusters` as distinct rows, it is WDRO itself.
+    Each centre is weighted by the size of its cluster.
+
+    Source: Wang, Becker, Van Parys and Stellato (2024).
+
+    Args:
+        clusters: The number of centres. With one for each distinct row, this is WDRO itself.
+        order: As in `WDRO`.
+        norm: As in `WDRO`.
     """
 
     name = "mro"

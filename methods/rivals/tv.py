@@ -16,10 +16,13 @@ if TYPE_CHECKING:
 
 
 class TVDRO(Reweighting):
-    """The worst mean under weights p with ½ Σ |pᵢ − 1/n| ≤ ε.
+    """Minimize the worst mean loss within a total variation ε of the sample.
 
-    The adversary moves a mass of ε from the lowest losses to the highest. That is min over η of
-    (1 − ε) η + mean (F − η)₊ + ε max F, for ε up to 1.
+    The rows may take any probabilities p with ½ Σ |pᵢ − 1/n| ≤ ε, so a mass of ε moves from the
+    lowest losses to the highest. For ε up to 1, that worst mean is the minimum over η of (1 − ε) η
+    + mean (F − η)₊ + ε max F.
+
+    Source: Jiang and Guan (2018).
     """
 
     name = "tv-dro"

@@ -25,11 +25,16 @@ if TYPE_CHECKING:
 def solve_cvxpy(
     program: cp.Problem, x: cp.Expression, solver: str = "auto", **settings: object
 ) -> Solution:
-    """Solve the cvxpy minimization `program` within the time left, for the expression `x`.
+    """Solve a cvxpy model within the time that is left, and prove the answer.
 
-    `auto` takes HiGHS, Clarabel or SCIP by the model's kind, and `settings` go to the solver.
     A continuous model is `optimal` by a bound that drobench checks itself, and a mixed-integer one
     by its solver's bound.
+
+    Args:
+        program: A cvxpy problem that minimizes.
+        x: The variable or expression that is the decision.
+        solver: A solver's name. `auto` takes HiGHS, Clarabel or SCIP by the kind of model.
+        **settings: Options for the solver.
     """
     return Solving(program, solver, settings).solve(x)
 

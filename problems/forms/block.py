@@ -14,7 +14,14 @@ KINK = 1e-13
 
 @dataclass(frozen=True, eq=False, init=False)
 class Block:
-    """maxₖ (slopeₖ · ξ[columns] + interceptₖ), from a list of (slope, intercept) pieces."""
+    """One term of a loss: the largest of several pieces, each affine in some columns of ξ.
+
+    Its value is the maximum over k of slopeₖ · ξ[columns] + interceptₖ.
+
+    Args:
+        columns: The columns of ξ that it reads. No two blocks may share one.
+        pieces: A (slope, intercept) pair for each piece. A slope has an entry for each column.
+    """
 
     columns: list[int]
     slopes: Array  # (pieces, columns)

@@ -4,7 +4,7 @@ from ...scenarios import InputError
 
 
 class Unsupported(Exception):
-    """A method has no exact model of a problem. The message says why."""
+    """What a method raises for a problem that it cannot solve. Its message says why."""
 
 
 class EmptyRegion(InputError):

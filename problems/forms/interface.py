@@ -16,15 +16,21 @@ _BATCH = 256
 
 
 class Problem(Statement):
-    """min over x in a polyhedron of E F(x, ξ), where F sums `blocks` on separate columns of ξ.
+    """The base class of problems: minimize E F(x, ξ) over the decisions x in a polyhedron.
 
-    A new problem needs `name`, `blocks` and `feasible_set`. Where the slopes and intercepts are
-    affine in x, every method of the paper solves it.
+    F is the loss, and ξ a random vector with d entries. A subclass needs `name`, `feasible_set` and
+    `blocks`. If the loss has no affine pieces, it defines `losses` and `cvxpy_loss` in place of
+    `blocks`.
+
+    Attributes:
+        name: The name in suites and reports.
+        citation: Its source, which reports list.
+        data_kind: What a file of `--data` holds for it: "demand", "returns" or "features". With
+            None, it takes no file.
     """
 
     name: ClassVar[str]
-    citation: ClassVar[str] = ""  # its source, which reports list
-    # What a user's file holds for this problem. With None, `--data` leaves the problem alone.
+    citation: ClassVar[str] = ""
     data_kind: ClassVar[Literal["demand", "returns", "features"] | None] = "demand"
 
     def generator(self) -> "Generator":
@@ -59,22 +65,32 @@ class Problem(Statement):
 
 
 class Generator:
-    """Training and test samples for each seed. A new distribution needs `name` and `draw`."""
+    """The base class of sources of data, which give a training and a test sample for each seed.
+
+    A subclass needs `name` and `draw`. With `true_mean` and `true_optimum`, reports also show
+    regret.
+
+    Attributes:
+        name: The name in suites and reports.
+        test_size: The number of rows in each test sample.
+    """
 
     name: ClassVar[str]
     sampling: ClassVar[Sampling] = "independent"
     test_size: int = 100_000
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
-        """`size` independent rows of ξ."""
+        """`size` independent rows of ξ, drawn from the NumPy generator `rng` alone."""
         raise NotImplementedError(f"{type(self).__name__} needs a draw(self, rng, size) method")
 
     def train(self, seed: int, n: int) -> Array:
         # Batches of one size make a smaller n a prefix of a larger, however `draw` uses its stream.
+        """The `n` training rows of a `seed`. A smaller n gives the first rows of a larger one."""
         rng = stream(seed, "train")
         return np.concatenate([self.draw(rng, _BATCH) for _ in range(0, n, _BATCH)])[:n]
 
     def test(self, seed: int, n: int) -> Array:
+        """The test rows of a `seed`. On real data they may depend on the training size `n`."""
         return self.draw(stream(seed, "test"), self.test_size)
 
     def stress(self, seed: int, n: int) -> Stress | None:

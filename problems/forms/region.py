@@ -21,9 +21,14 @@ _ROUNDING = 1e-13
 
 @dataclass(frozen=True, eq=False, init=False)
 class Region:
-    """{x : lower ≤ x ≤ upper, A x = a for `equal=(A, a)`, B x ≤ b for `at_most=(B, b)`}.
+    """A polyhedron: the feasible set of a decision, or the support of ξ.
 
-    `integer` lists the positions of the entries that must be whole numbers.
+    Args:
+        lower: The lower bound on each entry.
+        upper: The upper bound on each entry. One number may serve them all, in either bound.
+        equal: (A, a), for the constraints A x = a.
+        at_most: (B, b), for the constraints B x ≤ b.
+        integer: The positions of the entries that must be whole numbers.
     """
 
     lower: Array

@@ -39,17 +39,17 @@ class Statement(ABC):
 
     @abstractmethod
     def blocks(self, x: Array) -> list[Block]:
-        """F(x, ·). It is called at infeasible x too.
+        """The loss at the decision `x`, as a sum of blocks. It is called at infeasible x too.
 
         A loss that is convex in x may be stated by `losses` and `cvxpy_loss` instead.
         """
 
     @abstractmethod
     def feasible_set(self, d: int) -> Region:
-        """The decisions allowed."""
+        """The decisions that are allowed, where ξ has `d` columns."""
 
     def support(self, d: int) -> Region:
-        """A box that holds every ξ."""
+        """A box that holds every ξ of `d` columns. It is unbounded by default."""
         return Region(np.full(d, -np.inf), np.inf)
 
     def search_box(self, rows: Array) -> tuple[Array, Array]:
@@ -91,12 +91,12 @@ class Statement(ABC):
         return max(columns) + 1
 
     def loss(self, x: ArrayLike, sample: ArrayLike) -> Array:
-        """F(x, ξ) for each row of `sample`, shape (n,)."""
+        """F(x, ξ) for the decision `x` at each row of `sample`, as an array of shape (n,)."""
         rows = self.check(sample)
         return np.asarray(self.losses(self.check_decision(x, rows), rows))
 
     def losses(self, x: Array, rows: Array) -> Array:
-        """`loss` for arrays that are already checked. Override it to score faster."""
+        """`loss` for an `x` and `rows` that are already checked. Override it to score faster."""
         return np.asarray(sum(block.values(rows).max(axis=0) for block in self.blocks(x)))
 
     def losses_on(self, rows: Array) -> Callable[[Array], Array]:
@@ -107,7 +107,7 @@ class Statement(ABC):
         return lambda x: np.concatenate([self.losses(x, part) for part in parts])
 
     def subgradient(self, x: ArrayLike, sample: ArrayLike) -> Array:
-        """The subgradient in ξ of largest norm at each row, shape (n, d)."""
+        """The steepest subgradient of F in ξ, at `x` and each row of `sample`: shape (n, d)."""
         rows = self.check(sample)
         return self.subgradients(self.check_decision(x, rows), rows)
 
@@ -134,7 +134,7 @@ class Statement(ABC):
         return read_form(self.blocks, self.feasible_set(d), self.support(d))
 
     def cvxpy_loss(self, x: cp.Expression, sample: ArrayLike, unit: float = 1.0) -> cp.Expression:
-        """F(x, ξ)/unit for each row, as an expression convex in the cvxpy expression `x`.
+        """F(x, ξ)/`unit` for each row of `sample`, as a cvxpy expression that is convex in `x`.
 
         Dividing here, rather than afterwards, scales the solver's own variables too.
         """

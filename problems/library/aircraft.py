@@ -33,8 +33,12 @@ _DEMANDS = [
 class Aircraft(TwoStage):
     """Assign four types of aircraft to five routes, whose demands are ξ.
 
-    The loss is the cost of flying, plus a lost fare for each passenger who is turned away. With
-    `whole`, aircraft cannot be divided among routes.
+    The loss is the cost of flying, plus a lost fare for each passenger who is turned away.
+
+    Source: Ferguson and Dantzig (1956).
+
+    Args:
+        whole: Whether each route must get a whole number of aircraft.
     """
 
     name = "aircraft"

@@ -18,6 +18,8 @@ class CappedNewsvendor(Newsvendor):
     """F(x, ξ) = c·x − v·min(x, ξ) for two products, with costs 4 and 5 and prices 5 and 6.5.
 
     Demand lies in [0, 40]².
+
+    Source: Wang, Becker, Van Parys and Stellato (2024).
     """
 
     name = "capped-newsvendor"

@@ -22,10 +22,15 @@ _AT_KINK = np.array([0.0, 0.0, -36 * 6000])
 
 @dataclass(frozen=True)
 class Farmer(Problem):
-    """Share the `acres` among wheat, corn and beets, whose yields are ξ.
+    """Share a farm's land among wheat, corn and beets, whose yields are ξ.
 
     The farm needs 200 tons of wheat and 240 of corn, and buys or sells the difference. Beets fetch
     a lower price beyond a quota of 6,000 tons.
+
+    Source: Birge and Louveaux (2011).
+
+    Args:
+        acres: The size of the farm.
     """
 
     name = "farmer"

@@ -14,10 +14,15 @@ _SIDE, _CAPACITY, _EMERGENCY = 10.0, 20.0, 20.0
 
 
 class LotSizing(TwoStage):
-    """Stock each of the `stores` with at most 20 units, at 1 a unit, for a demand ξ in [0, 20].
+    """Stock each store with at most 20 units, at 1 a unit, for a demand ξ in [0, 20].
 
     Afterwards a unit can be shipped at the cost of its distance, or ordered in an emergency at 20.
-    `layout` seeds the stores' places, which are uniform in a 10 × 10 square.
+
+    Source: Bertsimas and de Ruiter (2016).
+
+    Args:
+        stores: The number of stores.
+        layout: The seed of the stores' places, which are uniform in a 10 × 10 square.
     """
 
     name = "lot-sizing"

@@ -22,10 +22,18 @@ _BOX_LEVELS = (0.001, 0.25, 0.5, 0.75, 0.99, 0.999)
 
 @dataclass(frozen=True)
 class Motivating(Problem):
-    """F(x, ξ) = max{ℓ(x)(|ξ| − 1), r(x)} + (ax + b)(x − β), for x in [β, β + 1].
+    """A problem in one variable on which 1-WDRO and 2-WDRO choose different optima.
 
-    The constants make both end points optimal when ξ ~ N(0, σ²). `height` is the paper's R.
-    F is not convex in x.
+    F(x, ξ) = max{ℓ(x)(|ξ| − 1), r(x)} + (ax + b)(x − β), for x in [β, β + 1]. The quadratics ℓ and
+    r, and the constants a and b, make both end points optimal when ξ ~ N(0, σ²). F is not convex in
+    x.
+
+    Source: Fonseca and Junca (2025).
+
+    Args:
+        beta: β, the lower end of the interval.
+        sigma: σ, the standard deviation for which the ends are optimal.
+        height: The paper's constant R.
     """
 
     name = "motivating"
@@ -94,7 +102,12 @@ class Motivating(Problem):
 
 @dataclass(frozen=True)
 class NormalNoise(Generator):
-    """One column, N(0, σ²)."""
+    """One normal column with mean zero, for `Motivating`.
+
+    Args:
+        sigma: Its standard deviation.
+        test_size: The number of rows in each test sample.
+    """
 
     name = "normal"
     sigma: float = 0.5

@@ -39,8 +39,17 @@ def _require(holds: NDArray[np.bool_], rule: str) -> None:
 class Newsvendor(Problem):
     """Order 0 ≤ x ≤ a of each product before its demand ξ ≥ 0 is known.
 
-    F(x, ξ) = Σₖ max{(c − g)x − (v − g)ξ, (c − v − b)x + bξ}, with cost c, price v, salvage value g,
-    shortage penalty b and capacity a. The defaults are the five products of Fonseca and Junca.
+    F(x, ξ) = Σₖ max{(c − g)x − (v − g)ξ, (c − v − b)x + bξ}. Each parameter is a list with a value
+    for each product, or one number for all.
+
+    Source: Fonseca and Junca (2025), for the defaults.
+
+    Args:
+        cost: c, the cost of a unit that is ordered.
+        price: v, the price of a unit that is sold.
+        salvage: g, the value of a unit that is left over.
+        shortage: b, the penalty for a unit of demand that is not met.
+        capacity: a, the largest order.
     """
 
     name = "newsvendor"
@@ -138,9 +147,15 @@ class Newsvendor(Problem):
 
 @dataclass(frozen=True, eq=False, init=False)
 class LognormalDemand(Generator):
-    """Lognormal demands with the given means and coefficients of variation.
+    """Lognormal demands for `Newsvendor`, tied by a Gaussian copula.
 
-    A Gaussian copula with one `correlation` for every pair ties them. The defaults are the paper's.
+    Source: Fonseca and Junca (2025), for the defaults.
+
+    Args:
+        mean: Each product's mean demand.
+        cv: Each product's coefficient of variation: its standard deviation over its mean.
+        correlation: The copula's correlation for every pair of products.
+        test_size: The number of rows in each test sample.
     """
 
     name = "lognormal"

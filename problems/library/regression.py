@@ -15,9 +15,14 @@ from ..forms.region import Region
 
 @dataclass(frozen=True)
 class Regression(Problem):
-    """x is the coefficients w and an intercept b, and ξ the features z and then the target y.
+    """Linear regression with the absolute loss |r|, for the residual r = y − w·z − b.
 
-    With r = y − w·z − b, F is |r|, or max{q r, (q − 1) r} for a `quantile` q.
+    x is the coefficients w and an intercept b, and ξ is the features z and then the target y.
+
+    Source: Koenker and Bassett (1978).
+
+    Args:
+        quantile: With a quantile q, the loss is max{q r, (q − 1) r} instead.
     """
 
     name = "regression"

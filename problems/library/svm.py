@@ -16,9 +16,15 @@ from ..forms.region import Region
 
 @dataclass(frozen=True)
 class SVM(Problem):
-    """F = max{0, 1 − y (w·z + b)} for features z and a label y of ±1. b is 0 unless `intercept`.
+    """A linear support vector machine: F = max{0, 1 − y (w·z + b)}.
 
-    A row of ξ is y·z and then y, which makes each piece affine in it.
+    The decision is w and b. For features z and a label y of ±1, a row of ξ is y·z and then y, which
+    makes each piece affine in it.
+
+    Source: Shafieezadeh-Abadeh, Kuhn and Mohajerin Esfahani (2019).
+
+    Args:
+        intercept: Whether b is free. Otherwise it is 0.
     """
 
     name = "svm"

@@ -8,7 +8,16 @@ from ..forms.interface import Generator
 
 
 class Periods(Generator):
-    """One replication: a stress period, a training period and a later test period."""
+    """One replication from a market's history: train on one period, and test on a later one.
+
+    A period is written as 2021, "2021-03" or ["2019-07-01", "2021-06-30"].
+
+    Args:
+        history: The returns.
+        train: The training period.
+        test: The test period.
+        stress: The period from which `AdverseDays` takes its scenarios.
+    """
 
     name = "periods"
     sampling = "history"

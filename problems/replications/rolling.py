@@ -18,10 +18,15 @@ _PERIODS = (*_MONTHS, "week", "day")
 
 @dataclass(frozen=True, eq=False)
 class RollingWindows(Generator):
-    """Each year, quarter, month, week or day is a test period, and a replication.
+    """Replications from a market's history, with one for each calendar period.
 
-    It trains on the n rows before it; the `stress_size` rows before those are its stress period.
-    Its seed is its start: 2008, 200810 or 20081013. A week starts on Monday.
+    Each tests on its period, and trains on the n rows before it. Its seed is its start: 2008,
+    200810 or 20081013. A week starts on Monday.
+
+    Args:
+        history: The returns.
+        every: The length of a test period: "year", "quarter", "month", "week" or "day".
+        stress_size: How many rows before the training rows make up the stress period.
     """
 
     name = "rolling"

@@ -10,9 +10,11 @@ from ..forms.interface import Generator
 
 
 class RandomSplits(Generator):
-    """Each seed shuffles the rows, tests on the last `test_size`, and trains on the first n.
+    """Replications from one table: each seed shuffles the rows, and trains on the first n.
 
-    `test_size` defaults to 30% of the rows.
+    Args:
+        rows: The rows of ξ.
+        test_size: How many of the last rows are tested on. The default is 30% of them.
     """
 
     name = "splits"

@@ -42,12 +42,25 @@ _KNOWN: dict[bytes, _Known] = {}
 
 
 class TwoStage(Problem, Solvable):
-    """F(x, ξ) = c·x + min q·y over the y with T x + W y compared to h, row by row.
+    """A two-stage linear program whose right-hand sides are random.
 
-    c is `cost`, q `recourse_cost`, T `technology`, W `recourse` and h `right`. `senses` has <, = or
-    > for each row. ξ takes the place of h in the rows that `random` lists. x lies in `feasible`,
-    and y within `bounds`. `ranges` gives a row a second limit, so far from its first. `support` is
-    a box of ξ, and `outcomes` its distribution.
+    F(x, ξ) = c·x + min q·y, over the y for which each row of T x + W y is below, at or above h.
+
+    Args:
+        cost: c, the cost of the first decision x.
+        feasible: The `Region` in which x lies.
+        recourse_cost: q, the cost of the second decision y.
+        technology: The matrix T.
+        recourse: The matrix W.
+        senses: "<", "=" or ">" for each row.
+        right: The right-hand sides h.
+        random: The rows in which ξ takes the place of h, in the order of its columns.
+        bounds: The lower and upper bounds on y.
+        ranges: For each row, the distance from h to a second limit on its other side.
+        constant: A number that is added to the loss.
+        support: A box that holds every ξ.
+        outcomes: The distribution of ξ, which `read` takes from a file.
+        names: A name for each entry of x.
     """
 
     name = "two-stage"

@@ -350,6 +350,9 @@ def claims(results: pd.DataFrame) -> pd.DataFrame:
     """Each claim's figure, interval and verdict, from the results of the suite `paper`.
 
     The verdict is the rule applied to the figure. It is `firm` if the whole interval agrees.
+
+    Args:
+        results: The results table, or a part of it.
     """
     rows, table = attempted(results), []
     for claim in _all_claims():

@@ -14,6 +14,10 @@ def wealth(results: pd.DataFrame, trading_cost: float | None = None) -> pd.DataF
 
     Turnover is the ℓ1 distance from the last period's shares, as they have drifted, to the new
     ones. The first purchase is free. A period that failed is left out.
+
+    Args:
+        results: The results table, or a part of it.
+        trading_cost: The share of each trade that is lost, in place of the suite's own.
     """
     chosen, parts = choices(results), []
     columns = [*KEYS, "seed", "period_return", "turnover", "wealth"]
@@ -34,7 +38,9 @@ def wealth(results: pd.DataFrame, trading_cost: float | None = None) -> pd.DataF
 def backtest(results: pd.DataFrame, trading_cost: float | None = None) -> pd.DataFrame:
     """The final wealth, the largest drawdown, the mean turnover, and one period's Sharpe ratio.
 
-    `trading_cost` is the share of each trade that is lost, in place of the suite's own.
+    Args:
+        results: The results table, or a part of it.
+        trading_cost: The share of each trade that is lost, in place of the suite's own.
     """
     chosen, rows = choices(results), []
     failed = chosen.groupby(KEYS)["failed"].sum()

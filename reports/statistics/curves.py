@@ -33,10 +33,13 @@ def _summary(rows: pd.DataFrame, keys: list[str], scores: list[str]) -> pd.DataF
 
 
 def over_eps(results: pd.DataFrame) -> pd.DataFrame:
-    """Means and 10–90% tubes at each ε.
+    """The mean scores at each ε, with their 10% and 90% quantiles over the seeds.
 
     `reliability` is the share of seeds whose test mean is at most the in-sample objective.
     `top_weight` is the largest weight of a decision that has a weights-only score.
+
+    Args:
+        results: The results table, or a part of it.
     """
     rows = attempted(results)
     weights = rows["decision"][rows["weights_only"].notna()]
@@ -47,9 +50,13 @@ def over_eps(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def over_n(results: pd.DataFrame) -> pd.DataFrame:
-    """The same at the chosen ε, for each n. `regret` is the true mean less the true optimum.
+    """The mean scores at the chosen ε for each n, with their 10% and 90% quantiles.
 
-    `at_edge` counts the seeds whose chosen ε is the largest of the grid.
+    `regret` is the true mean loss less the true optimum. `at_edge` counts the seeds whose chosen ε
+    is the largest of the grid.
+
+    Args:
+        results: The results table, or a part of it.
     """
     keys = ["problem", "selection", "label", "n"]
     chosen = choices(results)
@@ -72,6 +79,9 @@ def frontiers(results: pd.DataFrame) -> pd.DataFrame:
 
     `efficient` marks the points that no other of the curve dominates, a repeated one only once.
     `best` marks the one with the lowest mean.
+
+    Args:
+        results: The results table, or a part of it.
     """
     rows = attempted(results)
     grouped = rows.assign(failed=~rows["solved"]).groupby(
@@ -99,7 +109,11 @@ def frontiers(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def coverage(results: pd.DataFrame) -> pd.DataFrame:
-    """The share of each method's frontier that a rival's frontier dominates."""
+    """The share of each method's frontier that a rival's frontier dominates.
+
+    Args:
+        results: The results table, or a part of it.
+    """
     curves = results if "efficient" in results else frontiers(results)
     rows = []
     for key, group in groups(curves[curves["efficient"]], ["problem", "n"]):

@@ -16,6 +16,10 @@ def league(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
 
     Where regret is unknown, `measure` is "gain": the fall in the test mean, as a share of the size
     of the baseline's. Each problem has its first rule that chooses ε from training rows, if any.
+
+    Args:
+        results: The results table, or a part of it.
+        baseline: The label of the method to compare with.
     """
     rows = []
     for key, group in groups(paired(fairest(choices(results)), baseline), KEYS):

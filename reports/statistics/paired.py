@@ -42,14 +42,26 @@ def paired(results: pd.DataFrame, baseline: str) -> pd.DataFrame:
 
 
 def scatter(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
-    """A row for each seed and method: its ε, Δ premium, Δ mean and quadrant."""
+    """A row for each seed and method: its ε, Δ premium, Δ mean and quadrant.
+
+    Args:
+        results: The results table, or a part of it.
+        baseline: The label of the method to compare with.
+    """
     return paired(results, baseline)[
         [*KEYS, "seed", "eps", "delta_premium", "delta_mean", "quadrant"]
     ]
 
 
 def quadrants(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
-    """Counts of seeds by quadrant. `sw` is no worse on both scores and better on one."""
+    """How many seeds fall in each quadrant of Δ premium and Δ mean.
+
+    `sw` counts those on which the method is no worse on both scores, and better on one.
+
+    Args:
+        results: The results table, or a part of it.
+        baseline: The label of the method to compare with.
+    """
     rows = [
         key | {name: int((group["quadrant"] == name).sum()) for name in QUADRANTS}
         for key, group in groups(paired(results, baseline), KEYS)
@@ -62,7 +74,12 @@ def _with_interval(name: str, value: float, interval: Interval) -> dict[str, flo
 
 
 def shares(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
-    """Each quadrant's share of the seeds, failed ones included, with its Wilson interval."""
+    """Each quadrant's share of the seeds, failed ones included, with its Wilson interval.
+
+    Args:
+        results: The results table, or a part of it.
+        baseline: The label of the method to compare with.
+    """
     rows = []
     for key, group in groups(paired(results, baseline), KEYS):
         for name in QUADRANTS:
@@ -109,8 +126,12 @@ def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """How often each method dominates the baseline, and by how much.
 
     `p_holm` corrects the paired t-test on the mean for the methods of one problem, n and selection.
-    There is no test under the oracle, which would find a gain in pure noise.
-    `slope` and `intercept` fit Δ mean on Δ premium.
+    There is no test under the oracle, which would find a gain in pure noise. `slope` and
+    `intercept` fit Δ mean on Δ premium.
+
+    Args:
+        results: The results table, or a part of it.
+        baseline: The label of the method to compare with.
     """
     rows = []
     for key, group in groups(paired(results, baseline), KEYS):
@@ -140,7 +161,11 @@ def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
 
 
 def pairwise(results: pd.DataFrame) -> pd.DataFrame:
-    """For every pair of methods, the seeds on which `label` has the lower, same or higher mean."""
+    """For every pair of methods, the seeds on which `label` has the lower, same or higher mean.
+
+    Args:
+        results: The results table, or a part of it.
+    """
     rows = []
     for key, group in groups(choices(results), ["problem", "n", "selection"]):
         wide = group.pivot(

@@ -9,7 +9,11 @@ from .selection import attempted, choices, groups, metrics
 
 
 def tuning(results: pd.DataFrame) -> pd.DataFrame:
-    """How often each rule picked each value of a tuned parameter."""
+    """How often each rule picked each value of a tuned parameter.
+
+    Args:
+        results: The results table, or a part of it.
+    """
     rows, found = attempted(results), []
     chosen = choices(rows)
     for key, own in groups(chosen[chosen["tuned"] != ""], KEYS) if "tuned" in rows else ():
@@ -26,8 +30,13 @@ def tuning(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def over_sweep(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
-    """Each method's mean scores at each value of a swept parameter, and its change against the
-    baseline. `given` holds the sweep's other values.
+    """Each method's mean scores at each value of a swept parameter.
+
+    It also gives their change against the baseline. `given` holds the sweep's other values.
+
+    Args:
+        results: The results table, or a part of it.
+        baseline: The label of the method to compare with.
     """
     chosen, found = choices(results), []
     front = ["family", "parameter", "value", "given"]

@@ -16,6 +16,9 @@ def ranking(results: pd.DataFrame) -> pd.DataFrame:
     `peeks` marks a problem that only has the oracle's ε. `score` is the share of the other methods
     beaten, over the problems that are `scored`: those that every method has, without those that
     peek unless all do.
+
+    Args:
+        results: The results table, or a part of it.
     """
     chosen = fairest(choices(results))
     rows = [

@@ -97,10 +97,13 @@ def lost_folds(rows: pd.DataFrame) -> pd.Series:
 
 
 def choices(results: pd.DataFrame) -> pd.DataFrame:
-    """The row that each `selection` picks from each cell, and whether it `failed` to pick one.
+    """The row of results that each rule for ε picks, for each problem, n, seed and method.
 
-    docs/report.md gives the rules. A cell with any failed point has failed, since its best point is
-    not known. `at_edge` marks a pick at the largest ε of a grid that ends too early.
+    `failed` marks a rule that could not pick. That includes a path with any failed point, since its
+    best point is not known. `at_edge` marks a pick at the largest ε of a grid that ends too early.
+
+    Args:
+        results: The results table, or a part of it.
     """
     if "selection" in results:
         return results

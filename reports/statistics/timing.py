@@ -44,6 +44,9 @@ def times(results: pd.DataFrame) -> pd.DataFrame:
     """Seconds for a whole path, over the seeds. Cross-validation is not included.
 
     `machines` numbers the sets of hardware and versions that the times come from.
+
+    Args:
+        results: The results table, or a part of it.
     """
     rows = attempted(results)
     table = (
@@ -68,6 +71,9 @@ def speedups(results: pd.DataFrame) -> pd.DataFrame:
 
     `disagreement` is the largest relative difference in objective. Where points are `unproved` or
     `failed`, the solver stopped early, so its time is not that of a solve.
+
+    Args:
+        results: The results table, or a part of it.
     """
     rows = attempted(results)
     on = ["problem", "n", "model", "seed", "eps", *variant_keys(rows)]
@@ -104,6 +110,9 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
     """Dolan and Moré's performance profile, over the paths that several solvers had on one machine.
 
     `share` of a solver's paths were proved optimal within `ratio` times the fastest solver's time.
+
+    Args:
+        results: The results table, or a part of it.
     """
     paths, instance = (
         _paths(_beside_named_solvers(attempted(results))),
@@ -130,7 +139,11 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def failures(results: pd.DataFrame) -> pd.DataFrame:
-    """Rows without a decision or without cross-validation, by status, each with a message."""
+    """Rows without a decision or without cross-validation, by status, each with a message.
+
+    Args:
+        results: The results table, or a part of it.
+    """
     refuse_repeats(results)
     results = plain(results[lost_folds(results) | ~results["status"].isin(SOLVED)])
     status = results["status"].mask(lost_folds(results), "no cv")

@@ -17,6 +17,10 @@ def verdict(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     `better` and `worse` need a corrected p below 0.05. `perhaps better` and `perhaps worse` only
     have a 95% interval that leaves out zero. The others are `unclear`, `same`, `failed`,
     `baseline`, and `untested` under the oracle.
+
+    Args:
+        results: The results table, or a part of it.
+        baseline: The label of the method to compare with.
     """
     chosen = choices(results)
     return verdict_of(chosen, dominance(chosen, baseline), quadrants(chosen, baseline), baseline)

@@ -23,11 +23,20 @@ _SPLIT_RATIO = 1.8
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Complete rows, oldest first. Prices are still prices, and returns are fractions."""
+    """A table as `read_table` returns it, with complete rows and the oldest first.
 
-    values: pd.DataFrame  # a DatetimeIndex where the data has dates
+    Attributes:
+        values: A column for each series. Prices are still prices, and returns are fractions. Its
+            index holds the dates, if there are any.
+        kind: What it holds: `prices`, `returns`, `demand` or `features`.
+        index: The name of the column that is the market index, if there is one.
+        name: The file's name.
+        notes: A sentence for each thing that was assumed or left out.
+    """
+
+    values: pd.DataFrame
     kind: Kind
-    index: str | None  # the column that is the market index
+    index: str | None
     name: str
     notes: tuple[str, ...]
 

@@ -11,10 +11,16 @@ from ...forms.interface import Generator
 
 @dataclass(frozen=True)
 class FactorMarket(Generator):
-    """Daily returns βᵢ·index + sector + noise, with a crisis on a share `crisis` of the days.
+    """Daily returns of βᵢ·index + sector + noise, with calm days and days of crisis.
 
     A calm day's index is N(0.07%, 0.8%) and a crisis day's N(−0.6%, 3%). In a crisis the betas move
-    halfway to one, and the other terms double. The stress period has five times the odds of crisis.
+    halfway to one, and the other terms double. The figures are illustrative, not fitted.
+
+    Args:
+        assets: The number of assets.
+        crisis: The share of the days that are in a crisis.
+        stress_size: The days of the stress period, which has five times the odds of a crisis.
+        test_size: The number of rows in each test sample.
     """
 
     name = "factor-market"

@@ -17,9 +17,16 @@ from .factor_market import FactorMarket
 
 @dataclass(frozen=True)
 class MeanCVaR(Problem):
-    """Long-only weights w that minimize the mean loss plus ρ times its CVaR at tail share α.
+    """A long-only portfolio that minimizes its mean loss plus ρ times its tail loss.
 
-    F(x, ξ) = −w·ξ + ρ(τ + (−w·ξ − τ)₊/α) for returns ξ, where x is w followed by τ.
+    F(x, ξ) = −w·ξ + ρ(τ + (−w·ξ − τ)₊/α) for returns ξ, where x is the weights w followed by a
+    threshold τ. At the best τ, the bracket's mean is the conditional value at risk.
+
+    Source: Rockafellar and Uryasev (2000).
+
+    Args:
+        alpha: α, the share of the worst days that make up the tail.
+        rho: ρ, the weight of the tail.
     """
 
     name = "portfolio"

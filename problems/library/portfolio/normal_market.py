@@ -13,10 +13,16 @@ from .mean_cvar import MeanCVaR
 
 @dataclass(frozen=True)
 class NormalMarket(Generator):
-    """The test market of Mohajerin Esfahani and Kuhn (2018).
+    """The standard test market for `MeanCVaR`, with normal returns.
 
     Asset i = 1, 2, … returns a shared N(0, 2%) plus its own N(3%·i, 2.5%·i), where the second
     figures are standard deviations.
+
+    Source: Mohajerin Esfahani and Kuhn (2018).
+
+    Args:
+        assets: The number of assets.
+        test_size: The number of rows in each test sample.
     """
 
     name = "esfahani-kuhn"

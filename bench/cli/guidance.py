@@ -1,0 +1,62 @@
+"""The commands that help a user to begin."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ..progress import say
+
+Template = StrEnum("Template", ["method", "suite", "tracking"])
+
+_MANUAL = Path(__file__).parents[2] / "docs"
+
+
+def list_names() -> None:
+    """List the suites, problems, methods and installed solvers."""
+    from .listing import listing
+
+    print("\n".join(listing()))
+
+
+def new(
+    what: Annotated[Template, Argument(help="What to write.")],
+    path: Annotated[Path, Argument(help="The new file, or for tracking your repository.")],
+) -> None:
+    """Write a method or a suite to start from.
+
+    With `tracking`, write the files with which asv times your methods at each commit.
+    """
+    from .starters import write_starter
+    from .tracking_files import write_tracking
+
+    say(write_tracking(path) if what == "tracking" else write_starter(what, path))
+
+
+def _pages() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(_MANUAL.glob("*.md"))}
+
+
+def manual(
+    page: Annotated[
+        str | None,
+        Argument(
+            metavar="[PAGE]",
+            help="Which page. Leave it out to list the pages.",
+            autocompletion=lambda: list(_pages()),
+        ),
+    ] = None,
+) -> None:
+    """Print a page of the manual, such as the tutorial."""
+    texts = {name: file.read_text(encoding="utf-8") for name, file in _pages().items()}
+    if page is None:
+        for name, text in texts.items():
+            print(f"{name:<14} {text.splitlines()[0].removeprefix('# ')}")
+        return
+    name = Path(page).stem  # as a link names it, too
+    if name not in texts:
+        from ...scenarios.errors import unknown
+
+        raise unknown("page", page, texts)
+    print(texts[name], end="")

@@ -1,0 +1,109 @@
+"""The commands that show stored results."""
+
+import gc
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ..progress import say
+from .flags import Baseline, Folder, Only, Problems, Rules, RunNumber, Sizes
+
+if TYPE_CHECKING:
+    from ...reports import Report
+
+Format = StrEnum("Format", ["text", "summary", "markdown", "latex", "json", "html"])
+TableFormat = StrEnum("TableFormat", ["text", "markdown", "latex"])
+Name = Annotated[
+    str | None, Argument(metavar="[NAME]", help="Which one. Leave it out to list the names.")
+]
+
+
+def _part(folder: Path, run: int | None, baseline: str | None, *filters: Any) -> "Report":
+    from ..results.loading import report_of
+
+    gc.freeze()  # the libraries just imported hold no garbage
+    return report_of(folder, run, baseline).select(*(own or () for own in filters))
+
+
+def report(
+    folder: Folder,
+    baseline: Baseline = None,
+    format: Annotated[
+        Format, Option(help="With html, DIR/report.html is written anew.")
+    ] = Format.text,
+    run: RunNumber = None,
+    only: Only = None,
+    problem: Problems = None,
+    n: Sizes = None,
+    selection: Rules = None,
+) -> None:
+    """Print the whole report of a run, or a part of it."""
+    from ..plugins.versions import cores
+
+    part = _part(folder, run, baseline, only, problem, n, selection)
+    print(part.write(folder, jobs=cores()) if format == "html" else part.render(format))
+
+
+def figure(
+    folder: Folder,
+    name: Name = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A PDF, PNG, SVG or EPS file. The default is NAME.pdf."),
+    ] = None,
+    width: Annotated[
+        float, Option(metavar="INCHES", min=2, max=40, help="The width of the figure on the page.")
+    ] = 3.3,
+    baseline: Baseline = None,
+    run: RunNumber = None,
+    only: Only = None,
+    problem: Problems = None,
+    n: Sizes = None,
+    selection: Rules = None,
+) -> None:
+    """Save one figure for a paper, and print its LaTeX."""
+    from ...scenarios import InputError
+
+    part = _part(folder, run, baseline, only, problem, n, selection)
+    if name is None:
+        print("\n".join(part.figure_names()))
+        return
+    drawn, out = part.figure(name, width), out or Path(f"{name}.pdf")
+    if out.suffix.lower() not in (".pdf", ".png", ".svg", ".eps"):
+        raise InputError(f"--out {out}: the name must end in .pdf, .png, .svg or .eps")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        drawn.savefig(out, dpi=300)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written ({error.strerror})") from None
+    print(part.figure_latex(name, out, width))
+    say(f"Wrote {out}.")
+
+
+def table(
+    folder: Folder,
+    name: Name = None,
+    format: Annotated[
+        TableFormat, Option(help="With latex, it fits one column of a paper.")
+    ] = TableFormat.text,
+    baseline: Baseline = None,
+    run: RunNumber = None,
+    only: Only = None,
+    problem: Problems = None,
+    n: Sizes = None,
+    selection: Rules = None,
+) -> None:
+    """Print one table of the report."""
+    part = _part(folder, run, baseline, only, problem, n, selection)
+    print("\n".join(part.table_names()) if name is None else part.table(name, format))
+
+
+def export(folder: Folder, run: RunNumber = None) -> None:
+    """Print every result as a row of CSV."""
+    from ...reports.formats.data import to_csv
+    from ..results.loading import load
+
+    sys.stdout.write(to_csv(load(folder, run)))

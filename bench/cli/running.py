@@ -1,0 +1,184 @@
+"""The commands that compute results, join them, and try a method or a file beforehand."""
+
+import gc
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from ..progress import say
+from . import flags
+
+_SUITES = Path(__file__).parents[1] / "suites"
+
+
+def _suite_names(incomplete: str) -> list[str]:
+    """For the shell's completion: the built-in suites, and the suite files here."""
+    built_in = [file.stem for file in _SUITES.glob("*.toml")]
+    own = [str(file) for file in Path(f"{incomplete}_").parent.glob("*.toml")]
+    return sorted(name for name in [*built_in, *own] if name.startswith(incomplete))
+
+
+def run(
+    context: typer.Context,
+    suite: Annotated[
+        str,
+        Argument(help="The name of a built-in suite, or a TOML file.", autocompletion=_suite_names),
+    ] = "quick",
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="The folder for the results. The default is results/SUITE."),
+    ] = None,
+    seeds: Annotated[
+        int | None, Option(metavar="N", help="Repeat the experiment on this many random samples.")
+    ] = None,
+    n: Annotated[
+        list[int] | None, Option("--n", metavar="N...", help="Use these training sample sizes.")
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        Option(metavar="N", help="Use this many processes. The default is one for each core."),
+    ] = None,
+    data: Annotated[
+        list[Path] | None,
+        Option(metavar="PATH", help="Use this file in place of the suite's data."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        Option(metavar="METHOD...", help="Run only these methods, and those of --add."),
+    ] = None,
+    add: Annotated[
+        list[str] | None,
+        Option(metavar="NAME|FILE.py:Class", help="Add a built-in method or one of your own."),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="The longest that one method may spend on one sample."),
+    ] = None,
+    retry: Annotated[bool, Option("--retry", help="Try again what failed before.")] = False,
+    fresh: Annotated[
+        bool,
+        Option("--fresh", help="Replace results that came from other versions of the software."),
+    ] = False,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None,
+    kind: Annotated[flags.Kind | None, Option(help="What the file of --data holds.")] = None,
+    columns: flags.Columns = None,
+    exclude: flags.Exclude = None,
+    name: flags.Naming = None,
+    sum: flags.Sum = None,
+    transpose: flags.Transpose = None,
+    index: flags.Index = None,
+    field: flags.Field = None,
+    date_order: flags.DateOrder = None,
+    decimal: flags.Decimal = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+    sheet: flags.Sheet = None,
+    target: flags.Target = None,
+) -> None:
+    """Run a suite of experiments and report on it.
+
+    Results that the folder already holds are reused. The flags from --kind on say how to read the
+    file of --data.
+    """
+    from .. import runner
+    from ..plugins.versions import cores
+    from ..results.loading import report_of
+    from ..workers.job import FAILED
+
+    gc.freeze()  # the libraries just imported hold no garbage
+    table = runner.run(
+        suite,
+        out,
+        seeds=seeds,
+        n=n or None,
+        jobs=jobs,
+        data=data,
+        data_options=flags.reading_options(context),
+        only=only or (),
+        add=add,
+        time_limit=time_limit,
+        retry=retry,
+        fresh=fresh,
+        scheduler=scheduler,
+    )
+    folder = Path(table.attrs["out"])
+    summary = report_of(folder, table.attrs["run"], table=table)
+    print(summary.render("summary"), flush=True)
+    page = summary.write(folder, jobs=jobs or cores())
+    if (summary.tables["failures"]["status"] == "no cv").any():
+        say(f"Some cells have no cross-validation. `drobench table {folder} failures` says why.")
+    if failed := int(table["status"].isin(FAILED).sum()):
+        say(
+            f"{failed:,} of {len(table):,} rows failed. The rest are stored; --retry runs "
+            "these again."
+        )
+    say(f"\nThe full report is {page}")
+    raise typer.Exit(1 if failed else 0)
+
+
+def merge(
+    folders: Annotated[
+        list[Path], Argument(metavar="DIR...", help="Folders of results that `drobench run` wrote.")
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the joined results.")],
+) -> None:
+    """Join folders of results, such as yours and a co-author's."""
+    from ..results import merging
+
+    setup = merging.merge(folders, out)
+    say(f"Merged {setup.cells:,} cells into {out}. Next:\n  drobench report {out}")
+
+
+def check(
+    method: Annotated[
+        str, Argument(metavar="NAME|FILE.py:Class", help="A built-in method or one of your own.")
+    ],
+) -> None:
+    """Check that a method gives feasible, repeatable decisions."""
+    from ..conformance import examine
+
+    findings = examine(method)
+    for found in findings:
+        verdict, mend = ("FAIL", f"\n      {found.failure}") if found.failure else ("ok", "")
+        print(f"{verdict:<5} {found.problem}: {found.check}{mend}")
+    failed = sum(found.failure is not None for found in findings)
+    print(
+        f"{failed} of {len(findings)} checks failed."
+        if failed
+        else f"All {len(findings)} checks passed."
+    )
+    raise typer.Exit(1 if failed else 0)
+
+
+def data(
+    context: typer.Context,
+    path: Annotated[Path, Argument(help="A file, or a folder with a file for each series.")],
+    kind: Annotated[flags.Kind, Option(help="What the file holds.")],
+    columns: flags.Columns = None,
+    exclude: flags.Exclude = None,
+    name: flags.Naming = None,
+    sum: flags.Sum = None,
+    transpose: flags.Transpose = None,
+    index: flags.Index = None,
+    field: flags.Field = None,
+    date_order: flags.DateOrder = None,
+    decimal: flags.Decimal = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+    sheet: flags.Sheet = None,
+    target: flags.Target = None,
+) -> None:
+    """Print a data file as drobench reads it."""
+    from ...reports.formats.data import to_csv
+    from ...scenarios import read_table
+
+    table = read_table(path, **flags.reading_options(context))
+    for note in table.notes:
+        say(note)
+    say(f"Read {len(table.values):,} rows of {len(table.values.columns):,} series, as {kind}.")
+    sys.stdout.write(to_csv(table.values.reset_index(drop=not table.dated, allow_duplicates=True)))
