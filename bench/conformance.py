@@ -59,7 +59,11 @@ def examine(name: MethodSource, problems: list[Problem] | None = None) -> list[F
         for problem in problems or [BUILT_IN["problem"][own]() for own in _PROBLEMS]:
             findings += _Trial(method, problem, importer).findings()
     return findings or [
-        Finding("supports a problem", "any", "its supports() returns False for every problem that was tried")
+        Finding(
+            "supports a problem",
+            "any",
+            "its supports() returns False for every problem that was tried",
+        )
     ]
 
 

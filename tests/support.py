@@ -1,5 +1,6 @@
 """Helpers that several test files share."""
 
+import re
 import subprocess
 import sys
 import time
@@ -25,6 +26,11 @@ def drobench(*arguments, cwd=None, **options):
     return subprocess.run(
         command, cwd=cwd, capture_output=True, encoding="utf-8", timeout=300, **options
     )
+
+
+def code_blocks(page):
+    """The language and the text of each block of code on a page of the manual."""
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
 
 
 def small_suite(*methods, **keys):

@@ -69,6 +69,7 @@ class Region:
 
     @property
     def size(self) -> int:
+        """The number of entries."""
         return len(self.lower)
 
     @property

@@ -8,7 +8,7 @@ import pandas as pd
 from ..statistics.selection import groups, variant_keys
 from .marks import Axis, Chart, Look, Panel, Trace
 from .style import series_look
-from .view import Radii, View, named, padded
+from .view import Radii, View, padded, tuned_of
 
 BANDS = " With up to three methods, bands run from the 10% to the 90% quantile."
 _TITLES = {"mean": "test mean", "top_weight": "largest weight"}
@@ -21,11 +21,12 @@ def frontiers(view: View) -> Chart | None:
         return None
     traces = []
     for key, own in groups(rows, ["label", *variant_keys(rows)]):
-        label, look, best = key["label"], view.looks[key["label"]], own[own["best"]]
+        label, best = key["label"], own[own["best"]]
+        curve = table[(table[list(key)] == pd.Series(key)).all(axis=1)]  # failed points included
+        look, name = view.look_and_name(label, curve)
         for part, large in ((own, False), (best, True)):
             hover = {"ε": part["eps"], "premium": part["premium"], "test mean": part["mean"]}
             hover |= {name: part[name] for name in variant_keys(rows)}
-            name = named(label, table[table["label"] == label])
             at = part["premium"], part["mean"]
             traces.append(
                 Trace(
@@ -149,10 +150,8 @@ def decision(view: View) -> Chart | None:
             hover = {"ε": own["eps"], "value": values[k]}
             traces.append(Trace("line", x, values[k], look, name=names[k], hover=hover))
         if len(own) > 1:
-            tuned = ", ".join(f"{k} = {v}" for k, v in json.loads(key.get("tuned") or "{}").items())
-            panels.append(
-                Panel(radii.axis, up, traces, f"{key['label']} {tuned}".strip(), key["label"])
-            )
+            title = f"{key['label']} {tuned_of(own)}".strip()
+            panels.append(Panel(radii.axis, up, traces, title, key["label"]))
     table = pd.concat(
         [rows.drop(columns="decision"), pd.DataFrame(entries, rows.index, names)], axis=1
     )

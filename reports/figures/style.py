@@ -1,6 +1,7 @@
 """How methods look. A method keeps its colour, and no two labels of a problem look alike."""
 
 import colorsys
+from dataclasses import replace
 from itertools import cycle
 
 import pandas as pd
@@ -53,6 +54,13 @@ def _hue(k: int) -> str:
     """Steps of the golden angle keep neighbours far apart."""
     channels = colorsys.hls_to_rgb(0.381966 * k % 1, (0.32, 0.5, 0.41)[k % 3], 0.75)
     return "#" + "".join(f"{round(255 * own):02x}" for own in channels)
+
+
+def tuned_look(look: Look, k: int) -> Look:
+    """For the k-th value of a method's tuned parameters, which keeps the method's colour."""
+    markers = list(MARKERS)
+    marker = markers[(markers.index(look.marker) + k) % len(markers)]
+    return replace(look, marker=marker, dash=DASHES[k % len(DASHES)])
 
 
 def series_look(k: int) -> Look:

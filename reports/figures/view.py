@@ -1,5 +1,6 @@
 """The part of a run that one figure shows."""
 
+import json
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 from ..analysis import Analysis
 from ..statistics.selection import fairest
 from .marks import Axis, Look, Trace, Values
-from .style import Looks
+from .style import Looks, tuned_look
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +35,33 @@ class View:
     def replications(self) -> int:
         return int(self.rows("verdict")["seeds"].to_numpy().max(initial=0))
 
+    def look_and_name(self, label: str, rows: pd.DataFrame) -> tuple[Look, str]:
+        """Those of one curve. A tuned method has a curve for each value of its parameters."""
+        if not (tuned := tuned_of(rows)):
+            return self.looks[label], named(label, rows)
+        curves = self.analysis.tables["over_eps"]
+        values = list(curves["tuned"][curves["label"] == label].unique())
+        look = tuned_look(self.looks[label], values.index(rows["tuned"].iloc[0]))
+        return look, named(f"{label}, {tuned}", rows)
+
     def curve(
         self, label: str, rows: pd.DataFrame, x: Values, score: str, **hover: Values
     ) -> list[Trace]:
         """A method's line, and its band where the table has one."""
-        look, name = self.looks[label], named(label, rows)
+        look, name = self.look_and_name(label, rows)
         traces = [
             Trace("line", x, rows[score], look, label, name, hover=hover | {score: rows[score]})
         ]
-        if f"{score}_10" in rows and self.replications > 1:
+        if f"{score}_10" in rows and self.replications > 1 and not tuned_of(rows):
             ranges = rows[f"{score}_10"], rows[f"{score}_90"]
             traces.append(Trace("band", x, rows[score], Look(look.colour), label, ranges=ranges))
         return traces
+
+
+def tuned_of(rows: pd.DataFrame) -> str:
+    """The values of the tuned parameters along one curve, in words."""
+    values = json.loads(rows["tuned"].iloc[0] or "{}") if "tuned" in rows else {}
+    return ", ".join(f"{key} = {value}" for key, value in values.items())
 
 
 def named(label: str, rows: pd.DataFrame) -> str:

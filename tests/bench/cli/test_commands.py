@@ -1,13 +1,19 @@
 import io
 import json
+import os
 import re
 import subprocess
 import sys
+import tomllib
 
 import pandas as pd
+import pytest
+import typer
 
-from drobench.bench import load
-from support import ROOT, drobench, suite_file
+from drobench.bench import load, run
+from drobench.bench.cli import app
+from drobench.reports import build_report
+from support import ROOT, drobench, small_suite, suite_file
 
 
 def test_run_report_and_export(tmp_path):
@@ -34,6 +40,51 @@ def test_run_report_and_export(tmp_path):
     ):
         done = drobench(*arguments, cwd=tmp_path)
         assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
+
+
+def test_only_takes_a_method_that_add_brings(tmp_path):
+    suite = suite_file(tmp_path, "saa", "2-wdro", seeds=1)
+    drobench("new", "method", "mine.py", cwd=tmp_path)
+    for spelling in ("mine", "mine.py:Mine"):
+        arguments = ["--add", "mine.py:Mine", "--only", "saa", spelling]
+        assert drobench("run", suite, *arguments, cwd=tmp_path).returncode == 0
+        assert set(load(tmp_path / "results/suite")["label"]) == {"saa", "mine"}
+
+
+def test_a_mistyped_baseline_gets_the_nearest_label(tmp_path):
+    long = {"name": "sbr-saa", "m": [2, 3], "tune": "m"}
+    table = run(small_suite({"name": "saa"}, long), tmp_path, jobs=1)
+    hint = "did you mean 'sbr-saa(m=tuned)'?"
+    assert hint in drobench("report", tmp_path, "--baseline", "sbr-sa").stderr
+    with pytest.raises(ValueError, match=re.escape(hint)):
+        build_report(table, "SBR-sa")
+
+
+def test_version_and_completion():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert drobench("--version").stdout == f"drobench {project['version']}\n"
+    for typed, completed in {"run qu": "quick", "rep": "report", "manual tut": "tutorial"}.items():
+        asked = {
+            "_DROBENCH_COMPLETE": "complete_bash",
+            "COMP_WORDS": f"drobench {typed}",
+            "COMP_CWORD": str(len(typed.split())),
+        }
+        assert drobench(env=os.environ | asked).stdout.split() == [completed]
+
+
+@pytest.mark.parametrize("name", typer.main.get_command(app).commands)
+def test_each_command_has_an_example_that_it_can_parse(name):
+    command = typer.main.get_command(app).commands[name]
+    examples = re.findall(rf"^ +drobench {name}(.*)", drobench(name, "-h").stdout, re.MULTILINE)
+    assert examples
+    for example in examples:
+        command.make_context(name, example.split(">")[0].split())
+
+
+def test_the_manual_is_printed():
+    assert re.search(r"^concepts +Concepts$", drobench("manual").stdout, re.MULTILINE)
+    assert drobench("manual", "data.md").stdout == (ROOT / "docs/data.md").read_text("utf-8")
+    assert "did you mean 'tutorial'" in drobench("manual", "tutorail").stderr
 
 
 def test_list():

@@ -1,6 +1,5 @@
 """The guide as it is printed, and the conformance checks."""
 
-import re
 import shlex
 import threading
 
@@ -14,11 +13,9 @@ from drobench.bench.plugins.catalog import BUILT_IN
 from drobench.methods import SAA, Method, Solution
 from drobench.problems import Newsvendor
 from drobench.scenarios import InputError, stream
-from support import ROOT, drobench, small_suite
+from support import code_blocks, drobench, small_suite
 
-GUIDE = re.findall(
-    r"```(\w+)\n(.*?)```", (ROOT / "docs/extending.md").read_text(encoding="utf-8"), re.DOTALL
-)
+GUIDE = code_blocks("add-method.md") + code_blocks("add-problem.md")
 FILES = {text.split()[1]: text for kind, text in GUIDE if kind != "sh"}
 
 

@@ -8,10 +8,11 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
+from drobench.bench import run
 from drobench.bench.results.loading import report_of
 from drobench.reports import build_report
 from drobench.reports.figures.style import looks_of
-from support import drobench
+from support import drobench, small_suite
 from tables import table_of
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -36,6 +37,15 @@ def test_thirty_variants_look_different():
     assert (
         len({own.colour for own in looks}) == len({(own.marker, own.dash) for own in looks}) == 30
     )
+
+
+@pytest.mark.parametrize("name", ["over-eps", "frontiers"])
+def test_a_tuned_methods_curves_can_be_told_apart(name, tmp_path):
+    tuned = {"name": "sbr-saa", "label": "sbr", "m": [2, 4], "tune": ["m"]}
+    report = build_report(run(small_suite({"name": "saa"}, tuned), tmp_path, jobs=1))
+    legend = report.figure(name).legends[0]
+    assert [own.get_text() for own in legend.texts] == ["saa", "sbr, m = 2", "sbr, m = 4"]
+    assert len({own.get_linestyle() for own in legend.legend_handles[1:]}) == 2
 
 
 def test_the_best_value_is_bold():

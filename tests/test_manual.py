@@ -1,0 +1,84 @@
+"""The manual's examples run as they are printed, and the reference is whole."""
+
+import importlib
+import inspect
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from release.surface import PACKAGES
+from support import ROOT, code_blocks, drobench
+
+PUBLIC = {
+    f"drobench.{package}.{name}": getattr(module, name)
+    for package in PACKAGES
+    for module in [importlib.import_module(f"drobench.{package}")]
+    for name in module.__all__
+    if name != "Array"  # a type, which has no docstring of its own
+}
+
+
+def shell(line, folder):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(
+        line,
+        shell=True,
+        cwd=folder,
+        env=os.environ | {"PATH": path, "COLUMNS": "80"},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, f"{line}\n{done.stdout}\n{done.stderr}"
+    return done.stdout
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs_as_printed(tmp_path):
+    names = re.findall(r"Save this as `(.*?)`", (ROOT / "docs/tutorial.md").read_text("utf-8"))
+    has_latex, printed = shutil.which("pdflatex"), ""
+    for language, text in code_blocks("tutorial.md"):
+        if language == "text":
+            assert text in printed
+        elif language != "sh":
+            (tmp_path / names.pop(0)).write_text(text, encoding="utf-8")
+        elif has_latex or not text.startswith("pdflatex"):
+            printed = "".join(shell(line, tmp_path) for line in text.splitlines())
+    assert not names
+    assert (tmp_path / ("paper.pdf" if has_latex else "verdict.pdf")).stat().st_size
+
+
+@pytest.mark.slow
+def test_the_readmes_screen_is_real_and_the_examples_on_its_results_run(tmp_path):
+    (screen,) = [text for language, text in code_blocks("../README.md") if language == "text"]
+    assert screen in shell("drobench run quick", tmp_path)
+    examples = [drobench(name, "-h").stdout for name in ("report", "figure", "table", "export")]
+    lines = [text.splitlines()[-1] for text in examples]
+    for line in [*lines, *code_blocks("publishing.md")[0][1].splitlines()]:
+        shell(line, tmp_path)
+    for page in ("python.md", "publishing.md", "problems.md"):
+        for text in (text for language, text in code_blocks(page) if language == "python"):
+            (tmp_path / "example.py").write_text(text, encoding="utf-8")
+            shell(shlex.join([sys.executable, "example.py"]), tmp_path)
+
+
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^::: (\S+)", (ROOT / "docs/reference.md").read_text("utf-8"), re.M)
+    assert sorted(listed) == sorted(PUBLIC)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_docstring_explains_each_parameter_and_names_the_source(name):
+    value = PUBLIC[name]
+    text = " ".join(value.__doc__.split())
+    is_error = inspect.isclass(value) and issubclass(value, Exception)
+    takes = [] if is_error or name.endswith(".Report") else inspect.signature(value).parameters
+    assert [own for own in takes if f"{own}: " not in text] == []
+    if isinstance(citation := getattr(value, "citation", None), str):
+        assert citation.split("),")[0] in text
