@@ -50,7 +50,14 @@ def agrees(form: AffineForm, blocks_at: BlocksAt, points: Iterable[Array]) -> bo
         return False
     linear, constant = form.terms
     error = np.abs(decisions @ linear.T + constant - [_numbers(blocks) for blocks in stated])
-    return bool((error <= 1e-11 * (np.abs(decisions) @ np.abs(linear.T) + np.abs(constant))).all())
+    allowed = 1e-11 * (np.abs(decisions) @ np.abs(linear.T) + np.abs(constant))
+    return bool((error <= allowed + _rounding(form)).all())
+
+
+def _rounding(form: AffineForm) -> Array:
+    """What is left of constants that cancel in one piece, going by those of the block's others."""
+    constants = [np.abs(np.column_stack([own.slope, own.intercept])) for own in form.blocks]
+    return 1e-14 * np.concatenate([np.tile(own.max(axis=0), len(own)) for own in constants])
 
 
 def _layout(blocks: list[Block]) -> list[tuple[list[int], int]]:

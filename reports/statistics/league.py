@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from . import inference
 from .paired import KEYS, difference_interval, paired
-from .selection import choices, fairest, groups
+from .selection import TIE, choices, fairest, groups
 
 _FIGURES = ["measure", "value", "low", "high", "seeds", "failed"]
 
@@ -14,8 +14,9 @@ _FIGURES = ["measure", "value", "low", "high", "seeds", "failed"]
 def league(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """The share of the baseline's regret that each method removes, with its 95% interval.
 
-    Where regret is unknown, `measure` is "gain": the fall in the test mean, as a share of the size
-    of the baseline's. Each problem has its first rule that chooses ε from training rows, if any.
+    Where the baseline's regret is unknown or zero, `measure` is "gain": the fall in the test mean,
+    as a share of the size of the baseline's. Each problem has its first rule that chooses ε from
+    training rows, if any.
 
     Args:
         results: The results table, or a part of it.
@@ -25,7 +26,8 @@ def league(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     for key, group in groups(paired(fairest(choices(results)), baseline), KEYS):
         solved = group[group["quadrant"] != "failed"]
         own, base = solved[["regret", "regret_base"]].to_numpy(float).T
-        known = len(solved) and np.isfinite(own + base).all() and base.mean() > 0
+        nil = TIE * solved["mean_base"].abs().mean()
+        known = len(solved) and np.isfinite(own + base).all() and base.mean() > nil
         figures = _of_regret(own, base) if known else _of_mean(solved)
         counts = len(group), len(group) - len(solved)
         rows.append(key | dict(zip(_FIGURES, (*figures, *counts), strict=True)))

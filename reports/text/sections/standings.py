@@ -12,7 +12,7 @@ from .blocks import Block, Section
 
 def league_note(rows: pd.DataFrame, baseline: str) -> str:
     marks = {
-        "†": "Where regret is unknown, † marks the fall in the test mean instead.",
+        "†": "Where regret is unknown or zero, † marks the fall in the test mean instead.",
         "‡": "‡ marks ε by the oracle, which is no evidence.",
     }
     return " ".join(

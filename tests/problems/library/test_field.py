@@ -8,7 +8,7 @@ import pytest
 
 from drobench import reports
 from drobench.bench import run
-from drobench.methods import SAA
+from drobench.methods import SAA, WDRO
 from drobench.problems import SVM, Aircraft, CappedNewsvendor, Farmer, Lands, LotSizing, Regression
 from drobench.scenarios import InputError
 from support import SHARED, drobench, needs_shared
@@ -55,6 +55,15 @@ def test_true_means_match_a_large_sample_and_saa_approaches_the_optimum(problem)
     losses = problem.loss(few, rows)
     assert abs(losses.mean() - data.true_mean(problem, few)) < 4 * losses.std() / np.sqrt(len(rows))
     assert -1e-7 * abs(least) <= data.true_mean(problem, many) - least < 0.03 * abs(least)
+
+
+@pytest.mark.parametrize("order", [1, 2, np.inf])
+def test_a_farmer_who_may_lose_every_harvest_plants_nothing(order):
+    """Near that decision, the constants of one piece cancel and leave only their rounding."""
+    sample = Farmer().generator().train(0, 20)
+    path = WDRO(order=order).path(Farmer(), sample, [0.1, 1, 5, 10, 20, 50])
+    assert {own.status for own in path} == {"optimal"}
+    assert path[-1].objective == pytest.approx(200 * 238 + 240 * 210)
 
 
 def test_lot_sizing_ships_before_it_orders():
@@ -110,13 +119,13 @@ def test_the_league_gives_the_share_of_regret_that_is_removed_or_else_the_gain()
             "mean": regret - 10,
             "regret": regret * known,
         }
-        for problem, known in (("known", 1), ("unknown", np.nan))
+        for problem, known in (("known", 1), ("unknown", np.nan), ("rounding", 1e-16))
         for seed in range(5)
         for label, regret in (("saa", seed), ("mine", seed / 4))
     ]
     league = reports.league(pd.DataFrame(rows))
-    assert league["measure"].tolist() == ["regret", "gain"]
-    assert league["value"].tolist() == pytest.approx([0.75, 1.5 / 8])
+    assert league["measure"].tolist() == ["regret", "gain", "gain"]
+    assert league["value"].tolist() == pytest.approx([0.75, 1.5 / 8, 1.5 / 8])
     assert league.loc[0, ["low", "high"]].tolist() == pytest.approx([0.75, 0.75])
 
 
