@@ -65,7 +65,6 @@ plugins:
           options:
             heading_level: 3
             members: false
-            inherited_members: true
             merge_init_into_class: true
             docstring_section_style: list
             docstring_options: { warn_missing_types: false }

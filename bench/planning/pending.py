@@ -23,11 +23,16 @@ class Pending:
         self._keys = {series: series.key for series in plan.series}
         self._done: dict[Series, set[tuple[int, int]]] = {series: set() for series in plan.series}
         self._counts: Counter[tuple[str, str]] = Counter()  # of cells, by what happens and why
+        self._of_other_versions = 0
+        self._versions: dict[tuple[str, str, str], None] = {}  # how those cells differ, in order
         # An empty file is a store that another run is just creating.
         if (folder / FILE).is_file() and (folder / FILE).stat().st_size:
             with open_store(folder) as store:
                 for series in plan.series:
                     self._sort_out(series, store, retry, fresh)
+        listed = ", ".join(f"{what} {then} (now {own})" for what, then, own in self._versions)
+        why = f"they were computed with {listed}"
+        self._counts[_AGAIN if fresh else _KEPT, why] = self._of_other_versions
         self.count = plan.cells - sum(map(len, self._done.values()))
 
     def _sort_out(self, series: Series, store: Store, retry: bool, fresh: bool) -> None:
@@ -44,8 +49,8 @@ class Pending:
                 self._counts[_AGAIN, f"{changed}, which their code read, has changed"] += 1
                 continue
             if other := differences(cell.machine, now):
-                listed = ", ".join(f"{what} {then} (now {own})" for what, then, own in other)
-                self._counts[_AGAIN if fresh else _KEPT, f"they were computed with {listed}"] += 1
+                self._of_other_versions += 1
+                self._versions |= dict.fromkeys(other)
             if not (other and fresh):
                 done.add((cell.seed, cell.n))
         for count, correction in reversed(list(enumerate(series.corrections))):
