@@ -77,7 +77,7 @@ class _Trial:
 
     def findings(self) -> Iterator[Finding]:
         checks: dict[str, Callable[[], str | None]] = {
-            "runs in a worker": self._runs_in_a_worker,
+            "can be sent to a worker": self._runs_in_a_worker,
             "leaves its inputs unchanged": self._leaves_inputs,
             "gives finite, feasible decisions": self._is_feasible,
             "repeats its result": self._repeats,
@@ -95,10 +95,9 @@ class _Trial:
                 except Unsupported:
                     return
                 except (Exception, SystemExit) as error:
-                    failure, fatal = (
-                        f"{type(error).__name__}: {error} ({locate(error, 'in a library')})",
-                        True,
-                    )
+                    place = f" ({found})" if (found := locate(error)) else ""
+                    failure, fatal = f"{type(error).__name__}: {error}{place}", True
+                    title = "runs without an error"
                 yield Finding(
                     title, getattr(self.problem, "name", type(self.problem).__name__), failure
                 )

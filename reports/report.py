@@ -21,6 +21,7 @@ from .run_setup import RunSetup
 from .statistics.selection import fairest
 from .text.document import Document
 from .text.sections import sections
+from .text.wording import replications
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -157,11 +158,17 @@ class Report:
             "markdown": markdown.markdown_section,
             "latex": latex.latex_table,
         }
+        if name in self.tables and name not in self.table_names():
+            raise UnknownName(
+                f"the table '{name}' is only written as CSV, in the folder tables/; to print one, "
+                f"choose from {', '.join(self.table_names())}"
+            )
         if name not in found:
             raise UnknownName.of("table", name, self.table_names())
         if format not in writers:
             raise UnknownName.of("format", format, writers)
-        return writers[format](found[name])
+        note = found[name].note + replications(tables["verdict"])
+        return writers[format](replace(found[name], note=note))
 
 
 def build_report(

@@ -1,5 +1,8 @@
 """The commands that help a user to begin."""
 
+import inspect
+import pydoc
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +14,7 @@ from ..progress import say
 Template = StrEnum("Template", ["method", "suite", "tracking"])
 
 _MANUAL = Path(__file__).parents[2] / "docs"
+_REFERENCE = re.compile(r"^::: (\S+)\n((?: .*\n)*)", re.MULTILINE)
 
 
 def list_names() -> None:
@@ -59,4 +63,14 @@ def manual(
         from ...scenarios.errors import unknown
 
         raise unknown("page", page, texts)
-    print(texts[name], end="")
+    print(_REFERENCE.sub(_docstrings, texts[name]), end="")
+
+
+def _docstrings(entry: re.Match[str]) -> str:
+    """What the site shows for an entry of the reference: its docstring, and its members'."""
+    members = re.findall(r"\w+(?=[,\]])", entry[2])
+    parts = []
+    for name in [entry[1], *(f"{entry[1]}.{member}" for member in members)]:
+        value = pydoc.locate(name)
+        parts.append(f"### {name}\n\n{inspect.getdoc(value)}\n\n")
+    return "".join(parts)

@@ -41,6 +41,7 @@ def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]],
                 if seen[case] == 1:
                     _try_metrics(case, sample)
                     _try_test_data(case, seed, sample)
+                    _warn_of_data(case, sample)
                 replication = Replication(seed, case.generator.stress(seed, n))
             except InputError:
                 raise
@@ -87,6 +88,12 @@ def _try_test_data(case: Case, seed: int, sample: Array) -> None:
                 raise InputError(
                     f"has {rows.shape[1]} columns, but the training sample has {sample.shape[1]}"
                 )
+
+
+def _warn_of_data(case: Case, sample: Array) -> None:
+    if case.generator.sampling != "independent":
+        for warning in case.problem.data_warnings(sample):
+            say(f"warning: {warning}")
 
 
 def _warn_of_seeding(case: Case, seed: int) -> None:

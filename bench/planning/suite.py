@@ -194,7 +194,8 @@ def load_suite(source: SuiteSource, folder: Path = Path()) -> Suite:
     if place in built_in_suites():
         path, place = BUILT_IN / f"{source}.toml", f"suite {source}"
     elif not path.exists() and not path.suffix and path.name == place:
-        raise unknown("suite", place, built_in_suites())
+        here = [file.name for file in folder.glob("*.toml")]
+        raise unknown("suite", place, [*built_in_suites(), *here])
     with at(place):
         try:
             if path.stat().st_size > 10_000_000:

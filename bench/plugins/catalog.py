@@ -11,6 +11,7 @@ from typing import Any, Literal
 from ... import methods, problems, scenarios
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
+from .digests import is_built_in
 from .importer import Importer, locate
 
 Kind = Literal["method", "problem", "generator", "selector"]
@@ -106,6 +107,11 @@ def takes(factory: Factory, key: str) -> bool:
     return any(p.name == key or p.kind == p.VAR_KEYWORD for p in accepted)
 
 
+def _is_users_attribute(factory: Factory, key: str) -> bool:
+    classes = [own for own in getattr(factory, "__mro__", ())[:-1] if not is_built_in(own)]
+    return any(key in vars(own) or key in inspect.get_annotations(own) for own in classes)
+
+
 def build(factory: Factory, parameters: Mapping[str, Any], also: tuple[str, ...] = ()) -> Any:
     """Call `factory`. `also` lists other keys of the same table, to suggest for a misspelt one."""
     accepted = dict(inspect.signature(factory).parameters)
@@ -113,6 +119,11 @@ def build(factory: Factory, parameters: Mapping[str, Any], also: tuple[str, ...]
     for fixed in getattr(factory, "keywords", ()):
         del accepted[fixed]
     for key in () if takes_any else parameters:
+        if key not in accepted and _is_users_attribute(factory, key):
+            raise InputError(
+                f"'{key}' is no parameter of the class's constructor: put @dataclass above the "
+                f"class, and give the field a type, as in {key}: float = 0.5"
+            )
         if key not in accepted:
             raise unknown("key", key, [*accepted, *also])
     for key, p in accepted.items():

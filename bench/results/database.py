@@ -52,7 +52,11 @@ def open_store(folder: Path, write: bool = False, name: str = FILE) -> Iterator[
     """Only a store that is opened to `write` is created, or brought up to the present format."""
     path = folder / name
     if not write and not path.is_file():
-        raise InputError(f"{folder}: holds no {FILE}; name the folder that `drobench run` wrote")
+        usual = Path("results", folder.stem)
+        mend = f"did you mean {usual}?" if (usual / name).is_file() else ""
+        raise InputError(
+            f"{folder}: holds no {FILE}; {mend or 'name the folder that `drobench run` wrote'}"
+        )
     try:
         # By its path, since a URI cannot name a Windows share. It is writable even to read, as
         # SQLite must be able to undo a killed run's last write.

@@ -57,6 +57,10 @@ class Problem(Statement):
         """What is allowed in the parameters, but probably a slip. A run says it before any work."""
         return []
 
+    def data_warnings(self, rows: Array) -> list[str]:
+        """What seems not to fit between the parameters and `rows` of a user's file."""
+        return []
+
     def figure_tables(
         self, generator: "Generator", paths: Mapping[str, Mapping[float, Array]]
     ) -> dict[str, pd.DataFrame]:

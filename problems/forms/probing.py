@@ -57,7 +57,8 @@ def agrees(form: AffineForm, blocks_at: BlocksAt, points: Iterable[Array]) -> bo
 def _rounding(form: AffineForm) -> Array:
     """What is left of constants that cancel in one piece, going by those of the block's others."""
     constants = [np.abs(np.column_stack([own.slope, own.intercept])) for own in form.blocks]
-    return 1e-14 * np.concatenate([np.tile(own.max(axis=0), len(own)) for own in constants])
+    largest: Array = np.concatenate([np.tile(own.max(axis=0), len(own)) for own in constants])
+    return 1e-14 * largest
 
 
 def _layout(blocks: list[Block]) -> list[tuple[list[int], int]]:

@@ -16,7 +16,7 @@ _STEP, _LEVELS = 0.04, 100
 
 
 class Lands(TwoStage):
-    """Build four kinds of power plant, 12 units or more in all for at most 120, and run them.
+    """Build four kinds of power plant, at least 12 units within a budget of 120, and run them.
 
     ξ is the demand in three modes, each uniform on 0, 0.04 … 3.96.
 

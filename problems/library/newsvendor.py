@@ -1,7 +1,7 @@
 """The multi-product newsvendor, and the paper's demand for it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -117,6 +117,22 @@ class Newsvendor(Problem):
 
     def decision_names(self, columns: Sequence[str]) -> list[str]:
         return list(columns)
+
+    def data_warnings(self, rows: Array) -> list[str]:
+        paper, said = Newsvendor(), []
+        names = [own.name for own in fields(Newsvendor)]
+        if unset := [k for k in names if np.array_equal(getattr(self, k), getattr(paper, k))]:
+            said.append(
+                f"the newsvendor has the paper's {', '.join(unset)}, whatever your products are: "
+                "set your own under [[problems]] in a suite"
+            )
+        if (short := self.capacity < np.median(rows, axis=0)).any():
+            k = int(short.argmax())
+            said.append(
+                f"product {k + 1} has a capacity of {self.capacity[k]:g}, below its usual demand "
+                f"of {np.median(rows[:, k]):g}: capacity = inf lifts the limit"
+            )
+        return said
 
     def search_box(self, rows: Array) -> tuple[Array, Array]:
         # Past every row, more stock only pays where it is salvaged at a profit.

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..analysis import Analysis
-from ..text.wording import place
+from ..text.wording import place, replications
 from . import comparisons, context, paths, trends
 from .marks import Chart
 from .style import Looks
@@ -73,8 +73,17 @@ def printed(analysis: Analysis, looks: Looks) -> dict[str, Chart]:
             name = re.sub(r"[^a-z0-9]+", "-", words).strip("-")[:80]
             while name in found:
                 name += "-again"
-            where = place({key: scope[key] for key in kind.in_print})
-            found[name] = replace(
-                chart, caption=f"{where}. {chart.caption}" if where else chart.caption
-            )
+            about = _about(View(analysis, looks, scope), kind)
+            found[name] = replace(chart, caption=chart.caption + about)
     return found
+
+
+def _about(view: View, kind: Kind) -> str:
+    """What the page's controls show, and a printed figure must say in its caption."""
+    if not kind.in_print:
+        return ""
+    rows = view.rows("verdict")
+    where = {key: view.scope[key] for key in kind.in_print}
+    if rows["n"].nunique() == 1:
+        where["n"] = rows["n"].iloc[0]
+    return f" The problem is {place(where)}.{replications(rows) * ('problem' in where)}"

@@ -18,7 +18,8 @@ _LEVELS = {"q5": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 
 def _rule(rows: pd.DataFrame) -> str:
     rule = str(rows["selection"].iloc[0])
-    return f"ε is chosen by {rule}" + ", which sees the test sample" * (rule == "oracle")
+    spoken = {"cv": "cross-validation", "oracle": "the oracle"}.get(rule, f"the rule {rule}")
+    return f"ε is chosen by {spoken}" + ", which sees the test sample" * (rule == "oracle")
 
 
 def _sizes(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

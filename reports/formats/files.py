@@ -1,8 +1,11 @@
 """Write a report's folder: the page, with the figures and tables as files beside it."""
 
+import gc
 import io
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -39,6 +42,19 @@ def _drawn(charts: list[Chart], jobs: int) -> list[dict[str, bytes]]:
     return list(Parallel(workers)(delayed(_images)(chart) for chart in charts))
 
 
+@contextmanager
+def _collecting_afterwards() -> Iterator[None]:
+    """A drawing makes so many objects that collecting garbage meanwhile slows it by a third."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collecting_afterwards()
 def _images(chart: Chart) -> dict[str, bytes]:
     from .printed import draw
 

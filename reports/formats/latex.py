@@ -79,8 +79,8 @@ def latex_table(section: Section) -> str:
     """A float that fits one column. It needs the package booktabs."""
     caption = escaped(f"{section.title}. {section.note}")
     bold = " The best values are bold." * any(block.best() for block in section.blocks)
-    lines = [r"\begin{table}", rf"\caption{{{caption}{bold}}}", rf"\label{{tab:{section.name}}}"]
-    lines.append(r"\centering")
+    lines = [r"\begin{table}[htbp]", rf"\caption{{{caption}{bold}}}"]
+    lines += [rf"\label{{tab:{section.name}}}", r"\smallskip\centering"]
     for block in section.blocks:
         lines += _tabulars(block, _COLUMN, "tabular")
     return "\n".join([*lines, r"\end{table}"])
@@ -88,9 +88,10 @@ def latex_table(section: Section) -> str:
 
 def latex_figure(name: str, caption: str, file: str, width: float) -> str:
     """A float for a figure that was saved at its printed width. It needs the package graphicx."""
-    kind = "figure*" if width > 5 else "figure"
+    kind, where = ("figure*", "") if width > 5 else ("figure", "[htbp]")
     lines = [r"\centering", rf"\includegraphics{{{file}}}", rf"\caption{{{escaped(caption)}}}"]
-    return "\n".join([rf"\begin{{{kind}}}", *lines, rf"\label{{fig:{name}}}", rf"\end{{{kind}}}"])
+    lines.append(rf"\label{{fig:{name}}}")
+    return "\n".join([rf"\begin{{{kind}}}{where}", *lines, rf"\end{{{kind}}}"])
 
 
 def _points(text: str) -> float:

@@ -140,7 +140,7 @@ def _over_days(statistic: Statistic, rows: pd.DataFrame) -> Measure:
             losses[label] = np.array(
                 [json.loads(x) for x in own["losses"][~dominated(scores, scores)].unique()]
             )
-        drawn = losses[label][:, days]
+        drawn = losses[label].take(days, axis=1)  # contiguous, and so quick to sort
         return np.stack(
             [inference.premium(drawn, rows["tail"].iloc[0]), drawn.mean(axis=-1)], axis=-1
         )

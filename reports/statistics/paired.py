@@ -113,7 +113,7 @@ def difference_interval(solved: pd.DataFrame, score: str) -> Interval:
     both = np.array([json.loads(first[column]) for column in ("losses_base", "losses")])
 
     def difference(days: NDArray[np.intp]) -> inference.Array:
-        drawn = both[:, days]
+        drawn = both.take(days, axis=1)
         base, own = (
             drawn.mean(axis=-1) if score == "mean" else inference.premium(drawn, first["tail"])
         )

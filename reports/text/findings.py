@@ -108,7 +108,7 @@ def _change(row: pd.Series, baseline: str) -> str:
         ends = (low, high) if change > 0 else (-high, -low)
         doubts.append(f"uncorrected 95% interval {interval(*ends)}")
     if row["outcome"] not in ("better", "worse", "untested"):
-        doubts.append("so it may be noise" if doubts else "which may be noise")
+        doubts.append("so it may be noise" if doubts else "which cannot be tested on these samples")
     if row["failed"]:
         doubts.append(f"with {counted(int(row['failed']), 'seed')} failed")
     side = "above" if change > 0 else "below"

@@ -38,6 +38,14 @@ def listed(names: list[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
+def replications(verdict: pd.DataFrame) -> str:
+    """For a caption, which must stand alone: how many samples lie behind these rows."""
+    low, high = verdict["seeds"].min(), verdict["seeds"].max()
+    if not high > 1:
+        return ""
+    return f" There are {f'{low:,.0f} to ' * bool(low < high)}{high:,.0f} replications."
+
+
 def place(key: Mapping[str, object]) -> str:
     """A problem, an n and a rule, as a heading names them."""
     forms = {"n": "n = {}", "selection": "ε by {}"}

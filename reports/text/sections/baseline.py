@@ -34,12 +34,14 @@ def verdict(table: pd.DataFrame, baseline: str, counts: bool = False) -> Section
         **{name: partial(count, name) for name in QUADRANTS[:-1] if counts},
         "failed": lambda r: count("failed", r) if r.failed else NONE,
     }
+    tested = " p is that of the paired t-test, corrected for the number of methods."
+    peeks = " The oracle picks ε on the test sample, so its gains are no evidence."
     return Section(
         "verdict",
         f"Test means against {baseline}",
-        f"Δ mean is the method's test mean less {baseline}'s, so below zero is better. p is "
-        "that of "
-        "the paired t-test, corrected for the number of methods.",
+        f"Δ mean is the method's test mean less {baseline}'s, so below zero is better."
+        + tested * bool(table["p_holm"].notna().any())
+        + peeks * bool(table["peeks"].any()),
         blocks(table, ["problem", "n", "selection"], cells),
         brief=False,
     )
@@ -90,7 +92,7 @@ def against_baseline(tables: dict[str, pd.DataFrame], baseline: str) -> list[Sec
             "tests",
             "Tests and fitted lines",
             "The paired t-test on the mean, with Holm's correction, and the least-squares "
-            "line of Δ mean on Δ premium.",
+            "line of Δ mean on Δ premium. Worse mean counts the replications that it lost.",
             blocks(
                 dominance,
                 by_selection,

@@ -1,19 +1,23 @@
-"""Tables of the rules for ε, of tuning, and of a backtest."""
+"""Tables of the rules for ε, of tuning, of sweeps and of a backtest."""
+
+from functools import partial
 
 import pandas as pd
 
+from ...statistics.paired import KEYS
 from ..wording import number, percent
 from .blocks import (
     Section,
     blocks,
     failed_of,
+    interval_of,
     label_of,
 )
 
 
 def of_the_experiment(tables: dict[str, pd.DataFrame]) -> list[Section]:
     by_rule, none = ["problem", "n", "selection"], pd.DataFrame()
-    rules = tables["over_n"]
+    rules, sweep = tables["over_n"], tables.get("over_sweep", none)
     return [
         Section(
             "rules",
@@ -38,7 +42,8 @@ def of_the_experiment(tables: dict[str, pd.DataFrame]) -> list[Section]:
         Section(
             "tuning",
             "Tuned parameters",
-            "How often each value was picked together with ε.",
+            "How often each value was picked together with ε. A pick is a tie where another value "
+            "gave the same decision, and the one that is listed first then wins.",
             blocks(
                 tables.get("tuning", none),
                 by_rule,
@@ -47,9 +52,32 @@ def of_the_experiment(tables: dict[str, pd.DataFrame]) -> list[Section]:
                     "value": lambda r: f"{r.parameter} = {r.value}",
                     "picked": lambda r: r.wins,
                     "share": lambda r: percent(r.share),
+                    "of which ties": lambda r: r.ties,
                 },
                 2,
             ),
+        ),
+        Section(
+            "sweep",
+            "Swept parameters",
+            "Each method's test mean at each value of a parameter, and its change against the "
+            "baseline.",
+            blocks(
+                sweep.drop_duplicates(KEYS) if len(sweep) else none,
+                ["family", "n", "selection"],
+                {
+                    "value": lambda r: ", ".join(
+                        filter(None, [f"{r.parameter}={r.value}", r.given])
+                    ),
+                    "method": label_of,
+                    "mean of F": lambda r: number(r.mean, 4),
+                    "change": lambda r: number(r.delta_mean),
+                    "95% interval": partial(interval_of, "delta_mean"),
+                    "failed": failed_of,
+                },
+                2,
+            ),
+            brief=False,
         ),
         Section(
             "backtest",

@@ -60,6 +60,26 @@ def test_a_mistyped_baseline_gets_the_nearest_label(tmp_path):
         build_report(table, "SBR-sa")
 
 
+def test_slips_of_a_first_session_get_a_hint(tmp_path):
+    suite_file(tmp_path, "saa", seeds=1)
+    run(tmp_path / "suite.toml", tmp_path / "results/suite")
+    (tmp_path / "plain.py").write_text(
+        "from drobench.methods import Method\n"
+        "class Plain(Method):\n    pull = 0.0\n    def decide(self, problem, sample, eps): 1 / 0\n"
+    )
+    (tmp_path / "plain").mkdir()
+    plain = suite_file(tmp_path / "plain", "name = '../plain.py:Plain', pull = 0.5")
+    for arguments, hint in {
+        ("run", "suite"): "did you mean 'suite.toml'?",
+        ("export", "suite"): "did you mean results/suite?",
+        ("table", "results/suite", "over_eps"): "only written as CSV",
+        ("run", plain): "put @dataclass above",
+    }.items():
+        assert hint in drobench(*arguments, cwd=tmp_path).stderr
+    checked = drobench("check", "plain.py:Plain", cwd=tmp_path).stdout
+    assert re.search(r"runs without an error\n +ZeroDivisionError.*plain.py, line 4", checked)
+
+
 def test_version_and_completion():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert drobench("--version").stdout == f"drobench {project['version']}\n"
@@ -84,6 +104,8 @@ def test_each_command_has_an_example_that_it_can_parse(name):
 def test_the_manual_is_printed():
     assert re.search(r"^concepts +Concepts$", drobench("manual").stdout, re.MULTILINE)
     assert drobench("manual", "data.md").stdout == (ROOT / "docs/data.md").read_text("utf-8")
+    reference = drobench("manual", "reference").stdout
+    assert "### drobench.methods.WDRO.worst_case\n\nThe distribution in the ball" in reference
     assert "did you mean 'tutorial'" in drobench("manual", "tutorail").stderr
 
 

@@ -48,6 +48,17 @@ def test_a_tuned_methods_curves_can_be_told_apart(name, tmp_path):
     assert len({own.get_linestyle() for own in legend.legend_handles[1:]}) == 2
 
 
+def test_captions_stand_alone_and_a_sweep_has_a_table(tmp_path):
+    swept = {"name": "newsvendor", "sweep": {"shortage": [0, 30]}, "data": {"test_size": 500}}
+    suite = small_suite("saa", "2-wdro", problems=[swept], seeds=3)
+    report = build_report(run(suite, tmp_path, jobs=1))
+    caption = report.figure_latex("verdict-newsvendor-shortage-30", "a.pdf")
+    assert "newsvendor(shortage=30), n = 12. There are 3 replications." in caption
+    table = report.table("verdict", "latex")
+    assert ("no evidence" in table, "3 replications" in table, "t-test" in table) == (1, 1, 0)
+    assert len(re.findall(r"^shortage=(0|30) ", report.table("sweep"), re.MULTILINE)) == 4
+
+
 def test_the_best_value_is_bold():
     table = table_of(("saa", 0, 0, 1, 10), ("a", 0, 0, 1, 12), ("b", 0, 0, 1, 9))
     fragment = build_report(table).table("verdict", "latex")

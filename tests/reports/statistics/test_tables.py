@@ -184,3 +184,17 @@ def test_a_verdict_follows_the_numbers(wins, verdict, firm):
     claims = reports.claims(table_of(*rows, problem="newsvendor"))
     run = claims[claims["verdict"] != "not run"]
     assert run[["figure", "verdict", "firm"]].to_numpy().tolist() == [[wins / 100, verdict, firm]]
+
+
+def test_a_tuned_value_that_only_ties_is_marked():
+    means = {0: (5, 5), 1: (4, 5), 2: (6, 5)}  # each seed's, for k = 1 and k = 2.5
+    table = table_of(
+        *[
+            ("mine", seed, 1, 1, mean, {"tuned": f'{{"k": {k}}}'})
+            for seed, own in means.items()
+            for k, mean in zip((1, 2.5), own, strict=True)
+        ]
+    )
+    found = reports.tuning(table)
+    assert found[["wins", "ties"]].to_numpy().tolist() == [[2, 1], [1, 0]]
+    assert list(map(str, found["value"])) == ["1", "2.5"]

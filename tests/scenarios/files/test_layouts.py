@@ -15,7 +15,7 @@ import xlwt
 from drobench.bench import run
 from drobench.scenarios import InputError, read_table
 from drobench.scenarios.files import grid
-from support import drobench
+from support import drobench, small_suite
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -187,6 +187,14 @@ def test_three_products_run_once_the_advice_is_followed(tmp_path):
     with pytest.raises(InputError, match="--n 28"):
         run(file, tmp_path, **options)
     assert run(file, tmp_path, n=28, **options)["status"].item() == "optimal"
+
+
+def test_five_products_are_not_silently_given_the_papers_prices(tmp_path, capsys):
+    demand = pd.DataFrame(np.random.default_rng(0).poisson(400, (40, 5)), columns=list("abcde"))
+    run(small_suite("saa", seeds=1), tmp_path, data=demand, jobs=1)
+    said = capsys.readouterr().err
+    assert "has the paper's cost, price, salvage, shortage, capacity" in said
+    assert "product 1 has a capacity of 12" in said
 
 
 def test_workbooks_old_and_odd(tmp_path):
