@@ -23,14 +23,21 @@ def cvar(losses: Array, tail: float) -> float:
     n = len(losses)
     count = min(math.floor(tail * n) + 1, n)
     if n >= 20_000 and tail < 0.2:
-        # A part of the losses shows roughly where the tail starts, which spares most of the
-        # sorting.
-        part = losses[::32]
-        rank = int(len(part) * (1 - 1.3 * tail)) - 20
-        candidates = losses.compress(~(losses < np.partition(part, rank)[rank]))
-        losses = candidates if len(candidates) >= count else losses
+        losses = _upper_end(losses, tail, count)
     worst = np.partition(losses, len(losses) - count)[len(losses) - count :]
     return float(worst[0] + (worst - worst[0]).sum() / (tail * n))
+
+
+def _upper_end(losses: Array, tail: float, count: int) -> Array:
+    """Fewer losses with the same `count` largest. A part of them shows where the tail starts."""
+    part = np.sort(losses[::32])
+    start = part[int(len(part) * (1 - 1.3 * tail)) - 20]
+    above = losses.compress(~(losses <= start))
+    if (lacking := count - len(above)) <= 0:
+        return above
+    if np.count_nonzero(losses == start) >= lacking:  # many ties, which are slow to partition
+        return np.append(above, np.full(lacking, start))
+    return losses
 
 
 def tail_warnings(name: str, tail: float) -> list[str]:

@@ -105,3 +105,10 @@ def test_the_cvar_of_many_losses_in_any_order(tail):
     expected = np.sort(losses)[-round(32_000 * tail) :].mean()
     misleading = np.sort(losses).reshape(32, -1)[::-1].T.ravel()  # every 32nd is among the largest
     assert [cvar(own, tail) for own in (losses, misleading)] == pytest.approx([expected] * 2)
+
+
+@pytest.mark.parametrize("share", [0, 0.02, 0.06])
+def test_the_cvar_of_many_losses_that_mostly_tie(share):
+    rng = np.random.default_rng(0)
+    losses = np.where(rng.random(40_000) < share, rng.exponential(size=40_000), -1.0)
+    assert cvar(losses, 0.05) == pytest.approx(np.sort(losses)[-2000:].mean())
