@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,16 +33,20 @@ class Report:
     """The statistics of a run, as text, a page, or single figures and tables for a paper.
 
     `build_report` makes one. In a notebook it shows its findings and its verdict.
-
-    Attributes:
-        tables: Each table of statistics as a DataFrame, by name.
-        baseline: The label that the other methods are compared with.
     """
 
     def __init__(self, analysis: Analysis, looks: Looks) -> None:
         self._analysis, self._looks = analysis, looks
-        self.tables: dict[str, pd.DataFrame] = analysis.tables
-        self.baseline: str = analysis.baseline
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each table of statistics as a DataFrame, by name."""
+        return self._analysis.tables
+
+    @property
+    def baseline(self) -> str:
+        """The label that the other methods are compared with."""
+        return self._analysis.baseline
 
     @cached_property
     def _document(self) -> Document:
@@ -100,7 +104,7 @@ class Report:
 
         Up to `jobs` processes draw the figures.
         """
-        html = page.to_page(self._analysis, self._document, self._looks)
+        html = partial(page.to_page, self._analysis, self._document, self._looks)
         return write_folder(Path(folder), html, self.tables, self._charts, jobs)
 
     def figure_names(self) -> list[str]:

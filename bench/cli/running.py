@@ -91,6 +91,7 @@ def run(
     from ..workers.job import FAILED
 
     gc.freeze()  # the libraries just imported hold no garbage
+    sys.setswitchinterval(0.0005)  # or a worker waits for its next cell while others are stored
     table = runner.run(
         suite,
         out,

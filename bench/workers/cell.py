@@ -198,7 +198,7 @@ class CellRunner:
         return Solution(None, status="error", message=message)
 
     def _row(self, solution: Solution, draw: _Draw) -> Row:
-        if found := fault(solution, draw.region):
+        if not draw.scorer.knows(solution) and (found := fault(solution, draw.region)):
             return {"status": found[0], "message": found[1]}
         assert solution.x is not None
         row: Row = {

@@ -50,6 +50,13 @@ class Scorer:
         self.optimum = generator.true_optimum(problem) if knows_its_test(generator) else None
         self._scores: dict[bytes, Row] = {}
 
+    def knows(self, solution: Solution) -> bool:
+        """Whether its decision has been checked and scored before, as most of a path's have."""
+        x = solution.x
+        if x is None or x.ndim != 1 or solution.status not in SOLVED:
+            return False
+        return x.tobytes() in self._scores
+
     def score(self, x: Array) -> Row:
         key = x.tobytes()
         if key not in self._scores:

@@ -155,7 +155,7 @@ class Newsvendor(Problem):
         def losses(x: Array) -> Array:
             total: Array = unmet + (self.cost - self.salvage) @ x
             for own, most in zip(worth, gain * x, strict=True):
-                total -= np.minimum(own, most, out=sold)
+                total -= own.clip(-np.inf, most, out=sold)  # quicker than np.minimum
             return total
 
         return losses

@@ -4,7 +4,7 @@ import gc
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -20,26 +20,32 @@ _WIDTH = 7.0  # inches: two columns of a paper
 
 
 def write_folder(
-    folder: Path, page: str, tables: dict[str, pd.DataFrame], charts: dict[str, Chart], jobs: int
+    folder: Path,
+    page: Callable[[], str],
+    tables: dict[str, pd.DataFrame],
+    charts: dict[str, Chart],
+    jobs: int,
 ) -> Path:
+    drawings = _drawn(list(charts.values()), jobs)  # other processes draw while the page is made
     files = {f"tables/{name}.csv": to_csv(own).encode() for name, own in tables.items() if len(own)}
-    for (name, chart), images in zip(
-        charts.items(), _drawn(list(charts.values()), jobs), strict=True
-    ):
+    files |= {f"figures/{name}.csv": to_csv(own.table).encode() for name, own in charts.items()}
+    html = page().encode()
+    for name, images in zip(charts, drawings, strict=True):
         files |= {f"figures/{name}.{kind}": image for kind, image in images.items()}
-        files[f"figures/{name}.csv"] = to_csv(chart.table).encode()
-    _replace_files(folder, files | {"report.html": page.encode()})
+    _replace_files(folder, files | {"report.html": html})
     return folder / "report.html"
 
 
-def _drawn(charts: list[Chart], jobs: int) -> list[dict[str, bytes]]:
+def _drawn(charts: list[Chart], jobs: int) -> Iterator[dict[str, bytes]]:
     """Each chart's images. Another process is only worth its start for several charts."""
     workers = min(jobs, len(charts) // _CHARTS_A_WORKER)
     if workers < 2:
-        return [_images(chart) for chart in charts]
+        return map(_images, charts)
     from joblib import Parallel, delayed
 
-    return list(Parallel(workers)(delayed(_images)(chart) for chart in charts))
+    pool = Parallel(workers, return_as="generator", batch_size=1)
+    drawings: Iterator[dict[str, bytes]] = pool(delayed(_images)(chart) for chart in charts)
+    return drawings
 
 
 @contextmanager

@@ -137,7 +137,7 @@ def test_a_users_method_gets_a_grid_by_trial_or_offers_its_own():
 
 def test_a_grid_that_ends_too_early_is_remarked_on(tmp_path):
     suite = small_suite("saa", "2-wdro", seeds=8, eps=[0.01, 0.02], folds=3)
-    assert "took the largest ε of 2-wdro's" in " ".join(
+    assert "took the largest ε of the grid for 2-wdro" in " ".join(
         reports.build_report(run(suite, tmp_path)).render().split()
     )
 

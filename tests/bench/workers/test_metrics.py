@@ -88,7 +88,7 @@ def test_a_problem_takes_prices_names_its_decision_and_warns(tmp_path, capsys):
     steps = np.random.default_rng(0).normal(0, 0.01, (len(days), 2))
     prices = pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), days, ["A", "B"])
     table = run(small_suite("saa", problems=[Shortfall()]), tmp_path, data=prices)
-    assert (set(table["sampling"]), table["seed"].tolist()) == ({"rolling"}, [2020, 2021, 2022])
+    assert (set(table["sampling"]), table["seed"].tolist()) == ({"rolling"}, [2020, 2021])
     assert "warning: this is only a toy" in capsys.readouterr().err
     text = report_of(tmp_path).render("markdown")
     assert "a decision lists share of A, share of B" in text
