@@ -54,6 +54,7 @@ def test_rows_hold_the_methods_decisions_scored_by_definition(tmp_path):
     pd.testing.assert_frame_equal(load(tmp_path), table)
 
 
+@pytest.mark.slow
 def test_changing_the_test_sample_cannot_change_a_cv_choice(tmp_path):
     class Shifted(LognormalDemand):
         def test(self, seed, n):
@@ -138,6 +139,7 @@ def test_workers_have_one_thread(tmp_path, monkeypatch):
     }
 
 
+@pytest.mark.slow
 def test_only_what_is_new_is_computed(computed, tmp_path, monkeypatch):
     assert computed(small_suite("saa", SBR)) == 6
     assert computed(small_suite("saa", SBR), seeds=3) == 3
@@ -158,6 +160,7 @@ def test_only_what_is_new_is_computed(computed, tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_method_its_imports_or_its_data_is_never_stale(computed, tmp_path):
     (tmp_path / "tools").mkdir()
     method, helper, data = tmp_path / "mine.py", tmp_path / "tools/sizes.py", tmp_path / "d.csv"

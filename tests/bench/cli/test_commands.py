@@ -42,6 +42,7 @@ def test_run_report_and_export(tmp_path):
         assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
 
 
+@pytest.mark.slow
 def test_only_takes_a_method_that_add_brings(tmp_path):
     suite = suite_file(tmp_path, "saa", "2-wdro", seeds=1)
     drobench("new", "method", "mine.py", cwd=tmp_path)
@@ -60,6 +61,7 @@ def test_a_mistyped_baseline_gets_the_nearest_label(tmp_path):
         build_report(table, "SBR-sa")
 
 
+@pytest.mark.slow
 def test_slips_of_a_first_session_get_a_hint(tmp_path):
     suite_file(tmp_path, "saa", seeds=1)
     run(tmp_path / "suite.toml", tmp_path / "results/suite")

@@ -127,6 +127,7 @@ class Offers(Padded):
         return [len(sample), 2]
 
 
+@pytest.mark.slow
 def test_a_users_method_gets_a_grid_by_trial_or_offers_its_own():
     tried, offered = (series.work.grid for series in planned(Padded(), Offers(), eps="auto").series)
     assert tried[1] <= 100
@@ -178,6 +179,7 @@ def test_bad_values_get_one_message_before_any_work(problem, keys, said, tmp_pat
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_n_takes_several_sizes(tmp_path):
     arguments = "--n", 9, 14, "quick", "--seeds", 1, "--only", "saa", "--out", tmp_path
     assert drobench("run", *arguments).returncode == 0

@@ -70,6 +70,7 @@ class Adverse(Method):
         return SBRSAA(AdverseDays(m=2)).solve(problem, sample, eps)
 
 
+@pytest.mark.slow
 def test_a_stress_period_is_only_set_aside_where_a_method_asks_for_one(tmp_path):
     built_in = {"name": "sbr-saa", "scenarios": "adverse-days", "m": 2}
     for method, first in (("2-wdro", 200102), (built_in, 200202), (Adverse(), 200202)):
@@ -77,6 +78,7 @@ def test_a_stress_period_is_only_set_aside_where_a_method_asks_for_one(tmp_path)
         assert (table["seed"][0], set(table["status"])) == (first, {"optimal"})
 
 
+@pytest.mark.slow
 def test_chained_folds_are_an_option_that_computes_again(computed):
     suite = rolling(returns(60), "2-wdro", n=20, every="month")
     assert computed(suite) == 2

@@ -96,6 +96,7 @@ def test_a_correction_recomputes_the_cells_that_it_applies_to(computed, monkeypa
     assert computed.said.startswith("Replacing 2 stored cells, since it was wrong.")
 
 
+@pytest.mark.slow
 def test_a_cell_that_heeded_the_limit_is_run_again_under_a_longer_one(computed):
     class Anytime(Method):
         def decide(self, problem, sample, eps):
@@ -110,6 +111,7 @@ def test_a_cell_that_heeded_the_limit_is_run_again_under_a_longer_one(computed):
     assert counts == [2, 0, 0, 1, 1, 0]
 
 
+@pytest.mark.slow
 def test_a_solver_that_the_limit_stopped_is_run_again(computed):
     method = {"name": "2-wdro", "solver": "scs", "norm": 1}
     suite = small_suite(method, seeds=1, n=[150], eps=[30])
@@ -118,6 +120,7 @@ def test_a_solver_that_the_limit_stopped_is_run_again(computed):
     assert computed(suite, time_limit=1.1) == 1
 
 
+@pytest.mark.slow
 def test_attributes_and_fields_set_from_python_reach_the_workers(computed, tmp_path, monkeypatch):
     top = (
         "import threading\nclass Config:\n    def __init__(self): self.size = 1\n"
@@ -145,6 +148,7 @@ def test_attributes_and_fields_set_from_python_reach_the_workers(computed, tmp_p
         ("", "sys.path.insert(0, str(HERE / 'lib')); from far_helper import order"),
     ],
 )
+@pytest.mark.slow
 def test_what_a_method_reads_is_never_stale(computed, tmp_path, monkeypatch, top, body):
     suite = small_suite("saa", method_file(tmp_path / "mine.py", top, body))
     (tmp_path / "lib").mkdir()
@@ -162,6 +166,7 @@ def test_where_a_file_lies_does_not_matter(computed, tmp_path):
         assert computed(small_suite(name)) == count
 
 
+@pytest.mark.slow
 def test_the_global_random_streams_repeat_whatever_else_runs(tmp_path):
     body = "import random, numpy; order = random.random() + numpy.random.random()"
     name = method_file(tmp_path / "mine.py", "", body)

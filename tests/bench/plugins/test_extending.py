@@ -19,6 +19,7 @@ GUIDE = code_blocks("add-method.md") + code_blocks("add-problem.md")
 FILES = {text.split()[1]: text for kind, text in GUIDE if kind != "sh"}
 
 
+@pytest.mark.slow
 def test_the_guide_runs_as_printed(tmp_path):
     assert len(FILES["padded.py"].splitlines()) <= 15
     assert len(FILES["staffing.py"].splitlines()) <= 40
@@ -129,6 +130,7 @@ def test_each_flaw_is_named_with_its_mend():
     check(SAA(), [Newsvendor()])
 
 
+@pytest.mark.slow
 def test_the_check_survives_a_crash_and_exits_with_1(tmp_path):
     (tmp_path / "crash.py").write_text(
         "import ctypes\nfrom drobench.methods import Method\n"

@@ -109,6 +109,7 @@ def outcomes(table):
     return first.fillna(table["status"]).groupby(table["label"], sort=False).agg(set).to_dict()
 
 
+@pytest.mark.slow
 def test_a_leak_costs_no_other_method_a_cell(tmp_path, named):
     suite = small_suite(*named("Leaks", "LeaksQuietly", "Hungry"), seeds=1)
     found = outcomes(run(suite, tmp_path / "out", jobs=1))
@@ -160,6 +161,7 @@ def stored_runs(out):
         )
 
 
+@pytest.mark.slow
 def test_a_cursor_that_stays_open_is_named(tmp_path, monkeypatch):
     run(small_suite("saa"), tmp_path)
     monkeypatch.setattr("drobench.bench.results.database.PATIENCE", 1)

@@ -18,6 +18,7 @@ def suite_of(problem, **keys):
     return small_suite("saa", "2-wdro", problems=[{"name": problem, **keys}], seeds=5)
 
 
+@pytest.mark.slow
 def test_a_metric_is_a_column_and_the_report_compares_it(tmp_path):
     class Stocked(Newsvendor):
         def metrics(self, x, rows):

@@ -120,6 +120,7 @@ def test_only_the_rules_that_are_asked_for_are_reported(tmp_path):
     assert set(reports.dominance(table)["selection"]) == {"oracle", "1se"}
 
 
+@pytest.mark.slow
 def test_folders_that_tune_over_other_values_are_not_merged(tmp_path):
     for name, seeds, values in (("a", [0], [2, 6]), ("b", [1], [2, 6]), ("c", [2], [2, 4])):
         method = {"name": "sbr-saa", "m": values, "tune": "m"}

@@ -70,6 +70,7 @@ def test_a_whole_grid_is_stated_and_compiled_once(model, monkeypatch):
     assert len(compiled) == 1
 
 
+@pytest.mark.slow
 def test_it_conforms_and_runs(tmp_path):
     def model(self, problem, sample, x, eps):
         losses = problem.cvxpy_loss(x, sample)
