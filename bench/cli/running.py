@@ -11,7 +11,7 @@ from typer import Argument, Option
 from ..progress import say
 from . import flags
 
-_SUITES = Path(__file__).parents[1] / "suites"
+_SUITES = Path(__file__).parents[1] / "suites"  # `built_in_suites` would import NumPy at each Tab
 
 
 def _suite_names(incomplete: str) -> list[str]:

@@ -20,9 +20,10 @@ def frontiers(view: View) -> Chart | None:
     if (rows := table.dropna(subset="mean")).empty:
         return None
     traces = []
-    for key, own in groups(rows, ["label", *variant_keys(rows)]):
+    for key, curve in groups(table, ["label", *variant_keys(rows)]):
+        if (own := curve.dropna(subset="mean")).empty:
+            continue
         label, best = key["label"], own[own["best"]]
-        curve = table[(table[list(key)] == pd.Series(key)).all(axis=1)]  # failed points included
         look, name = view.look_and_name(label, curve)
         for part, large in ((own, False), (best, True)):
             hover = {"ε": part["eps"], "premium": part["premium"], "test mean": part["mean"]}

@@ -62,8 +62,9 @@ def _is_spaced(lines: list[str]) -> bool:
     for line in lines:
         words = [word[:_LONGEST] for word in line.split()[:20]]
         commas = sum("," in word for word in words)
-        numbers = sum(map(is_number, words))
-        values = sum(is_number(word) or is_date(word) for word in words)
+        others = [word for word in words if not is_number(word)]
+        numbers = len(words) - len(others)
+        values = numbers + sum(map(is_date, others))
         enough = numbers >= commas and 2 * values >= len(words) > 1
         if enough and commas != 1 and not any(word.endswith(",") for word in words):
             spaced.append(words)

@@ -48,7 +48,7 @@ class _Columns:
     ) -> None:
         self._extent, self._titles, self._kind = extent, titles, kind
         self._options, self._notes = options, notes
-        dropped = set(map(same_name, options.exclude))
+        dropped = options.dropped
         self.names = {k: name for k, name in titles.items() if same_name(name) not in dropped}
         body, width = extent.body, max(titles, default=0) + 1
         rows = [row.padded(width) for row in body[:: 1 + len(body) // _SAMPLE]]
@@ -85,7 +85,7 @@ class _Columns:
         if kind == "features":
             return self._features()
         self._refuse_other_dates()
-        listed = set(map(same_name, options.columns or ()))
+        listed = options.listed
         calendar = [
             k
             for k, name in self.names.items()
@@ -158,7 +158,8 @@ class _Columns:
         """The one or two columns that tell a date's rows apart, or else the likeliest."""
         if self._extent.date is None:
             return []
-        repeats = len(set(self._dates)) < 0.75 * len(self._dates)
+        rows, days = len(self._dates), len(set(self._dates))
+        repeats = days < 0.75 * rows
         named = [k for k, own in self.names.items() if words.names_series(own)]
         named = [k for k in named if k in self.text or (repeats and self._counts(k))]
         named.sort(key=lambda k: [*words.SERIES, key(self.names[k])].index(key(self.names[k])))
@@ -167,16 +168,10 @@ class _Columns:
         others = [k for k in self.text if k not in (*named, *calendar) and not self._is_time(k)]
         others = [k for k in others if not words.names_receipts(self.names[k])]
         cells = {k: self._whole(k) for k in [*named, *others][:6]}
-        cells = {
-            k: own
-            for k, own in cells.items()
-            if len(set(own)) <= max(len(own) / 2, len(self._dates) / len(set(self._dates)))
-        }
+        cells = {k: own for k, own in cells.items() if len(set(own)) <= max(rows / 2, rows / days)}
         for chosen in [*combinations(cells, 1), *combinations(cells, 2), *combinations(cells, 3)]:
             pairs = set(zip(self._dates, *map(cells.get, chosen), strict=True))
-            if len(pairs) == len(self._dates) and (
-                self._has_a_value(self.names) or len(chosen) == 1
-            ):
+            if len(pairs) == rows and (self._has_a_value(self.names) or len(chosen) == 1):
                 return sorted(chosen)
         varying = [k for k, own in cells.items() if len(set(own)) > 1]
         if len(varying) > 1 and self._options.sum:

@@ -40,11 +40,12 @@ def interpret(
         refuse(
             ~np.isnan(values) & percent_signs, "is a percentage; for returns pass --kind returns"
         )
+    is_prc = [own.lower() for own in cells.names] == ["prc"]  # CRSP's column of prices
     if kind == "demand":
         drop = ", or drop the column with --exclude" * (len(cells.names) > 1)
         refuse(values < 0, f"is negative, which a demand cannot be; mend the cell{drop}")
     elif kind == "prices":
-        if [own.lower() for own in cells.names] == ["prc"] and (values <= 0).any():
+        if is_prc and (values <= 0).any():
             notes.append(
                 "as in CRSP's files, a negative PRC is a quote's midpoint, and 0 is missing"
             )
@@ -55,7 +56,7 @@ def interpret(
         refuse(values <= 0, f"is not above zero, as a price must be; {mend}")
     else:
         known = values[~np.isnan(values)]
-        if [own.lower() for own in cells.names] == ["prc"]:
+        if is_prc:
             raise InputError("PRC holds prices, so pass --kind prices")
         in_percent = percent_signs or options.unit in ("percent", "log-percent")
         if known.size >= 4 and known.min() > 0 and np.median(known) > (20 if in_percent else 0.5):

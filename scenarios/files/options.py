@@ -27,6 +27,16 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
 
+    @property
+    def listed(self) -> set[str]:
+        """The names of `columns`, as `same_name` spells them."""
+        return set(map(same_name, self.columns or ()))
+
+    @property
+    def dropped(self) -> set[str]:
+        """The same for `exclude`."""
+        return set(map(same_name, self.exclude))
+
 
 def option(name: str, values: str = "") -> str:
     """How a message names an option."""

@@ -101,9 +101,8 @@ def _series_of(body: list[Row], layout: Layout) -> list[str]:
 
 def _wanted(names: list[str], kind: Kind, options: ReadOptions) -> list[str]:
     """Only these are checked. The index and the target count although they are not listed."""
-    dropped = set(map(same_name, options.exclude))
+    listed, dropped = options.listed, options.dropped
     names = [name for name in names if same_name(name) not in dropped]
-    listed = set(map(same_name, options.columns or ()))
     if options.columns in (None, EVERY) or listed.isdisjoint(map(same_name, names)):
         return names
     listed |= {same_name(own) for own in (options.index, options.target) if own}
@@ -129,7 +128,7 @@ def _values(
     cells = Cells(body, list(columns), titles, codes_of(titles, kind))
     values, signs = parse_numbers(cells, options.decimal, delimiter, notes)
     values = without_codes(values, cells, kind)
-    listed = set(map(same_name, options.columns or ()))
+    listed = options.listed
     is_listed = np.array([same_name(own) in listed for own in columns.values()])
     kept = is_listed | ~np.isnan(values).all(axis=0)
     if not kept.any():

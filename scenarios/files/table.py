@@ -126,9 +126,7 @@ def _read(source: Source, kind: Kind, options: ReadOptions, notes: list[str]) ->
     if others := [file.name for file in files if file not in tables]:
         notes.append(f"{path.name}: files that were left out: {', '.join(others)}")
     frames, offered, count = {}, [file.stem for file in tables], 0
-    for file in (
-        own for own in tables if same_name(own.stem) not in map(same_name, options.exclude)
-    ):
+    for file in (own for own in tables if same_name(own.stem) not in options.dropped):
         sheet = _read_one(file, kind, options, notes)
         frames[file], offered = sheet.frame, offered + sheet.offered
         limit(count := count + sheet.frame.size, "cells or more in its files")
