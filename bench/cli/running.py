@@ -85,6 +85,7 @@ def run(
     Results that the folder already holds are reused. The flags from --kind on say how to read the
     file of --data.
     """
+    from ...reports.formats.images import drawing_processes
     from .. import runner
     from ..plugins.versions import cores
     from ..results.loading import report_of
@@ -108,9 +109,10 @@ def run(
         scheduler=scheduler,
     )
     folder = Path(table.attrs["out"])
-    summary = report_of(folder, table.attrs["run"], table=table)
-    print(summary.render("summary"), flush=True)
-    page = summary.write(folder, jobs=jobs or cores())
+    with drawing_processes(table, jobs or cores()):
+        summary = report_of(folder, table.attrs["run"], table=table)
+        print(summary.render("summary"), flush=True)
+        page = summary.write(folder)
     if (summary.tables["failures"]["status"] == "no cv").any():
         say(f"Some cells have no cross-validation. `drobench table {folder} failures` says why.")
     if failed := int(table["status"].isin(FAILED).sum()):

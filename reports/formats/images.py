@@ -1,0 +1,88 @@
+"""Draw many figures as PNG and PDF, in several processes where that pays."""
+
+import gc
+import io
+import multiprocessing
+import signal
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import pandas as pd
+
+from ..figures.marks import Chart
+
+_WIDTH = 7.0  # inches: two columns of a paper
+_IDLE_SECONDS = 300  # after which a process ends, even if its parent was killed
+_POOL: ContextVar[Executor | None] = ContextVar("pool", default=None)
+
+Images = dict[str, bytes]  # by the ending of the file
+
+
+@contextmanager
+def drawing_processes(results: pd.DataFrame, jobs: int) -> Iterator[None]:
+    """Within it, `drawn` has up to `jobs` processes. Enter it early, since they start slowly.
+
+    Each problem and n of `results` has enough figures to be worth one process.
+    """
+    count = min(jobs, results.groupby(["problem", "n"], observed=True).ngroups)
+    if count < 2 or _POOL.get() or multiprocessing.current_process().daemon:
+        yield
+        return
+    from joblib.externals.loky import ProcessPoolExecutor  # it needs no guard for __main__
+
+    deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    with ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, **deaf) as pool:
+        for _ in range(count):
+            pool.submit(_load_libraries)
+        token = _POOL.set(pool)
+        try:
+            yield
+        finally:
+            _POOL.reset(token)
+
+
+def _load_libraries() -> None:
+    from . import font, printed  # noqa: F401
+
+    gc.freeze()  # they hold no garbage
+
+
+@contextmanager
+def drawn(charts: Iterable[Chart]) -> Iterator[Iterator[Images]]:
+    """Each chart's images. Other processes begin at once, and go on while the caller works."""
+    if (pool := _POOL.get()) is None:
+        yield map(_images, charts)
+        return
+    tasks = [pool.submit(_images, chart) for chart in charts]
+    try:
+        yield (task.result() for task in tasks)
+    finally:
+        for task in tasks:
+            task.cancel()
+
+
+@contextmanager
+def _collecting_afterwards() -> Iterator[None]:
+    """A drawing makes so many objects that collecting garbage meanwhile slows it by a third."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collecting_afterwards()
+def _images(chart: Chart) -> Images:
+    from .font import small_font
+    from .printed import draw
+
+    png, pdf = io.BytesIO(), io.BytesIO()
+    with small_font():
+        figure = draw(chart, _WIDTH)
+        figure.savefig(png, format="png", dpi=150, pil_kwargs={"compress_level": 3})
+        figure.savefig(pdf, format="pdf")
+    return {"png": png.getvalue(), "pdf": pdf.getvalue()}
