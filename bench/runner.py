@@ -14,12 +14,11 @@ import pandas as pd
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
 from ..scenarios.files.table import Source
-from .planning.generators import UserData
 from .planning.pending import Pending
 from .planning.plan import Overrides, Plan, make_plan
 from .planning.preflight import preflight
 from .planning.run_record import figure_tables_of, setup_of
-from .planning.suite import SuiteSource, as_seeds, as_sizes, load_suite
+from .planning.suite import SuiteSource, load_suite
 from .planning.variants import MethodSource
 from .plugins.importer import Importer
 from .plugins.versions import cores
@@ -77,6 +76,21 @@ def run(
     Returns:
         The results table. Its `attrs` hold the folder as `out`, and the number of the `run`.
     """
+    overrides = Overrides.of(seeds, only, add, time_limit, data, data_options, n)
+    return run_suite(suite, out, overrides, jobs, retry, fresh, client or scheduler)
+
+
+def run_suite(
+    suite: SuiteSource,
+    out: str | os.PathLike[str] | None,
+    overrides: Overrides,
+    jobs: int | None,
+    retry: bool,
+    fresh: bool,
+    remote: Client | str | None,
+    lean: bool = False,
+) -> pd.DataFrame:
+    """The work of `run`. A `lean` table holds only what a report needs."""
     if os.environ.get(IN_WORKER) or Importer.busy():
         raise InputError(
             'a file that defines a method must call run under `if __name__ == "__main__":`'
@@ -84,21 +98,15 @@ def run(
     if jobs is not None:
         require_count(jobs, "--jobs")
         require_between(jobs, "--jobs", 0, MAX_JOBS + 1)
-    if time_limit is not None:
-        require_between(time_limit, "--time-limit", 0)
-    user_data = UserData(_several(data), dict(data_options or {}))
-    asked = None if seeds is None else as_seeds(seeds)
-    sizes = [] if n is None else as_sizes(n)
-    overrides = Overrides(asked, _several(only), _several(add), time_limit, user_data, sizes)
     plan = make_plan(load_suite(suite), overrides)
     folder = Path("results", plan.suite.name) if out is None else Path(out).expanduser()
 
     with ExitStack() as stack:
         pending = Pending(plan, folder, retry, fresh)
-        remote = client or scheduler
         workers = min(jobs or cores(), pending.count)
         preflight(plan, pending.groups(), 1 if remote else workers)
         setup = setup_of(plan)
+        client = None
         if remote and pending.count:
             from .workers.cluster import connect
 
@@ -118,7 +126,7 @@ def run(
             _compute(plan, pending, store, max(workers, 1), client)
         else:
             say(f"All {plan.cells:,} cells are already in {folder}.")
-        table = store.table(setup)
+        table = store.table(setup, lean)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
         if (others := store.count() - plan.cells) > 0:
             earlier = ", ".join(f"{k} ({s.suite})" for k, s in store.runs().items() if k != number)
@@ -128,10 +136,6 @@ def run(
             )
     table.attrs |= {"out": str(folder), "run": number}
     return table
-
-
-def _several(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
 
 
 def _compute(

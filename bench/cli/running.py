@@ -86,28 +86,17 @@ def run(
     file of --data.
     """
     from ...reports.formats.images import drawing_processes
-    from .. import runner
+    from ..planning.plan import Overrides
     from ..plugins.versions import cores
     from ..results.loading import report_of
+    from ..runner import run_suite
     from ..workers.job import FAILED
 
     gc.freeze()  # the libraries just imported hold no garbage
     sys.setswitchinterval(0.0005)  # or a worker waits for its next cell while others are stored
-    table = runner.run(
-        suite,
-        out,
-        seeds=seeds,
-        n=n or None,
-        jobs=jobs,
-        data=data,
-        data_options=flags.reading_options(context),
-        only=only or (),
-        add=add,
-        time_limit=time_limit,
-        retry=retry,
-        fresh=fresh,
-        scheduler=scheduler,
-    )
+    options = flags.reading_options(context)
+    overrides = Overrides.of(seeds, only, add, time_limit, data, options, n or None)
+    table = run_suite(suite, out, overrides, jobs, retry, fresh, scheduler, lean=True)
     folder = Path(table.attrs["out"])
     with drawing_processes(table, jobs or cores()):
         summary = report_of(folder, table.attrs["run"], table=table)

@@ -4,13 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from ...methods import SBRSAA, ConvexMethod
 from ...methods.paper.base import PaperMethod
 from ...methods.solvers.named import SOLVERS, shortcoming
 from ...problems.risk import tail_warnings
 from ...scenarios import AdverseDays, InputError
+from ...scenarios.checks import require_between
 from ...scenarios.errors import unknown
+from ...scenarios.files.table import Source
 from ..plugins.corrections import CORRECTIONS, Correction
 from ..plugins.digests import key_of
 from ..plugins.importer import Importer
@@ -20,7 +23,17 @@ from ..workers.job import Work
 from .cases import Case, make_case, stated_problems
 from .generators import DataMaker, NoData, UserData, reads_files
 from .grids import auto_grid
-from .suite import AUTO, MAX_CELLS, MethodEntry, ProblemEntry, Suite, at, load_suite
+from .suite import (
+    AUTO,
+    MAX_CELLS,
+    MethodEntry,
+    ProblemEntry,
+    Suite,
+    as_seeds,
+    as_sizes,
+    at,
+    load_suite,
+)
 from .variants import MethodSource, Variant, variants
 
 _UNWANTED = "each problem takes one file of its own kind of data, and none is left for this one"
@@ -86,6 +99,29 @@ class Overrides:
     time_limit: float | None = None
     data: UserData = field(default_factory=UserData)
     sizes: Sequence[int] = ()
+
+    @classmethod
+    def of(
+        cls,
+        seeds: int | Sequence[int] | None,
+        only: str | Sequence[str] | None,
+        add: MethodSource | Sequence[MethodSource] | None,
+        time_limit: float | None,
+        data: Source | Sequence[Source] | None,
+        data_options: dict[str, Any] | None,
+        n: int | Sequence[int] | None,
+    ) -> "Overrides":
+        """From the arguments of `run`."""
+        if time_limit is not None:
+            require_between(time_limit, "--time-limit", 0)
+        user_data = UserData(_several(data), dict(data_options or {}))
+        asked = None if seeds is None else as_seeds(seeds)
+        sizes = [] if n is None else as_sizes(n)
+        return cls(asked, _several(only), _several(add), time_limit, user_data, sizes)
+
+
+def _several(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
 
 
 def make_plan(suite: Suite, given: Overrides) -> Plan:

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import union_categoricals
 
+from ...reports.paper.claims import READS_DECISIONS
 from ...reports.run_setup import ProblemSetup, RunSetup, SeriesSetup
 from ..plugins.versions import differences
 from ..workers.metrics import TAKEN
@@ -48,9 +49,9 @@ def read_table(db: sqlite3.Connection, setup: RunSetup, lean: bool, format: int)
     A `lean` table has its text as categories, and only the columns and decisions that a report
     reads.
     """
-    decisions = not lean or setup.paper_claims
+    claimed = READS_DECISIONS if setup.paper_claims else None
     parts = [
-        _series(db, case, own, lean, decisions, format)
+        _series(db, case, own, lean, not lean or case.label == claimed, format)
         for case in setup.problems
         for own in case.methods
     ]
@@ -112,7 +113,8 @@ def _series(
     if decisions or marked.any():
         found += db.execute(f"{query} AND (? OR {unusual})", (series.key, decisions)).fetchall()
     if not decisions:  # a figure shows those of the first seed
-        found += db.execute(f"{query} AND seed = ?", (series.key, min(case.each_seed))).fetchall()
+        first = case.each_seed[0], min(case.each_seed)
+        found += db.execute(f"{query} AND seed IN (?, ?)", (series.key, *first)).fetchall()
     columns |= _others(found, cell[order] + 1j * columns["eps"])
     same = series.model_dump(include={"method", "label", "solver", "model", "tail"})
     same |= {"problem": case.label, "sampling": case.sampling, "overlap": case.overlap}

@@ -4,11 +4,10 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..statistics import inference
 from ..statistics.curves import dominated
@@ -20,6 +19,8 @@ from ..statistics.selection import TIE, attempted, choices, plain
 Measure = tuple[float, float, float]
 # From each label's (premium, mean) at each ε, shape (points, resamples, 2), to a value a resample.
 Statistic = Callable[[Callable[[str], Array]], Array]
+# The one problem whose claims look at every seed's decisions.
+READS_DECISIONS = "motivating"
 
 
 class _Absent(Exception):
@@ -131,25 +132,15 @@ def _guarantee(rows: pd.DataFrame) -> Measure:
 
 def _over_days(statistic: Statistic, rows: pd.DataFrame) -> Measure:
     """A statistic of the frontiers of one test year, and its block bootstrap over the days."""
-    losses: dict[str, Array] = {}
 
-    def points(days: NDArray[np.intp], label: str) -> Array:
-        if label not in losses:
-            own = _of(rows, label)
-            scores = own[["premium", "mean"]].to_numpy()
-            losses[label] = np.array(
-                [json.loads(x) for x in own["losses"][~dominated(scores, scores)].unique()]
-            )
-        drawn = losses[label].take(days, axis=1)  # contiguous, and so quick to sort
-        return np.stack(
-            [inference.premium(drawn, rows["tail"].iloc[0]), drawn.mean(axis=-1)], axis=-1
-        )
+    def points(label: str) -> Array:
+        own = _of(rows, label)
+        scores, tail = own[["premium", "mean"]].to_numpy(), own["tail"].iloc[0]
+        efficient = own["losses"][~dominated(scores, scores)].unique()
+        return np.array([inference.scores_over_days(losses, tail) for losses in efficient])
 
-    count = len(json.loads(_of(rows, "saa")["losses"].iloc[0]))
-    figure = float(statistic(partial(points, np.arange(count)[None]))[0])
-    return figure, *inference.bootstrap(
-        count, lambda days: statistic(partial(points, days)), inference.day_block(count)
-    )
+    values, days = statistic(points), len(json.loads(_of(rows, "saa")["losses"].iloc[0]))
+    return float(values[0]), *inference.interval_over_days(values, days)
 
 
 def _shortfall(pairs: list[tuple[str, str]]) -> Callable[[pd.DataFrame], Measure]:
@@ -355,8 +346,9 @@ def claims(results: pd.DataFrame) -> pd.DataFrame:
         results: The results table, or a part of it.
     """
     rows, table = attempted(results), []
+    rows_of = cache(lambda problem: plain(rows[rows["problem"] == problem]))
     for claim in _all_claims():
-        own = plain(rows[rows["problem"] == claim.problem])
+        own = rows_of(claim.problem)
         try:
             figure, low, high = claim.measure(own) if len(own) else (math.nan,) * 3
         except _Absent:

@@ -1,5 +1,6 @@
 """Intervals and tests, on plain arrays. Every interval is at 95%."""
 
+import json
 import math
 from collections.abc import Callable
 from functools import lru_cache
@@ -31,16 +32,21 @@ def bootstrap(
 ) -> Interval:
     """A percentile interval from resampling `count` units, in circular blocks of `block`.
 
-    `statistic` maps positions, shape (resamples, count), to a value for each resample. The levels
-    are widened by Student's t (the expanded percentile interval), as plain ones cover too seldom.
+    `statistic` maps positions, shape (resamples, count), to a value for each resample.
     """
+    if count / block < LEAST_BLOCKS:
+        return WITHHELD
+    return _percentiles(_resampled(count, statistic, block), count / block)
+
+
+def _resampled(count: int, statistic: Callable[[NDArray[np.intp]], Array], block: int) -> Array:
+    return np.concatenate([statistic(picks.astype(np.intp)) for picks in _resamples(count, block)])
+
+
+def _percentiles(drawn: Array, blocks: float) -> Interval:
+    """The levels are widened by Student's t, as those of a plain interval cover too seldom."""
     from scipy.special import ndtr, stdtrit
 
-    blocks = count / block
-    if blocks < LEAST_BLOCKS:
-        return WITHHELD
-    values = [statistic(picks.astype(np.intp)) for picks in _resamples(count, block)]
-    drawn = np.concatenate(values)
     drawn = drawn[np.isfinite(drawn)]
     level = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
     low, high = np.quantile(drawn, [level, 1 - level]) if drawn.size else WITHHELD
@@ -69,6 +75,28 @@ def mean_interval(values: ArrayLike, block: int = 1) -> Interval:
 def day_block(days: int) -> int:
     """The block length for daily losses: the cube root of their number."""
     return math.ceil(math.cbrt(days))
+
+
+@lru_cache(maxsize=256)
+def scores_over_days(losses: str, tail: float) -> Array:
+    """Rows of (premium, mean) from a JSON list of daily losses: as they are, and then resampled.
+
+    Lists of one length are resampled alike, and so stay paired.
+    """
+    daily = np.array(json.loads(losses), dtype=float)
+
+    def scores(days: NDArray[np.intp]) -> Array:
+        drawn = daily.take(days)
+        return np.stack([premium(drawn, tail), drawn.mean(axis=-1)], axis=-1)
+
+    count = len(daily)
+    return np.vstack([scores(np.arange(count)), _resampled(count, scores, day_block(count))])
+
+
+def interval_over_days(values: Array, days: int) -> Interval:
+    """For a statistic that has a value for each row of `scores_over_days`."""
+    blocks = days / day_block(days)
+    return _percentiles(values[1:], blocks) if blocks >= LEAST_BLOCKS else WITHHELD
 
 
 def paired_p(differences: Array) -> float:

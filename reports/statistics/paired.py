@@ -6,7 +6,6 @@ from itertools import permutations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from . import inference
 from .inference import WITHHELD, Interval
@@ -110,16 +109,11 @@ def difference_interval(solved: pd.DataFrame, score: str) -> Interval:
         or not isinstance(first["losses"], str)
     ):
         return WITHHELD
-    both = np.array([json.loads(first[column]) for column in ("losses_base", "losses")])
-
-    def difference(days: NDArray[np.intp]) -> inference.Array:
-        drawn = both.take(days, axis=1)
-        base, own = (
-            drawn.mean(axis=-1) if score == "mean" else inference.premium(drawn, first["tail"])
-        )
-        return np.asarray(own - base)
-
-    return inference.bootstrap(both.shape[1], difference, inference.day_block(both.shape[1]))
+    base, own = (
+        inference.scores_over_days(first[column], first["tail"])[:, int(score == "mean")]
+        for column in ("losses_base", "losses")
+    )
+    return inference.interval_over_days(own - base, len(json.loads(first["losses"])))
 
 
 def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:

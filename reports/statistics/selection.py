@@ -207,5 +207,8 @@ def peeking(chosen: pd.DataFrame) -> pd.Series:
 
 def fairest(chosen: pd.DataFrame) -> pd.DataFrame:
     """For each problem, the rows of its first rule in `HONEST`, or of `oracle` if it has none."""
-    place = chosen["selection"].map({rule: k for k, rule in enumerate([*HONEST, "oracle"])})
-    return chosen[place == place.groupby(chosen["problem"]).transform("min")]
+    codes, rules = pd.factorize(chosen["selection"])
+    if len(rules) < 2:
+        return chosen
+    place = np.array([[*HONEST, "oracle"].index(rule) for rule in rules], dtype=float)[codes]
+    return chosen[_Cells(pd.factorize(chosen["problem"])[0]).is_least(place)]
