@@ -22,7 +22,7 @@ def cvar(losses: Array, tail: float) -> float:
     """The mean of the worst `tail` share of the losses, the last of them counted in part."""
     n = len(losses)
     count = min(math.floor(tail * n) + 1, n)
-    if n >= 20_000 and tail < 0.2:
+    if n >= 20_000 and tail <= 0.25:
         losses = _upper_end(losses, tail, count)
     worst = np.partition(losses, len(losses) - count)[len(losses) - count :]
     return float(worst[0] + (worst - worst[0]).sum() / (tail * n))

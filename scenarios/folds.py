@@ -1,5 +1,7 @@
 """Splits of a training sample into rows to fit on and rows to score on."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +11,7 @@ Rows = NDArray[np.intp]
 Split = tuple[Rows, Rows]
 
 
+@lru_cache(maxsize=1)  # every method of a replication asks for the same ones
 def folds(n: int, count: int, seed: int, dated: bool, chained: bool = False) -> list[Split]:
     """Cross-validation's splits; fewer than `count` where n is too small.
 

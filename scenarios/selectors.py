@@ -1,8 +1,12 @@
 """Ways to choose the regularizer's scenarios ζⱼ and their weights rⱼ."""
 
 import hashlib
+import sys
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cache, lru_cache
+from importlib import import_module
+from types import ModuleType
 from typing import ClassVar
 
 import numpy as np
@@ -77,6 +81,29 @@ def _distinct(sample: Array) -> tuple[Array, NDArray[np.intp]]:
     return ranked[new], places
 
 
+@lru_cache(maxsize=8)
+def _subsamples(seed: int, count: int, most: int) -> list[NDArray[np.intp]]:
+    """The positions of the rows to cluster, in a random order: all, or a few sets of `most`."""
+    rng, tries = stream(seed, "scenarios"), 1 if count <= most else _SUBSAMPLES
+    return [rng.choice(count, min(count, most), replace=False) for _ in range(tries)]
+
+
+@cache
+def _kmedoids() -> ModuleType:
+    """The library, without the scikit-learn that it loads for an estimator if it can.
+
+    That would take a second or two in every worker.
+    """
+    if "sklearn.base" in sys.modules:
+        return import_module("kmedoids")
+    sys.modules["sklearn.base"] = None  # type: ignore[assignment]
+    try:
+        import_module("kmedoids.kmedoids")  # the compiled part, which stays loaded
+        return sys.modules.pop("kmedoids")  # so that a later import gives the whole estimator
+    finally:
+        del sys.modules["sklearn.base"]
+
+
 @dataclass(frozen=True)
 class KMedoids(Selector):
     """Scenarios that are m central rows of the sample, its medoids.
@@ -128,27 +155,19 @@ class KMedoids(Selector):
         return _OF_FOLDS[key]
 
     def _medoids(self, sample: Array, weights: ArrayLike | None, seed: int) -> Fixed:
-        import kmedoids
         from scipy.spatial.distance import cdist
 
         rows, same = _distinct(sample)
         shares = None if weights is None else as_weights(weights, len(sample), "rows")
-        repeats, m, rng = (
-            np.bincount(same, shares),
-            self._count(len(rows)),
-            stream(seed, "scenarios"),
-        )
-        size = min(len(rows), max(_CLUSTERED_ROWS, 2 * m))
-        tries = []
-        for _ in range(1 if size == len(rows) else _SUBSAMPLES):
-            part = rng.choice(len(rows), size, replace=False)
+        repeats, m, tries = np.bincount(same, shares), self._count(len(rows)), []
+        for part in _subsamples(seed, len(rows), max(_CLUSTERED_ROWS, 2 * m)):
             # Clustering the distinct rows keeps the medoids distinct; a repeated row pulls harder.
             cost = cdist(rows[part], rows[part])
             if (repeats != 1).any():
                 cost *= repeats[part, None]
             else:
                 cost = cost.T  # the same numbers, in the order in which FasterPAM reads them
-            medoids = np.sort(part[kmedoids.fasterpam(cost, np.arange(m), n_cpu=1).medoids])
+            medoids = np.sort(part[_kmedoids().fasterpam(cost, np.arange(m), n_cpu=1).medoids])
             tries.append((medoids, cdist(rows, rows[medoids])))
         medoids, distance = min(tries, key=lambda found: float(repeats @ found[1].min(axis=1)))
         return Fixed(

@@ -1,6 +1,7 @@
 """Judge decisions on a test sample. No method is trusted to do it."""
 
 import json
+import math
 from typing import get_args
 
 import numpy as np
@@ -67,7 +68,9 @@ class Scorer:
 
     def _measure(self, x: Array) -> Row:
         losses = self._losses(x)
-        if count := np.count_nonzero(losses == np.inf):
+        with np.errstate(invalid="ignore"):  # inf and -inf add up to NaN
+            mean = float(losses.mean())
+        if not math.isfinite(mean) and (count := np.count_nonzero(losses == np.inf)):
             where = f"{count:,} of {len(losses):,} test rows"
             if isinstance(self.problem, TwoStage):
                 return {"status": "infeasible", "message": f"{where} have no feasible recourse"}
@@ -75,7 +78,7 @@ class Scorer:
                 "status": "error",
                 "message": f"the decision's losses are not finite at {where}",
             }
-        mean, worst = float(losses.mean()), cvar(losses, self.tail)
+        worst = cvar(losses, self.tail)
         row: Row = {"mean": mean, "cvar": worst, "premium": worst - mean}
         if not np.isfinite(worst - mean):
             return {"status": "error", "message": "the decision's test losses are not finite"}

@@ -30,7 +30,20 @@ class Planes:
         self._planes: list[tuple[Array, float, Array]] = []
         self._bounds: list[float] = []
         self.x: Array | None = None
-        self.value, self.bound, self.floor, self.unbounded = math.inf, -math.inf, 0.0, False
+        self.value, self.bound, self.unbounded = math.inf, -math.inf, False
+        self._floor: float | None = 0.0
+
+    @property
+    def floor(self) -> float:
+        """That of the best decision. Few proofs need it, so it is found when first asked for."""
+        if self._floor is None:
+            assert self.x is not None
+            self._floor = self._instance.floor(self.x)
+        return self._floor
+
+    def _floor_for(self, bound: float) -> float:
+        is_clear = bound == -math.inf or abs(self.value - bound) <= PROVED / 10 * abs(self.value)
+        return 0.0 if is_clear else self.floor
 
     def offer(self, x: Array) -> float:
         """Value a decision that is feasible up to a solver's tolerance."""
@@ -40,25 +53,31 @@ class Planes:
         found = self._worst(restored)
         self._seen.append((restored, found))
         if found.value < self.value:
-            self.x, self.value, self.floor = restored, found.value, self._instance.floor(restored)
+            self.x, self.value, self._floor = restored, found.value, None
         self.raise_bound(-math.inf)
         return found.value
 
     def raise_bound(self, bound: float) -> None:
         """Take a lower bound. One that a decision falls below is none, and is dropped."""
         self._bounds.append(bound)
-        standing = (b for b in self._bounds if not refutes(self.value, b, self.floor, PROVED / 10))
+        standing = (
+            own
+            for own in self._bounds
+            if own <= self.value or not refutes(self.value, own, self._floor_for(own), PROVED / 10)
+        )
         self.bound = max(standing, default=-math.inf)
 
     @property
     def is_proved(self) -> bool:
-        return self.x is not None and meets(self.value, self.bound, self.floor, PROVED / 4)
+        return self.x is not None and meets(
+            self.value, self.bound, self._floor_for(self.bound), PROVED / 4
+        )
 
     def solution(self) -> Solution:
         if self.x is None or self.unbounded:
             return no_decision("unbounded" if self.unbounded else "failed")
         self._instance.confirm(self.x)
-        return judged(self.x, self.value, self.bound, self.floor)
+        return judged(self.x, self.value, self.bound, self._floor_for(self.bound))
 
     def search(self) -> None:
         """Step within a box around the best decision, which grows and shrinks with its success."""

@@ -70,9 +70,11 @@ class Statement(ABC):
         support = self.support(d)
         if support.size != d or not support.is_box:
             raise InputError(f"the support must be a box with bounds for {d} columns")
-        low = "negative" if not support.lower.any() else "below the support's lower bound"
-        refuse_cells(rows < support.lower, rows, what, f"values must not be {low}")
-        refuse_cells(rows > support.upper, rows, what, "values must not be above the support")
+        if rows.min() < support.lower.max():
+            low = "negative" if not support.lower.any() else "below the support's lower bound"
+            refuse_cells(rows < support.lower, rows, what, f"values must not be {low}")
+        if support.upper.min() < np.inf:
+            refuse_cells(rows > support.upper, rows, what, "values must not be above the support")
         return rows
 
     def _mend(self, d: int) -> str:

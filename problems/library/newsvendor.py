@@ -97,6 +97,10 @@ class Newsvendor(Problem):
             for k, pieces in enumerate(np.array([surplus, short]).transpose(2, 0, 1))
         ]
 
+    def _column_count(self, d: int) -> int:
+        is_own = getattr(self.blocks, "__func__", None) is Newsvendor.blocks
+        return len(self.cost) if is_own else super()._column_count(d)
+
     def _mend(self, d: int) -> str:
         costs = "[" + ", ".join(["4"] * d) + "]" if d <= 12 else f"[{d} numbers]"
         return (

@@ -1,6 +1,7 @@
 """The few orders of each product that can be optimal under scenario-based regularization."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,12 +42,14 @@ class Ladder:
         clear = nudge / 2  # an order nearer than this may still be at the kink, to rounding
         past = np.clip(points + side * nudge, 0, problem.capacity)
         useful = (side * (past - points) > clear) & (side * (start - points) <= clear)
-        rungs = [side[k] * np.unique(side[k] * past[useful[:, k], k]) for k in range(len(b))]
-        heights = np.array([len(r) for r in rungs])
-        orders = np.repeat(start[:, None], heights.max() + 1, axis=1)
-        for row, steps in zip(orders, rungs, strict=True):
-            row[1:] = steps[-1] if len(steps) else row[0]
-            row[1 : len(steps) + 1] = steps
+        rungs = [
+            [first, *sorted(set(compress(steps, kept)), reverse=down)]
+            for first, steps, kept, down in zip(
+                start.tolist(), past.T.tolist(), useful.T.tolist(), (side < 0).tolist(), strict=True
+            )
+        ]
+        heights, tallest = np.array([len(own) - 1 for own in rungs]), max(map(len, rungs))
+        orders = np.array([own + own[-1:] * (tallest - len(own)) for own in rungs])
 
         sold = np.minimum(orders[..., None], sample.T[:, None]) @ weights
         costs = (problem.cost - problem.salvage)[:, None] * orders - (u + b)[:, None] * sold

@@ -44,8 +44,9 @@ class FactorMarket(Generator):
         noise = 0.008 + 0.002 * (3 * asset % 5)
         own = 0.005 * rng.standard_normal((size, 3))[:, asset % 3]
         own += noise * rng.standard_normal((size, self.assets))
-        in_crisis = (1 + beta) / 2 * index[:, None] + 2 * own
-        return Stress(np.where(crisis[:, None], in_crisis, beta * index[:, None] + own), index)
+        returns = beta * index[:, None] + own
+        returns[crisis] = (1 + beta) / 2 * index[crisis, None] + 2 * own[crisis]
+        return Stress(returns, index)
 
     def footprint(self) -> dict[str, int]:
         rows = {"test_size": self.test_size, "stress_size": self.stress_size}

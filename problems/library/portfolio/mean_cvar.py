@@ -50,6 +50,11 @@ class MeanCVaR(Problem):
         tail = (-self.tail_slope * w, self.rho * (1 - 1 / self.alpha) * tau)
         return [Block(range(len(w)), [body, tail])]
 
+    def losses(self, x: Array, rows: Array) -> Array:
+        plain, tau = rows @ -x[:-1], x[-1]
+        excess = (plain - tau).clip(0, np.inf)
+        return np.asarray(plain + self.rho * tau + self.rho / self.alpha * excess)
+
     def feasible_set(self, d: int) -> Region:
         return Region(np.append(np.zeros(d), -np.inf), np.inf, equal=(np.append(np.ones(d), 0), 1))
 
