@@ -33,6 +33,8 @@ _CAREFUL = {
     "min_switch_step_length": 1e-3,
     "min_terminate_step_length": 1e-6,
 }
+# Refining each step takes a third of Clarabel's time, and most answers are proved without it.
+_HASTY = {"iterative_refinement_enable": False}
 _CORRECTIONS = 8
 # The residual that rounding leaves is charged on points of this many times the solver's size.
 _REACH = 1000
@@ -62,7 +64,14 @@ class ConicProgram:
     def attempts(self, settings: Mapping[str, object]) -> Iterator[Answer]:
         """Answers in the program's own units, in balanced ones, and in those near each answer."""
         height, width = self.matrix.shape
-        for start in (Units(np.ones(width), np.ones(height), 1.0), None):
+        own = Units(np.ones(width), np.ones(height), 1.0)
+        if not (settings or self.cones.exponential):
+            answer = self._solved(own, np.zeros(width), _HASTY)
+            if answer.z is not None:
+                yield answer
+                if not time_left():
+                    return
+        for start in (own, None):
             units, centre = start or self._balanced, np.zeros(width)
             for _ in range(2):
                 answer = self._solved(units, centre, settings)
