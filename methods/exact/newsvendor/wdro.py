@@ -1,5 +1,7 @@
 """The newsvendor's Wasserstein models. u = v − g, and θ = 1/(2λ) scales how far demand moves."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,9 @@ from ...interface.solution import Solution
 from ...paper.wdro import WDRO
 from .cuts import by_cutting_planes
 from .saa import critical_quantile, ranked_with_shares, saa_order
+
+# Each round of the search for θ cuts its range into so many parts.
+_PARTS = 32
 
 
 @exact(WDRO, Newsvendor, when=lambda m, p: m.order == 1 and (p.shortage >= p.margin).all())
@@ -51,6 +56,49 @@ def second_order(
 def _theta(problem: Newsvendor, ranked: Array, shares: Array, radii: Array) -> Array:
     """For each radius, the θ at which the mean squared move of demand reaches ε².
 
+    That mean rises with θ, and is A + Bθ² between two kinks. So the search is for the two kinks.
+    """
+    # No demand moves by more than ε at the bottom of the range. At its top, λε² is below rounding.
+    bottom = radii / np.linalg.norm(np.maximum(problem.shortage, problem.margin))
+    top, kinks = 1e55 * bottom, _kinks(problem, ranked)
+    ends = bottom.min(), top.max()
+    edges = np.sort(np.append(ends, kinks[(ends[0] < kinks) & (kinks < ends[1])]))
+    terms, count = _mean_squared_move(problem, ranked, shares), len(edges) - 1
+    first, stride = np.zeros(1, dtype=np.intp), _PARTS
+    while stride < count:
+        stride *= _PARTS
+    while stride := stride // _PARTS:
+        tried = np.unique(np.minimum(first[:, None] + stride * np.arange(1, _PARTS + 1), count) - 1)
+        low, high = edges[tried], edges[tried + 1]
+        fixed, rate = terms(np.sqrt(low) * np.sqrt(high))
+        reached = np.maximum.accumulate(fixed + rate * high**2)
+        at = np.minimum(reached.searchsorted(radii**2), len(tried) - 1)
+        first = tried[at] // stride * stride
+    theta = np.sqrt(np.maximum(radii**2 - fixed[at], 0)) / np.sqrt(np.maximum(rate[at], 1e-300))
+    return np.asarray(np.minimum(np.clip(theta, low[at], high[at]), top))
+
+
+def _kinks(problem: Newsvendor, ranked: Array) -> Array:
+    """Each θ at which a demand reaches zero, or at which its pieces cross at the capacity."""
+    demands, b, u = (
+        np.ascontiguousarray(ranked.T),
+        problem.shortage[:, None],
+        problem.margin[:, None],
+    )
+    full, emptied = (u + b) * problem.capacity[:, None], demands / u
+    with np.errstate(all="ignore"):  # what never happens has no finite θ
+        before = 2 * (full - (u + b) * demands) / (b**2 - u**2)
+        # Once the demand is zero, the crossing is at a root of b²θ² + 2(bξ − full)θ + ξ².
+        half = full - b * demands + np.sqrt(full * (full - 2 * b * demands))
+        after = np.array([half / b**2, demands**2 / half])
+    return np.concatenate([emptied, before[before < emptied], after[after > emptied]], axis=None)
+
+
+def _mean_squared_move(
+    problem: Newsvendor, ranked: Array, shares: Array
+) -> Callable[[Array], tuple[Array, Array]]:
+    """From values of θ to their A and B.
+
     A product's rows on the surplus side are its lowest ones, and so are those that fall to zero.
     Running sums over the ranked rows therefore give the mean without a pass over them.
     """
@@ -67,22 +115,13 @@ def _theta(problem: Newsvendor, ranked: Array, shares: Array, radii: Array) -> A
         places = [own.searchsorted(limit) for own, limit in zip(columns, limits, strict=True)]
         return np.asarray(starts + places)
 
-    def moved(theta: Array) -> Array:
+    def terms(theta: Array) -> tuple[Array, Array]:
         # The demand whose pieces cross at the capacity, if it does not fall to zero and if it does.
         fall, rise = u * theta, b * theta
         plain = (full + (u * fall - b * rise) / 2) / (u + b)
         limit = np.where(plain >= fall, plain, np.sqrt(2 * theta * full) - rise)
         surplus, emptied = below(limit), below(np.minimum(limit, fall))
-        falls = squares[emptied] + (mass[surplus] - mass[emptied]) * fall**2
-        return np.asarray((falls + short_mass[surplus] * rise**2).sum(axis=0))
+        rates = (mass[surplus] - mass[emptied]) * u**2 + short_mass[surplus] * b**2
+        return squares[emptied].sum(axis=0), rates.sum(axis=0)
 
-    # No demand moves by more than ε at the bottom of the range. At its top, λε² is below rounding.
-    low, width = np.log(radii / np.linalg.norm(np.maximum(b, u))), 128.0
-    parts = 4 if len(radii) * d > 100 else 16
-    while width > 2e-9:
-        width /= parts
-        trials = np.exp(low[:, None] + width * np.arange(1, parts))
-        low += width * (moved(trials.ravel()).reshape(trials.shape) < radii[:, None] ** 2).sum(
-            axis=1
-        )
-    return np.exp(low)
+    return terms

@@ -8,7 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drobench.methods import WDRO
-from instances import METHODS, loss, newsvendors, portfolios, sbr_objective, two_wdro_objective
+from drobench.problems import Newsvendor
+from instances import (
+    METHODS,
+    Instance,
+    loss,
+    newsvendors,
+    portfolios,
+    sbr_objective,
+    two_wdro_objective,
+)
 
 either = st.one_of(newsvendors(), portfolios())
 both = pytest.mark.parametrize("instances", [newsvendors, portfolios])
@@ -110,3 +119,16 @@ def test_other_ground_norms_agree_across_solvers(order, norm, case, point):
     default = WDRO(order, norm).solve(case.problem, case.sample, eps)
     other = WDRO(order, norm, solver="ecos").solve(case.problem, case.sample, eps)
     assert default.objective == case.near(other.objective, 2e-5)
+
+
+@pytest.mark.parametrize("shortage", [0, 2, 8, 12])
+def test_newsvendor_2_wdro_is_exact_on_both_sides_of_every_kink(shortage):
+    """As ε grows, demands fall to zero, and pass the capacity in both directions."""
+    problem = Newsvendor([1, 1], 8, 0, shortage, [3, np.inf])
+    sample = np.array([[0.5, 2, 2.9, 3.5, 4, 6, 9], [1, 7, 3, 40, 20, 90, 5]]).T
+    case, grid = Instance(problem, sample, None, 1.0), np.geomspace(0.05, 200, 120)
+    for eps, found in zip(grid, WDRO(2).path(problem, sample, grid), strict=True):
+        assert found.objective == case.near(two_wdro_objective(case, found.x, eps), 1e-7)
+        for step in 1e-3 * np.vstack([np.eye(2), -np.eye(2)]):
+            near = problem.project(found.x + step)
+            assert two_wdro_objective(case, near, eps) > found.objective - 1e-7 * (1 + eps)
