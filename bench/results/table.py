@@ -67,7 +67,7 @@ def read_table(db: sqlite3.Connection, setup: RunSetup, lean: bool, format: int)
             texts = union_categoricals([_as_categories(values) for values in own])
             columns[name] = pd.Series(texts if lean else _plain(texts))
         else:
-            columns[name] = pd.Series(np.concatenate(own), copy=False)
+            columns[name] = pd.Series(_joined(own) if lean else np.concatenate(own), copy=False)
     columns["machine"] = pd.Series(_numbered(db, columns["machine"].to_numpy()))
     table = pd.DataFrame(columns, copy=False)
     if not lean:
@@ -166,7 +166,9 @@ def _others(unusual: list[Any], keys: NDArray[np.complex128]) -> Columns:
     found = np.array(unusual, dtype=object).reshape(-1, 5 + len(_USUAL_TEXT))
     at = np.zeros(0, dtype=int)
     if unusual:
-        at = pd.Index(keys).get_indexer(pd.Index((found[:, 0] + 1j * found[:, 1]).astype(complex)))
+        wanted = (found[:, 0] + 1j * found[:, 1]).astype(complex)
+        near = np.flatnonzero(np.isin(keys.real.astype(int), wanted.real.astype(int)))
+        at = np.append(near, -1)[pd.Index(keys[near]).get_indexer(pd.Index(wanted))]
     at, (_, _, weights_only, no_cv, further, *texts) = at[at >= 0], found[at >= 0].T
 
     def spread(values: NDArray[Any]) -> NDArray[np.float64]:
@@ -199,6 +201,15 @@ def _repeated(value: str | float | None, count: int) -> Any:
         categories = pd.Index([] if value is None else [value], dtype=object)
         return pd.Categorical.from_codes(np.full(count, len(categories) - 1), categories)
     return np.broadcast_to(value, count)
+
+
+def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """One after another. A column of one value throughout takes no memory."""
+    whole = np.concatenate(parts)
+    same = len(whole) and np.array_equal(
+        whole, np.broadcast_to(whole[0], len(whole)), equal_nan=True
+    )
+    return np.broadcast_to(whole[0], len(whole)) if same else whole
 
 
 def _as_categories(values: Any) -> Any:

@@ -4,6 +4,7 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Iterator, Mapping
+from itertools import chain, groupby
 
 from ..plugins.parcel import Parcel
 from .job import Job, Outcome
@@ -16,14 +17,14 @@ _SAVE_SECONDS = 0.25
 class LocalPool:
     """A thread for each worker process.
 
-    A worker takes a whole replication, so its samples are drawn once and its methods interleave.
-    When none is left, it helps with the others'.
+    A worker takes all the cells of one problem and seed, so that its samples are drawn once and its
+    methods interleave. When none are left, it helps with the others'.
     """
 
     def __init__(
         self, parcels: Mapping[str, Parcel], groups: Iterator[list[Job]], jobs: int
     ) -> None:
-        self._groups = groups
+        self._groups = groupby(chain.from_iterable(groups), lambda job: (job.work.case, job.seed))
         self._hands: list[deque[Job]] = [deque() for _ in range(jobs)]
         self._lock, self._closing = threading.Lock(), threading.Event()
         self._finished: queue.SimpleQueue[Outcome | BaseException] = queue.SimpleQueue()
@@ -37,7 +38,7 @@ class LocalPool:
     def _next(self, hand: deque[Job]) -> Job | None:
         with self._lock:
             if not hand:
-                hand.extend(next(self._groups, []))
+                hand.extend(next(self._groups, (None, ()))[1])
             source = hand or max(self._hands, key=len)
             return source.popleft() if source and not self._closing.is_set() else None
 
