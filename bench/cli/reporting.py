@@ -1,7 +1,6 @@
 """The commands that show stored results."""
 
 import gc
-import os
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -23,7 +22,6 @@ Name = Annotated[
 
 
 def _part(folder: Path, run: int | None, baseline: str | None, *filters: Any) -> "Report":
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own takes 30 MB more
     from ..results.loading import report_of
 
     gc.freeze()  # the libraries just imported hold no garbage

@@ -78,8 +78,11 @@ class Region:
 
     def violation(self, x: Array) -> float:
         """The largest breach of a constraint, relative to the numbers in it where they exceed 1."""
+        outside = np.maximum(self.lower - x, x - self.upper)
+        if self.is_box and not self.integer.size and outside.max(initial=0.0) == 0:
+            return 0.0
         size = np.maximum(np.abs(x), 1)
-        breaches = [np.maximum(self.lower - x, x - self.upper) / size]
+        breaches = [outside / size]
         if self.integer.size:
             breaches.append(np.abs(x - np.round(x))[self.integer])
         for (matrix, bound), both_ways in ((self.equal, True), (self.at_most, False)):

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 from itertools import permutations
 
 import numpy as np
@@ -61,11 +62,13 @@ def quadrants(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
         results: The results table, or a part of it.
         baseline: The label of the method to compare with.
     """
-    rows = [
-        key | {name: int((group["quadrant"] == name).sum()) for name in QUADRANTS}
-        for key, group in groups(paired(results, baseline), KEYS)
-    ]
+    rows = [key | _counts(group) for key, group in groups(paired(results, baseline), KEYS)]
     return pd.DataFrame(rows, columns=[*KEYS, *QUADRANTS])
+
+
+def _counts(group: pd.DataFrame) -> dict[str, int]:
+    found = Counter(group["quadrant"].tolist())
+    return {name: found[name] for name in QUADRANTS}
 
 
 def _with_interval(name: str, value: float, interval: Interval) -> dict[str, float]:
@@ -81,8 +84,7 @@ def shares(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """
     rows = []
     for key, group in groups(paired(results, baseline), KEYS):
-        for name in QUADRANTS:
-            count = int((group["quadrant"] == name).sum())
+        for name, count in _counts(group).items():
             share = _with_interval("share", count / len(group), share_interval(count, group))
             rows.append(key | {"quadrant": name, "count": count} | share)
     return pd.DataFrame(
