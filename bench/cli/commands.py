@@ -77,7 +77,6 @@ def _terminate(number: int, frame: object) -> None:
 
 
 def main() -> None:
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own takes 30 MB more
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _terminate)
     for stream in (sys.stdout, sys.stderr):

@@ -1,6 +1,5 @@
 """The commands that show stored results."""
 
-import gc
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -10,6 +9,7 @@ from typer import Argument, Option
 
 from ..progress import say
 from .flags import Baseline, Folder, Only, Problems, Rules, RunNumber, Sizes
+from .tuning import tune_for_reports
 
 if TYPE_CHECKING:
     from ...reports import Report
@@ -24,7 +24,7 @@ Name = Annotated[
 def _part(folder: Path, run: int | None, baseline: str | None, *filters: Any) -> "Report":
     from ..results.loading import report_of
 
-    gc.freeze()  # the libraries just imported hold no garbage
+    tune_for_reports()
     return report_of(folder, run, baseline).select(*(own or () for own in filters))
 
 

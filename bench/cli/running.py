@@ -1,6 +1,5 @@
 """The commands that compute results, join them, and try a method or a file beforehand."""
 
-import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +9,7 @@ from typer import Argument, Option
 
 from ..progress import say
 from . import flags
+from .tuning import tune_for_reports
 
 _SUITES = Path(__file__).parents[1] / "suites"  # `built_in_suites` would import NumPy at each Tab
 
@@ -92,7 +92,7 @@ def run(
     from ..runner import run_suite
     from ..workers.job import FAILED
 
-    gc.freeze()  # the libraries just imported hold no garbage
+    tune_for_reports()
     sys.setswitchinterval(0.0005)  # or a worker waits for its next cell while others are stored
     options = flags.reading_options(context)
     overrides = Overrides.of(seeds, only, add, time_limit, data, options, n or None)
