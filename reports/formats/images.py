@@ -3,18 +3,22 @@
 import gc
 import io
 import multiprocessing
+import os
 import signal
+import threading
+import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 import pandas as pd
+import psutil
 
 from ..figures.marks import Chart
 
 _WIDTH = 7.0  # inches: two columns of a paper
-_IDLE_SECONDS = 300  # after which a process ends, even if its parent was killed
+_IDLE_SECONDS = 300
 _POOL: ContextVar[Executor | None] = ContextVar("pool", default=None)
 
 Images = dict[str, bytes]  # by the ending of the file
@@ -35,7 +39,7 @@ def drawing_processes(results: pd.DataFrame, jobs: int) -> Iterator[None]:
     deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
     with ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, **deaf) as pool:
         for _ in range(count):
-            pool.submit(_load_libraries)
+            pool.submit(_get_ready, os.getpid())
         token = _POOL.set(pool)
         try:
             yield
@@ -43,10 +47,18 @@ def drawing_processes(results: pd.DataFrame, jobs: int) -> Iterator[None]:
             _POOL.reset(token)
 
 
-def _load_libraries() -> None:
+def _get_ready(parent: int) -> None:
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
     from . import font, printed  # noqa: F401
 
-    gc.freeze()  # they hold no garbage
+    gc.freeze()  # the libraries hold no garbage
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot end its processes."""
+    while psutil.pid_exists(parent):
+        time.sleep(0.5)
+    os._exit(1)
 
 
 @contextmanager
