@@ -32,10 +32,11 @@ class Average:
         self._pricings: list[Callable[[Array], float]] = []
 
     @classmethod
-    def of(cls, instance: Instance) -> "Average":
-        average = cls(instance)
-        for block in instance.form.blocks:
-            if line := Line.of(block):
+    def of(cls, instance: Instance, lines: list[Line | None] | None = None) -> "Average":
+        """`lines` holds each block's, if the caller has them already."""
+        average, blocks = cls(instance), instance.form.blocks
+        for block, line in zip(blocks, lines or map(Line.of, blocks), strict=True):
+            if line:
                 average.add_curve(block, line)
             else:
                 average.add_rows(block)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import permutations
 
 import numpy as np
 
@@ -54,8 +55,8 @@ class Curve:
         starts = meeting.max(axis=1, where=faster[..., None] > 0, initial=-np.inf)
         ends = meeting.min(axis=1, where=faster[..., None] < 0, initial=np.inf)
         never = starts >= ends
-        for k, j in zip(*np.nonzero(faster == 0), strict=True):
-            if j != k:  # of two that coincide, the first stands for both
+        for (k, rate), (j, other) in permutations(enumerate(rates.tolist()), 2):
+            if rate == other:  # of two that coincide, the first stands for both
                 never[k] |= behind[k, j] >= 0 if j < k else behind[k, j] > 0
         starts[never] = ends[never] = np.inf
         self._starts, self._ends = starts, ends

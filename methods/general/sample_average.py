@@ -25,8 +25,10 @@ _MANY_ROWS = 1000
 def sample_average(instance: Instance) -> Solution:
     recourse = instance.problem.stages()[2] if isinstance(instance.problem, TwoStage) else None
     heights = [np.inf if recourse is None else 4 * len(recourse.matrix), np.inf]
+    blocks = instance.form.blocks if instance.has_form else []
+    lines = list(map(Line.of, blocks))
     if instance.has_form:  # the rows that each of the two programs would have for a row of ξ
-        heights[1] = sum(len(block) - 1 for block in instance.form.blocks if not Line.of(block))
+        heights[1] = sum(len(own) - 1 for own, line in zip(blocks, lines, strict=True) if not line)
         large = min(heights) * len(instance.sample) > _MANY_ROWS * instance.region.size
         if (
             large
@@ -38,7 +40,7 @@ def sample_average(instance: Instance) -> Solution:
         return _by_cvxpy(instance)
     if heights[0] < heights[1]:
         return _extensive(instance)
-    average = Average.of(instance)
+    average = Average.of(instance, lines)
     return _judged(instance, average.program.minimize(), average.x, average.offset)
 
 

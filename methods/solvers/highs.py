@@ -28,18 +28,16 @@ _ENDINGS: dict[str, Ending] = {
 class Simplex:
     """min costs · z within bounds on z and on rows. Each solve starts from the last basis."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, bounds: Array) -> None:
+        """`bounds` holds the lower and upper limits of the columns. A solve may change them."""
         import highspy
 
         self._highs = highspy.Highs()
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
-        self._highs.addVars(width, np.zeros(width), np.zeros(width))
-        self._costs, self._columns, self._rows = (
-            np.zeros(width),
-            np.zeros((2, width)),
-            np.zeros((2, 0)),
-        )
+        self._costs, self._columns = np.zeros(bounds.shape[1]), _finite(bounds)
+        self._rows = np.zeros((2, 0))
+        self._highs.addVars(len(self._costs), *self._columns)
 
     def add_rows(self, matrix: Entries, sides: Array) -> None:
         order = np.argsort(matrix.rows, kind="stable")
@@ -80,10 +78,13 @@ class Simplex:
             return "optimal"
         return _ENDINGS.get(status, "failed")
 
-    def solution(self) -> tuple[Array, Array, Array]:
-        """z, the rows' multipliers, and the columns' reduced costs."""
+    def solution(self) -> tuple[Array, Array]:
+        """z, and the rows' multipliers."""
         found = self._highs.getSolution()
-        return np.array(found.col_value), np.array(found.row_dual), np.array(found.col_dual)
+        return np.array(found.col_value, dtype=float), np.array(found.row_dual, dtype=float)
+
+    def reduced_costs(self) -> Array:
+        return np.array(self._highs.getSolution().col_dual)
 
     def dual_ray(self) -> Array | None:
         """Multipliers that show the rows to be infeasible."""

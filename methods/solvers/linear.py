@@ -141,7 +141,7 @@ class LinearProgram:
         if ending == "infeasible" and self._shows_infeasible(simplex.dual_ray(), units):
             return Answer(ending, math.inf), True
         if ending == "optimal":
-            scaled, multipliers, _ = simplex.solution()
+            scaled, multipliers = simplex.solution()
             z, y = np.clip(scaled * units.columns, *self.bounds), multipliers * size / units.rows
         best = Answer(ending)
         for _ in range(_REFINEMENTS):
@@ -170,7 +170,7 @@ class LinearProgram:
         units = Units(found.columns, found.rows[: self._matrix.shape[0]], found.objective)
         if around is not None:
             units = around_point(self._matrix, around, _nearest(self.sides), units)
-        simplex = Simplex(width)
+        simplex = Simplex(self.bounds / units.columns)
         simplex.add_rows(
             self._matrix.scaled(1 / units.rows, units.columns), self.sides / units.rows
         )
@@ -235,7 +235,8 @@ class LinearProgram:
 
         scaled = self._matrix.scaled(1 / units.rows, units.columns)
         slacks = np.arange(height)
-        simplex, nothing = Simplex(width + height), np.zeros((2, height))
+        bounds = np.clip(room, -_FAR, _FAR) if breach.any() else room
+        simplex, nothing = Simplex(bounds), np.zeros((2, height))
         simplex.add_rows(
             Entries(
                 np.append(scaled.rows, slacks),
@@ -245,13 +246,11 @@ class LinearProgram:
             ),
             nothing,
         )
-        ending = simplex.solve(
-            seen, np.clip(room, -_FAR, _FAR) if breach.any() else room, nothing, _seconds()
-        )
+        ending = simplex.solve(seen, bounds, nothing, _seconds())
         if ending != "optimal":
             ray = simplex.dual_ray() if ending == "infeasible" else None
             return ending, z, 0 * y if ray is None else ray
-        step, _, reduced = simplex.solution()
+        step, reduced = simplex.solution()[0], simplex.reduced_costs()
         moved = np.where(step == room[0], limits[0], at + step * primal * unit)
         moved = np.where(step == room[1], limits[1], moved)
         y = ((reduced + (costs / dual - seen)) * dual / unit)[width:]
