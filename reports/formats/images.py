@@ -3,22 +3,17 @@
 import gc
 import io
 import multiprocessing
-import os
-import signal
-import threading
-import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 import pandas as pd
-import psutil
 
 from ..figures.marks import Chart
+from .processes import process_pool
 
 _WIDTH = 7.0  # inches: two columns of a paper
-_IDLE_SECONDS = 300
 _POOL: ContextVar[Executor | None] = ContextVar("pool", default=None)
 
 Images = dict[str, bytes]  # by the ending of the file
@@ -34,12 +29,7 @@ def drawing_processes(results: pd.DataFrame, jobs: int) -> Iterator[None]:
     if count < 2 or _POOL.get() or multiprocessing.current_process().daemon:
         yield
         return
-    from joblib.externals.loky import ProcessPoolExecutor  # it needs no guard for __main__
-
-    deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-    with ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, **deaf) as pool:
-        for _ in range(count):
-            pool.submit(_get_ready, os.getpid())
+    with process_pool(count, _get_ready) as pool:
         token = _POOL.set(pool)
         try:
             yield
@@ -47,18 +37,10 @@ def drawing_processes(results: pd.DataFrame, jobs: int) -> Iterator[None]:
             _POOL.reset(token)
 
 
-def _get_ready(parent: int) -> None:
-    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
+def _get_ready() -> None:
     from . import font, printed  # noqa: F401
 
     gc.freeze()  # the libraries hold no garbage
-
-
-def _end_with(parent: int) -> None:
-    """A parent that is killed cannot end its processes."""
-    while psutil.pid_exists(parent):
-        time.sleep(0.5)
-    os._exit(1)
 
 
 @contextmanager

@@ -1,9 +1,6 @@
 """The figures of a report's folder."""
 
 import re
-import sys
-from select import select
-from subprocess import PIPE
 
 import matplotlib
 import pandas as pd
@@ -57,22 +54,3 @@ def test_other_processes_draw_the_same_images_in_order_and_then_end():
     assert len(drawers) == 2
     assert not any(own.is_running() for own in drawers)
     assert [own["png"] for own in apart] == [own["png"] for own in images(*titles)]
-
-
-@pytest.mark.slow
-def test_no_process_outlives_a_parent_that_is_killed():
-    script = """
-import sys, pandas
-from drobench.reports.formats.images import drawing_processes
-with drawing_processes(pandas.DataFrame({"problem": ["a", "b"], "n": 1}), jobs=2):
-    print(flush=True)
-    sys.stdin.read()
-"""
-    with psutil.Popen([sys.executable, "-c", script], stdin=PIPE, stdout=PIPE) as parent:
-        parent.stdout.readline()
-        children = parent.children()
-        assert len(children) >= 2
-        parent.kill()
-        parent.wait()
-        assert select([parent.stdout], [], [], 60)[0]  # it closes when the last of them ends
-        assert parent.stdout.read() == b""
