@@ -16,6 +16,7 @@ from .options import EVERY, Kind, ReadOptions, option, same_name, some, typed
 from .words import key
 
 _SAMPLE = 400  # rows, spread over the table, from which a column's kind is told
+_CANDIDATES = 6  # columns that are tried as the names of series
 
 
 @dataclass(frozen=True)
@@ -81,18 +82,11 @@ class _Columns:
         return found[0]
 
     def layout(self, stem: str) -> Layout:
-        kind, options = self._kind, self._options
-        if kind == "features":
+        options = self._options
+        if self._kind == "features":
             return self._features()
         self._refuse_other_dates()
-        listed = options.listed
-        calendar = [
-            k
-            for k, name in self.names.items()
-            if key(name) in words.CALENDAR
-            and same_name(name) not in listed
-            and (kind == "demand" or self._counts(k))
-        ]
+        calendar = self._calendar_columns()
         series = list(map(self._find, options.name)) or self._series_columns(calendar)
         numeric = {k: own for k, own in self.names.items() if k not in (*self.text, *series)}
         numeric = {k: own for k, own in numeric.items() if k not in calendar} or numeric
@@ -101,27 +95,34 @@ class _Columns:
         if is_long or options.field:
             values = self._value_column(numeric, stem, is_long)
             return Layout(values, self._titles, series, calendar)
+        return self._wide(numeric, stem, calendar)
+
+    def _wide(self, numeric: Names, stem: str, calendar: list[int]) -> Layout:
+        """No column names the series: each is a series itself, or a field of one ticker."""
         if not numeric:
             raise InputError(f"row {self._extent.body[0].line}: no column holds numbers")
-        named = options.columns == EVERY or (
-            listed and listed <= set(map(same_name, self.names.values()))
-        )
-        if named:
-            return Layout(
-                numeric
-                | {k: self.names[k] for k in self.text if same_name(self.names[k]) in listed},
-                self._titles,
-                [],
-                calendar,
-            )
-        if kind != "demand" and self._is_one_ticker(numeric):
-            return Layout(self._value_column(numeric, stem, False), self._titles, [], calendar)
-        if kind == "demand":
-            numeric = {
-                k: own for k, own in numeric.items() if key(own) not in words.TOTALS
-            } or numeric
+        listed = self._options.listed
+        are_all_found = listed and listed <= set(map(same_name, self.names.values()))
+        if self._options.columns == EVERY or are_all_found:
+            asked_for = {k: self.names[k] for k in self.text if same_name(self.names[k]) in listed}
+            return Layout(numeric | asked_for, self._titles, calendar=calendar)
+        if self._kind == "demand":
+            parts = {k: own for k, own in numeric.items() if key(own) not in words.TOTALS}
+            numeric = parts or numeric
+        elif self._is_one_ticker(numeric):
+            values = self._value_column(numeric, stem, is_long=False)
+            return Layout(values, self._titles, calendar=calendar)
         self._ask_if_one_is_the_value(numeric)
-        return Layout(numeric, self._titles, [], calendar, guessed=True)
+        return Layout(numeric, self._titles, calendar=calendar, guessed=True)
+
+    def _calendar_columns(self) -> list[int]:
+        return [
+            k
+            for k, name in self.names.items()
+            if key(name) in words.CALENDAR
+            and same_name(name) not in self._options.listed
+            and (self._kind == "demand" or self._counts(k))
+        ]
 
     def _features(self) -> Layout:
         """A column of text is only kept if it is the one to predict."""
@@ -155,29 +156,41 @@ class _Columns:
         return [days[own] for own in cells]
 
     def _series_columns(self, calendar: list[int]) -> list[int]:
-        """The one or two columns that tell a date's rows apart, or else the likeliest."""
+        """The columns, up to three, that tell a date's rows apart, or else the likeliest."""
         if self._extent.date is None:
             return []
-        rows, days = len(self._dates), len(set(self._dates))
-        repeats = days < 0.75 * rows
-        named = [k for k, own in self.names.items() if words.names_series(own)]
-        named = [k for k in named if k in self.text or (repeats and self._counts(k))]
-        named.sort(key=lambda k: [*words.SERIES, key(self.names[k])].index(key(self.names[k])))
-        if not repeats:  # one ticker may still be named on every row
-            return [k for k in named if key(self.names[k]) in words.SERIES[:-2]][:1]
-        others = [k for k in self.text if k not in (*named, *calendar) and not self._is_time(k)]
-        others = [k for k in others if not words.names_receipts(self.names[k])]
-        cells = {k: self._whole(k) for k in [*named, *others][:6]}
-        cells = {k: own for k, own in cells.items() if len(set(own)) <= max(rows / 2, rows / days)}
-        for chosen in [*combinations(cells, 1), *combinations(cells, 2), *combinations(cells, 3)]:
-            pairs = set(zip(self._dates, *map(cells.get, chosen), strict=True))
-            if len(pairs) == rows and (self._has_a_value(self.names) or len(chosen) == 1):
-                return sorted(chosen)
+        dates_repeat = len(set(self._dates)) < 0.75 * len(self._dates)
+        if not dates_repeat:  # one ticker may still be named on every row
+            named = self._named_as_series(may_be_numbers=False)
+            return [k for k in named if key(self.names[k]) in words.GOODS][:1]
+        cells = self._labels(calendar)
+        largest = 3 if self._has_a_value(self.names) else 1
+        for size in range(1, largest + 1):
+            for chosen in combinations(cells, size):
+                distinct = set(zip(self._dates, *map(cells.get, chosen), strict=True))
+                if len(distinct) == len(self._dates):
+                    return sorted(chosen)
         varying = [k for k, own in cells.items() if len(set(own)) > 1]
         if len(varying) > 1 and self._options.sum:
             options = " or ".join(f"--name {typed([self.names[k]])}" for k in varying)
             raise InputError(f"its series may be named by several columns; pass {options}")
         return varying[:1]
+
+    def _named_as_series(self, may_be_numbers: bool) -> list[int]:
+        """The columns with a title such as "ticker", the most lasting first."""
+        named = [k for k, own in self.names.items() if words.names_series(own)]
+        named = [k for k in named if k in self.text or (may_be_numbers and self._counts(k))]
+        rank = {word: place for place, word in enumerate(words.SERIES)}
+        return sorted(named, key=lambda k: rank.get(key(self.names[k]), len(rank)))
+
+    def _labels(self, calendar: list[int]) -> dict[int, list[Any]]:
+        """The cells of the likeliest columns whose values recur, as the names of series do."""
+        named = self._named_as_series(may_be_numbers=True)
+        others = [k for k in self.text if k not in (*named, *calendar) and not self._is_time(k)]
+        others = [k for k in others if not words.names_receipts(self.names[k])]
+        cells = {k: self._whole(k) for k in [*named, *others][:_CANDIDATES]}
+        rows, days = len(self._dates), len(set(self._dates))
+        return {k: own for k, own in cells.items() if len(set(own)) <= max(rows / 2, rows / days)}
 
     def _is_time(self, column: int) -> bool:
         return all(re.match(r"\d\d?:\d\d|$", str(cell)) for cell in self._sample[column])

@@ -40,7 +40,8 @@ QUOTE_FIELDS = {
     *(name for names in VALUES["prices"] for name in names),
 }
 # The names of a column that names series, the most lasting first.
-SERIES = ("permno", "ticker", "symbol", "asset", "product", "item", "sku", "name", "series", "id")
+GOODS = ("permno", "ticker", "symbol", "asset", "product", "item", "sku", "name")
+SERIES = (*GOODS, "series", "id")
 CALENDAR = {"year", "quarter", "month", "week", "day", "weekday", "dayofweek", "hour", "period"}
 TOTALS = {"total", "sum"}
 TARGETS = ("target", "label", "class", "y")
