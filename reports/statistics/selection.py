@@ -208,7 +208,6 @@ def peeking(chosen: pd.DataFrame) -> pd.Series:
 def fairest(chosen: pd.DataFrame) -> pd.DataFrame:
     """For each problem, the rows of its first rule in `HONEST`, or of `oracle` if it has none."""
     codes, rules = pd.factorize(chosen["selection"])
-    if len(rules) < 2:
-        return chosen
-    place = np.array([[*HONEST, "oracle"].index(rule) for rule in rules], dtype=float)[codes]
+    known = {rule: k for k, rule in enumerate([*HONEST, "oracle"])}
+    place = np.array([known.get(rule, np.nan) for rule in rules], dtype=float)[codes]
     return chosen[_Cells(pd.factorize(chosen["problem"])[0]).is_least(place)]
