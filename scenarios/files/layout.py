@@ -159,16 +159,17 @@ class _Columns:
         """The columns, up to three, that tell a date's rows apart, or else the likeliest."""
         if self._extent.date is None:
             return []
-        dates_repeat = len(set(self._dates)) < 0.75 * len(self._dates)
+        rows, days = len(self._dates), len(set(self._dates))
+        dates_repeat = days < 0.75 * rows
         if not dates_repeat:  # one ticker may still be named on every row
             named = self._named_as_series(may_be_numbers=False)
             return [k for k in named if key(self.names[k]) in words.GOODS][:1]
-        cells = self._labels(calendar)
+        cells = self._labels(calendar, most=max(rows / 2, rows / days))
         largest = 3 if self._has_a_value(self.names) else 1
         for size in range(1, largest + 1):
             for chosen in combinations(cells, size):
                 distinct = set(zip(self._dates, *map(cells.get, chosen), strict=True))
-                if len(distinct) == len(self._dates):
+                if len(distinct) == rows:
                     return sorted(chosen)
         varying = [k for k, own in cells.items() if len(set(own)) > 1]
         if len(varying) > 1 and self._options.sum:
@@ -183,14 +184,13 @@ class _Columns:
         rank = {word: place for place, word in enumerate(words.SERIES)}
         return sorted(named, key=lambda k: rank.get(key(self.names[k]), len(rank)))
 
-    def _labels(self, calendar: list[int]) -> dict[int, list[Any]]:
-        """The cells of the likeliest columns whose values recur, as the names of series do."""
+    def _labels(self, calendar: list[int], most: float) -> dict[int, list[Any]]:
+        """The cells of the likeliest columns that have no more than `most` distinct values."""
         named = self._named_as_series(may_be_numbers=True)
         others = [k for k in self.text if k not in (*named, *calendar) and not self._is_time(k)]
         others = [k for k in others if not words.names_receipts(self.names[k])]
         cells = {k: self._whole(k) for k in [*named, *others][:_CANDIDATES]}
-        rows, days = len(self._dates), len(set(self._dates))
-        return {k: own for k, own in cells.items() if len(set(own)) <= max(rows / 2, rows / days)}
+        return {k: own for k, own in cells.items() if len(set(own)) <= most}
 
     def _is_time(self, column: int) -> bool:
         return all(re.match(r"\d\d?:\d\d|$", str(cell)) for cell in self._sample[column])
