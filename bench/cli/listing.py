@@ -25,7 +25,11 @@ def listing() -> Iterator[str]:
         name: make_method(name, parameters.get(name, {}), Importer(), Path())
         for name in catalog.BUILT_IN["method"]
     }
-    problems = {k: make() for k, make in catalog.BUILT_IN["problem"].items() if k != "two-stage"}
+    problems = {
+        name: make()
+        for name, make in catalog.BUILT_IN["problem"].items()
+        if name not in catalog.FROM_FILES
+    }
     yield "Problems"
     yield from _with_sources({name: own.citation for name, own in problems.items()}, "problem")
     yield "Methods"
@@ -46,9 +50,7 @@ def listing() -> Iterator[str]:
 
 def _with_sources(citations: dict[str, str], kind: catalog.Kind) -> Iterator[str]:
     for name in catalog.names(kind):
-        other = (
-            "Your own SMPS files, named by path" if name == "two-stage" else "An installed plug-in"
-        )
+        other = catalog.FROM_FILES.get(name, "An installed plug-in")
         yield f"  {name:<18} {citations.get(name, other)}"
 
 

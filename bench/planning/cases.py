@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...problems import Generator, Problem, RandomSplits, TwoStage
+from ...problems import Generator, Problem
 from ...problems.replications.disturbed import Disturbed, Outliers, Shift
-from ...problems.replications.features import FeatureSplits
 from ...scenarios import InputError
 from ...scenarios.checks import require_between
 from ..plugins import catalog
@@ -57,20 +56,25 @@ def stated_problems(entry: ProblemEntry, importer: Importer, folder: Path) -> It
     """One problem, or one for each point of a sweep. Call it inside the importer's scope."""
     keys: Keys = {**(entry.model_extra or {}), "data": entry.data}
     factory = _factory(entry.name, importer, folder)
-    own = [key for key in ("sweep", *_EXPERIMENT) if not catalog.takes(factory, key)]
-    sweep = keys.pop("sweep", {}) if "sweep" in own else {}
-    for swept, given in points(keys, sweep):
-        for name in swept.keys() & ProblemEntry.model_fields.keys() - {"data"}:
-            raise InputError(f"sweep cannot take {name}, which is no parameter of the problem")
-        data = given.pop("data")
-        experiment = {key: given.pop(key) for key in own if key in given}
-        if given and not isinstance(entry.name, str):
+    our_keys = [key for key in ("sweep", *_EXPERIMENT) if not catalog.takes(factory, key)]
+    sweep = keys.pop("sweep", {}) if "sweep" in our_keys else {}
+    for swept, parameters in points(keys, sweep):
+        _require_parameters(swept)
+        data = parameters.pop("data")
+        experiment = {key: parameters.pop(key) for key in our_keys if key in parameters}
+        if isinstance(entry.name, str):
+            parameters = catalog.with_paths_from(folder, entry.name, parameters)
+        elif parameters:
             raise InputError("a Problem object takes no further parameters: give its name instead")
-        if entry.name == "two-stage" and isinstance(given.get("path"), str | Path):
-            given["path"] = folder / Path(given["path"]).expanduser()
-        problem = catalog.build(factory, given, (*ProblemEntry.model_fields, *own))
+        problem = catalog.build(factory, parameters, also=(*ProblemEntry.model_fields, *our_keys))
         family = entry.label or getattr(problem, "name", type(problem).__name__)
         yield Stated(problem, family, data, experiment, swept)
+
+
+def _require_parameters(swept: Keys) -> None:
+    for name in swept:
+        if name in ProblemEntry.model_fields and name != "data":
+            raise InputError(f"sweep cannot take {name}, which is no parameter of the problem")
 
 
 def _factory(name: object, importer: Importer, folder: Path) -> Callable[..., Any]:
@@ -89,36 +93,39 @@ def make_case(stated: Stated, maker: DataMaker, place: str, seeds: Sequence[int]
     generator = _disturbed(stated, maker)
     if cost and generator.sampling != "rolling":
         raise InputError("trading_cost needs rolling windows as the problem's data")
-    if (
-        isinstance(stated.problem, TwoStage)
-        and stated.data is None
-        and generator.test_size < 20_000
-    ):
-        maker.notes.append(
-            f"{stated.label}: is tested on {generator.test_size:,} rows, since each needs a linear "
-            "program. test_size under [problems.data] changes that."
-        )
+    if stated.data is None:
+        for note in stated.problem.notes_on_generator(generator):
+            maker.notes.append(f"{stated.label}: {note}")
     parcel = Parcel.of((stated.problem, generator), maker.importer)
-    if isinstance(generator, RandomSplits):  # its columns matter more than its number of rows
+    if generator.sampling == "splits":  # its columns matter more than its number of rows
         stated.problem.check(generator.train(0, 1), "the data")
     seeds, sizes = generator.replications(seeds, maker.sizes)
-    about = stated.family, stated.swept, float(cost or 0)
-    return Case(stated.label, place, stated.problem, generator, parcel, seeds, sizes, *about)
+    return Case(
+        label=stated.label,
+        place=place,
+        problem=stated.problem,
+        generator=generator,
+        parcel=parcel,
+        seeds=seeds,
+        sizes=sizes,
+        family=stated.family,
+        swept=stated.swept,
+        trading_cost=float(cost or 0),
+    )
 
 
 def _disturbed(stated: Stated, maker: DataMaker) -> Generator:
-    keys, base = stated.experiment, maker.make(stated.data)
+    """The problem's generator, with any shift, outliers or other test data."""
+    keys = stated.experiment
+    trained = tested = maker.make(stated.data)
     shift = _record(Shift, "shift", keys.get("shift", {}))
     outliers = _record(Outliers, "outliers", keys.get("outliers", {"share": 0}))
-    tested = base
     if "test_data" in keys:
         with at("test_data"):
-            tested = maker.make_test(keys["test_data"], stated.data, base)
-        if isinstance(tested, FeatureSplits):  # it is standardized on the training rows
-            base = tested
-    if tested is base and shift == Shift() and not outliers.share:
-        return base
-    return Disturbed(stated.problem, base, tested, shift, outliers)
+            trained, tested = maker.with_test_data(keys["test_data"], stated.data, trained)
+    if tested is trained and shift == Shift() and not outliers.share:
+        return trained
+    return Disturbed(stated.problem, trained, tested, shift, outliers)
 
 
 def _record(kind: Any, name: str, keys: object) -> Any:

@@ -71,29 +71,41 @@ class DataMaker:
         keys = _keys_of(data)
         return self._from_files(keys) if reads_files(keys) else self._generated(keys)
 
-    def make_test(self, data: object, training: object, base: Generator) -> Generator:
+    def with_test_data(
+        self, test_data: object, data: object, trained: Generator
+    ) -> tuple[Generator, Generator]:
+        """The generators of the training rows and of the test rows. `trained` comes from `data`."""
+        tested = self._tested(test_data, data, trained)
+        if isinstance(tested, FeatureSplits):  # it is standardized on the training rows
+            return tested, tested
+        return trained, tested
+
+    def _tested(self, test_data: object, data: object, trained: Generator) -> Generator:
         """Keys that name no generator or file of their own change those of the training data."""
-        if isinstance(data, Generator):
-            return data
-        keys = _keys_of(data)
+        if isinstance(test_data, Generator):
+            return test_data
+        keys = _keys_of(test_data)
+        if "path" in keys and isinstance(trained, FeatureSplits):
+            # It is read as the training table was.
+            reading = {k: v for k, v in _keys_of(data).items() if k in _READING and k != "name"}
+            return trained.tested_on(self._test_table(reading | keys).values)
         if "path" in keys:
-            if isinstance(base, FeatureSplits):  # it is read as the training table was
-                keys = {
-                    k: v for k, v in _keys_of(training).items() if k in _READING and k != "name"
-                } | keys
-            path, options = keys.pop("path"), self._options(keys, self._is_market)
-            for key in keys:
-                raise unknown("key", key, ["path", *_READING])
-            table = read_table(self._located(path), **options)
-            self.notes.extend(table.notes)
-            if isinstance(base, FeatureSplits):
-                return base.tested_on(table.values)
+            table = self._test_table(keys)
             return splits_of(table, {"test_size": len(rows_of(table))})
-        if "name" not in keys and not isinstance(training, Generator):
-            keys = _keys_of(training) | keys
+        if "name" not in keys and not isinstance(data, Generator):
+            keys = _keys_of(data) | keys
         if reads_files(keys):
             raise InputError("needs a path, whose rows are all tested, or a generator's name")
         return self._generated(keys)
+
+    def _test_table(self, keys: dict[str, Any]) -> Table:
+        path = keys.pop("path")
+        options = self._options(keys, self._is_market)
+        if keys:
+            raise unknown("key", next(iter(keys)), ["path", *_READING])
+        table = read_table(self._located(path), **options)
+        self.notes.extend(table.notes)
+        return table
 
     @property
     def _is_market(self) -> bool:

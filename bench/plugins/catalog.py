@@ -57,6 +57,9 @@ BUILT_IN: dict[Kind, dict[str, Factory]] = {
     "selector": _named(scenarios.KMedoids, scenarios.AdverseDays, scenarios.Fixed),
 }
 
+# The built-in problems that are read from a user's files, and how `drobench list` describes them.
+FROM_FILES = {"two-stage": "Your own SMPS files, named by path"}
+
 # What a built-in method needs in order to be tried with no suite around it.
 TRIAL_PARAMETERS = {"sbr-saa": {"m": 4}, "sbr-saa-l": {"m": 4}, "mro": {"clusters": 4}}
 
@@ -95,6 +98,14 @@ def find(kind: Kind, name: str, importer: Importer, folder: Path) -> Factory:
     if not _is_kind(found, kind):
         raise InputError(f"{name} must be a subclass of {_BASES[kind].__name__}")
     return found  # type: ignore[no-any-return]
+
+
+def with_paths_from(folder: Path, problem: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    """A problem's parameters, with the path of its files taken from the suite's folder."""
+    path = parameters.get("path")
+    if problem in FROM_FILES and isinstance(path, str | Path):
+        return parameters | {"path": folder / Path(path).expanduser()}
+    return parameters
 
 
 def _is_kind(value: object, kind: Kind) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...methods import Solution
 from ...methods.interface.solution import Status
-from ...problems import Generator, Problem, Region, TwoStage
+from ...problems import Generator, Problem, Region
 from ...problems.forms.interface import knows_its_test
 from ...problems.risk import cvar
 from ...scenarios import Array
@@ -23,10 +23,8 @@ def fault(solution: Solution, region: Region) -> tuple[Status, str] | None:
     """Why a solution cannot be scored, if it cannot."""
     x = solution.x
     if solution.status not in get_args(Status):
-        return (
-            "error",
-            f"'{solution.status}' is not a status: use one of {', '.join(get_args(Status))}",
-        )
+        statuses = ", ".join(get_args(Status))
+        return "error", f"'{solution.status}' is not a status: use one of {statuses}"
     if solution.status not in SOLVED:
         return solution.status, str(solution.message)
     if x is None or x.shape != (region.size,):
@@ -34,11 +32,10 @@ def fault(solution: Solution, region: Region) -> tuple[Status, str] | None:
         return "error", f"returned {shape}: return {region.size} numbers in a flat array"
     if not np.isfinite(x).all():
         return "error", "the decision holds NaN or infinity: return finite numbers"
-    if (breach := region.violation(x)) > TOLERANCE:
-        return (
-            "infeasible",
-            f"the decision is infeasible by {breach:.2g}: return problem.project(x)",
-        )
+    breach = region.violation(x)
+    if breach > TOLERANCE:
+        message = f"the decision is infeasible by {breach:.2g}: return problem.project(x)"
+        return "infeasible", message
     return None
 
 
@@ -46,8 +43,11 @@ class Scorer:
     """Scores each distinct decision once."""
 
     def __init__(self, problem: Problem, generator: Generator, test: Array, tail: float) -> None:
-        self.problem, self.generator, self.tail = problem, generator, tail
-        self.test, self._losses = test, problem.losses_on(test)
+        self.problem = problem
+        self.generator = generator
+        self.test = test
+        self.tail = tail
+        self._losses = problem.losses_on(test)
         self.optimum = generator.true_optimum(problem) if knows_its_test(generator) else None
         self._scores: dict[bytes, Row] = {}
 
@@ -70,29 +70,31 @@ class Scorer:
         losses = self._losses(x)
         with np.errstate(invalid="ignore"):  # inf and -inf add up to NaN
             mean = float(losses.mean())
-        if not math.isfinite(mean) and (count := np.count_nonzero(losses == np.inf)):
-            where = f"{count:,} of {len(losses):,} test rows"
-            if isinstance(self.problem, TwoStage):
-                return {"status": "infeasible", "message": f"{where} have no feasible recourse"}
-            return {
-                "status": "error",
-                "message": f"the decision's losses are not finite at {where}",
-            }
-        worst = cvar(losses, self.tail)
-        row: Row = {"mean": mean, "cvar": worst, "premium": worst - mean}
-        if not np.isfinite(worst - mean):
+        if not math.isfinite(mean) and np.isposinf(losses).any():
+            return self._infinite(losses)
+        tail_mean = cvar(losses, self.tail)
+        premium = tail_mean - mean
+        if not math.isfinite(premium):
             return {"status": "error", "message": "the decision's test losses are not finite"}
-        if (
-            self.optimum is not None
-            and (true := self.generator.true_mean(self.problem, x)) is not None
-        ):
-            row["regret"] = true - self.optimum
+
+        row: Row = {"mean": mean, "cvar": tail_mean, "premium": premium}
+        if self.optimum is not None:
+            true_mean = self.generator.true_mean(self.problem, x)
+            if true_mean is not None:
+                row["regret"] = true_mean - self.optimum
         row["metrics"] = metrics_of(self.problem, x, self.test)
         if self.generator.sampling == "history":
             row["losses"] = json.dumps(losses.tolist())
         if self.generator.sampling == "rolling":
             row |= self._held_for_the_period(x)
-        return row | {"decision": json.dumps(x.tolist())}
+        row["decision"] = json.dumps(x.tolist())
+        return row
+
+    def _infinite(self, losses: Array) -> Row:
+        rows = f"{np.isposinf(losses).sum():,} of {len(losses):,} test rows"
+        if lacking := self.problem.infeasible_rows_lack:
+            return {"status": "infeasible", "message": f"{rows} have no {lacking}"}
+        return {"status": "error", "message": f"the decision's losses are not finite at {rows}"}
 
     def _held_for_the_period(self, x: Array) -> Row:
         """What a portfolio earns if it is bought and held, and the shares that it drifts to."""

@@ -32,10 +32,16 @@ class Problem(Statement):
     name: ClassVar[str]
     citation: ClassVar[str] = ""
     data_kind: ClassVar[Literal["demand", "returns", "features"] | None] = "demand"
+    # What rows with an infinite loss lack, where that makes a decision infeasible and is no error.
+    infeasible_rows_lack: ClassVar[str | None] = None
 
     def generator(self) -> "Generator":
         """The data that a suite uses where it names none."""
         raise InputError("this problem has no data of its own: give it a [problems.data] table")
+
+    def notes_on_generator(self, generator: "Generator") -> list[str]:
+        """What a run should say, after the problem's label, where the suite names no data."""
+        return []
 
     def metrics(self, x: Array, rows: Array) -> Mapping[str, float]:
         """Further scores of the decision on the test `rows`. Each is a column of the results."""

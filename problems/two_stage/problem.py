@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     import cvxpy as cp
 
 _FEW_PIECES = 40
+_AMPLE_TEST_SIZE = 20_000
 _SIDES = {"<": (-1, 0), "=": (0, 0), ">": (0, 1)}
 
 
@@ -65,6 +66,7 @@ class TwoStage(Problem, Solvable):
 
     name = "two-stage"
     data_kind = None
+    infeasible_rows_lack = "feasible recourse"
 
     def __init__(
         self,
@@ -149,6 +151,14 @@ class TwoStage(Problem, Solvable):
         # Each test row may then cost a linear program, whose time goes by its entries.
         size = 2_000_000 // max(int(np.count_nonzero(self._recourse.matrix)), 100)
         return replace(self._outcomes, test_size=max(int(float(f"{size:.0e}")), 200))
+
+    def notes_on_generator(self, generator: Generator) -> list[str]:
+        if generator.test_size >= _AMPLE_TEST_SIZE:
+            return []
+        return [
+            f"is tested on {generator.test_size:,} rows, since each needs a linear program. "
+            "test_size under [problems.data] changes that."
+        ]
 
     def stages(self) -> tuple[Array, float, Recourse]:
         """The first stage's costs and constant, and the second stage."""
