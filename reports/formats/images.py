@@ -38,7 +38,7 @@ def drawing_processes(results: pd.DataFrame, jobs: int) -> Iterator[None]:
 
 
 def _get_ready() -> None:
-    from . import font, printed  # noqa: F401
+    from . import printed  # noqa: F401
 
     gc.freeze()  # the libraries hold no garbage
 
@@ -71,12 +71,10 @@ def _collecting_afterwards() -> Iterator[None]:
 
 @_collecting_afterwards()
 def _images(chart: Chart) -> Images:
-    from .font import small_font
     from .printed import draw
 
     png, pdf = io.BytesIO(), io.BytesIO()
-    with small_font():
-        figure = draw(chart, _WIDTH)
-        figure.savefig(png, format="png", dpi=150, pil_kwargs={"compress_level": 3})
-        figure.savefig(pdf, format="pdf")
+    figure = draw(chart, _WIDTH)
+    figure.savefig(png, format="png", dpi=150, pil_kwargs={"compress_level": 3})
+    figure.savefig(pdf, format="pdf")
     return {"png": png.getvalue(), "pdf": pdf.getvalue()}

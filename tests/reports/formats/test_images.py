@@ -8,7 +8,6 @@ import psutil
 import pytest
 
 from drobench.reports.figures.marks import Axis, Chart, Panel, Trace
-from drobench.reports.formats import font
 from drobench.reports.formats.images import drawing_processes, drawn
 
 
@@ -28,20 +27,13 @@ def fonts_in(title):
     return sorted(name.decode() for _, name in set(re.findall(rb"/BaseFont /(\w+)\+([\w-]+)", pdf)))
 
 
-def test_the_small_font_serves_our_own_text_and_the_whole_one_the_rest():
-    assert fonts_in("sbr-saa(m=5) †‡ τ ξ") == ["DejaVuSans"]
-    assert fonts_in("Спрос") == ["DejaVuSans", "DejaVuSans"]
+def test_a_pdf_embeds_its_font():
+    assert fonts_in("sbr-saa(m=5) †‡ τ ξ Спрос") == ["DejaVuSans"]
 
 
 def test_a_font_that_the_user_has_set_is_kept():
     with matplotlib.rc_context({"font.family": "DejaVu Serif"}):
         assert fonts_in("saa") == ["DejaVuSerif"]
-
-
-def test_figures_are_drawn_where_no_copy_of_the_font_can_be_kept(monkeypatch, tmp_path):
-    monkeypatch.setattr(matplotlib, "get_cachedir", lambda: str(tmp_path / "absent"))
-    font._register_copy.cache_clear()
-    assert fonts_in("Спрос") == ["DejaVuSans"]
 
 
 @pytest.mark.slow
