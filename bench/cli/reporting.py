@@ -9,7 +9,6 @@ from typer import Argument, Option
 
 from ..progress import say
 from .flags import Baseline, Folder, Only, Problems, Rules, RunNumber, Sizes
-from .tuning import tune_for_reports
 
 if TYPE_CHECKING:
     from ...reports import Report
@@ -24,7 +23,6 @@ Name = Annotated[
 def _part(folder: Path, run: int | None, baseline: str | None, *filters: Any) -> "Report":
     from ..results.loading import report_of
 
-    tune_for_reports()
     return report_of(folder, run, baseline).select(*(own or () for own in filters))
 
 

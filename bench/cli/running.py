@@ -9,7 +9,6 @@ from typer import Argument, Option
 
 from ..progress import say
 from . import flags
-from .tuning import tune_for_reports
 
 _SUITES = Path(__file__).parents[1] / "suites"  # `built_in_suites` would import NumPy at each Tab
 
@@ -92,8 +91,6 @@ def run(
     from ..runner import run_suite
     from ..workers.job import FAILED
 
-    tune_for_reports()
-    sys.setswitchinterval(0.0005)  # or a worker waits for its next cell while others are stored
     options = flags.reading_options(context)
     overrides = Overrides.of(seeds, only, add, time_limit, data, options, n or None)
     table = run_suite(suite, out, overrides, jobs, retry, fresh, scheduler, lean=True)

@@ -22,7 +22,6 @@ class Rows:
 class Validated:
     scores: dict[float, dict[str, float]]  # on held-out training rows, by ε and column
     reason: str  # why any ε lacks one
-    last: bool = True
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """A worker process. It reads pickled jobs from its standard input, and answers on its output."""
 
-import gc
 import os
 import pickle
 import sys
@@ -16,7 +15,7 @@ def main() -> None:
 
     sys.path += [folder for folder in pickle.load(inbox) if folder not in sys.path]
     from .cell import CellRunner
-    from .messages import Message, Validated
+    from .messages import Message
 
     worker = os.getpid()
 
@@ -25,14 +24,11 @@ def main() -> None:
             _end_forked_child()
         try:
             pickle.dump(message, outbox)
-            # Done follows the last scores at once, and a flush wakes the parent.
-            if not (isinstance(message, Validated) and message.last):
-                outbox.flush()
+            outbox.flush()
         except OSError:
             os._exit(1)  # nobody is listening
 
     _warm_up()
-    gc.freeze()  # or the collector walks every imported module inside some cell's clock
     runner = CellRunner(send, Path(sys.argv[1]))
     while inbox.peek(1):
         job, parcels = pickle.load(inbox)

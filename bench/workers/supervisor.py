@@ -34,8 +34,6 @@ _THREADS = (
     "VECLIB_MAXIMUM_THREADS",
     "RAYON_NUM_THREADS",
 )
-# Or glibc hands each large array back to the system, and the next one faults its pages in again.
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 # Under a time limit, imports and sampling get at least this many seconds of their own.
 _PREPARATION = 60.0
 # A process group of its own, which Ctrl-C does not reach and which takes in its children.
@@ -69,7 +67,7 @@ class Supervisor:
         self._sent: set[str] = set()
 
     def _start(self) -> subprocess.Popen[bytes]:
-        environment = {**_KEEP_MEMORY, **os.environ, **dict.fromkeys(_THREADS, "1"), IN_WORKER: "1"}
+        environment = {**os.environ, **dict.fromkeys(_THREADS, "1"), IN_WORKER: "1"}
         # The worker makes this folder if it needs one, and the watchdog removes it.
         scratch = str(Path(tempfile.gettempdir(), f"drobench-{uuid.uuid4().hex}"))
         worker = subprocess.Popen(

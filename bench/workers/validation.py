@@ -60,7 +60,7 @@ def validations(
             eps: {name: float(own[k]) for name, own in columns.items() if np.isfinite(own[k])}
             for k, eps in enumerate(grid)
         }
-        yield Validated(scores, reason, last=not left)
+        yield Validated(scores, reason)
 
 
 def _cross_validated(splits: list[Split], trials: list[Trial]) -> dict[str, Array]:

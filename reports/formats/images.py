@@ -1,6 +1,5 @@
 """Draw many figures as PNG and PDF, in several processes where that pays."""
 
-import gc
 import io
 import multiprocessing
 from collections.abc import Iterable, Iterator
@@ -40,8 +39,6 @@ def drawing_processes(results: pd.DataFrame, jobs: int) -> Iterator[None]:
 def _get_ready() -> None:
     from . import printed  # noqa: F401
 
-    gc.freeze()  # the libraries hold no garbage
-
 
 @contextmanager
 def drawn(charts: Iterable[Chart]) -> Iterator[Iterator[Images]]:
@@ -57,19 +54,6 @@ def drawn(charts: Iterable[Chart]) -> Iterator[Iterator[Images]]:
             task.cancel()
 
 
-@contextmanager
-def _collecting_afterwards() -> Iterator[None]:
-    """A drawing makes so many objects that collecting garbage meanwhile slows it by a third."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collecting_afterwards()
 def _images(chart: Chart) -> Images:
     from .printed import draw
 
