@@ -17,7 +17,6 @@ from .figures.marks import Chart
 from .figures.style import Looks, looks_of
 from .formats import data, latex, markdown, page, terminal
 from .formats.files import write_folder
-from .formats.images import drawing_processes
 from .run_setup import RunSetup
 from .statistics.selection import fairest
 from .text.document import Document
@@ -105,9 +104,8 @@ class Report:
 
         Up to `jobs` processes draw the figures.
         """
-        with drawing_processes(self._analysis.chosen, jobs):
-            html = partial(page.to_page, self._analysis, self._document, self._looks)
-            return write_folder(Path(folder), html, self.tables, self._charts)
+        html = partial(page.to_page, self._analysis, self._document, self._looks)
+        return write_folder(Path(folder), html, self.tables, self._charts, jobs)
 
     def figure_names(self) -> list[str]:
         """The names that `figure` takes."""

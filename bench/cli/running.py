@@ -84,7 +84,6 @@ def run(
     Results that the folder already holds are reused. The flags from --kind on say how to read the
     file of --data.
     """
-    from ...reports.formats.images import drawing_processes
     from ..planning.plan import Overrides
     from ..plugins.versions import cores
     from ..results.loading import report_of
@@ -95,10 +94,9 @@ def run(
     overrides = Overrides.of(seeds, only, add, time_limit, data, options, n or None)
     table = run_suite(suite, out, overrides, jobs, retry, fresh, scheduler, lean=True)
     folder = Path(table.attrs["out"])
-    with drawing_processes(table, jobs or cores()):
-        summary = report_of(folder, table.attrs["run"], table=table)
-        print(summary.render("summary"), flush=True)
-        page = summary.write(folder)
+    summary = report_of(folder, table.attrs["run"], table=table)
+    print(summary.render("summary"), flush=True)
+    page = summary.write(folder, jobs=jobs or cores())
     if (summary.tables["failures"]["status"] == "no cv").any():
         say(f"Some cells have no cross-validation. `drobench table {folder} failures` says why.")
     if failed := int(table["status"].isin(FAILED).sum()):

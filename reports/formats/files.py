@@ -20,10 +20,11 @@ def write_folder(
     page: Callable[[], str],
     tables: dict[str, pd.DataFrame],
     charts: dict[str, Chart],
+    jobs: int,
 ) -> Path:
-    sheets = {f"tables/{name}.csv": own for name, own in tables.items() if len(own)}
-    sheets |= {f"figures/{name}.csv": own.table for name, own in charts.items()}
-    with drawn(charts.values()) as drawings:
+    sheets = {f"tables/{name}.csv": table for name, table in tables.items() if len(table)}
+    sheets |= {f"figures/{name}.csv": chart.table for name, chart in charts.items()}
+    with drawn(list(charts.values()), jobs) as drawings:
         files = {name: to_csv(table).encode() for name, table in sheets.items()}
         html = page().encode()
         for name, images in zip(charts, drawings, strict=True):

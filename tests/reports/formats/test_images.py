@@ -1,6 +1,10 @@
 """The figures of a report's folder."""
 
+import os
 import re
+import signal
+import sys
+from subprocess import PIPE
 
 import matplotlib
 import pandas as pd
@@ -8,7 +12,7 @@ import psutil
 import pytest
 
 from drobench.reports.figures.marks import Axis, Chart, Panel, Trace
-from drobench.reports.formats.images import drawing_processes, drawn
+from drobench.reports.formats.images import drawn
 
 
 def chart(title):
@@ -17,7 +21,7 @@ def chart(title):
 
 
 def images(*titles):
-    with drawn(map(chart, titles)) as drawings:
+    with drawn(list(map(chart, titles)), jobs=1) as drawings:
         return list(drawings)
 
 
@@ -38,11 +42,54 @@ def test_a_font_that_the_user_has_set_is_kept():
 
 @pytest.mark.slow
 def test_other_processes_draw_the_same_images_in_order_and_then_end():
-    titles, before = ["a", "b", "c"], set(psutil.Process().children())
-    with drawing_processes(pd.DataFrame({"problem": titles, "n": 1}), jobs=2):
-        apart = images(*titles)
-        started = set(psutil.Process().children()) - before
-        drawers = [own for own in started if "LokyProcess" in " ".join(own.cmdline())]
+    titles = "abcdefghij"
+    before = set(psutil.Process().children())
+    with drawn(list(map(chart, titles)), jobs=2) as drawings:
+        apart = [drawing["png"] for drawing in drawings]
+        drawers = set(psutil.Process().children()) - before
     assert len(drawers) == 2
-    assert not any(own.is_running() for own in drawers)
-    assert [own["png"] for own in apart] == [own["png"] for own in images(*titles)]
+    assert not any(drawer.is_running() for drawer in drawers)
+    assert apart == [drawing["png"] for drawing in images(*titles)]
+
+
+@pytest.mark.slow
+def test_a_drawing_process_that_dies_is_an_error():
+    before = set(psutil.Process().children())
+    with drawn([chart("a")] * 10, jobs=2) as drawings:
+        (set(psutil.Process().children()) - before).pop().kill()
+        with pytest.raises(ChildProcessError, match="ended early"):
+            list(drawings)
+
+
+PARENT = """
+import os, signal, sys, time
+import pandas as pd
+from drobench.reports.figures.marks import Axis, Chart, Panel, Trace
+from drobench.reports.formats.images import drawn
+
+signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
+chart = Chart("", pd.DataFrame(), [Panel(Axis(), Axis(), [Trace("line", [0, 1], [0, 1])])])
+charts, awaited = map(int, sys.argv[1:])
+with drawn([chart] * charts, jobs=2) as drawings:
+    for _ in range(awaited):
+        next(drawings)
+    os.write(1, b"!")
+    while True:
+        time.sleep(0.05)
+"""
+MOMENTS = {"starting": ["10", "0"], "working": ["10000", "2"], "idle": ["10", "10"]}
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@pytest.mark.parametrize("moment", MOMENTS)
+@pytest.mark.parametrize("ending", ["SIGKILL", "SIGINT"])
+def test_drawing_processes_end_silently_with_their_parent(moment, ending):
+    command = [sys.executable, "-c", PARENT, *MOMENTS[moment]]
+    with psutil.Popen(command, stdout=PIPE, stderr=PIPE, start_new_session=True) as parent:
+        assert parent.stdout.read(1) == b"!"
+        drawers = parent.children()
+        os.killpg(parent.pid, getattr(signal, ending))
+        assert len(drawers) == 2
+        # They share the parent's standard error, which closes when the last of them ends.
+        assert parent.communicate(timeout=60) == (b"", b"")
