@@ -1,12 +1,9 @@
 """Ways to choose the regularizer's scenarios ζⱼ and their weights rⱼ."""
 
 import hashlib
-import sys
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cache, lru_cache
-from importlib import import_module
-from types import ModuleType
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -88,22 +85,6 @@ def _subsamples(seed: int, count: int, most: int) -> list[NDArray[np.intp]]:
     return [rng.choice(count, min(count, most), replace=False) for _ in range(tries)]
 
 
-@cache
-def _kmedoids() -> ModuleType:
-    """The library, without the scikit-learn that it loads for an estimator if it can.
-
-    That would take a second or two in every worker.
-    """
-    if "sklearn.base" in sys.modules:
-        return import_module("kmedoids")
-    sys.modules["sklearn.base"] = None  # type: ignore[assignment]
-    try:
-        import_module("kmedoids.kmedoids")  # the compiled part, which stays loaded
-        return sys.modules.pop("kmedoids")  # so that a later import gives the whole estimator
-    finally:
-        del sys.modules["sklearn.base"]
-
-
 @dataclass(frozen=True)
 class KMedoids(Selector):
     """Scenarios that are m central rows of the sample, its medoids.
@@ -155,6 +136,7 @@ class KMedoids(Selector):
         return _OF_FOLDS[key]
 
     def _medoids(self, sample: Array, weights: ArrayLike | None, seed: int) -> Fixed:
+        from kmedoids import fasterpam
         from scipy.spatial.distance import cdist
 
         rows, same = _distinct(sample)
@@ -167,7 +149,7 @@ class KMedoids(Selector):
                 cost *= repeats[part, None]
             else:
                 cost = cost.T  # the same numbers, in the order in which FasterPAM reads them
-            medoids = np.sort(part[_kmedoids().fasterpam(cost, np.arange(m), n_cpu=1).medoids])
+            medoids = np.sort(part[fasterpam(cost, np.arange(m), n_cpu=1).medoids])
             tries.append((medoids, cdist(rows, rows[medoids])))
         medoids, distance = min(tries, key=lambda found: float(repeats @ found[1].min(axis=1)))
         return Fixed(

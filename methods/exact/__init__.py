@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...problems import MeanCVaR, Newsvendor
-from ...scenarios import KMedoids
+from ...scenarios import Fixed
 from ..paper.sbr import SBRSAA
 from . import motivating, newsvendor, portfolio
 
@@ -14,4 +14,4 @@ def warm_up() -> None:
     """Load and call all that the algorithms use, so that no cell's clock pays for it."""
     rows = np.arange(20.0).reshape(4, 5)
     for problem in (Newsvendor(), MeanCVaR()):
-        SBRSAA(KMedoids(2)).path(problem, rows, [0, 1])
+        SBRSAA(Fixed(rows[:2])).path(problem, rows, [0, 1])

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 import tracemalloc
 
 import numpy as np
@@ -108,18 +106,3 @@ def test_folds_hold_out_each_row_once_and_chained_ones_only_look_back():
     assert [(f.tolist(), h.tolist()) for f, h in chained] == [
         (list(range(k)), [k, k + 1]) for k in (2, 4, 6, 8, 10)
     ]
-
-
-def test_medoids_spare_scikit_learn_and_leave_the_librarys_estimator_whole():
-    script = """
-import sys
-from drobench.scenarios import KMedoids
-rows = [0.0, 1, 2, 10, 11, 12]
-assert KMedoids(2).select(rows).points.ravel().tolist() == [1, 11]
-assert "sklearn" not in sys.modules
-import kmedoids, numpy, sklearn.base
-estimator = sklearn.base.clone(kmedoids.KMedoids(2, metric="euclidean"))
-assert estimator.fit(numpy.c_[rows]).inertia_ == 4
-assert KMedoids(2).select(rows).points.ravel().tolist() == [1, 11]
-"""
-    subprocess.run([sys.executable, "-c", script], check=True)
