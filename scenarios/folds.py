@@ -1,5 +1,6 @@
 """Splits of a training sample into rows to fit on and rows to score on."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -32,3 +33,23 @@ def resamples(n: int, count: int, seed: int) -> list[Split]:
     drawn = np.sort(stream(seed, "resamples").integers(n, size=(count, n)))
     splits = [(rows, np.setdiff1d(np.arange(n), rows)) for rows in drawn]
     return [(rows, left_out) for rows, left_out in splits if left_out.size]
+
+
+@dataclass(frozen=True)
+class Splitter:
+    """The splits of one replication's training sample."""
+
+    n: int
+    seed: int
+    dated: bool
+    fold_count: int  # the suite's
+    chained: bool
+
+    def suite_folds(self) -> list[Split]:
+        return folds(self.n, self.fold_count, self.seed, self.dated, self.chained)
+
+    def folds(self, count: int) -> list[Split]:
+        return folds(self.n, count, self.seed, self.dated)
+
+    def resamples(self, count: int) -> list[Split]:
+        return resamples(self.n, count, self.seed)

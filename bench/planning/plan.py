@@ -10,6 +10,7 @@ from ...methods import SBRSAA, ConvexMethod
 from ...methods.paper.base import PaperMethod
 from ...methods.solvers.named import SOLVERS, shortcoming
 from ...problems.risk import tail_warnings
+from ...reports.rules import DEFAULT_RULE, RULES
 from ...scenarios import AdverseDays, InputError
 from ...scenarios.checks import require_between
 from ...scenarios.errors import unknown
@@ -60,9 +61,12 @@ class Series:
 
     def key_after(self, count: int) -> str:
         """The key that it had when only the first so many of its corrections had been made."""
-        work, names = self.work, [correction.name for correction in self.corrections[:count]]
-        names += [*work.rules, *["chained"] * work.chained]
-        return key_of(work.case, work.method, work.grid, work.tail, work.folds, names)
+        work = self.work
+        further = [correction.name for correction in self.corrections[:count]]
+        further += [rule for rule in work.rules if rule != DEFAULT_RULE.name]
+        if work.chained:
+            further.append("chained")
+        return key_of(work.case, work.method, work.grid, work.tail, work.folds, further)
 
 
 @dataclass
@@ -316,8 +320,9 @@ def _series(
     selections = plan.suite.settings.selections if selections is None else selections
     for variant in group:
         chooses = variant.method.takes_eps or len(group) > 1
-        rules = set(["cv"] if selections is None else selections) if chooses else set()
-        folds = settings.folds if rules & {"cv", "1se"} else 0
+        asked = [DEFAULT_RULE.name] if selections is None else selections
+        rules = [k for k in asked if chooses and (settings.folds or not RULES[k].needs_folds)]
+        folds = settings.folds if any(RULES[k].needs_folds for k in rules) else 0
         dated = case.generator.sampling in ("history", "rolling")
         work = Work(
             case.parcel.digest,
@@ -327,7 +332,7 @@ def _series(
             folds,
             given.time_limit or plan.suite.settings.time_limit or settings.time_limit,
             used_by(variant.method, (*case.parcel.packages, *variant.parcel.packages)),
-            tuple(sorted(rules - ({"cv"} if folds else {"cv", "1se"}))),
+            tuple(sorted(rules)),
             bool(folds) and dated and settings.dated_folds == "chained",
         )
         yield Series(case, variant, work, selections)

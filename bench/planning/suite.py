@@ -18,6 +18,7 @@ from pydantic import (
     WrapValidator,
 )
 
+from ...reports.rules import EVERY_RULE, RULES
 from ...scenarios import InputError
 from ...scenarios.checks import as_grid, require_count
 from ...scenarios.errors import unknown
@@ -26,7 +27,6 @@ from ...scenarios.files.text import decode
 BUILT_IN = Path(__file__).parents[1] / "suites"
 SuiteSource = str | os.PathLike[str] | Mapping[str, object]
 
-RULES = ("cv", "holdout", "1se", "bootstrap")
 # What `eps = "auto"` becomes. No grid that a suite states holds a negative value.
 AUTO = [-1.0]
 
@@ -83,9 +83,11 @@ def _unless_auto(value: object, check: Callable[[object], object]) -> object:
 
 
 def _rules(names: list[str]) -> list[str]:
-    for name in set(names) - {*RULES, "oracle"}:
-        raise unknown("rule", name, RULES)
-    return [name for name in dict.fromkeys(names) if name != "oracle"]
+    """Without the oracle, which is always reported."""
+    for name in names:
+        if name not in EVERY_RULE:
+            raise unknown("rule", name, RULES)
+    return [name for name in dict.fromkeys(names) if name in RULES]
 
 
 def as_seeds(value: Any) -> range | list[int]:
@@ -239,8 +241,9 @@ def _checked(keys: Mapping[str, object]) -> Settings:
         ) from None
     if settings.folds == 1:
         raise InputError("folds must be 2 or more, or 0 for no cross-validation")
-    for rule in {"cv", "1se"} & set(settings.selections or ()) if not settings.folds else ():
-        raise InputError(f"selections: {rule} needs folds of 2 or more, but folds is 0")
+    for name in settings.selections or ():
+        if RULES[name].needs_folds and not settings.folds:
+            raise InputError(f"selections: {name} needs folds of 2 or more, but folds is 0")
     if not settings.include and not settings.problems:
         raise InputError("has no [[problems]] entry")
     return settings

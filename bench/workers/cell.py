@@ -18,7 +18,7 @@ from ...methods.interface.clock import limited, share, time_left, watching_limit
 from ...methods.interface.method import refusal
 from ...problems import Generator, Problem, Region, Unsupported
 from ...scenarios import Array, Replication
-from ...scenarios.folds import Rows as Positions
+from ...scenarios.folds import Split, Splitter
 from ..plugins.importer import Importer, locate
 from ..plugins.inputs import Inputs, Watcher
 from ..plugins.parcel import Parcel
@@ -27,7 +27,7 @@ from .isolation import Room, offer_to_children, seed_globals
 from .job import SOLVED, Job, Row
 from .messages import Done, Failed, Message, Raised, Read, Rows, Started
 from .scoring import Scorer, fault
-from .validation import OutOfTime, Trial, validations
+from .validation import Fit, OutOfTime, validations
 
 # The share of a time limit that solvers are given. The rest lets them return, and be scored.
 _SOLVERS_SHARE = 0.8
@@ -156,7 +156,8 @@ class CellRunner:
             if solved:
                 grid, dated = tuple(solved), draw.generator.sampling in ("history", "rolling")
                 fit = partial(self._fit, method, draw, grid)
-                for scores in validations(work, grid, len(draw.sample), job.seed, dated, fit):
+                splitter = Splitter(len(draw.sample), job.seed, dated, work.folds, work.chained)
+                for scores in validations(work.rules, grid, splitter, fit):
                     self.send(scores)
 
     def _path(
@@ -215,10 +216,10 @@ class CellRunner:
         method: Method,
         draw: _Draw,
         grid: tuple[float, ...],
-        fit: Positions,
-        held: Positions,
+        split: Split,
         fits_left: int,
-    ) -> Trial:
+    ) -> Fit:
+        fit, held = split
         path = self._path(method, draw.problem, draw.sample[fit], grid)
         solutions: list[Solution] = []
         with replace(draw.replication, fold=True).active():
@@ -240,4 +241,4 @@ class CellRunner:
                         known[key], reason = math.nan, reason or "a held-out loss is not finite"
         self._spent.scoring += time.perf_counter() - start
         objectives = np.array([solution.objective for solution in solutions], dtype=float)
-        return Trial(np.array([known[key] for key in keys]), objectives, reason)
+        return Fit(np.array([known[key] for key in keys]), objectives, reason)

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import TypedDict
 
+from ...reports.rules import RULES
+
 SOLVED = ("optimal", "feasible")
 FAILED = ("timeout", "infeasible", "error", "crashed")
-RULE_COLUMNS = {"1se": "cv_se", "holdout": "holdout_mean", "bootstrap": "bootstrap_share"}
 
 
 class Row(TypedDict, total=False):
@@ -36,17 +37,17 @@ class Work:
     case: str  # the digest of the parcel with the problem and its generator
     method: str  # and of the method's
     grid: tuple[float, ...]
-    tail: float
-    folds: int
-    time_limit: float | None
+    tail: float = 0.05
+    folds: int = 0
+    time_limit: float | None = None
     software: tuple[str, ...] = ()  # the names of what it uses, whose versions a cell records
-    rules: tuple[str, ...] = ()  # those for choosing ε that need more than `cv` does
+    rules: tuple[str, ...] = ()  # for choosing ε
     chained: bool = False  # whether folds of dated rows fit on the past alone
 
     @property
     def validation(self) -> set[str]:
         """The columns that its rules fill."""
-        return {RULE_COLUMNS[rule] for rule in self.rules} | ({"cv_mean"} if self.folds else set())
+        return {column for name in self.rules for column in RULES[name].scores}
 
 
 @dataclass(frozen=True)
@@ -83,16 +84,15 @@ class Outcome:
         if not left and self.job.work.validation:
             self.lose_folds(message)
         for eps in left:
-            share = seconds / len(left)
-            self.rows.append({"eps": eps, "status": status, "message": message, "seconds": share})
+            self.rows.append(
+                Row(eps=eps, status=status, message=message, seconds=seconds / len(left))
+            )
 
     def lose_folds(self, reason: str) -> None:
+        """Mark each solved row that lacks a score of the rules, unless it is marked already."""
         self.cv_failed = True
         for row in self.rows:
-            if (
-                row["status"] in SOLVED
-                and (self.job.work.validation - row.get("validation", {}).keys())
-                and not row.get("no_cv")
-            ):
+            lacking = self.job.work.validation - row.get("validation", {}).keys()
+            if lacking and row["status"] in SOLVED and not row.get("no_cv"):
                 row["no_cv"] = True
                 row["message"] = f"{row['message']} (no cross-validation: {reason})".strip()

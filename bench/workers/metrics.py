@@ -8,16 +8,19 @@ from functools import cache
 from numbers import Real
 
 from ...problems import Problem
+from ...reports.rules import RULES
 from ...scenarios import Array, InputError
 
 # The columns of the results table, and those that the reports make from them.
-TAKEN = re.compile(
+_COLUMNS = (
     "problem|method|label|solver|seeds?|n|m|eps|status|objective|gap|seconds|mean|cvar|premium"
-    "|decision|message|cv_mean|regret|nodes|losses|model|tail|sampling|overlap|metrics|selection"
+    "|decision|message|regret|nodes|losses|model|tail|sampling|overlap|metrics|selection"
     "|solved|failed|quadrant|reliability|top_weight|efficient|best|delta_.*|.*_(10|90|base|low|high)"
-    "|no_cv|machine|tuned|selections|cv_se|holdout_mean|bootstrap_share|period_return|holdings"
+    "|no_cv|machine|tuned|selections|period_return|holdings"
     "|trading_cost|family|swept|at_edge|had_choice|peeks|outcome"
 )
+_SCORES_OF_RULES = [column for rule in RULES.values() for column in rule.scores]
+TAKEN = re.compile("|".join([_COLUMNS, *_SCORES_OF_RULES]))
 
 
 def metrics_of(problem: Problem, x: Array, rows: Array) -> dict[str, float]:

@@ -5,79 +5,68 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...reports.rules import RULES
+from ...reports.rules.rule import Fits, Rule
 from ...scenarios import Array
-from ...scenarios.folds import Rows, Split, folds, resamples
-from .job import Work
+from ...scenarios.folds import Split, Splitter
 from .messages import Validated
 
-RESAMPLES = 50
 
+class Fit(NamedTuple):
+    """A path that was fitted on one split. NaN marks an ε that has no such value."""
 
-class Trial(NamedTuple):
-    """A path that was fitted on some rows. NaN marks an ε that has no such value."""
-
-    means: Array  # of the loss on the held-out rows, for each ε
+    held_out_means: Array  # for each ε
     objectives: Array
-    reason: str  # why any mean is NaN
+    failure: str  # why any mean is NaN
 
 
 class OutOfTime(Exception):
     """The time limit leaves none for the next fit."""
 
 
-# From the rows to fit on, those to score on, and the number of fits that share the time left.
-Fit = Callable[[Rows, Rows, int], Trial]
+# From a split, and the number of fits that share the time left.
+Fitter = Callable[[Split, int], Fit]
 
 
 def validations(
-    work: Work, grid: tuple[float, ...], n: int, seed: int, dated: bool, fit: Fit
+    rules: tuple[str, ...], grid: tuple[float, ...], splitter: Splitter, fit: Fitter
 ) -> Iterator[Validated]:
-    """The columns that each of the run's rules needs, the cheapest first."""
-    steps: list[tuple[list[Split], Callable[[list[Split], list[Trial]], dict[str, Array]]]] = []
-    if work.folds:
-        summary = _with_error if "1se" in work.rules else _cross_validated
-        steps.append((folds(n, work.folds, seed, dated, work.chained), summary))
-    if "holdout" in work.rules:
-        steps.append((folds(n, 5, seed, dated)[-1:], _held_out))
-    if "bootstrap" in work.rules:
-        steps.append((resamples(n, RESAMPLES, seed), _covered))
-    left = sum(len(splits) for splits, _ in steps)
-    for splits, summarize in steps:
+    """The scores of the named rules. Those with the same splits come together."""
+    sharing: dict[object, list[Rule]] = {}
+    for rule in RULES.values():
+        if rule.name in rules:
+            sharing.setdefault(rule.splits, []).append(rule)
+    steps = [(group, group[0].splits(splitter)) for group in sharing.values()]
+
+    fits_left = sum(len(splits) for _, splits in steps)
+    for group, splits in steps:
         if not splits:
             yield Validated({}, "n is too small")
             return
         try:
-            trials = [fit(*split, left - done) for done, split in enumerate(splits)]
+            fits = [fit(split, fits_left - done) for done, split in enumerate(splits)]
         except OutOfTime:
             yield Validated({}, "the time limit left no time for it")
             return
-        left -= len(splits)
-        columns = summarize(splits, trials)
-        reason = next((trial.reason for trial in trials if trial.reason), "")
-        if not reason and np.isnan(columns.get("bootstrap_share", 0)).any():
-            reason = "the bootstrap needs the method's objective, so return Solution(x, objective)"
-        scores = {
-            eps: {name: float(own[k]) for name, own in columns.items() if np.isfinite(own[k])}
-            for k, eps in enumerate(grid)
-        }
-        yield Validated(scores, reason)
+        fits_left -= len(splits)
+        yield _scored(group, grid, splits, fits)
 
 
-def _cross_validated(splits: list[Split], trials: list[Trial]) -> dict[str, Array]:
-    sizes = np.array([len(held) for _, held in splits])
-    return {"cv_mean": sizes @ np.array([trial.means for trial in trials]) / sizes.sum()}
-
-
-def _with_error(splits: list[Split], trials: list[Trial]) -> dict[str, Array]:
-    means = np.array([trial.means for trial in trials])
-    error = means.std(axis=0) / np.sqrt(max(len(means) - 1, 1))
-    return _cross_validated(splits, trials) | {"cv_se": error}
-
-
-def _held_out(splits: list[Split], trials: list[Trial]) -> dict[str, Array]:
-    return {"holdout_mean": trials[0].means}
-
-
-def _covered(splits: list[Split], trials: list[Trial]) -> dict[str, Array]:
-    spare = np.array([t.objectives + 1e-9 * np.abs(t.objectives) - t.means for t in trials])
-    return {"bootstrap_share": np.where(np.isnan(spare), np.nan, spare >= 0).mean(axis=0)}
+def _scored(
+    rules: list[Rule], grid: tuple[float, ...], splits: list[Split], fits: list[Fit]
+) -> Validated:
+    together = Fits(
+        held_out_means=np.array([fit.held_out_means for fit in fits]),
+        objectives=np.array([fit.objectives for fit in fits]),
+        held_out_sizes=np.array([len(held_out) for _, held_out in splits]),
+    )
+    reason = next((fit.failure for fit in fits if fit.failure), "")
+    scores: dict[float, dict[str, float]] = {eps: {} for eps in grid}
+    for rule in rules:
+        for column, score in rule.scores.items():
+            for eps, value in zip(grid, score(together), strict=True):
+                if np.isfinite(value):
+                    scores[eps][column] = float(value)
+                else:
+                    reason = reason or rule.why_unscored
+    return Validated(scores, reason)

@@ -13,7 +13,8 @@ from ..analysis import Analysis
 from ..figures.catalog import KINDS, charts
 from ..figures.marks import MOST_BANDS, Axis, Chart, Trace, Values
 from ..figures.style import Looks
-from ..statistics.selection import HONEST, fairest
+from ..rules import EVERY_RULE
+from ..statistics.selection import fairest
 from ..text import findings
 from ..text.document import Document
 from ..text.sections.baseline import replications, verdict
@@ -50,7 +51,7 @@ def to_page(analysis: Analysis, document: Document, looks: Looks) -> str:
     ]
     data = {
         "views": [view | {"n": int(view["n"])} for view in views],
-        "rules": [*HONEST, "oracle"],
+        "rules": list(EVERY_RULE),
         "looks": {label: vars(look) for label, look in looks.items()},
         "figures": figures,
         "mostBands": MOST_BANDS,

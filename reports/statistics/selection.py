@@ -5,24 +5,32 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from .inference import Array
-
-Mask = NDArray[np.bool_]
+from ..rules import DEFAULT_RULE, EVERY_RULE, ORACLE, RULES
+from ..rules.paths import Mask, Paths
+from ..rules.rule import Rule
 
 SOLVED = ["optimal", "feasible"]
 CELL = ["problem", "n", "label", "seed"]
-# The rules that choose from training rows alone, in the order in which a summary prefers them.
-HONEST = ["cv", "1se", "holdout", "bootstrap"]
-# The bootstrap wants the objective to cover the left-out mean in this share of its resamples.
-COVERAGE = 0.9
 # Two scores tie within this share of the baseline's |mean| + premium.
 TIE = 1e-6
 
-_DEFAULTS = {
-    **dict.fromkeys(("cv_mean", "regret", "weights_only", "nodes", "objective", "gap"), np.nan),
-    **{"losses": None, "message": "", "tail": 0.05, "sampling": "independent", "overlap": 1},
+# A path has stopped moving once its last step is below this share of its range.
+_SETTLED = 0.02
+
+# For a table that lacks these columns.
+_DEFAULTS: dict[str, Any] = {
+    "cv_mean": np.nan,
+    "regret": np.nan,
+    "weights_only": np.nan,
+    "nodes": np.nan,
+    "objective": np.nan,
+    "gap": np.nan,
+    "losses": None,
+    "message": "",
+    "tail": 0.05,
+    "sampling": "independent",
+    "overlap": 1,
     "machine": 1,
 }
 
@@ -34,10 +42,10 @@ def groups(frame: pd.DataFrame, keys: list[str]) -> Iterator[tuple[dict[str, Any
 
 
 def plain(frame: pd.DataFrame) -> pd.DataFrame:
-    """With text in place of categories, which a large results table has to save memory."""
-    kinds = frame.dtypes.items()
-    names = [str(name) for name, kind in kinds if isinstance(kind, pd.CategoricalDtype)]
-    return frame.assign(**{name: np.asarray(frame[name], dtype=object) for name in names})
+    """With text in place of categories, in which a large results table is grouped faster."""
+    categories = frame.select_dtypes("category")
+    texts = {str(name): np.asarray(column, dtype=object) for name, column in categories.items()}
+    return frame.assign(**texts)
 
 
 def variant_keys(rows: pd.DataFrame) -> list[str]:
@@ -46,18 +54,15 @@ def variant_keys(rows: pd.DataFrame) -> list[str]:
 
 
 def refuse_repeats(results: pd.DataFrame) -> None:
-    keys, eps = [*CELL, *variant_keys(results)], results["eps"].to_numpy()
-    cell = results.groupby(keys, sort=False, observed=True, dropna=False).ngroup().to_numpy()
-    later = np.diff(cell)
-    if ((later > 0) | ((later == 0) & (np.diff(eps) > 0))).all():  # in a store's own order
+    repeats = results[results.duplicated([*CELL, *variant_keys(results), "eps"])]
+    if repeats.empty:
         return
-    if len(twice := results[results.duplicated([*keys, "eps"])]):
-        row = twice.iloc[0]
-        raise ValueError(
-            f"the table repeats {len(twice):,} rows, such as {row['label']} on {row['problem']} at "
-            f"seed {row['seed']}, n = {row['n']}, ε = {row['eps']:g}: join folders with "
-            "`drobench merge`, or drop the repeats"
-        )
+    row = repeats.iloc[0]
+    raise ValueError(
+        f"the table repeats {len(repeats):,} rows, such as {row['label']} on {row['problem']} at "
+        f"seed {row['seed']}, n = {row['n']}, ε = {row['eps']:g}: join folders with "
+        "`drobench merge`, or drop the repeats"
+    )
 
 
 def attempted(results: pd.DataFrame) -> pd.DataFrame:
@@ -67,33 +72,56 @@ def attempted(results: pd.DataFrame) -> pd.DataFrame:
     results = results.copy(deep=False)
     results.attrs = {}  # or pandas would copy them at every step
     refuse_repeats(results)
-    absent: dict[str, Any] = {
-        k: v for k, v in {**_DEFAULTS, "model": results["label"]}.items() if k not in results
-    }
+    defaults = _DEFAULTS | {"model": results["label"]}
+    absent = {name: value for name, value in defaults.items() if name not in results}
     rows = results.assign(**absent, solved=results["status"].isin(SOLVED))
     if "tuned" in rows:
         rows["tuned"] = rows["tuned"].astype(object).fillna("")
     unsupported = rows["status"] == "unsupported"
     if unsupported.any():
-        rows = rows[
-            ~unsupported.groupby([rows[key] for key in CELL], observed=True).transform("any")
-        ]
+        rows = rows[~_paths(rows, CELL).any(unsupported.to_numpy())]
     return rows.reset_index(drop=True)
+
+
+def _paths(rows: pd.DataFrame, keys: list[str]) -> Paths:
+    numbers = rows.groupby(keys, sort=False, observed=True, dropna=False).ngroup()
+    return Paths(rows, numbers.to_numpy(np.intp))
 
 
 def metrics(rows: pd.DataFrame) -> list[str]:
     """The columns that hold the problems' own scores. The column `metrics` lists all but one."""
-    listed = rows["metrics"].dropna().unique() if "metrics" in rows else []
-    names = (name for own in listed for name in own.split())
-    return list(dict.fromkeys(["weights_only", *(name for name in names if name in rows)]))
+    names = ["weights_only"]
+    if "metrics" in rows:
+        for listed in rows["metrics"].dropna().unique():
+            names += [name for name in listed.split() if name in rows]
+    return list(dict.fromkeys(names))
 
 
 def lost_folds(rows: pd.DataFrame) -> pd.Series:
-    """The rows that have no cross-validation. The first release's tables only say so in words."""
-    if "no_cv" in rows and rows["no_cv"].notna().all():
-        return rows["no_cv"].astype(bool)
-    messages = rows.get("message", pd.Series("", rows.index))
-    return messages.isin([m for m in messages.unique() if "no cross-validation" in str(m)])
+    """The rows that have a decision, but whose cross-validation failed."""
+    if "no_cv" not in rows:
+        return _lost_folds_by_their_gaps(rows)
+    marked = rows["no_cv"]
+    if marked.isna().any():  # a table joined from several releases'
+        marked = marked.where(marked.notna(), _lost_folds_by_their_gaps(rows))
+    return marked.astype(bool)
+
+
+def _lost_folds_by_their_gaps(rows: pd.DataFrame) -> pd.Series:
+    """The first release's tables have no column for it.
+
+    There, such a row has a message and no `cv_mean`. A row that is not optimal may have a message
+    anyway, so it only counts where it had an ε to choose, on a problem with cross-validation.
+    """
+    if not {"cv_mean", "message"} <= set(rows.columns):
+        return pd.Series(False, rows.index)
+    scored = rows["cv_mean"].notna().to_numpy()
+    has_message = rows["message"].notna() & (rows["message"] != "")
+    has_folds = _paths(rows, ["problem"]).any(scored)
+    has_grid = _paths(rows, CELL).any(rows["eps"].to_numpy() > 0)
+    is_unproved = rows["status"] == "feasible"
+    is_optimal = rows["status"] == "optimal"
+    return has_message & ~scored & (is_optimal | (is_unproved & has_folds & has_grid))
 
 
 def choices(results: pd.DataFrame) -> pd.DataFrame:
@@ -108,106 +136,69 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
     if "selection" in results:
         return results
     rows = attempted(results)
-    cell = rows.groupby(CELL, sort=False, observed=True).ngroup().to_numpy()
-    cells = _Cells(cell)
-    whole = np.bincount(cell, ~rows["solved"], cells.count) == 0
-    single = (np.bincount(cell, minlength=cells.count) == 1)[cell]
-    edge, picks = _open_edge(rows, cells), []
-    for selection, counted in _asked(rows, single).items():
-        allowed, order = _rule(selection, rows, cells)
-        allowed |= single
-        candidates = np.flatnonzero(counted & (allowed | ~cells.any(allowed)))
-        ranked = candidates[np.lexsort([key[candidates] for key in (*order[::-1], cell)])]
-        first = ranked[np.diff(cell[ranked], prepend=-1) != 0]
-        failed = ~whole[cell[first]] | ~allowed[first]
-        at_edge = edge[first] & ~failed
+    paths = _paths(rows, CELL)
+    has_choice = paths.count(np.ones(len(rows), dtype=bool)) > 1
+    has_failure = paths.any(~rows["solved"].to_numpy())
+    at_open_edge = _at_open_edge(paths)
+    scores = ["eps", "mean", "premium", "regret", "objective", *metrics(rows)]
+
+    picks = []
+    for rule in (ORACLE, *RULES.values()):
+        asked = _asked_of(rule, rows, has_choice)
+        if rule is not ORACLE and not asked.any():
+            continue
+        choice = rule.choose(paths)
+        allowed = choice.allowed | ~has_choice
+        # Where the rule allows nothing, some row must still stand for the failure.
+        candidates = asked & (allowed | ~paths.any(allowed))
+        first = paths.first(candidates, choice.order)
+        failed = has_failure[first] | ~allowed[first]
         picked = rows.iloc[first].assign(
-            selection=selection, failed=failed, at_edge=at_edge, had_choice=~single[first]
+            selection=rule.name,
+            failed=failed,
+            at_edge=at_open_edge[first] & ~failed,
+            had_choice=has_choice[first],
         )
-        picked.loc[
-            picked["failed"], ["eps", "mean", "premium", "regret", "objective", *metrics(rows)]
-        ] = np.nan
+        picked.loc[failed, scores] = np.nan
         picks.append(picked)
     return plain(pd.concat(picks, ignore_index=True))
 
 
-class _Cells:
-    """Each row's value among the rows of its own cell."""
-
-    def __init__(self, cell: NDArray[Any]) -> None:
-        self._cell, self.count = cell, int(cell.max(initial=-1)) + 1
-
-    def least(self, values: Array) -> Array:
-        least = np.full(self.count, np.nan)
-        np.fmin.at(least, self._cell, values)
-        return least.take(self._cell)
-
-    def is_least(self, values: Array) -> Mask:
-        least = self.least(values)
-        return values <= least + 1e-9 * np.abs(least)
-
-    def any(self, marks: Mask) -> Mask:
-        return np.asarray((np.bincount(self._cell, marks, self.count) > 0)[self._cell])
-
-
-def _open_edge(rows: pd.DataFrame, cells: _Cells) -> Mask:
+def _at_open_edge(paths: Paths) -> Mask:
     """The rows at their grid's largest ε, unless the path has all but stopped moving by then."""
-    eps, mean = rows["eps"].to_numpy(float), rows["mean"].to_numpy(float)
-    last = cells.is_least(-eps)
-    before = cells.least(np.where(cells.is_least(np.where(last, np.nan, -eps)), mean, np.nan))
-    span = -cells.least(-mean) - cells.least(mean)
-    return np.asarray(last & (np.abs(mean - before) > 0.02 * span))
+    eps = paths["eps"]
+    mean = paths["mean"]
+    is_last = paths.is_most(eps)
+    is_next_to_last = paths.is_most(eps, among=~is_last)
+    last_step = np.abs(mean - paths.least(mean, among=is_next_to_last))
+    whole_range = paths.most(mean) - paths.least(mean)
+    return is_last & (last_step > _SETTLED * whole_range)
 
 
-def _asked(rows: pd.DataFrame, single: Mask) -> dict[str, Mask]:
-    """For each rule, the rows that it chooses among. A method with one row joins every rule."""
-
-    def problems_with(marks: Any) -> Mask:
-        return rows["problem"].isin(rows["problem"][marks].unique()).to_numpy()
-
-    listed = rows["selections"] if "selections" in rows else pd.Series(np.nan, rows.index)
-    by_default = listed.isna().to_numpy()
-    validated = problems_with(by_default & (rows["cv_mean"].notna() | lost_folds(rows)))
-    asked = {"oracle": np.ones(len(rows), dtype=bool)}
-    for rule in HONEST:
-        own = listed.isin(
-            [own for own in listed.dropna().unique() if rule in own.split()]
-        ).to_numpy()
-        own = own | (by_default & validated & (rule == "cv"))
-        if own.any():
-            asked[rule] = own | (single & problems_with(own))
-    return asked
-
-
-def _rule(selection: str, rows: pd.DataFrame, cells: _Cells) -> tuple[Mask, list[Array]]:
-    """The rows that a rule allows, and the keys by which it takes the first of them."""
-
-    def column(name: str) -> Array:
-        return rows[name].to_numpy(float) if name in rows else np.full(len(rows), np.nan)
-
-    eps = column("eps")
-    if selection == "1se":
-        mean = column("cv_mean")
-        error = cells.least(np.where(cells.is_least(mean), column("cv_se"), np.nan))
-        return mean <= cells.least(mean) + error, [-eps, mean]
-    if selection == "bootstrap":
-        share = column("bootstrap_share")
-        enough = share >= COVERAGE - 1e-9
-        nearest = cells.is_least(-share) & ~cells.any(enough)
-        return enough | nearest, [np.where(nearest, -eps, eps), column("objective")]
-    score = {"oracle": "mean", "cv": "cv_mean", "holdout": "holdout_mean"}[selection]
-    return cells.is_least(column(score)), [eps]
+def _asked_of(rule: Rule, rows: pd.DataFrame, has_choice: Mask) -> Mask:
+    """The rows that a rule chooses among. A method with one row joins every rule of its problem."""
+    if rule is ORACLE:
+        return np.ones(len(rows), dtype=bool)
+    problems = _paths(rows, ["problem"])
+    listed = rows.get("selections", pd.Series(np.nan, rows.index))
+    naming_it = [names for names in listed.dropna().unique() if rule.name in names.split()]
+    asked = listed.isin(naming_it).to_numpy()
+    if rule is DEFAULT_RULE:
+        names_none = listed.isna().to_numpy()
+        had_folds = (rows["cv_mean"].notna() | lost_folds(rows)).to_numpy()
+        asked = asked | (names_none & problems.any(names_none & had_folds))
+    return asked | (~has_choice & problems.any(asked))
 
 
 def peeking(chosen: pd.DataFrame) -> pd.Series:
     """The oracle's picks, on the problems where any method had something to pick from."""
-    choice = chosen.get("had_choice", pd.Series(True, chosen.index))
-    return (chosen["selection"] == "oracle") & choice.groupby(chosen["problem"]).transform("any")
+    had_choice = chosen.get("had_choice", pd.Series(True, chosen.index))
+    any_had_choice = had_choice.groupby(chosen["problem"]).transform("any")
+    return (chosen["selection"] == ORACLE.name) & any_had_choice
 
 
 def fairest(chosen: pd.DataFrame) -> pd.DataFrame:
-    """For each problem, the rows of its first rule in `HONEST`, or of `oracle` if it has none."""
-    codes, rules = pd.factorize(chosen["selection"])
-    known = {rule: k for k, rule in enumerate([*HONEST, "oracle"])}
-    place = np.array([known.get(rule, np.nan) for rule in rules], dtype=float)[codes]
-    return chosen[_Cells(pd.factorize(chosen["problem"])[0]).is_least(place)]
+    """For each problem, the rows of its first rule in `RULES`, or of the oracle if it has none."""
+    places = {name: place for place, name in enumerate(EVERY_RULE)}
+    place = np.asarray(chosen["selection"].map(places), dtype=float)
+    return chosen[_paths(chosen, ["problem"]).is_least(place)]

@@ -1,0 +1,24 @@
+"""The rules for ε. A run follows a rule's splits and stores its scores; a report makes its choice.
+
+A new rule is a module here, and a line in `RULES`.
+"""
+
+from .bootstrap import BOOTSTRAP
+from .cross_validation import CROSS_VALIDATION, ONE_STANDARD_ERROR
+from .holdout import HOLDOUT
+from .oracle import ORACLE
+
+# Those that see the training rows alone, in the order in which a summary prefers them.
+RULES = {
+    rule.name: rule
+    for rule in (
+        CROSS_VALIDATION,
+        ONE_STANDARD_ERROR,
+        HOLDOUT,
+        BOOTSTRAP,
+    )
+}
+DEFAULT_RULE = CROSS_VALIDATION
+EVERY_RULE = RULES | {ORACLE.name: ORACLE}
+
+__all__ = ["DEFAULT_RULE", "EVERY_RULE", "ORACLE", "RULES"]

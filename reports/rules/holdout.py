@@ -1,0 +1,22 @@
+"""The holdout rule: one fit, scored on a fifth of the rows. With dates, that is the last fifth."""
+
+from .paths import Array
+from .rule import Fits, Rule, Split, Splitter, lowest
+
+
+def _last_fifth(splitter: Splitter) -> list[Split]:
+    return splitter.folds(5)[-1:]
+
+
+def _mean(fits: Fits) -> Array:
+    only_fit: Array = fits.held_out_means[0]
+    return only_fit
+
+
+HOLDOUT = Rule(
+    name="holdout",
+    spoken="the rule holdout",
+    splits=_last_fifth,
+    scores={"holdout_mean": _mean},
+    choose=lowest("holdout_mean"),
+)

@@ -1,0 +1,55 @@
+"""The rows of many cells, each compared with the other rows of its own cell."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+# Values within this share of each other are equal.
+_ROUNDING = 1e-9
+
+
+class Paths:
+    """Each function takes a value for each row, and gives one for each row. NaN is passed over."""
+
+    def __init__(self, rows: pd.DataFrame, cell: NDArray[np.intp]) -> None:
+        """`cell` numbers the cell of each row, from 0."""
+        self._rows = rows
+        self._cell = cell
+        self._count = int(cell.max(initial=-1)) + 1
+
+    def __getitem__(self, column: str) -> Array:
+        if column not in self._rows:
+            return np.full(len(self._rows), np.nan)
+        return self._rows[column].to_numpy(float)
+
+    def least(self, values: Array, among: Mask | bool = True) -> Array:
+        least = np.full(self._count, np.nan)
+        np.fmin.at(least, self._cell, np.where(among, values, np.nan))
+        return least[self._cell]
+
+    def most(self, values: Array, among: Mask | bool = True) -> Array:
+        return -self.least(-values, among)
+
+    def is_least(self, values: Array, among: Mask | bool = True) -> Mask:
+        least = self.least(values, among)
+        return among & (values <= least + _ROUNDING * np.abs(least))
+
+    def is_most(self, values: Array, among: Mask | bool = True) -> Mask:
+        return self.is_least(-values, among)
+
+    def count(self, marks: Mask) -> Array:
+        return np.bincount(self._cell, marks, self._count).astype(float)[self._cell]
+
+    def any(self, marks: Mask) -> Mask:
+        return self.count(marks) > 0
+
+    def first(self, among: Mask, order: list[Array]) -> NDArray[np.intp]:
+        """The position of each cell's first row, in the order of these keys."""
+        candidates = np.flatnonzero(among)
+        keys = [key[candidates] for key in (self._cell, *order)]
+        ranked = candidates[np.lexsort(keys[::-1])]
+        starts_a_cell = np.diff(self._cell[ranked], prepend=-1) != 0
+        return np.asarray(ranked[starts_a_cell])
