@@ -88,9 +88,8 @@ def run_suite(
     retry: bool,
     fresh: bool,
     remote: Client | str | None,
-    lean: bool = False,
 ) -> pd.DataFrame:
-    """The work of `run`. A `lean` table holds only what a report needs."""
+    """The work of `run`."""
     if os.environ.get(IN_WORKER) or Importer.busy():
         raise InputError(
             'a file that defines a method must call run under `if __name__ == "__main__":`'
@@ -126,7 +125,7 @@ def run_suite(
             _compute(plan, pending, store, max(workers, 1), client)
         else:
             say(f"All {plan.cells:,} cells are already in {folder}.")
-        table = store.table(setup, lean)
+        table = store.table(setup)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
         if (others := store.count() - plan.cells) > 0:
             earlier = ", ".join(f"{k} ({s.suite})" for k, s in store.runs().items() if k != number)

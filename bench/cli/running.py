@@ -92,7 +92,7 @@ def run(
 
     options = flags.reading_options(context)
     overrides = Overrides.of(seeds, only, add, time_limit, data, options, n or None)
-    table = run_suite(suite, out, overrides, jobs, retry, fresh, scheduler, lean=True)
+    table = run_suite(suite, out, overrides, jobs, retry, fresh, scheduler)
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
     print(summary.render("summary"), flush=True)

@@ -17,8 +17,8 @@ from ...scenarios import InputError
 from ..errors import RunStopped
 from ..progress import printable, say
 from ..workers.job import Outcome
-from .schema import APPLICATION, FORMAT, keys_of_format_1, upgrade
-from .table import packed, read_table
+from .schema import APPLICATION, FORMAT, upgrade
+from .table import read_table
 
 FILE = "results.sqlite"
 # Seconds to wait for a reader to let go. SQLite's own wait is short, since Ctrl-C cannot end it.
@@ -49,7 +49,10 @@ class StoredCell(NamedTuple):
 
 @contextmanager
 def open_store(folder: Path, write: bool = False, name: str = FILE) -> Iterator["Store"]:
-    """Only a store that is opened to `write` is created, or brought up to the present format."""
+    """Only a store that is opened to `write` is created, or brought up to the present format.
+
+    An older one is read from a passing copy, which is migrated in its place.
+    """
     path = folder / name
     if not write and not path.is_file():
         usual = Path("results", folder.stem)
@@ -62,10 +65,19 @@ def open_store(folder: Path, write: bool = False, name: str = FILE) -> Iterator[
         # SQLite must be able to undo a killed run's last write.
         with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
             store = Store(connection, path)
-            store.patiently(lambda: store.prepare(write))
-            if not write:  # a writer only holds the file for a moment
-                connection.execute("PRAGMA busy_timeout = 20000")
-            yield store
+            found = store.patiently(lambda: store.prepare(write))
+            if write:
+                yield store
+                return
+            connection.execute("PRAGMA busy_timeout = 20000")  # a writer only holds it for a moment
+            if found == FORMAT:
+                yield store
+                return
+            with closing(sqlite3.connect("")) as copy:
+                connection.backup(copy)
+                with copy:
+                    upgrade(copy, found)
+                yield Store(copy, path)
     except (sqlite3.Error, json.JSONDecodeError, ValidationError) as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY):
@@ -79,7 +91,8 @@ def open_store(folder: Path, write: bool = False, name: str = FILE) -> Iterator[
 
 class Store:
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
-        self._db, self.path, self._format = connection, path, FORMAT
+        self._db = connection
+        self.path = path
         self._waiting = False
         self._parsed: Callable[[str | None], Any] = cache(lambda text: json.loads(text or "{}"))
 
@@ -102,7 +115,9 @@ class Store:
                 self._waiting = True
                 say(f"{advice}. Waiting for it to let go.")
 
-    def prepare(self, write: bool) -> None:
+    def prepare(self, write: bool) -> int:
+        """Check the file, and return the format in which it was found."""
+
         def pragma(name: str) -> Any:
             return self._db.execute(f"PRAGMA {name}").fetchone()[0]
 
@@ -123,33 +138,14 @@ class Store:
         self._db.execute("PRAGMA foreign_keys = ON")
         if write and found < FORMAT:
             upgrade(self._db, found)
-        self._format = FORMAT if write else found
-
-    @contextmanager
-    def up_to_date(self) -> Iterator["Store"]:
-        """The store in the present format: itself, or a passing copy."""
-        if self._format == FORMAT:
-            yield self
-            return
-        with closing(sqlite3.connect("")) as copy:
-            self._db.backup(copy)
-            twin = Store(copy, self.path)
-            twin.patiently(lambda: twin.prepare(write=True))
-            yield twin
-
-    @cached_property
-    def _earlier_keys(self) -> dict[str, str]:
-        return {} if self._format > 1 else {v: k for k, v in keys_of_format_1(self._db).items()}
+        return int(found)
 
     def stored(self, series: str) -> list[StoredCell]:
-        inputs = "inputs" if self._format > 1 else "NULL"
-        query = f"""SELECT seed, n, incomplete, cut_short_at, description, {inputs}
-                    FROM cells JOIN machines ON machines.id = machine WHERE series = ?"""
+        query = """SELECT seed, n, incomplete, cut_short_at, description, inputs
+                   FROM cells JOIN machines ON machines.id = machine WHERE series = ?"""
         return [
             StoredCell(seed, n, incomplete, cut, self._parsed(machine), self._parsed(read))
-            for seed, n, incomplete, cut, machine, read in self._db.execute(
-                query, (self._earlier_keys.get(series, series),)
-            )
+            for seed, n, incomplete, cut, machine, read in self._db.execute(query, (series,))
         ]
 
     def first_format_cells(self, problem: str, label: str) -> int:
@@ -176,9 +172,9 @@ class Store:
     def _insert(self, machine: str, cell: tuple[Any, ...], rows: list[tuple[Any, ...]]) -> None:
         self._db.execute("INSERT OR IGNORE INTO machines (description) VALUES (?)", (machine,))
         number = self._db.execute(
-            f"""INSERT OR REPLACE INTO cells (machine, packed, {_OF_CELL})
-                VALUES ((SELECT id FROM machines WHERE description = ?), ?{", ?" * len(cell)})""",
-            (machine, packed([dict(zip(_MEASURED, row, strict=True)) for row in rows]), *cell),
+            f"""INSERT OR REPLACE INTO cells (machine, {_OF_CELL})
+                VALUES ((SELECT id FROM machines WHERE description = ?){", ?" * len(cell)})""",
+            (machine, *cell),
         ).lastrowid
         insert = (
             f"INSERT INTO results (cell, {', '.join(_MEASURED)}) VALUES (?{', ?' * len(_MEASURED)})"
@@ -261,9 +257,8 @@ class Store:
             if traceback
         ]
 
-    def table(self, setup: RunSetup, lean: bool = False) -> pd.DataFrame:
-        """A run's results table. A `lean` one holds only what a report needs, in less memory."""
-        return read_table(self._db, setup, lean, self._format)
+    def table(self, setup: RunSetup) -> pd.DataFrame:
+        return read_table(self._db, setup)
 
 
 def _progress(incomplete: bool, cut_short_at: float | None) -> tuple[float, bool]:

@@ -43,7 +43,7 @@ def report_of(
     """The report of a stored run. `table` saves reading its results again."""
     with open_store(folder) as store:
         run, setup = _chosen(store, run)
-        table = store.table(setup, lean=True) if table is None else table
+        table = store.table(setup) if table is None else table
         setup = setup.model_copy(update={"machines": store.machines(setup)})
         figure_tables = store.figure_tables(run)
     labels = [series.label for case in setup.problems for series in case.methods]

@@ -22,9 +22,7 @@ def merge(folders: Sequence[Path], out: Path) -> RunSetup:
     with ExitStack() as stack:
         stores = {}
         for folder in {folder.resolve(): folder for folder in folders}.values():
-            stores[folder] = stack.enter_context(
-                stack.enter_context(open_store(folder)).up_to_date()
-            )
+            stores[folder] = stack.enter_context(open_store(folder))
         runs = {folder: store.runs() for folder, store in stores.items()}
         for folder in (folder for folder, own in runs.items() if not own):
             raise InputError(f"{folder}: holds no results yet")

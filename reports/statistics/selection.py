@@ -85,7 +85,7 @@ def attempted(results: pd.DataFrame) -> pd.DataFrame:
 
 def _paths(rows: pd.DataFrame, keys: list[str]) -> Paths:
     numbers = rows.groupby(keys, sort=False, observed=True, dropna=False).ngroup()
-    return Paths(rows, numbers.to_numpy(np.intp))
+    return Paths(rows, np.asarray(numbers, dtype=np.intp))
 
 
 def metrics(rows: pd.DataFrame) -> list[str]:

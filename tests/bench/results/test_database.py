@@ -2,7 +2,6 @@ import shutil
 import sqlite3
 from contextlib import closing
 
-import pandas as pd
 import pytest
 
 from drobench.bench import load, run
@@ -72,11 +71,3 @@ def test_a_store_that_cannot_be_used_is_left_untouched(old, spoil, message):
         with pytest.raises(InputError, match=message):
             use(old)
     assert (old / "results.sqlite").read_bytes() == before
-
-
-def test_the_report_from_packed_cells_equals_that_from_the_whole_table(faults, tmp_path):
-    problems = [{"name": name, "data": {"test_size": 200}} for name in ("newsvendor", "portfolio")]
-    suite = small_suite("saa", "2-wdro", faults("Raises"), seeds=6, folds=2, problems=problems)
-    whole = report_of(tmp_path, table=run(suite, tmp_path)).tables
-    for name, table in report_of(tmp_path).tables.items():
-        pd.testing.assert_frame_equal(table, whole[name], check_dtype=False, obj=name)
