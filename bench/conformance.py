@@ -12,7 +12,7 @@ from ..methods.interface.method import as_solution
 from ..problems import Problem, Unsupported
 from ..scenarios import Array, InputError, Replication
 from .planning.variants import MethodSource, make_method
-from .plugins.catalog import BUILT_IN, TRIAL_PARAMETERS
+from .plugins.catalog import BUILT_IN, trial_keys
 from .plugins.importer import Importer, locate
 from .plugins.parcel import Parcel
 from .workers.isolation import globals_seeded
@@ -54,8 +54,7 @@ def examine(name: MethodSource, problems: list[Problem] | None = None) -> list[F
     importer = Importer()
     findings: list[Finding] = []
     with importer.scope():
-        defaults = TRIAL_PARAMETERS.get(name, {}) if isinstance(name, str) else {}
-        method = make_method(name, defaults, importer, Path())
+        method = make_method(name, trial_keys(name), importer, Path())
         for problem in problems or [BUILT_IN["problem"][own]() for own in _PROBLEMS]:
             findings += _Trial(method, problem, importer).findings()
     return findings or [

@@ -1,40 +1,27 @@
 """From a training sample to a decision: the methods, their models and their exact algorithms."""
 
-from . import exact  # noqa: F401  (registers the algorithms)
-from .bases.convex import ConvexMethod
-from .interface.clock import time_left_for_method as time_left
-from .interface.method import Method
-from .interface.solution import Solution
-from .paper.saa import SAA
-from .paper.sbr import SBRSAA
-from .paper.wdro import WDRO
-from .rivals.bagging import Bagging
-from .rivals.chi2 import Chi2DRO
-from .rivals.cvar import CVaRDRO
-from .rivals.equal import EqualWeight
-from .rivals.fitted import Fitted
-from .rivals.kl import KLDRO
-from .rivals.moment import MomentDRO
-from .rivals.mro import MRO
-from .rivals.tv import TVDRO
-from .solvers.modelled import solve_cvxpy
+# isort: skip_file
 
-__all__ = [
-    "KLDRO",
-    "MRO",
-    "SAA",
-    "SBRSAA",
-    "TVDRO",
-    "WDRO",
-    "Bagging",
-    "CVaRDRO",
-    "Chi2DRO",
-    "ConvexMethod",
-    "EqualWeight",
-    "Fitted",
-    "Method",
-    "MomentDRO",
-    "Solution",
-    "solve_cvxpy",
-    "time_left",
-]
+from . import exact  # noqa: F401  (registers the algorithms)
+from .bases.convex import ConvexMethod as ConvexMethod
+from .interface.clock import time_left_for_method as time_left
+from .interface.method import Method as Method
+from .interface.solution import Solution as Solution
+from .solvers.modelled import solve_cvxpy as solve_cvxpy
+
+# The catalog. A line here makes a method public, and gives suites its names, in this order.
+from .paper.saa import SAA as SAA
+from .paper.wdro import WDRO as WDRO
+from .paper.sbr import SBRSAA as SBRSAA
+from .rivals.mro import MRO as MRO
+from .rivals.kl import KLDRO as KLDRO
+from .rivals.chi2 import Chi2DRO as Chi2DRO
+from .rivals.tv import TVDRO as TVDRO
+from .rivals.cvar import CVaRDRO as CVaRDRO
+from .rivals.moment import MomentDRO as MomentDRO
+from .rivals.bagging import Bagging as Bagging
+from .rivals.fitted import Fitted as Fitted
+from .rivals.equal import EqualWeight as EqualWeight
+
+__all__ = ["time_left"]
+__all__ += [name for name, value in globals().items() if callable(value) and name not in __all__]

@@ -1,6 +1,6 @@
 """What `drobench list` prints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from tabulate import tabulate
@@ -13,16 +13,13 @@ from ..planning.variants import make_method
 from ..plugins import catalog
 from ..plugins.importer import Importer
 
-_QUICK = {"bagging": {"resamples": 1}, "fitted": {"draws": 4}}
+# The number of rows on which each method is tried.
+_TRIAL_ROWS = 4
 
 
 def listing() -> Iterator[str]:
-    yield "Suites"
-    for name in built_in_suites():
-        yield f"  {name:<18} {load_suite(name).settings.description}"
-    parameters = catalog.TRIAL_PARAMETERS | _QUICK
     methods = {
-        name: make_method(name, parameters.get(name, {}), Importer(), Path())
+        name: make_method(name, catalog.trial_keys(name), Importer(), Path())
         for name in catalog.BUILT_IN["method"]
     }
     problems = {
@@ -30,29 +27,47 @@ def listing() -> Iterator[str]:
         for name, make in catalog.BUILT_IN["problem"].items()
         if name not in catalog.FROM_FILES
     }
-    yield "Problems"
-    yield from _with_sources({name: own.citation for name, own in problems.items()}, "problem")
-    yield "Methods"
-    yield from _with_sources({name: own.citation for name, own in methods.items()}, "method")
-    yield "Which methods take which problems"
-    yield "  " + ", ".join(f"{k} {name}" for k, name in enumerate(problems, start=1))
-    marks = [
-        [name, *("x" if _takes(method, own) else "." for own in problems.values())]
+    sections = {
+        "Suites": _suites(),
+        "Problems": _with_sources("problem", problems),
+        "Methods": _with_sources("method", methods),
+        "Which methods take which problems": _who_takes_what(methods, problems),
+        "Generators": [", ".join(catalog.names("generator"))],
+        "Selectors": [", ".join(catalog.names("selector"))],
+        "Solvers": _solvers(),
+    }
+    for title, lines in sections.items():
+        yield title
+        yield from (f"  {line}" for line in lines)
+
+
+def _suites() -> list[str]:
+    return [f"{name:<18} {load_suite(name).settings.description}" for name in built_in_suites()]
+
+
+def _with_sources(kind: catalog.Kind, built: Mapping[str, Method | Problem]) -> list[str]:
+    sources = catalog.FROM_FILES | {name: value.citation for name, value in built.items()}
+    return [
+        f"{name:<18} {sources.get(name, 'An installed plug-in')}" for name in catalog.names(kind)
+    ]
+
+
+def _who_takes_what(methods: dict[str, Method], problems: dict[str, Problem]) -> list[str]:
+    numbered = {str(number): name for number, name in enumerate(problems, start=1)}
+    key = ", ".join(f"{number} {name}" for number, name in numbered.items())
+    rows = [
+        [name, *(_mark(method, problem) for problem in problems.values())]
         for name, method in methods.items()
     ]
-    table = tabulate(marks, ["", *map(str, range(1, len(problems) + 1))], "plain", stralign="right")
-    yield from (f"  {line}" for line in table.splitlines())
-    for kind in ("generator", "selector"):
-        yield f"{kind.capitalize()}s\n  {', '.join(catalog.names(kind))}"
-    yield f"Solvers\n  auto, {', '.join(installed_solvers())}"
-    yield from (f"  {limit}." for limit in filter(None, map(shortcoming, installed_solvers())))
+    table = tabulate(rows, ["", *numbered], "plain", stralign="right")
+    return [key, *table.splitlines()]
 
 
-def _with_sources(citations: dict[str, str], kind: catalog.Kind) -> Iterator[str]:
-    for name in catalog.names(kind):
-        other = catalog.FROM_FILES.get(name, "An installed plug-in")
-        yield f"  {name:<18} {citations.get(name, other)}"
+def _mark(method: Method, problem: Problem) -> str:
+    solution = method.solve(problem, problem.generator().train(0, _TRIAL_ROWS))
+    return "." if solution.status == "unsupported" else "x"
 
 
-def _takes(method: Method, problem: Problem) -> bool:
-    return method.solve(problem, problem.generator().train(0, 4)).status != "unsupported"
+def _solvers() -> list[str]:
+    limits = filter(None, map(shortcoming, installed_solvers()))
+    return [", ".join(["auto", *installed_solvers()]), *(f"{limit}." for limit in limits)]

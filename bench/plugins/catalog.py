@@ -1,18 +1,18 @@
 """From a name in a suite to the class that it stands for, and from parameters to an object."""
 
 import inspect
-import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal
 
 from ... import methods, problems, scenarios
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
 from .digests import is_built_in
-from .importer import Importer, locate
+from .importer import Importer, as_bad_input, locate
 
 Kind = Literal["method", "problem", "generator", "selector"]
 Factory = Callable[..., Any]
@@ -22,6 +22,19 @@ def _named(*classes: Any) -> dict[str, Factory]:
     return {cls.name: cls for cls in classes}
 
 
+def _built_in_methods() -> dict[str, Factory]:
+    """Each method that `drobench.methods` exports, by its names."""
+    factories: dict[str, Factory] = {}
+    for cls in (getattr(methods, name) for name in methods.__all__):
+        if not (isinstance(cls, type) and issubclass(cls, methods.Method)):
+            continue
+        for name, arguments in cls.catalog_names.items():
+            factories[name] = partial(cls, **arguments)
+        if hasattr(cls, "name"):  # which a base class lacks
+            factories[cls.name] = cls
+    return factories
+
+
 _BASES: dict[Kind, type] = {
     "method": methods.Method,
     "problem": problems.Problem,
@@ -29,16 +42,7 @@ _BASES: dict[Kind, type] = {
     "selector": scenarios.Selector,
 }
 BUILT_IN: dict[Kind, dict[str, Factory]] = {
-    "method": {
-        "saa": methods.SAA,
-        "1-wdro": partial(methods.WDRO, 1),
-        "2-wdro": partial(methods.WDRO, 2),
-        "sbr-saa": partial(methods.SBRSAA, aggregation="quadratic"),
-        "sbr-saa-l": partial(methods.SBRSAA, aggregation="linear"),
-        "inf-wdro": partial(methods.WDRO, math.inf),
-        **_named(methods.MRO, methods.KLDRO, methods.Chi2DRO, methods.TVDRO, methods.CVaRDRO),
-        **_named(methods.MomentDRO, methods.Bagging, methods.Fitted, methods.EqualWeight),
-    },
+    "method": _built_in_methods(),
     "problem": {
         **_named(problems.Newsvendor, problems.MeanCVaR, problems.Motivating),
         **_named(problems.CappedNewsvendor, problems.Farmer, problems.Aircraft, problems.Lands),
@@ -60,44 +64,64 @@ BUILT_IN: dict[Kind, dict[str, Factory]] = {
 # The built-in problems that are read from a user's files, and how `drobench list` describes them.
 FROM_FILES = {"two-stage": "Your own SMPS files, named by path"}
 
-# What a built-in method needs in order to be tried with no suite around it.
-TRIAL_PARAMETERS = {"sbr-saa": {"m": 4}, "sbr-saa-l": {"m": 4}, "mro": {"clusters": 4}}
-
 
 def names(kind: Kind) -> list[str]:
     """The built-in names, then those that installed packages declare as entry points."""
     return [*BUILT_IN[kind], *sorted(entry_points(group=f"drobench.{kind}s").names)]
 
 
+def class_of(factory: Factory) -> Any:
+    """The class itself, where a name fixes some of its arguments."""
+    return factory.func if isinstance(factory, partial) else factory
+
+
+def trial_keys(name: object) -> dict[str, Any]:
+    """What a built-in method needs in order to be tried with no suite around it."""
+    if not (isinstance(name, str) and name in BUILT_IN["method"]):
+        return {}
+    return dict(class_of(BUILT_IN["method"][name]).trial_keys)
+
+
 def find(kind: Kind, name: str, importer: Importer, folder: Path) -> Factory:
     """The class for a name, or for FILE.py:Class with the file relative to `folder`."""
     if name in BUILT_IN[kind]:
         return BUILT_IN[kind][name]
-    file, _, attribute = (name, "", "") if name.endswith(".py") else name.rpartition(":")
+    file, _, attribute = name.rpartition(":")
+    if name.endswith(".py"):
+        file, attribute = name, ""
     if file.endswith(".py"):
         module = importer.load(folder / Path(file).expanduser())
-        fitting = [
-            key
-            for key, value in vars(module).items()
-            if _is_kind(value, kind) and value.__module__ == module.__name__
-        ]
-        if not attribute:
-            raise InputError(f"name the class too, as in {file}:{(fitting or ['Class'])[0]}")
-        if not hasattr(module, attribute):
-            raise InputError(f"{file}: {unknown('class', attribute, fitting)}")
-        found = getattr(module, attribute)
+        found = _from_file(kind, module, file, attribute)
     else:
-        points = entry_points(group=f"drobench.{kind}s")
-        if name not in points.names:
-            raise unknown(kind, name, names(kind))
-        try:
-            found = points[name].load()
-        except Exception as error:  # another package's import
-            place = locate(error, points[name].value)
-            raise InputError(f"the {kind} '{name}' cannot be loaded: {place}: {error!r}") from None
+        found = _from_entry_point(kind, name)
     if not _is_kind(found, kind):
         raise InputError(f"{name} must be a subclass of {_BASES[kind].__name__}")
-    return found  # type: ignore[no-any-return]
+    return found  # type: ignore[return-value]
+
+
+def _from_file(kind: Kind, module: ModuleType, file: str, attribute: str) -> object:
+    fitting = [
+        name
+        for name, value in vars(module).items()
+        if _is_kind(value, kind) and value.__module__ == module.__name__
+    ]
+    if not attribute:
+        example = fitting[0] if fitting else "Class"
+        raise InputError(f"name the class too, as in {file}:{example}")
+    if not hasattr(module, attribute):
+        raise InputError(f"{file}: {unknown('class', attribute, fitting)}")
+    return getattr(module, attribute)
+
+
+def _from_entry_point(kind: Kind, name: str) -> object:
+    points = entry_points(group=f"drobench.{kind}s")
+    if name not in points.names:
+        raise unknown(kind, name, names(kind))
+    try:
+        return points[name].load()
+    except Exception as error:  # another package's import
+        place = locate(error, points[name].value)
+        raise InputError(f"the {kind} '{name}' cannot be loaded: {place}: {error!r}") from None
 
 
 def with_paths_from(folder: Path, problem: str, parameters: dict[str, Any]) -> dict[str, Any]:
@@ -118,37 +142,33 @@ def takes(factory: Factory, key: str) -> bool:
     return any(p.name == key or p.kind == p.VAR_KEYWORD for p in accepted)
 
 
-def _is_users_attribute(factory: Factory, key: str) -> bool:
-    classes = [own for own in getattr(factory, "__mro__", ())[:-1] if not is_built_in(own)]
-    return any(key in vars(own) or key in inspect.get_annotations(own) for own in classes)
-
-
 def build(factory: Factory, parameters: Mapping[str, Any], also: tuple[str, ...] = ()) -> Any:
     """Call `factory`. `also` lists other keys of the same table, to suggest for a misspelt one."""
     accepted = dict(inspect.signature(factory).parameters)
-    takes_any = any(p.kind == p.VAR_KEYWORD for p in accepted.values())
     for fixed in getattr(factory, "keywords", ()):
         del accepted[fixed]
-    for key in () if takes_any else parameters:
-        if key not in accepted and _is_users_attribute(factory, key):
-            raise InputError(
-                f"'{key}' is no parameter of the class's constructor: put @dataclass above the "
-                f"class, and give the field a type, as in {key}: float = 0.5"
-            )
-        if key not in accepted:
-            raise unknown("key", key, [*accepted, *also])
-    for key, p in accepted.items():
-        if (
-            p.default is p.empty
-            and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-            and key not in parameters
-        ):
+    takes_any = any(p.kind == p.VAR_KEYWORD for p in accepted.values())
+    for key in parameters:
+        if key not in accepted and not takes_any:
+            raise _unknown_key(factory, key, [*accepted, *also])
+    for key, parameter in accepted.items():
+        if _is_required(parameter) and key not in parameters:
             raise InputError(f"the key '{key}' is missing")
-    try:
+    with as_bad_input("its parameters"):  # a user's constructor
         return factory(**parameters)
-    except InputError:
-        raise
-    except Exception as error:  # a user's constructor
-        raise InputError(
-            f"{locate(error, 'its parameters')}: {type(error).__name__}: {error}"
-        ) from None
+
+
+def _is_required(parameter: inspect.Parameter) -> bool:
+    gathers = parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
+    return parameter.default is parameter.empty and not gathers
+
+
+def _unknown_key(factory: Factory, key: str, known: list[str]) -> InputError:
+    bases = getattr(factory, "__mro__", ())[:-1]  # all but `object`
+    users_classes = [cls for cls in bases if not is_built_in(cls)]
+    if any(key in vars(cls) or key in inspect.get_annotations(cls) for cls in users_classes):
+        return InputError(
+            f"'{key}' is no parameter of the class's constructor: put @dataclass above the "
+            f"class, and give the field a type, as in {key}: float = 0.5"
+        )
+    return unknown("key", key, known)

@@ -238,3 +238,15 @@ def locate(error: BaseException, default: object = "") -> str:
         if Path(frame.filename).is_absolute() and is_users_file(frame.filename):
             return f"{frame.filename}, line {frame.lineno}"
     return str(default)
+
+
+@contextmanager
+def as_bad_input(default_place: str) -> Iterator[None]:
+    """Report an exception of a user's code as bad input, with its file and line."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        place = locate(error, default_place)
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from None

@@ -2,7 +2,7 @@
 
 import inspect
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, ClassVar, TypeVar, cast
@@ -40,6 +40,12 @@ class Method:
     takes_eps: ClassVar[bool] = True
     saa_at_zero: ClassVar[bool] = False
     value_rises_with_eps: ClassVar[bool] = False
+
+    # For the catalog of built-in methods. Where one class has several names in suites, these are
+    # the arguments that each name fixes.
+    catalog_names: ClassVar[Mapping[str, Mapping[str, object]]] = {}
+    # The keys with which a built-in method is tried where no suite gives any.
+    trial_keys: ClassVar[Mapping[str, object]] = {}
 
     def decide(self, problem: Problem, sample: Array, eps: float) -> Solution | ArrayLike:
         """Make the decision. This is the one function that a new method must define.

@@ -5,6 +5,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -47,6 +48,8 @@ class SBRSAA(PaperMethod):
     """
 
     citation = "Fonseca and Junca (2025), Scenario-based regularization"
+    catalog_names: ClassVar = {name: {"aggregation": way} for way, name in _NAMES.items()}
+    trial_keys: ClassVar = {"m": 4}
     scenarios: Selector
     aggregation: str = "quadratic"
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 from ...problems import Problem
 from ...scenarios import Array, InputError
@@ -45,6 +46,7 @@ class WDRO(PaperMethod, BallMethod):
             model.
     """
 
+    catalog_names: ClassVar = {f"{order:g}-wdro": {"order": order} for order in _CITATIONS}
     order: float = 2
     norm: float = 2
 

@@ -1,6 +1,7 @@
 """Bootstrap aggregation of SAA's decisions."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class Bagging(Method):
         "stochastic optimization?"
     )
     takes_eps = False
+    trial_keys: ClassVar = {"resamples": 2}
     resamples: int = 50
 
     def __post_init__(self) -> None:

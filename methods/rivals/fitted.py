@@ -1,6 +1,7 @@
 """Estimate a distribution, then optimize under it."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class Fitted(Method):
         "matrices"
     )
     takes_eps = False
+    trial_keys: ClassVar = {"draws": 20}
     draws: int = 2000
 
     def __post_init__(self) -> None:

@@ -1,6 +1,7 @@
 """Mean robust optimization."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +33,7 @@ class MRO(PathMethod):
     name = "mro"
     citation = "Wang, Becker, Van Parys and Stellato (2024), Mean robust optimization"
     value_rises_with_eps = True
+    trial_keys: ClassVar = {"clusters": 4}
     clusters: int
     order: float = 1
     norm: float = 2
