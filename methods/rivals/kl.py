@@ -9,7 +9,7 @@ import numpy as np
 from ...problems import Problem
 from ...scenarios import Array
 from ..interface.grids import steps
-from .divergence import SmoothDivergence
+from ..reweighting import SmoothDivergence
 
 if TYPE_CHECKING:
     import cvxpy as cp

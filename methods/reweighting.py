@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...problems.forms.statement import stating_class
-from ...scenarios import Array
-from ..bases.ball import Attempts, BallMethod, by_model
-from ..bases.convex import ConvexMethod
-from ..definitions.instance import Instance
-from ..definitions.worst import Worst
-from ..general.average import Average
-from ..general.model import Convex
-from ..general.reweighted import Saddle
-from ..interface.solution import Solution
-from ..paper.saa import default_saa
+from ..problems.forms.statement import stating_class
+from ..scenarios import Array
+from .bases.ball import Attempts, BallMethod, by_model
+from .bases.convex import ConvexMethod
+from .definitions.instance import Instance
+from .definitions.worst import Worst
+from .general.average import Average
+from .general.model import Convex
+from .general.reweighted import Saddle
+from .interface.solution import Solution
+from .paper.saa import default_saa
 
 _FEW_PIECES = 100
 
