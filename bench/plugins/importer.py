@@ -240,6 +240,17 @@ def locate(error: BaseException, default: object = "") -> str:
     return str(default)
 
 
+def described(error: BaseException) -> str:
+    """An exception's kind and message, and the line of a user's code that it passed through."""
+    try:
+        text = str(error)
+    except Exception:  # a user's own __str__
+        text = "(it has no readable message)"
+    place = locate(error)
+    message = f"{type(error).__name__}: {text}"
+    return f"{message} ({place})" if place else message
+
+
 @contextmanager
 def as_bad_input(default_place: str) -> Iterator[None]:
     """Report an exception of a user's code as bad input, with its file and line."""

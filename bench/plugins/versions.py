@@ -21,11 +21,8 @@ _RIVAL = "drobench.methods.rivals."
 def used_by(method: Method, packages: Iterable[str]) -> tuple[str, ...]:
     """The names of the software that a method's cells use, given the packages that it imports."""
     solver = method.solver if isinstance(method, PaperMethod | ConvexMethod) else "auto"
-    solver = (
-        "scip"
-        if solver == "auto" and (isinstance(method, SBRSAA) or "cvxpy" in packages)
-        else solver
-    )
+    if solver == "auto" and (isinstance(method, SBRSAA) or "cvxpy" in packages):
+        solver = "scip"  # either may come to a mixed-integer model
     solvers = [] if solver == "auto" else [_SOLVER_PACKAGES.get(solver, solver)]
     rivals = [cls.__module__ for cls in type(method).__mro__ if cls.__module__.startswith(_RIVAL)]
     return tuple(dict.fromkeys([*_CORE, *solvers, *rivals, *packages]))
@@ -39,21 +36,29 @@ def software(names: Iterable[str]) -> dict[str, str]:
 def version_of(name: str) -> str:
     """The version of the package that provides a module, or a digest of drobench's own code."""
     if name == "source":
-        files = [Path(__file__).parents[1] / "workers" / own for own in ("cell.py", "scoring.py")]
-        for part, pattern in (
-            ("scenarios", "*.py"),
-            ("problems", "**/*.py"),
-            ("methods", "**/*.py"),
-        ):
-            files += sorted(Path(import_module(f"drobench.{part}").__path__[0]).glob(pattern))
-        return _digest(file for file in files if file.parent.name != "rivals")
+        return _digest(_files_that_compute())
     if name.startswith(_RIVAL):
         return _digest([Path(import_module(name).__file__ or "")])
     with suppress(metadata.PackageNotFoundError):
         return metadata.version(name)
-    return (
-        ",".join(map(metadata.version, metadata.packages_distributions().get(name, []))) or "absent"
-    )
+    providers = metadata.packages_distributions().get(name, [])
+    return ",".join(map(metadata.version, providers)) or "absent"
+
+
+def _files_that_compute() -> list[Path]:
+    """Our own source that a cell's numbers depend on, apart from the rivals."""
+    patterns = {
+        "bench.workers": ["cell.py", "draws.py", "scoring.py", "validation.py"],
+        "reports.rules": ["*.py"],
+        "scenarios": ["*.py"],
+        "problems": ["**/*.py"],
+        "methods": ["**/*.py"],
+    }
+    files = []
+    for package, its_patterns in patterns.items():
+        folder = Path(import_module(f"drobench.{package}").__path__[0])
+        files += [file for pattern in its_patterns for file in sorted(folder.glob(pattern))]
+    return [file for file in files if file.parent.name != "rivals"]
 
 
 def _digest(files: Iterable[Path]) -> str:
@@ -76,7 +81,7 @@ def hardware() -> dict[str, str]:
     processor = platform.machine()
     with suppress(OSError, IndexError):
         listed = Path("/proc/cpuinfo").read_text()
-        processor = listed.split("model name")[1].split("\n")[0].strip("\t :")
+        processor = listed.split("model name")[1].splitlines()[0].strip("\t :")
     return {
         "system": f"{platform.system()} {platform.machine()}",
         "processor": processor,

@@ -29,6 +29,8 @@ except ImportError:
 
 _CONNECT_SECONDS = 5
 _IDLE_SECONDS = 20
+_SURVEY_SECONDS = 2
+_CELLS_PER_THREAD = 4
 
 
 class Mismatch(InputError):
@@ -41,10 +43,11 @@ def _signature(names: Iterable[str]) -> dict[str, str]:
 
 def _require_same(expected: dict[str, str]) -> None:
     found = _signature(expected.keys() - {"python"})
-    if listed := [
+    listed = [
         f"{what} is {there} there and {here} here"
         for what, there, here in differences(found, expected)
-    ]:
+    ]
+    if listed:
         raise Mismatch(
             f"a Dask worker has other versions: {'; '.join(listed)}. Install the same on both"
         )
@@ -69,7 +72,8 @@ class _Depot(distributed.WorkerPlugin):  # type: ignore[misc]
     """A run's parcels and processes on one worker. The scheduler hands it to late joiners too."""
 
     def __init__(self, parcels: Mapping[str, Parcel], signature: dict[str, str]) -> None:
-        self.parcels, self.signature = parcels, signature
+        self.parcels = parcels
+        self.signature = signature
 
     def setup(self, worker: distributed.Worker) -> None:
         self.idle: dict[Supervisor, threading.Timer] = {}
@@ -133,13 +137,16 @@ class ClusterPool:
         client: distributed.Client,
         used: Iterable[str],
     ) -> None:
-        self._client, self._jobs = client, itertools.chain.from_iterable(groups)
-        self._name, self._signature = f"drobench-{uuid.uuid4().hex}", _signature(used)
+        self._client = client
+        self._jobs = itertools.chain.from_iterable(groups)
+        self._name = f"drobench-{uuid.uuid4().hex}"
+        self._signature = _signature(used)
         self._running: dict[distributed.Future, Job] = {}
         self._again: list[Job] = []
         self._fit: dict[str, bool] = {}  # each worker that has been seen
         self._allowed: list[str] | None = None  # while an unfit one is there, the others
-        self._threads, self._counted = -1, -math.inf
+        self._threads: int | None = None  # of the fit workers, once they are counted
+        self._surveyed_at = -math.inf
         self._news = threading.Event()
         try:
             client.register_plugin(_Depot(parcels, self._signature), name=self._name)
@@ -150,7 +157,8 @@ class ClusterPool:
 
     def _survey(self) -> None:
         """Check the workers that have joined, and keep cells from those that do not match."""
-        workers, self._counted = self._client.nthreads(), time.monotonic()
+        workers = self._client.nthreads()
+        self._surveyed_at = time.monotonic()
         for address in workers.keys() - self._fit.keys():
             refusal = _refusal(self._client, self._signature, [address])
             self._fit[address] = refusal is None
@@ -163,14 +171,19 @@ class ClusterPool:
             self._again += self._running.values()
             self._running.clear()
         threads = sum(workers[address] for address in fit)
-        if threads == 0 != self._threads:
+        if threads == 0 and self._threads != 0:
             say("Waiting for workers to join the scheduler.")
-        self._threads, self._allowed = threads, allowed
+        self._threads = threads
+        self._allowed = allowed
 
     def _submit(self) -> None:
         """Keep a few cells for each thread with the scheduler."""
-        room = 0 if self._allowed == [] else max(4 * self._threads + 4 - len(self._running), 0)
-        jobs, self._again = self._again[:room], self._again[room:]
+        if self._allowed == []:
+            return
+        capacity = _CELLS_PER_THREAD * ((self._threads or 0) + 1)
+        room = max(capacity - len(self._running), 0)
+        jobs = self._again[:room]
+        del self._again[:room]
         for job in [*jobs, *itertools.islice(self._jobs, room - len(jobs))]:
             future = self._client.submit(
                 _run_cell, self._name, job, pure=False, workers=self._allowed
@@ -183,7 +196,7 @@ class ClusterPool:
         try:
             if self._client.status != "running":
                 raise OSError("the connection is closed")
-            if self._again or time.monotonic() - self._counted > 2:
+            if self._again or time.monotonic() - self._surveyed_at > _SURVEY_SECONDS:
                 self._survey()
             self._submit()
             self._news.wait(0.5)

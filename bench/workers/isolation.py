@@ -25,16 +25,17 @@ def seed_globals(seed: int, name: str) -> None:
 @contextmanager
 def globals_seeded(seed: int, name: str) -> Iterator[None]:
     """The same in the caller's own process, whose streams then go on as they would have."""
-    before = np.random.get_state(), random.getstate()  # noqa: NPY002
+    numpys = np.random.get_state()  # noqa: NPY002
+    pythons = random.getstate()
     seed_globals(seed, name)
     try:
         yield
     finally:
-        np.random.set_state(before[0])  # noqa: NPY002
-        random.setstate(before[1])
+        np.random.set_state(numpys)  # noqa: NPY002
+        random.setstate(pythons)
 
 
-class Room:
+class Sandbox:
     """What one method adds to the process: it is there for its own cells, and for no others."""
 
     def __init__(self) -> None:
@@ -44,12 +45,10 @@ class Room:
 
     @contextmanager
     def entered(self, snapshot: Modules) -> Iterator[None]:
-        folder, path, variables, known = (
-            Path.cwd(),
-            list(sys.path),
-            dict(os.environ),
-            set(sys.modules),
-        )
+        folder = Path.cwd()
+        path = list(sys.path)
+        variables = dict(os.environ)
+        known = set(sys.modules)
         sys.path[:0] = self._folders
         os.environ.update(self._variables)
         sys.modules.update({k: module for k, module in self._modules.items() if k not in known})
@@ -57,7 +56,7 @@ class Room:
             with warnings.catch_warnings(), np.errstate():
                 yield
         finally:
-            self._folders = [own for own in sys.path if own not in path]
+            self._folders = [entry for entry in sys.path if entry not in path]
             self._variables = {k: v for k, v in os.environ.items() if variables.get(k) != v}
             for name in sys.modules.keys() - known - snapshot.keys():
                 file = getattr(sys.modules[name], "__file__", None) or ""

@@ -26,7 +26,8 @@ class LocalPool:
     ) -> None:
         self._groups = groupby(chain.from_iterable(groups), lambda job: (job.work.case, job.seed))
         self._hands: list[deque[Job]] = [deque() for _ in range(jobs)]
-        self._lock, self._closing = threading.Lock(), threading.Event()
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
         self._finished: queue.SimpleQueue[Outcome | BaseException] = queue.SimpleQueue()
         self._threads = [
             threading.Thread(target=self._work, args=(Supervisor(parcels), hand), daemon=True)
@@ -38,7 +39,8 @@ class LocalPool:
     def _next(self, hand: deque[Job]) -> Job | None:
         with self._lock:
             if not hand:
-                hand.extend(next(self._groups, (None, ()))[1])
+                _, jobs = next(self._groups, (None, ()))
+                hand.extend(jobs)
             source = hand or max(self._hands, key=len)
             return source.popleft() if source and not self._closing.is_set() else None
 

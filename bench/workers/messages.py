@@ -1,5 +1,6 @@
 """What a worker says while it runs a cell, in the order in which it says it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from .job import Row
@@ -53,3 +54,4 @@ class Done:
 
 
 Message = Started | Rows | Validated | Raised | Failed | Read | Done
+Send = Callable[[Message], None]

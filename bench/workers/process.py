@@ -9,18 +9,19 @@ from typing import NoReturn
 
 def main() -> None:
     # A method's prints, and a solver's, must not end up among the messages or in a report.
-    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    inbox = os.fdopen(os.dup(0), "rb")
+    outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
 
     sys.path += [folder for folder in pickle.load(inbox) if folder not in sys.path]
-    from .cell import CellRunner
     from .messages import Message
+    from .worker import Worker
 
-    worker = os.getpid()
+    our_pid = os.getpid()
 
     def send(message: Message) -> None:
-        if os.getpid() != worker:
+        if os.getpid() != our_pid:
             _end_forked_child()
         try:
             pickle.dump(message, outbox)
@@ -29,18 +30,20 @@ def main() -> None:
             os._exit(1)  # nobody is listening
 
     _warm_up()
-    runner = CellRunner(send, Path(sys.argv[1]))
+    worker = Worker(send, Path(sys.argv[1]))
     while inbox.peek(1):
         job, parcels = pickle.load(inbox)
-        runner.parcels |= parcels
-        runner.run(job)
+        worker.parcels |= parcels
+        worker.run(job)
 
 
 def _end_forked_child() -> NoReturn:
     """A method's child has left the method's code, by `sys.exit` or otherwise. It is no worker."""
     error = sys.exception()
     code = error.code if isinstance(error, SystemExit) else error
-    os._exit(code if isinstance(code, int) else int(code is not None))
+    if isinstance(code, int):
+        os._exit(code)
+    os._exit(0 if code is None else 1)
 
 
 def _warm_up() -> None:

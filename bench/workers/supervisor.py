@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..plugins.parcel import Parcel
-from .job import Job, Outcome
+from .job import Job, Outcome, Work
 from .messages import Done, Failed, Message, Raised, Read, Rows, Started, Validated
 
 IN_WORKER = "DROBENCH_WORKER"
@@ -36,6 +36,10 @@ _THREADS = (
 )
 # Under a time limit, imports and sampling get at least this many seconds of their own.
 _PREPARATION = 60.0
+_TRIAL_SECONDS = 120.0
+_POLL_SECONDS = 0.2
+# A worker's exit codes when the system kills it, or an allocation fails.
+_OUT_OF_MEMORY = (-9, -6, 1)
 # A process group of its own, which Ctrl-C does not reach and which takes in its children.
 _APART: dict[str, Any] = {
     "start_new_session": True,
@@ -84,7 +88,9 @@ class Supervisor:
             stderr=subprocess.DEVNULL,
             **_APART,
         )
-        self._processes, self._messages, self._sent = (worker, watchdog), queue.SimpleQueue(), set()
+        self._processes = worker, watchdog
+        self._messages = queue.SimpleQueue()
+        self._sent = set()
         threading.Thread(target=_listen, args=(worker.stdout, self._messages), daemon=True).start()
         _tell(worker, sys.path)
         return worker
@@ -93,7 +99,8 @@ class Supervisor:
         """Kill the worker and all that it started. Returns its exit code."""
         if self._processes is None:
             return 0
-        (worker, watchdog), self._processes = self._processes, None
+        worker, watchdog = self._processes
+        self._processes = None
         watchdog.communicate()
         worker.kill()
         with suppress(OSError):
@@ -105,7 +112,8 @@ class Supervisor:
         """Run one cell, polling `abandoned` while it lasts."""
         if self._processes and self._processes[0].poll() is not None:
             self.stop()
-        shared = self._processes is not None and bool(self._sent - {job.work.case, job.work.method})
+        ran_others = self._sent - {job.work.case, job.work.method}
+        shared = self._processes is not None and bool(ran_others)
         outcome, out_of_memory = self._attempt(job, abandoned)
         if out_of_memory:
             self.stop()
@@ -120,19 +128,16 @@ class Supervisor:
         _tell(worker, (job, {digest: self._parcels[digest] for digest in new}))
         self._sent |= new
 
-        outcome, limit = Outcome(job), job.work.time_limit or math.inf
+        outcome = Outcome(job)
+        limit = job.work.time_limit or math.inf
         since = time.monotonic()
         deadline = since + max(limit, _PREPARATION)
         while True:
-            try:
-                message = self._messages.get(timeout=min(max(deadline - time.monotonic(), 0), 0.2))
-                closed = message is None
-            except queue.Empty:
-                # A child of a dead worker may keep the pipe open.
-                message, closed = None, worker.poll() is not None
+            message, closed = self._receive(worker, deadline)
             now = time.monotonic()
             if isinstance(message, Done):
-                outcome.solving, outcome.scoring = message.solving, message.scoring
+                outcome.solving = message.solving
+                outcome.scoring = message.scoring
                 outcome.cut_short |= message.cut_short
                 return outcome, message.out_of_memory
             if closed:
@@ -143,12 +148,9 @@ class Supervisor:
                 self.stop()
                 raise Abandoned
             if closed:
-                outcome.end("crashed", _obituary(code := self.stop()), now - since)
-                return outcome, code in (
-                    -9,
-                    -6,
-                    1,
-                )  # the system's kill, or an allocation that failed
+                code = self.stop()
+                outcome.end("crashed", _obituary(code), now - since)
+                return outcome, code in _OUT_OF_MEMORY
             if message is None and now >= deadline:
                 self.stop()
                 outcome.end("timeout", f"stopped at the time limit of {limit:g} s", now - since)
@@ -159,12 +161,36 @@ class Supervisor:
                 since = now
                 _record(outcome, message)
 
+    def _receive(
+        self, worker: subprocess.Popen[bytes], deadline: float
+    ) -> tuple[Message | None, bool]:
+        """The next message if one comes soon, and whether the worker has ended."""
+        time_left = max(deadline - time.monotonic(), 0)
+        try:
+            message = self._messages.get(timeout=min(time_left, _POLL_SECONDS))
+        except queue.Empty:
+            return None, worker.poll() is not None  # a child of a dead worker may hold the pipe
+        return message, message is None
+
+
+def try_cell(
+    case: Parcel, method: Parcel, *, grid: tuple[float, ...], seed: int, n: int
+) -> Outcome:
+    """One path outside any run, in a worker of its own, which may crash or hang."""
+    work = Work(case.digest, method.digest, grid, time_limit=_TRIAL_SECONDS)
+    supervisor = Supervisor({case.digest: case, method.digest: method})
+    try:
+        return supervisor.run(Job("", work, seed, n), abandoned=lambda: False)
+    finally:
+        supervisor.stop()
+
 
 def _record(outcome: Outcome, message: Message) -> None:
     limited = outcome.job.work.time_limit is not None
     match message:
         case Started(machine, m):
-            outcome.machine, outcome.m = machine, m
+            outcome.machine = machine
+            outcome.m = m
         case Rows(rows):
             outcome.rows += rows
         case Validated(scores, reason):

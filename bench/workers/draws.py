@@ -1,0 +1,51 @@
+"""A replication's samples, drawn once for all the methods that a worker runs on it."""
+
+from dataclasses import dataclass
+
+from ...problems import Generator, Problem, Region
+from ...scenarios import Array, Replication
+from .isolation import seed_globals
+from .job import Job
+from .scoring import Scorer
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    job: Job  # the first that it was drawn for
+    problem: Problem
+    generator: Generator
+    sample: Array
+    replication: Replication
+    region: Region
+    scorer: Scorer
+
+    def is_for(self, job: Job) -> bool:
+        return self._has_seed_of(job) and self.job.n == job.n
+
+    def scorer_for(self, job: Job) -> Scorer | None:
+        """Its own, if the job has the same test sample. One that is simply drawn suits every n."""
+        is_simply_drawn = type(self.generator).test is Generator.test
+        return self.scorer if is_simply_drawn and self._has_seed_of(job) else None
+
+    def _has_seed_of(self, job: Job) -> bool:
+        ours, theirs = self.job.work, job.work
+        return (ours.case, ours.tail, self.job.seed) == (theirs.case, theirs.tail, job.seed)
+
+
+def draw(job: Job, problem: Problem, generator: Generator, scorer: Scorer | None) -> Draw:
+    seed_globals(job.seed, "train")
+    sample = problem.check(generator.train(job.seed, job.n), "the training sample")
+    if scorer is None:
+        seed_globals(job.seed, "test")
+        test = problem.check(generator.test(job.seed, job.n), "the test sample")
+        scorer = Scorer(problem, generator, test, job.work.tail)
+    seed_globals(job.seed, "stress")
+    return Draw(
+        job=job,
+        problem=problem,
+        generator=generator,
+        sample=sample,
+        replication=Replication(job.seed, generator.stress(job.seed, job.n)),
+        region=problem.feasible_set(sample.shape[1]),
+        scorer=scorer,
+    )
