@@ -14,8 +14,9 @@ import pandas as pd
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
 from ..scenarios.files.table import Source
+from .planning.overrides import Overrides
 from .planning.pending import Pending
-from .planning.plan import Overrides, Plan, make_plan
+from .planning.plan import Plan, make_plan
 from .planning.preflight import preflight
 from .planning.run_record import figure_tables_of, setup_of
 from .planning.suite import SuiteSource, load_suite
@@ -76,14 +77,25 @@ def run(
     Returns:
         The results table. Its `attrs` hold the folder as `out`, and the number of the `run`.
     """
-    overrides = Overrides.of(seeds, only, add, time_limit, data, data_options, n)
-    return run_suite(suite, out, overrides, jobs, retry, fresh, client or scheduler)
+    overrides = Overrides.of(
+        seeds=seeds,
+        n=n,
+        only=only,
+        add=add,
+        time_limit=time_limit,
+        data=data,
+        data_options=data_options,
+    )
+    return run_suite(
+        suite, out, overrides, jobs=jobs, retry=retry, fresh=fresh, remote=client or scheduler
+    )
 
 
 def run_suite(
     suite: SuiteSource,
     out: str | os.PathLike[str] | None,
     overrides: Overrides,
+    *,
     jobs: int | None,
     retry: bool,
     fresh: bool,

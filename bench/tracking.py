@@ -10,7 +10,9 @@ import numpy as np
 from ..methods import SAA, Solution
 from ..methods.interface.method import as_solution
 from ..scenarios import Replication
-from .planning.plan import Overrides, Plan, Series, make_plan
+from .planning.overrides import Overrides
+from .planning.plan import Plan, make_plan
+from .planning.series import Series
 from .planning.suite import load_suite
 from .workers.isolation import seed_globals
 from .workers.scoring import fault
@@ -41,28 +43,34 @@ def tracked(repository: str | os.PathLike[str], suite: str) -> type:
             if name not in cells:
                 raise NotImplementedError  # asv's way to skip what this commit lacks
             self._series, n = cells[name]
-            case, method = self._series.case, self._series.variant.method
-            self._stack, self._seed = ExitStack(), int(case.seeds[0])
-            modules = case.parcel.modules, self._series.variant.parcel.modules
-            self._stack.enter_context(plan.importer.scope(*modules))
+            case = self._series.case
+            variant = self._series.variant
+            self._seed = int(case.seeds[0])
+            self._stack = ExitStack()
+            self._stack.enter_context(
+                plan.importer.scope(case.parcel.modules, variant.parcel.modules)
+            )
             seed_globals(self._seed, "train")
             self._sample = case.problem.check(case.generator.train(self._seed, n))
             replication = Replication(self._seed, case.generator.stress(self._seed, n))
             self._stack.enter_context(replication.active())
-            self._solutions = self._solve() if method.supports(case.problem) else []
+            self._solutions = self._solve() if variant.method.supports(case.problem) else []
             if all(solution.status == "unsupported" for solution in self._solutions):
                 self._stack.close()
                 raise NotImplementedError
             region = case.problem.feasible_set(self._sample.shape[1])
-            for found in filter(None, (fault(solution, region) for solution in self._solutions)):
-                self._stack.close()
-                raise RuntimeError(f"{name}: {found[1] or found[0]}")
+            for solution in self._solutions:
+                if found := fault(solution, region):
+                    status, message = found
+                    self._stack.close()
+                    raise RuntimeError(f"{name}: {message or status}")
 
         def teardown(self, name: str) -> None:
             self._stack.close()
 
         def _solve(self) -> list[Solution]:
-            series, grid = self._series, list(self._series.work.grid)
+            series = self._series
+            grid = list(series.work.grid)
             seed_globals(self._seed, "method")
             path = series.variant.method.path(series.case.problem, self._sample, grid)
             return list(map(as_solution, path))
@@ -80,16 +88,16 @@ def tracked(repository: str | os.PathLike[str], suite: str) -> type:
             """The size of the mean objective over the grid; of the sample mean where there is
             none."""
             pairs = zip(self._solutions, self._sample_means(), strict=True)
-            return abs(
-                float(np.mean([mean if s.objective is None else s.objective for s, mean in pairs]))
-            )
+            values = [mean if s.objective is None else s.objective for s, mean in pairs]
+            return abs(float(np.mean(values)))
 
         def track_excess_over_saa(self, name: str) -> float:
             """How far the decisions' sample mean is above the least possible, relative to that."""
             least = SAA().solve(self._series.case.problem, self._sample).objective
             if least is None:
                 return float("nan")
-            return max((float(np.mean(self._sample_means())) - least) / (abs(least) or 1), _FLOOR)
+            excess = float(np.mean(self._sample_means())) - least
+            return max(excess / (abs(least) or 1), _FLOOR)
 
     return Suite
 

@@ -16,8 +16,8 @@ _SUITES = Path(__file__).parents[1] / "suites"  # `built_in_suites` would import
 def _suite_names(incomplete: str) -> list[str]:
     """For the shell's completion: the built-in suites, and the suite files here."""
     built_in = [file.stem for file in _SUITES.glob("*.toml")]
-    own = [str(file) for file in Path(f"{incomplete}_").parent.glob("*.toml")]
-    return sorted(name for name in [*built_in, *own] if name.startswith(incomplete))
+    here = [str(file) for file in Path(f"{incomplete}_").parent.glob("*.toml")]
+    return sorted(name for name in [*built_in, *here] if name.startswith(incomplete))
 
 
 def run(
@@ -84,15 +84,22 @@ def run(
     Results that the folder already holds are reused. The flags from --kind on say how to read the
     file of --data.
     """
-    from ..planning.plan import Overrides
+    from ..planning.overrides import Overrides
     from ..plugins.versions import cores
     from ..results.loading import report_of
     from ..runner import run_suite
     from ..workers.job import FAILED
 
-    options = flags.reading_options(context)
-    overrides = Overrides.of(seeds, only, add, time_limit, data, options, n or None)
-    table = run_suite(suite, out, overrides, jobs, retry, fresh, scheduler)
+    overrides = Overrides.of(
+        seeds=seeds,
+        n=n or None,
+        only=only,
+        add=add,
+        time_limit=time_limit,
+        data=data,
+        data_options=flags.reading_options(context),
+    )
+    table = run_suite(suite, out, overrides, jobs=jobs, retry=retry, fresh=fresh, remote=scheduler)
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
     print(summary.render("summary"), flush=True)
@@ -130,15 +137,16 @@ def check(
     from ..conformance import examine
 
     findings = examine(method)
-    for found in findings:
-        verdict, mend = ("FAIL", f"\n      {found.failure}") if found.failure else ("ok", "")
-        print(f"{verdict:<5} {found.problem}: {found.check}{mend}")
-    failed = sum(found.failure is not None for found in findings)
-    print(
-        f"{failed} of {len(findings)} checks failed."
-        if failed
-        else f"All {len(findings)} checks passed."
-    )
+    for finding in findings:
+        verdict = "FAIL" if finding.failure else "ok"
+        print(f"{verdict:<5} {finding.problem}: {finding.check}")
+        if finding.failure:
+            print(f"      {finding.failure}")
+    failed = sum(finding.failure is not None for finding in findings)
+    if failed:
+        print(f"{failed} of {len(findings)} checks failed.")
+    else:
+        print(f"All {len(findings)} checks passed.")
     raise typer.Exit(1 if failed else 0)
 
 

@@ -39,16 +39,20 @@ class UserData:
     described: dict[int, str] = field(default_factory=dict)  # each source that is used
 
     def replaces(self, problem: Problem) -> bool:
-        kind = self.options.get("kind")
-        fits = kind is None or problem.data_kind == ("returns" if kind == "prices" else kind)
-        return self.replaces_generated and fits and problem.data_kind is not None
+        if not self.replaces_generated or problem.data_kind is None:
+            return False
+        kind = self.options.get("kind", problem.data_kind)
+        return kind in (None, problem.data_kind) or (kind, problem.data_kind) == (
+            "prices",
+            "returns",
+        )
 
 
 def reads_files(data: object) -> bool:
     keys = {"name": data} if isinstance(data, str) else data
-    return isinstance(keys, Mapping) and (
-        str(keys.get("name")) in WAYS or bool({"path", "download"} & keys.keys())
-    )
+    if not isinstance(keys, Mapping):
+        return False
+    return str(keys.get("name")) in WAYS or "path" in keys or "download" in keys
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class DataMaker:
     folder: Path
     sizes: Sequence[int]
     needs_stress: bool
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
 
     def make(self, data: object) -> Generator:
         if self.user.replaces(self.problem):
@@ -115,40 +119,60 @@ class DataMaker:
         if "name" in keys:
             factory = catalog.find("generator", str(keys.pop("name")), self.importer, self.folder)
         elif keys:
-            factory = type(own := self.problem.generator())
-            keys = _fixed_by_the_problem(own) | keys
+            usual = self.problem.generator()
+            factory = type(usual)
+            keys = _fixed_by_the_problem(usual) | keys
         else:
             return self.problem.generator()
         generator: Generator = catalog.build(factory, keys, ("name", "path"))
         return generator
 
     def _located(self, path: Any) -> Source:
-        return (
-            self.folder / Path(path).expanduser() if isinstance(path, str | os.PathLike) else path
-        )
+        if isinstance(path, str | os.PathLike):
+            return self.folder / Path(path).expanduser()
+        table: Source = path
+        return table
 
     def _options(self, keys: dict[str, Any], market: bool) -> dict[str, Any]:
         """Take the keys that say how to read a file out of `keys`."""
         options = {key: keys.pop(key) for key in _READING if key in keys}
         if isinstance(options.get("index"), str) and (self.folder / options["index"]).is_file():
             options["index"] = str(self.folder / options["index"])
-        return {"kind": "prices" if market else self.problem.data_kind or "demand"} | options
+        usual_kind = "prices" if market else self.problem.data_kind or "demand"
+        return {"kind": usual_kind} | options
+
+    def _way(self, keys: dict[str, Any]) -> str:
+        """Take the way in which a file is used out of `keys`."""
+        if "name" in keys and not isinstance(keys["name"], list):
+            way = str(keys.pop("name"))
+            if way not in WAYS:
+                mend = f'for the column that names a long table\'s series, write name = ["{way}"]'
+                raise InputError(f"{unknown('way to use a file', way, WAYS)}; {mend}")
+            return way
+        if not self._is_market:
+            return "splits"
+        return "periods" if "train" in keys else "rolling"
 
     def _from_files(self, keys: dict[str, Any]) -> Generator:
-        dated = "periods" if "train" in keys else "rolling"
-        usual = dated if self._is_market else "splits"
-        name = usual if isinstance(keys.get("name"), list) else str(keys.pop("name", usual))
-        if name not in WAYS:
-            mend = f'; for the column that names a long table\'s series, write name = ["{name}"]'
-            raise InputError(f"{unknown('way to use a file', name, WAYS)}{mend}")
-        path, download = keys.pop("path", None), keys.pop("download", None)
-        options = self._options(keys, name != "splits" or self._is_market) | self.user.options
+        way = self._way(keys)
+        path = keys.pop("path", None)
+        download = keys.pop("download", None)
+        options = self._options(keys, market=way != "splits" or self._is_market) | self.user.options
 
         def cut(source: Source) -> tuple[Generator, Table]:
             table = read_table(source, **options)
-            own = keys | ({"problem": self.problem} if table.kind == "features" else {})
-            needs = max(self.sizes), self.needs_stress
-            return replications_of(table, name, own, *needs, self.notes), table
+            parameters = dict(keys)
+            if table.kind == "features":
+                parameters["problem"] = self.problem
+            generator = replications_of(
+                table,
+                way,
+                parameters,
+                n=max(self.sizes),
+                needs_stress=self.needs_stress,
+                notes=self.notes,
+            )
+            return generator, table
 
         failures = []
         for position, source in enumerate(self.user.sources):
@@ -172,7 +196,7 @@ class DataMaker:
 def _fixed_by_the_problem(generator: Generator) -> dict[str, Any]:
     """The parameters of a problem's own generator that have no default."""
     parameters = inspect.signature(type(generator)).parameters.values()
-    needed = [own.name for own in parameters if own.default is own.empty]
+    needed = [p.name for p in parameters if p.default is p.empty]
     return {name: getattr(generator, name) for name in needed if hasattr(generator, name)}
 
 
@@ -183,8 +207,10 @@ def _keys_of(data: object) -> dict[str, Any]:
 
 
 def _described(table: Table) -> str:
-    rows, dates = len(table.values), table.values.index
-    series = len(table.values.columns) - (table.index is not None)
+    rows, series = table.values.shape
+    if table.index is not None:
+        series -= 1
+    dates = table.values.index
     when = f", from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}" if table.dated else ""
     return f"{table.name}, with {rows:,} rows of {table.kind} for {series:,} series{when}"
 
@@ -199,7 +225,8 @@ def _downloaded(
         raise InputError("a download from Yahoo needs the tickers as columns, and the periods")
     try:
         if where == "yahoo":
-            return yahoo_prices(options["columns"], min(spans)[0], max(last for _, last in spans))
+            firsts, lasts = zip(*spans, strict=True)
+            return yahoo_prices(options["columns"], min(firsts), max(lasts))
         prices, index = skfolio_prices()
     except InputError as error:
         raise NoData(str(error)) from None

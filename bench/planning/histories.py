@@ -18,10 +18,10 @@ _OTHER_KEYS = ("name", "path", "download", "during", "kind", *ReadOptions.__anno
 
 
 def replications_of(
-    table: Table, way: str, keys: dict[str, Any], n: int, needs_stress: bool, notes: list[str]
+    table: Table, way: str, keys: dict[str, Any], *, n: int, needs_stress: bool, notes: list[str]
 ) -> Generator:
     """`n` is the largest sample size. It settles what `keys` leave open."""
-    used, generator = WAYS[way], None
+    used = WAYS[way]
     try:
         if way == "splits":
             generator = splits_of(table, keys)
@@ -31,10 +31,7 @@ def replications_of(
             generator = windows = _windows(History.of(table), keys, n, needs_stress)
             used += f", by {windows.every}, with {windows.stress_size} rows for adverse days"
         else:
-            keys.pop("every", None)
-            stress_size = min(_STRESS_SIZE, len(table.values) // 4) * needs_stress
-            given = {"history": History.of_rows(table), "stress_size": stress_size} | keys
-            generator = catalog.build(ShuffledMarket, given, _OTHER_KEYS)
+            generator = _shuffled_market(table, keys, needs_stress)
             used = f"{WAYS['splits']}, since it has no dates"
     except InputError as error:
         raise InputError(f"with {table.name}, {error}") from None
@@ -57,13 +54,22 @@ def splits_of(table: Table, keys: dict[str, Any]) -> Generator:
     return splits
 
 
+def _shuffled_market(table: Table, keys: dict[str, Any], needs_stress: bool) -> Generator:
+    keys.pop("every", None)
+    stress_size = min(_STRESS_SIZE, len(table.values) // 4) if needs_stress else 0
+    given = {"history": History.of_rows(table), "stress_size": stress_size} | keys
+    market: Generator = catalog.build(ShuffledMarket, given, _OTHER_KEYS)
+    return market
+
+
 def _windows(history: History, keys: dict[str, Any], n: int, needs_stress: bool) -> RollingWindows:
     """A short history gets shorter test periods, and then a shorter stress period."""
     if "during" in keys:
         history = history.during(keys.pop("during"), "chosen")
-    third = min(len(history.returns) // 3, _STRESS_SIZE)
-    for size, every in product((_STRESS_SIZE, third), ("year", "quarter", "month")):
-        given = {"history": history, "every": every, "stress_size": size * needs_stress} | keys
+    short_stress = min(len(history.returns) // 3, _STRESS_SIZE)
+    stress_sizes = (_STRESS_SIZE, short_stress) if needs_stress else (0,)
+    for stress_size, every in product(stress_sizes, ("year", "quarter", "month")):
+        given = {"history": history, "every": every, "stress_size": stress_size} | keys
         windows: RollingWindows = catalog.build(RollingWindows, given, _OTHER_KEYS)
         if windows.usable(n):
             break

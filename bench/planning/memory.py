@@ -7,6 +7,7 @@ from .cases import Case
 
 # A sample is held about this many times over while it is drawn and scored.
 _COPIES = 4
+_BYTES_PER_NUMBER = 8
 
 
 def require_memory(case: Case, seed: int, jobs: int) -> None:
@@ -18,7 +19,8 @@ def require_memory(case: Case, seed: int, jobs: int) -> None:
 
 
 def _require(what: str, numbers: int, jobs: int) -> None:
-    needed, limit = 8 * numbers * _COPIES * jobs, psutil.virtual_memory().total
+    needed = _BYTES_PER_NUMBER * numbers * _COPIES * jobs
+    limit = psutil.virtual_memory().total
     if needed > limit:
         raise InputError(
             f"{what} needs about {needed / 1e9:,.0f} GB on {jobs} workers, above the limit of "

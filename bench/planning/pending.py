@@ -11,7 +11,8 @@ from ..plugins.versions import differences, hardware, software
 from ..results.database import FILE, Store, open_store
 from ..workers.job import Job
 from .cases import Case
-from .plan import Plan, Series
+from .plan import Plan
+from .series import Series
 
 _KEPT = "Keeping {}, although {}. --fresh computes them again."
 _AGAIN = "Replacing {}, since {}."

@@ -1,72 +1,22 @@
 """From a suite and the command line's options to the series of cells that a run consists of."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from ...methods import SBRSAA, ConvexMethod
-from ...methods.paper.base import PaperMethod
-from ...methods.solvers.named import SOLVERS, shortcoming
-from ...problems.risk import tail_warnings
-from ...reports.rules import DEFAULT_RULE, RULES
-from ...scenarios import AdverseDays, InputError
-from ...scenarios.checks import require_between
+from ...scenarios import InputError
 from ...scenarios.errors import unknown
-from ...scenarios.files.table import Source
-from ..plugins.corrections import CORRECTIONS, Correction
-from ..plugins.digests import key_of
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
-from ..plugins.versions import used_by
-from ..workers.job import Work
 from .cases import Case, make_case, stated_problems
 from .generators import DataMaker, NoData, UserData, reads_files
-from .grids import auto_grid
-from .suite import (
-    AUTO,
-    MAX_CELLS,
-    MethodEntry,
-    ProblemEntry,
-    Suite,
-    as_seeds,
-    as_sizes,
-    at,
-    load_suite,
-)
-from .variants import MethodSource, Variant, variants
+from .overrides import Overrides
+from .series import Series, series_of
+from .slips import likely_slips
+from .suite import MAX_CELLS, MethodEntry, ProblemEntry, Settings, Suite, at, load_suite
+from .variants import Variant, by_label, variants
 
 _UNWANTED = "each problem takes one file of its own kind of data, and none is left for this one"
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One method on one case: a cell for each seed and n."""
-
-    case: Case
-    variant: Variant
-    work: Work
-    selections: list[str] | None
-
-    @cached_property
-    def corrections(self) -> list[Correction]:
-        given = self.variant.method, self.case.problem, self.case.generator
-        return [correction for correction in CORRECTIONS if correction.applies(*given)]
-
-    @property
-    def key(self) -> str:
-        """Changes with all that the user set, and with each correction of drobench that applies."""
-        return self.key_after(len(self.corrections))
-
-    def key_after(self, count: int) -> str:
-        """The key that it had when only the first so many of its corrections had been made."""
-        work = self.work
-        further = [correction.name for correction in self.corrections[:count]]
-        further += [rule for rule in work.rules if rule != DEFAULT_RULE.name]
-        if work.chained:
-            further.append("chained")
-        return key_of(work.case, work.method, work.grid, work.tail, work.folds, further)
 
 
 @dataclass
@@ -82,6 +32,9 @@ class Plan:
     def cases(self) -> list[Case]:
         return list(dict.fromkeys(series.case for series in self.series))
 
+    def series_on(self, case: Case) -> list[Series]:
+        return [series for series in self.series if series.case is case]
+
     @property
     def cells(self) -> int:
         return sum(len(series.case.seeds) * len(series.case.sizes) for series in self.series)
@@ -92,118 +45,77 @@ class Plan:
 
     @property
     def parcels(self) -> dict[str, Parcel]:
-        return {p.digest: p for s in self.series for p in (s.case.parcel, s.variant.parcel)}
-
-
-@dataclass(frozen=True)
-class Overrides:
-    seeds: Sequence[int] | None = None
-    only: Sequence[str] = ()
-    add: Sequence[MethodSource] = ()
-    time_limit: float | None = None
-    data: UserData = field(default_factory=UserData)
-    sizes: Sequence[int] = ()
-
-    @classmethod
-    def of(
-        cls,
-        seeds: int | Sequence[int] | None,
-        only: str | Sequence[str] | None,
-        add: MethodSource | Sequence[MethodSource] | None,
-        time_limit: float | None,
-        data: Source | Sequence[Source] | None,
-        data_options: dict[str, Any] | None,
-        n: int | Sequence[int] | None,
-    ) -> "Overrides":
-        """From the arguments of `run`."""
-        if time_limit is not None:
-            require_between(time_limit, "--time-limit", 0)
-        user_data = UserData(_several(data), dict(data_options or {}))
-        asked = None if seeds is None else as_seeds(seeds)
-        sizes = [] if n is None else as_sizes(n)
-        return cls(asked, _several(only), _several(add), time_limit, user_data, sizes)
-
-
-def _several(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+        parcels = [case.parcel for case in self.cases]
+        parcels += [series.variant.parcel for series in self.series]
+        return {parcel.digest: parcel for parcel in parcels}
 
 
 def make_plan(suite: Suite, given: Overrides) -> Plan:
     plan = Plan(suite)
-    parts = [suite]
-    for name in suite.settings.include:
-        with at(f"{suite.place}: include"):
-            parts.append(load_suite(name, suite.folder))
-            if parts[-1].settings.include:
-                raise InputError(f"{name} includes other suites, which must be listed here instead")
+    parts = [suite, *_included(suite)]
     _direct_data(given.data, parts, plan.importer)
-
     plan.notes += [note for part in parts for note in part.notes]
 
-    added: list[Variant] = []
-    for extra in given.add:
-        with at(f"--add {extra if isinstance(extra, str) else type(extra).__name__}"):
-            added += variants(MethodEntry(name=extra), plan.importer, Path())
+    added = _added_methods(given, plan.importer)
     methods = [_methods_of(part, plan.importer) for part in parts]
-    known = [name for own in [*methods, added] for v in own for name in (v.name, v.label, v.model)]
-    known += [extra for extra in given.add if isinstance(extra, str)]
-    for name in set(given.only) - set(known):
-        raise InputError(f"--only: {unknown('method of this suite', name, known)}")
-    for part, own in zip(parts, methods, strict=True):
-        kept = [v for v in own if not given.only or {v.name, v.label, v.model} & set(given.only)]
+    _require_known(given, [variant for listed in [*methods, added] for variant in listed])
+    for part, listed in zip(parts, methods, strict=True):
+        kept = [variant for variant in listed if not given.only or variant.is_among(given.only)]
         _add_part(plan, part, [*kept, *added], given)
 
-    for position in set(range(len(given.data.sources))) - given.data.described.keys():
-        reason = given.data.refusals.get(position, _UNWANTED)
-        raise InputError(f"--data #{position + 1} is of no use to {suite.place}: {reason}")
+    _require_all_data_used(given.data, suite)
     if not plan.series:
         reasons = "; ".join(plan.not_run.values()) or "add a [[methods]] entry"
         raise InputError(f"{suite.place}: has nothing to run: {reasons}")
-    plan.notes += _likely_slips(plan.series)
-    # A suite's own description may speak of data that --data has replaced.
-    files = "; and ".join(given.data.described.values())
-    plan.description = f"Run on {files}" if files else suite.settings.description
     if plan.cells > MAX_CELLS:
         raise InputError(
             f"{suite.place}: has {plan.cells:,} cells, above the limit of "
             f"{MAX_CELLS:,}: lower seeds"
         )
+    slips = dict.fromkeys(slip for series in plan.series for slip in likely_slips(series))
+    plan.notes += [f"warning: {slip}" for slip in slips]
+    # A suite's own description may speak of data that --data has replaced.
+    files = "; and ".join(given.data.described.values())
+    plan.description = f"Run on {files}" if files else suite.settings.description
     return plan
 
 
-def _likely_slips(all_series: list[Series]) -> list[str]:
-    found = []
-    for series in all_series:
-        found += tail_warnings("tail", series.work.tail) + series.case.problem.input_warnings()
-        method, solver = series.variant.method, series.variant.solver
-        named = isinstance(method, PaperMethod | ConvexMethod) and solver != "auto"
-        if named and (series.work.time_limit or solver not in SOLVERS):
-            found += filter(None, [shortcoming(solver)])
-        if isinstance(method, SBRSAA) and isinstance(method.scenarios, AdverseDays):
-            threshold = method.scenarios.threshold or 0
-            if threshold > 0:
-                found.append(
-                    f"threshold {threshold:g} makes most days adverse: was {-threshold:g} meant?"
-                )
-    return [f"warning: {slip}" for slip in dict.fromkeys(found)]
+def _included(suite: Suite) -> Iterator[Suite]:
+    for name in suite.settings.include:
+        with at(f"{suite.place}: include"):
+            part = load_suite(name, suite.folder)
+            if part.settings.include:
+                raise InputError(f"{name} includes other suites, which must be listed here instead")
+        yield part
 
 
 def _direct_data(data: UserData, parts: list[Suite], importer: Importer) -> None:
     """Let --data replace generated data, where the suite reads no file."""
-    entries = [(part, *placed) for part in parts for placed in _placed_problems(part)]
-    if not data.sources or any(reads_files(entry.data) for _, _, entry in entries):
+    reads_a_file = any(
+        reads_files(entry.data) for part in parts for entry in part.settings.problems
+    )
+    if reads_a_file or not data.sources:
         return
     data.replaces_generated = True
     takers = set()
-    for part, place, entry in entries:
-        with at(place), importer.scope():
-            if next(stated_problems(entry, importer, part.folder)).problem.data_kind is not None:
+    for part in parts:
+        for place, entry in _placed_problems(part):
+            with at(place), importer.scope():
+                first = next(stated_problems(entry, importer, part.folder))
+            if first.problem.data_kind is not None:
                 takers.add(str(entry.name))
     if len(takers) > 1 and "kind" not in data.options:
         raise InputError(
             "the suite has several problems: say what --data holds with --kind prices, "
             "returns, demand or features"
         )
+
+
+def _require_all_data_used(data: UserData, suite: Suite) -> None:
+    for position in range(len(data.sources)):
+        if position not in data.described:
+            reason = data.refusals.get(position, _UNWANTED)
+            raise InputError(f"--data #{position + 1} is of no use to {suite.place}: {reason}")
 
 
 def _placed_problems(suite: Suite) -> Iterator[tuple[str, ProblemEntry]]:
@@ -213,126 +125,115 @@ def _placed_problems(suite: Suite) -> Iterator[tuple[str, ProblemEntry]]:
 
 
 def _label_of(entry: ProblemEntry) -> str:
-    named = entry.name
-    return entry.label or (
-        named if isinstance(named, str) else getattr(named, "name", type(named).__name__)
-    )
+    if entry.label:
+        return entry.label
+    if isinstance(entry.name, str):
+        return entry.name
+    return str(getattr(entry.name, "name", type(entry.name).__name__))
 
 
 def _methods_of(suite: Suite, importer: Importer) -> list[Variant]:
-    found: list[Variant] = []
+    methods: list[Variant] = []
     for position, entry in enumerate(suite.settings.methods, start=1):
-        with at(f"{suite.place}: methods #{position} ({getattr(entry.name, 'name', entry.name)})"):
-            found += variants(entry, importer, suite.folder)
-    return found
+        name = getattr(entry.name, "name", entry.name)
+        with at(f"{suite.place}: methods #{position} ({name})"):
+            methods += variants(entry, importer, suite.folder)
+    return methods
 
 
-def _add_part(plan: Plan, suite: Suite, methods: list[Variant], given: Overrides) -> None:
+def _added_methods(given: Overrides, importer: Importer) -> list[Variant]:
+    methods: list[Variant] = []
+    for source in given.add:
+        name = source if isinstance(source, str) else type(source).__name__
+        with at(f"--add {name}"):
+            methods += variants(MethodEntry(name=source), importer, Path())
+    return methods
+
+
+def _require_known(given: Overrides, methods: list[Variant]) -> None:
+    known = [name for variant in methods for name in variant.names]
+    known += [source for source in given.add if isinstance(source, str)]
+    for name in given.only:
+        if name not in known:
+            raise InputError(f"--only: {unknown('method of this suite', name, known)}")
+
+
+def _add_part(plan: Plan, part: Suite, methods: list[Variant], given: Overrides) -> None:
+    """Add the series of one suite: the run's own, or one that it includes."""
     labels: set[str] = set()
-    for place, entry in _placed_problems(suite):
+    for place, entry in _placed_problems(part):
+        settings = _settings_of(entry, part.settings, plan.suite.settings, given)
         try:
             with at(place), plan.importer.scope():
-                cases = list(_cases(plan, suite, entry, place, methods, given))
+                cases = list(_cases(plan, part, entry, place=place, methods=methods, given=given))
         except NoData as error:
             if not (entry.optional or plan.suite.settings.paper_claims):
                 raise
             plan.not_run[_label_of(entry)] = str(error).removeprefix(f"{place}: ")
             labels.add(_label_of(entry))
             continue
-        taken = {*labels, *(other.label for other in plan.cases)}
+        taken = labels | {case.label for case in plan.cases}
         for case in cases:
             if case.label in taken:
                 raise InputError(
                     f"{place}: another problem is called '{case.label}'; give one a label"
                 )
             labels |= {case.label, case.family}
-            with at(suite.place):
-                groups = _by_label([v for v in methods if _is_for(v, case.label, case.family)])
+            with at(part.place):
+                groups = by_label([v for v in methods if v.is_for(case.label, case.family)])
             for group in groups:
-                plan.series += _series(plan, suite, entry, case, group, given)
+                plan.series += series_of(case, group, settings, plan.importer)
+    _require_named_problems(part, labels)
+
+
+def _settings_of(
+    entry: ProblemEntry, part: Settings, whole: Settings, given: Overrides
+) -> Settings:
+    """Those of a part, with what the problem, the including suite and the options replace."""
+    selections = whole.selections if part.selections is None else part.selections
+    replaced = {
+        "eps": entry.eps or part.eps,
+        "tail": entry.tail or part.tail,
+        "selections": selections,
+        "time_limit": given.time_limit or whole.time_limit or part.time_limit,
+    }
+    return part.model_copy(update=replaced)
+
+
+def _require_named_problems(suite: Suite, labels: set[str]) -> None:
     for method in suite.settings.methods:
-        for label in set(method.problems or ()) - labels:
-            raise InputError(
-                f"{suite.place}: method {method.name}: {unknown('problem', label, sorted(labels))}"
-            )
-
-
-def _is_for(variant: Variant, *labels: str) -> bool:
-    return variant.entry.problems is None or not set(labels).isdisjoint(variant.entry.problems)
+        for label in method.problems or ():
+            if label not in labels:
+                reason = unknown("problem", label, sorted(labels))
+                raise InputError(f"{suite.place}: method {method.name}: {reason}")
 
 
 def _cases(
     plan: Plan,
-    suite: Suite,
+    part: Suite,
     entry: ProblemEntry,
+    *,
     place: str,
     methods: list[Variant],
     given: Overrides,
 ) -> Iterator[Case]:
-    sizes = sorted(given.sizes or entry.n or suite.settings.n)
-    seeds = given.seeds or entry.seeds or suite.settings.seeds
-    for stated in stated_problems(entry, plan.importer, suite.folder):
-        own = [variant for variant in methods if _is_for(variant, stated.label, stated.family)]
-        stress, notes = any(variant.parcel.names_stress for variant in own), list[str]()
+    sizes = sorted(given.sizes or entry.n or part.settings.n)
+    seeds = given.seeds or entry.seeds or part.settings.seeds
+    for stated in stated_problems(entry, plan.importer, part.folder):
+        its_methods = [v for v in methods if v.is_for(stated.label, stated.family)]
         maker = DataMaker(
-            stated.problem, given.data, plan.importer, suite.folder, sizes, stress, notes
+            problem=stated.problem,
+            user=given.data,
+            importer=plan.importer,
+            folder=part.folder,
+            sizes=sizes,
+            needs_stress=any(variant.parcel.names_stress for variant in its_methods),
         )
         case = make_case(stated, maker, place, seeds)
+        notes = maker.notes
         if given.data.replaces_generated and case.generator.sampling == "independent":
             notes.append(f"warning: {case.label} does not use --data, and runs on generated data")
         if given.sizes and list(case.sizes) != sizes:
             notes.append(f"warning: {case.label} does not use --n, since its data sets the size")
         plan.notes += [note for note in notes if note not in plan.notes]
         yield case
-
-
-def _by_label(methods: list[Variant]) -> list[list[Variant]]:
-    """Each method's variants: one, or those among which it is tuned. A repeat counts once."""
-    entries: dict[tuple[str, int], list[Variant]] = {}
-    for variant in methods:
-        together = id(variant.entry if variant.tuned else variant)
-        entries.setdefault((variant.label, together), []).append(variant)
-    found: dict[str, list[Variant]] = {}
-    for (label, _), group in entries.items():
-        first, again = (
-            [(v.parcel.digest, v.entry.eps) for v in own]
-            for own in (found.setdefault(label, group), group)
-        )
-        if first != again:
-            raise InputError(f"two methods are called '{label}'; give one a name or a label")
-    return list(found.values())
-
-
-def _series(
-    plan: Plan,
-    suite: Suite,
-    entry: ProblemEntry,
-    case: Case,
-    group: list[Variant],
-    given: Overrides,
-) -> Iterator[Series]:
-    settings, grid = suite.settings, group[0].entry.eps or entry.eps or suite.settings.eps
-    if grid == AUTO:
-        with at(f"{case.place}: method {group[0].label}"):
-            grids = [auto_grid(case, v, plan.importer) for v in group if v.method.takes_eps]
-        grid = sorted({0.0}.union(*grids))
-    selections = settings.selections
-    selections = plan.suite.settings.selections if selections is None else selections
-    for variant in group:
-        chooses = variant.method.takes_eps or len(group) > 1
-        asked = [DEFAULT_RULE.name] if selections is None else selections
-        rules = [k for k in asked if chooses and (settings.folds or not RULES[k].needs_folds)]
-        folds = settings.folds if any(RULES[k].needs_folds for k in rules) else 0
-        dated = case.generator.sampling in ("history", "rolling")
-        work = Work(
-            case.parcel.digest,
-            variant.parcel.digest,
-            tuple(grid) if variant.method.takes_eps else (0.0,),
-            entry.tail or settings.tail,
-            folds,
-            given.time_limit or plan.suite.settings.time_limit or settings.time_limit,
-            used_by(variant.method, (*case.parcel.packages, *variant.parcel.packages)),
-            tuple(sorted(rules)),
-            bool(folds) and dated and settings.dated_folds == "chained",
-        )
-        yield Series(case, variant, work, selections)

@@ -8,64 +8,68 @@ import numpy as np
 
 from ...problems.replications.disturbed import Disturbed
 from ...scenarios import Array, InputError, Replication
-from ..plugins.importer import locate
+from ..plugins.importer import as_bad_input
 from ..progress import say
 from ..workers.metrics import metrics_of
 from .cases import Case
 from .memory import require_memory
-from .plan import Plan, Series
+from .plan import Plan
+from .series import Series
 from .suite import at
 
 # So many replications of a problem are drawn in advance. A later one that fails is a failed row.
 _LOOK_AHEAD = 250
+_MOST_REPLICATIONS = 25_000  # of all problems together
 
 
 def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]], jobs: int) -> None:
     """`groups` holds the seed, n and series of each replication that is still to run."""
     seen: Counter[Case] = Counter()
     validated: set[Series] = set()
-    for case, seed, n, members in islice(groups, 100 * _LOOK_AHEAD):
+    for case, seed, n, members in islice(groups, _MOST_REPLICATIONS):
         seen[case] += 1
         if seen[case] > _LOOK_AHEAD:
             continue
-        with at(case.place), plan.importer.scope(case.parcel.modules):
-            try:
-                if seen[case] == 1:
-                    require_memory(case, seed, jobs)
-                    _warn_of_seeding(case, seed)
-                sample = case.problem.check(case.generator.train(seed, n), "the training sample")
-                if len(sample) != n:
-                    raise InputError(
-                        f"the generator gave {len(sample)} rows where {n} were asked for"
-                    )
-                if seen[case] == 1:
-                    _try_metrics(case, sample)
-                    _try_test_data(case, seed, sample)
-                    _warn_of_data(case, sample)
-                replication = Replication(seed, case.generator.stress(seed, n))
-            except InputError:
-                raise
-            except Exception as error:  # a user's problem or generator
-                raise InputError(
-                    f"{locate(error, 'its data')}: {type(error).__name__}: {error}"
-                ) from None
+        is_first = seen[case] == 1
+        with at(case.place), plan.importer.scope(case.parcel.modules), as_bad_input("its data"):
+            if is_first:
+                require_memory(case, seed, jobs)
+                _warn_of_seeding(case, seed)
+            sample = _training_sample(case, seed, n)
+            if is_first:
+                _try_metrics(case, sample)
+                _try_test_data(case, seed, sample)
+                _warn_of_data(case, sample)
+            replication = Replication(seed, case.generator.stress(seed, n))
         for series in members:
-            method = series.variant.method
             with (
                 at(f"{case.place}, seed {seed}, n = {n}: method {series.variant.label}"),
                 plan.importer.scope(case.parcel.modules, series.variant.parcel.modules),
                 replication.active(),
             ):
-                try:
-                    if method.supports(case.problem):
-                        method.scenario_count(sample)
-                        if series not in validated:
-                            validated.add(series)
-                            method.validate(case.problem, sample)
-                except InputError:
-                    raise
-                except Exception:
-                    continue  # the worker meets it again, and it becomes a row with its reason
+                _try_method(series, sample, validate=series not in validated)
+            validated.add(series)
+
+
+def _training_sample(case: Case, seed: int, n: int) -> Array:
+    sample = case.problem.check(case.generator.train(seed, n), "the training sample")
+    if len(sample) != n:
+        raise InputError(f"the generator gave {len(sample)} rows where {n} were asked for")
+    return sample
+
+
+def _try_method(series: Series, sample: Array, validate: bool) -> None:
+    method = series.variant.method
+    problem = series.case.problem
+    try:
+        if method.supports(problem):
+            method.scenario_count(sample)
+            if validate:
+                method.validate(problem, sample)
+    except InputError:
+        raise
+    except Exception:
+        return  # the worker meets it again, and it becomes a row with its reason
 
 
 def _try_metrics(case: Case, sample: Array) -> None:

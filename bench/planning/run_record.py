@@ -11,13 +11,16 @@ from ...methods import SBRSAA
 from ...problems import Generator, Periods, Problem
 from ...problems.replications.disturbed import Disturbed, Shift
 from ...reports.run_setup import Parameters, ProblemSetup, RunSetup, SeriesSetup
-from ...scenarios import AdverseDays, Array, InputError
-from ..plugins.importer import locate
+from ...scenarios import AdverseDays, Array
+from ..plugins.importer import as_bad_input
 from ..progress import printable
 from ..results.schema import FORMAT
 from .cases import Case
-from .plan import Plan, Series
+from .plan import Plan
+from .series import Series
 from .suite import at
+
+_LONGEST_PARAMETER = 2000  # characters of JSON
 
 
 def setup_of(plan: Plan) -> RunSetup:
@@ -46,7 +49,7 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         overlap=case.generator.overlap(max(case.sizes)),
         seeds=len(case.seeds) if counted else list(map(int, case.seeds)),
         n=list(map(int, case.sizes)),
-        methods=[_series(series) for series in plan.series if series.case is case],
+        methods=[_series(series) for series in plan.series_on(case)],
         decision_names=names,
         family=case.family if case.swept else "",
         swept=_plain(case.swept),
@@ -56,21 +59,20 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
 
 
 def _decision_names(case: Case) -> list[str]:
-    try:
+    with as_bad_input("its names"):
         columns = case.generator.column_names()
         if columns is None:
             d = case.problem.check(case.generator.train(case.seeds[0], 1)).shape[1]
             columns = [f"column {k + 1}" for k in range(d)]
         names = list(map(str, case.problem.decision_names(columns)))
         size = case.problem.feasible_set(len(columns)).size
-    except Exception as error:  # a user's problem or generator
-        raise InputError(f"{locate(error, 'its names')}: {type(error).__name__}: {error}") from None
     # A subclass that restates the decision may inherit names that no longer fit it.
     return names if len(names) == size else Problem.decision_names(case.problem, columns)
 
 
 def _series(series: Series) -> SeriesSetup:
-    variant, work = series.variant, series.work
+    variant = series.variant
+    work = series.work
     return SeriesSetup(
         key=series.key,
         method=variant.name,
@@ -120,7 +122,7 @@ def _parameters(value: object) -> Parameters:
             text = json.dumps(getattr(item, "label", item), default=np.ndarray.tolist)
         except (TypeError, ValueError):
             continue
-        if len(text) < 2000 and not key.startswith("_"):
+        if len(text) < _LONGEST_PARAMETER and not key.startswith("_"):
             shown[key] = json.loads(text, parse_constant=str)  # JSON has no infinity
     return shown
 
@@ -130,8 +132,8 @@ def figure_tables_of(plan: Plan, table: pd.DataFrame) -> dict[str, pd.DataFrame]
     found: dict[str, list[pd.DataFrame]] = {}
     for case in plan.cases:
         with plan.importer.scope(case.parcel.modules):
-            own = case.problem.figure_tables(case.generator, _first_paths(case, table))
-        for name, frame in (_stress_index(plan, case) | own).items():
+            of_problem = case.problem.figure_tables(case.generator, _first_paths(case, table))
+        for name, frame in (_stress_index(plan, case) | of_problem).items():
             found.setdefault(name, []).append(frame.assign(problem=case.label))
     return {name: pd.concat(frames, ignore_index=True) for name, frames in found.items()}
 
@@ -150,7 +152,7 @@ def _stress_index(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
     if not isinstance(case.generator, Periods) or case.generator.stress_period is None:
         return {}
     index = case.generator.stress_period.index
-    methods = [series.variant.method for series in plan.series if series.case is case]
+    methods = [series.variant.method for series in plan.series_on(case)]
     selectors = [method.scenarios for method in methods if isinstance(method, SBRSAA)]
     thresholds = {days.threshold for days in selectors if isinstance(days, AdverseDays)}
     return {

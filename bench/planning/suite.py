@@ -32,6 +32,7 @@ AUTO = [-1.0]
 
 MAX_GRID = 10_000
 MAX_CELLS = 5_000_000
+_MAX_BYTES = 10_000_000
 
 
 @contextmanager
@@ -49,8 +50,12 @@ def listed(value: object) -> list[object]:
     return list(value) if isinstance(value, list | tuple | range) else [value]
 
 
+def has_repeats(values: list[Any]) -> bool:
+    return len(set(map(repr, values))) < len(values)
+
+
 def _distinct(values: list[int]) -> list[int]:
-    if len(set(values)) < len(values):
+    if has_repeats(values):
         raise ValueError("a value is listed twice")
     return values
 
@@ -58,16 +63,15 @@ def _distinct(values: list[int]) -> list[int]:
 def _decades(value: object) -> Sequence[object]:
     if not isinstance(value, Mapping):
         return listed(value)
-    for key in value.keys() - {"decades"}:
-        raise unknown("key", key, ["decades"])
+    for key in value:
+        if key != "decades":
+            raise unknown("key", key, ["decades"])
     ends = value.get("decades")
-    if not (
-        isinstance(ends, list)
-        and len(ends) == 2
-        and all(type(e) is int and abs(e) < 100 for e in ends)
-    ):
+    is_pair = isinstance(ends, list) and len(ends) == 2
+    if not (is_pair and all(type(end) is int and abs(end) < 100 for end in value["decades"])):
         raise ValueError("decades takes the first and last power of ten, such as [-2, 2]")
-    return [float(f"{i}e{j}") for j in range(ends[0], ends[1] + 1) for i in range(1, 10)]
+    first, last = value["decades"]
+    return [float(f"{digit}e{power}") for power in range(first, last + 1) for digit in range(1, 10)]
 
 
 def _with_zero(grid: list[float]) -> list[float]:
@@ -94,18 +98,19 @@ def as_seeds(value: Any) -> range | list[int]:
     """A count of seeds from 0, or the seeds themselves."""
     if not isinstance(value, list | tuple | range):
         require_count(value, "seeds")
-        count, seeds = value, range(min(value, MAX_CELLS))
-    else:
-        count, seeds = len(value), value  # type: ignore[assignment]
+        _require_seed_count(value)
+        return range(value)
+    _require_seed_count(len(value))
+    for seed in value:
+        require_count(seed, "a seed", least=0)
+    if max(value) >= 2**63 or len(set(value)) < len(value):
+        raise InputError("seeds must be distinct, and below 2**63")
+    return sorted(map(int, value))
+
+
+def _require_seed_count(count: int) -> None:
     if not 0 < count <= MAX_CELLS:
         raise InputError(f"{count:,} seeds are outside the limit of 1 to {MAX_CELLS:,} cells")
-    if seeds is not value:
-        return seeds
-    for seed in seeds:
-        require_count(seed, "a seed", least=0)
-    if max(seeds) >= 2**63 or len(set(seeds)) < count:
-        raise InputError("seeds must be distinct, and below 2**63")
-    return sorted(map(int, seeds))
 
 
 Seeds = Annotated[Any, AfterValidator(as_seeds)]
@@ -192,15 +197,17 @@ def load_suite(source: SuiteSource, folder: Path = Path()) -> Suite:
     if isinstance(source, Mapping):
         with at("the suite"):
             return Suite("suite", "the suite", folder, _checked(source))
-    path, place = folder / Path(source).expanduser(), str(source)
+    path = folder / Path(source).expanduser()
+    place = str(source)
     if place in built_in_suites():
-        path, place = BUILT_IN / f"{source}.toml", f"suite {source}"
+        path = BUILT_IN / f"{source}.toml"
+        place = f"suite {source}"
     elif not path.exists() and not path.suffix and path.name == place:
         here = [file.name for file in folder.glob("*.toml")]
         raise unknown("suite", place, [*built_in_suites(), *here])
     with at(place):
         try:
-            if path.stat().st_size > 10_000_000:
+            if path.stat().st_size > _MAX_BYTES:
                 raise InputError("is above the limit of 10 MB for a suite; is it a data file?")
             notes: list[str] = []
             text = decode(path.read_bytes(), notes)
@@ -226,19 +233,7 @@ def _checked(keys: Mapping[str, object]) -> Settings:
     try:
         settings = Settings.model_validate(dict(keys))
     except ValidationError as errors:
-        error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        if error["type"] == "extra_forbidden":
-            raise unknown("key", str(error["loc"][0]), Settings.model_fields) from None
-        place = " ".join(f"#{part + 1}" if isinstance(part, int) else part for part in error["loc"])
-        reason = error["msg"].removeprefix("Value error, ")
-        if error["type"] not in ("value_error", "missing"):
-            reason = (
-                f"{reason.replace('Input should', 'must')}, but is {str(error['input'])[:40]!r}"
-            )
-        reason = reason.replace("Field required", "is missing")
-        raise InputError(
-            reason if reason.startswith(f"{place} ") else f"{place}: {reason}"
-        ) from None
+        raise _first_fault(errors) from None
     if settings.folds == 1:
         raise InputError("folds must be 2 or more, or 0 for no cross-validation")
     for name in settings.selections or ():
@@ -247,6 +242,23 @@ def _checked(keys: Mapping[str, object]) -> Settings:
     if not settings.include and not settings.problems:
         raise InputError("has no [[problems]] entry")
     return settings
+
+
+def _first_fault(errors: ValidationError) -> InputError:
+    """In our own words. A misspelt key comes first, since it may have caused the others."""
+    for error in errors.errors():
+        if error["type"] == "extra_forbidden":
+            return unknown("key", str(error["loc"][0]), Settings.model_fields)
+    error = errors.errors()[0]
+    place = " ".join(f"#{part + 1}" if isinstance(part, int) else part for part in error["loc"])
+    if error["type"] == "missing":
+        reason = "is missing"
+    elif error["type"] == "value_error":
+        reason = str(error["ctx"]["error"])
+    else:
+        demand = error["msg"].replace("Input should", "must")
+        reason = f"{demand}, but is {str(error['input'])[:40]!r}"
+    return InputError(reason if reason.startswith(f"{place} ") else f"{place}: {reason}")
 
 
 def as_sizes(value: int | Sequence[int]) -> list[int]:

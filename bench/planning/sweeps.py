@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from ...scenarios import InputError
-from .suite import listed
+from .suite import has_repeats, listed
 
 MAX_POINTS = 1000
 _TABLES = ("data", "test_data", "shift", "outliers")
@@ -20,9 +20,10 @@ def points(keys: Keys, sweep: object) -> Iterator[tuple[Keys, Keys]]:
         raise InputError("sweep must be a table of lists, as in sweep = { rho = [1, 10] }")
     lists = {name: listed(values) for name, values in _flat(sweep)}
     for name, values in lists.items():
-        if not values or len(set(map(repr, values))) < len(values):
+        if not values or has_repeats(values):
             raise InputError(f"sweep needs a list of distinct values for {name}")
-    if (count := math.prod(map(len, lists.values()))) > MAX_POINTS:
+    count = math.prod(map(len, lists.values()))
+    if count > MAX_POINTS:
         raise InputError(f"sweep makes {count:,} problems, above the limit of {MAX_POINTS:,}")
     for combination in product(*lists.values()):
         swept = dict(zip(lists, combination, strict=True))
@@ -33,7 +34,7 @@ def _flat(sweep: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """TOML reads `data.assets` without quotes as a table inside a table."""
     for name, values in sweep.items():
         if isinstance(values, Mapping):
-            yield from ((f"{name}.{inner}", own) for inner, own in values.items())
+            yield from ((f"{name}.{inner}", its_values) for inner, its_values in values.items())
         else:
             yield str(name), values
 

@@ -1,7 +1,7 @@
 """From a [[methods]] entry to the method objects that it stands for."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -13,7 +13,7 @@ from ...scenarios import InputError
 from ..plugins import catalog
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
-from .suite import MethodEntry, listed
+from .suite import MethodEntry, has_repeats, listed
 
 # A name, FILE.py:Class, a class or an object.
 MethodSource = str | type[Method] | Method
@@ -21,6 +21,9 @@ MethodSource = str | type[Method] | Method
 MAX_VARIANTS = 1000
 # Lists that are one value, and are not crossed.
 _WHOLE = ("points", "weights")
+_OUR_KEYS = (*MethodEntry.model_fields, "tune")
+# The selector that each key of an SBR entry implies.
+_IMPLIED_SELECTORS = {"threshold": "adverse-days", "points": "fixed"}
 
 
 @dataclass(frozen=True)
@@ -34,55 +37,86 @@ class Variant:
     entry: MethodEntry
     tuned: dict[str, Any]  # its values of the parameters that are chosen with ε
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Those by which a flag may call it."""
+        return self.name, self.label, self.model
+
+    def is_among(self, names: Collection[str]) -> bool:
+        return any(name in names for name in self.names)
+
+    def is_for(self, *problem_labels: str) -> bool:
+        wanted = self.entry.problems
+        return wanted is None or any(label in wanted for label in problem_labels)
+
 
 def variants(entry: MethodEntry, importer: Importer, folder: Path) -> Iterator[Variant]:
-    given = dict(entry.model_extra or {})
-    tune = _tuned_keys(entry.name, given, importer, folder)
-    crossed = {key: v for key, v in given.items() if isinstance(v, list) and key not in _WHOLE}
-    count = math.prod(map(len, crossed.values()))
+    keys = dict(entry.model_extra or {})
+    tuned_keys: list[str] = []
+    if "tune" in keys and not _class_takes_tune(entry.name, keys, importer, folder):
+        tuned_keys = _take_tuned_keys(keys)
+    for crossed in _combinations(keys):
+        with importer.scope():
+            method = make_method(entry.name, keys | crossed, importer, folder)
+            parcel = Parcel.of(method, importer)
+        tuned = {key: crossed.pop(key) for key in tuned_keys}
+        name = getattr(method, "name", type(method).__name__)
+        if entry.label:
+            label, model = _label_and_model(entry.label, crossed)
+        elif tuned or (keys and entry.name not in catalog.BUILT_IN["method"]):
+            label, model = _label_and_model(name, keys | crossed | dict.fromkeys(tuned, "tuned"))
+        else:
+            label, model = method.label, _model_of(method)
+        yield Variant(
+            method=method,
+            parcel=parcel,
+            name=name,
+            label=label,
+            model=model,
+            solver=str(getattr(method, "solver", "auto")),
+            entry=entry,
+            tuned=tuned,
+        )
+
+
+def _combinations(keys: dict[str, Any]) -> list[dict[str, Any]]:
+    """One value from each of the entry's lists, in every way."""
+    lists = {key: v for key, v in keys.items() if isinstance(v, list) and key not in _WHOLE}
+    count = math.prod(map(len, lists.values()))
     if not 0 < count <= MAX_VARIANTS:
         raise InputError(
             f"its lists make {count:,} variants, outside the limit of 1 to {MAX_VARIANTS:,}"
         )
-    for values in product(*crossed.values()):
-        chosen = dict(zip(crossed, values, strict=True))
-        with importer.scope():
-            method = make_method(entry.name, given | chosen, importer, folder)
-            parcel = Parcel.of(method, importer)
-        name = getattr(method, "name", type(method).__name__)
-        solver = str(getattr(method, "solver", "auto"))
-        tuned = {key: chosen.pop(key) for key in tune}
-        if entry.label or tune or (given and entry.name not in catalog.BUILT_IN["method"]):
-            shown = chosen if entry.label else given | chosen | dict.fromkeys(tune, "tuned")
-            label = _label(entry.label or name, shown)
-            model = _label(entry.label or name, {k: v for k, v in shown.items() if k != "solver"})
-        else:
-            label = model = method.label
-            if isinstance(method, PaperMethod) and solver != "auto":
-                model = replace(method, solver="auto").label
-        yield Variant(method, parcel, name, label, model, solver, entry, tuned)
+    return [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
 
 
-def _tuned_keys(name: object, given: dict[str, Any], importer: Importer, folder: Path) -> list[str]:
-    """Take `tune` out of `given`, unless it is a parameter of a user's class."""
-    if "tune" not in given:
-        return []
+def _class_takes_tune(name: object, keys: dict[str, Any], importer: Importer, folder: Path) -> bool:
+    """Whether `tune` is a parameter of a user's method or selector."""
     with importer.scope():
-        classes: list[Any] = [name] if isinstance(name, type) else []
-        if isinstance(name, str):
-            classes.append(catalog.find("method", name, importer, folder))
-        if isinstance(given.get("scenarios"), str) and getattr(classes[0], "func", None) is SBRSAA:
-            classes.append(catalog.find("selector", given["scenarios"], importer, folder))
-    if any(catalog.takes(own, "tune") for own in classes):
-        return []
-    keys = [key for key in dict.fromkeys(map(str, listed(given.pop("tune")))) if key != "eps"]
-    for key in keys:
-        if key not in given:
+        factory = catalog.find("method", name, importer, folder) if isinstance(name, str) else name
+        if not callable(factory) or isinstance(factory, Method):
+            return False
+        if catalog.class_of(factory) is SBRSAA and isinstance(keys.get("scenarios"), str):
+            factory = catalog.find("selector", keys["scenarios"], importer, folder)
+    return catalog.takes(factory, "tune")
+
+
+def _take_tuned_keys(keys: dict[str, Any]) -> list[str]:
+    """Take `tune` out of `keys`, and make a list of each value that it names."""
+    named = dict.fromkeys(map(str, listed(keys.pop("tune"))))
+    tuned = [key for key in named if key != "eps"]
+    for key in tuned:
+        if key not in keys:
             raise InputError(f"tune names {key}, so list its values too, as in {key} = [3, 10]")
-        given[key] = listed(given[key])
-        if key in _WHOLE or len(set(map(repr, given[key]))) < len(given[key]):
+        keys[key] = listed(keys[key])
+        if key in _WHOLE or has_repeats(keys[key]):
             raise InputError(f"tune needs a list of distinct values for {key}")
-    return keys
+    return tuned
+
+
+def _label_and_model(name: str, shown: dict[str, object]) -> tuple[str, str]:
+    without_solver = {key: value for key, value in shown.items() if key != "solver"}
+    return _label(name, shown), _label(name, without_solver)
 
 
 def _label(name: str, parameters: dict[str, object]) -> str:
@@ -90,20 +124,43 @@ def _label(name: str, parameters: dict[str, object]) -> str:
     return f"{name}({shown})" if shown else name
 
 
+def _model_of(method: Method) -> str:
+    if isinstance(method, PaperMethod) and method.solver != "auto":
+        return replace(method, solver="auto").label
+    return method.label
+
+
+def by_label(methods: list[Variant]) -> list[list[Variant]]:
+    """Each method's variants: one, or those among which it is tuned. A repeat counts once."""
+    groups: dict[tuple[str, int], list[Variant]] = {}
+    for variant in methods:
+        owner = variant.entry if variant.tuned else variant
+        groups.setdefault((variant.label, id(owner)), []).append(variant)
+    first_groups: dict[str, list[Variant]] = {}
+    for (label, _), group in groups.items():
+        first = first_groups.setdefault(label, group)
+        if _identities(first) != _identities(group):
+            raise InputError(f"two methods are called '{label}'; give one a name or a label")
+    return list(first_groups.values())
+
+
+def _identities(group: list[Variant]) -> list[object]:
+    return [(variant.parcel.digest, variant.entry.eps) for variant in group]
+
+
 def make_method(
     name: object, parameters: dict[str, Any], importer: Importer, folder: Path
 ) -> Method:
     """The method for a name, a class or an object. Call it inside the importer's scope."""
-    own = (*MethodEntry.model_fields, "tune")
     if isinstance(name, Method) and not parameters:
         method = name
     elif isinstance(name, type) and issubclass(name, Method):
-        method = catalog.build(name, parameters, own)
+        method = catalog.build(name, parameters, also=_OUR_KEYS)
     elif isinstance(name, str):
         factory = catalog.find("method", name, importer, folder)
-        if getattr(factory, "func", None) is SBRSAA:
+        if catalog.class_of(factory) is SBRSAA:
             parameters = _with_selector(dict(parameters), importer, folder)
-        method = catalog.build(factory, parameters, own)
+        method = catalog.build(factory, parameters, also=_OUR_KEYS)
     else:
         raise InputError(f"{name!r} is neither a method's name nor a Method")
     if type(method).decide is Method.decide:
@@ -116,15 +173,10 @@ def make_method(
 def _with_selector(parameters: dict[str, Any], importer: Importer, folder: Path) -> dict[str, Any]:
     """Turn the flat keys of an SBR entry into its selector."""
     kept = {"solver": parameters.pop("solver")} if "solver" in parameters else {}
-    implied = {"threshold": "adverse-days", "points": "fixed"}
-    name = parameters.pop(
-        "scenarios", next((implied[k] for k in implied if k in parameters), "k-medoids")
-    )
-    if isinstance(name, str):
-        factory = catalog.find("selector", name, importer, folder)
-        name = catalog.build(
-            factory,
-            parameters,
-            ("scenarios", "solver", "tune", *implied, *MethodEntry.model_fields),
-        )
-    return {"scenarios": name, **kept}
+    implied = [name for key, name in _IMPLIED_SELECTORS.items() if key in parameters]
+    selector = parameters.pop("scenarios", implied[0] if implied else "k-medoids")
+    if isinstance(selector, str):
+        factory = catalog.find("selector", selector, importer, folder)
+        other_keys = ("scenarios", "solver", *_IMPLIED_SELECTORS, *_OUR_KEYS)
+        selector = catalog.build(factory, parameters, also=other_keys)
+    return {"scenarios": selector, **kept}

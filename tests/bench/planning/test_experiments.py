@@ -5,7 +5,8 @@ import pytest
 
 from drobench import reports
 from drobench.bench import load, run
-from drobench.bench.planning.plan import Overrides, make_plan
+from drobench.bench.planning.overrides import Overrides
+from drobench.bench.planning.plan import make_plan
 from drobench.bench.planning.suite import load_suite
 from drobench.methods import SAA, Method
 from drobench.problems import LognormalDemand, Newsvendor

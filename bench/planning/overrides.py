@@ -1,0 +1,51 @@
+"""What the command line, or the arguments of `run`, put in place of a suite's own keys."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...scenarios.checks import require_between
+from ...scenarios.files.table import Source
+from .generators import UserData
+from .suite import as_seeds, as_sizes
+from .variants import MethodSource
+
+
+@dataclass(frozen=True)
+class Overrides:
+    seeds: Sequence[int] | None = None
+    only: Sequence[str] = ()
+    add: Sequence[MethodSource] = ()
+    time_limit: float | None = None
+    data: UserData = field(default_factory=UserData)
+    sizes: Sequence[int] = ()
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        seeds: int | Sequence[int] | None,
+        n: int | Sequence[int] | None,
+        only: str | Sequence[str] | None,
+        add: MethodSource | Sequence[MethodSource] | None,
+        time_limit: float | None,
+        data: Source | Sequence[Source] | None,
+        data_options: dict[str, Any] | None,
+    ) -> "Overrides":
+        if time_limit is not None:
+            require_between(time_limit, "--time-limit", 0)
+        return cls(
+            seeds=None if seeds is None else as_seeds(seeds),
+            sizes=[] if n is None else as_sizes(n),
+            only=several(only),
+            add=several(add),
+            time_limit=time_limit,
+            data=UserData(several(data), dict(data_options or {})),
+        )
+
+
+def several(value: Any) -> list[Any]:
+    """An argument that may be absent, one value or many, as a list."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]

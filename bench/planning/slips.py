@@ -1,0 +1,33 @@
+"""What a suite is allowed to say, but probably does not mean."""
+
+from collections.abc import Iterator
+
+from ...methods import SBRSAA, ConvexMethod, Method
+from ...methods.paper.base import PaperMethod
+from ...methods.solvers.named import SOLVERS, shortcoming
+from ...problems.risk import tail_warnings
+from ...scenarios import AdverseDays
+from .series import Series
+
+
+def likely_slips(series: Series) -> Iterator[str]:
+    yield from tail_warnings("tail", series.work.tail)
+    yield from series.case.problem.input_warnings()
+    yield from _of_solver(series)
+    yield from _of_threshold(series.variant.method)
+
+
+def _of_solver(series: Series) -> Iterator[str]:
+    solver = series.variant.solver
+    if solver == "auto" or not isinstance(series.variant.method, PaperMethod | ConvexMethod):
+        return
+    matters = series.work.time_limit or solver not in SOLVERS
+    if matters and (limit := shortcoming(solver)):
+        yield limit
+
+
+def _of_threshold(method: Method) -> Iterator[str]:
+    if isinstance(method, SBRSAA) and isinstance(method.scenarios, AdverseDays):
+        threshold = method.scenarios.threshold or 0
+        if threshold > 0:
+            yield f"threshold {threshold:g} makes most days adverse: was {-threshold:g} meant?"
