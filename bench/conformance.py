@@ -13,16 +13,15 @@ from ..problems import Problem, Unsupported
 from ..scenarios import Array, InputError, Replication
 from .planning.variants import MethodSource, make_method
 from .plugins.catalog import BUILT_IN, trial_keys
-from .plugins.importer import Importer, locate
+from .plugins.importer import Importer, described
 from .plugins.parcel import Parcel
 from .workers.isolation import globals_seeded
-from .workers.job import SOLVED, Job, Work
+from .workers.job import SOLVED
 from .workers.scoring import fault
-from .workers.supervisor import Supervisor
+from .workers.supervisor import try_cell
 
 _GRID = (0.0, 0.01, 0.1, 1.0)
 _ROWS = 40
-_WORKER_SECONDS = 120
 _PROBLEMS = ("newsvendor", "portfolio", "motivating")
 
 
@@ -44,31 +43,32 @@ def check(method: MethodSource, problems: list[Problem] | None = None) -> None:
         AssertionError: If a check fails. The message says what to mend.
     """
     failures = [
-        f"{f.problem}: {f.check}: {f.failure}" for f in examine(method, problems) if f.failure
+        f"{finding.problem}: {finding.check}: {finding.failure}"
+        for finding in examine(method, problems)
+        if finding.failure
     ]
     if failures:
         raise AssertionError("\n".join(failures))
 
 
-def examine(name: MethodSource, problems: list[Problem] | None = None) -> list[Finding]:
+def examine(source: MethodSource, problems: list[Problem] | None = None) -> list[Finding]:
     importer = Importer()
     findings: list[Finding] = []
     with importer.scope():
-        method = make_method(name, trial_keys(name), importer, Path())
-        for problem in problems or [BUILT_IN["problem"][own]() for own in _PROBLEMS]:
+        method = make_method(source, trial_keys(source), importer, Path())
+        for problem in problems or [BUILT_IN["problem"][name]() for name in _PROBLEMS]:
             findings += _Trial(method, problem, importer).findings()
-    return findings or [
-        Finding(
-            "supports a problem",
-            "any",
-            "its supports() returns False for every problem that was tried",
-        )
-    ]
+    if not findings:
+        reason = "its supports() returns False for every problem that was tried"
+        return [Finding("supports a problem", "any", reason)]
+    return findings
 
 
 class _Trial:
     def __init__(self, method: Method, problem: Problem, importer: Importer) -> None:
-        self.method, self.problem, self.importer = method, deepcopy(problem), importer
+        self.method = method
+        self.problem = deepcopy(problem)
+        self.importer = importer
         self.generator = problem.generator()
         self.sample = problem.check(self.generator.train(0, _ROWS))
         self.grid = _GRID if method.takes_eps else _GRID[:1]
@@ -86,21 +86,18 @@ class _Trial:
             checks["gives SAA at eps = 0"] = self._starts_at_saa
         if self.method.value_rises_with_eps:
             checks["its value never falls with eps"] = self._rises
+        problem = getattr(self.problem, "name", type(self.problem).__name__)
         with Replication(0, self.generator.stress(0, _ROWS)).active():
             for title, test in checks.items():
-                fatal = False
                 try:
                     failure = test()
                 except Unsupported:
                     return
                 except (Exception, SystemExit) as error:
-                    place = f" ({found})" if (found := locate(error)) else ""
-                    failure, fatal = f"{type(error).__name__}: {error}{place}", True
-                    title = "runs without an error"
-                yield Finding(
-                    title, getattr(self.problem, "name", type(self.problem).__name__), failure
-                )
-                if fatal or (failure and test == self._is_feasible):
+                    yield Finding("runs without an error", problem, described(error))
+                    return
+                yield Finding(title, problem, failure)
+                if failure and test == self._is_feasible:  # the later checks need its decisions
                     return
 
     def _runs_in_a_worker(self) -> str | None:
@@ -108,29 +105,23 @@ class _Trial:
         if not self.method.supports(self.problem):
             raise Unsupported
         try:
-            parcels = [
-                Parcel.of(v, self.importer) for v in ((self.problem, self.generator), self.method)
-            ]
+            case = Parcel.of((self.problem, self.generator), self.importer)
+            method = Parcel.of(self.method, self.importer)
         except InputError as error:
             return str(error)
-        work = Work(parcels[0].digest, parcels[1].digest, self.grid, 0.05, 0, _WORKER_SECONDS)
-        supervisor = Supervisor({parcel.digest: parcel for parcel in parcels})
-        try:
-            outcome = supervisor.run(Job("", work, 0, _ROWS), lambda: False)
-        finally:
-            supervisor.stop()
+        outcome = try_cell(case, method, grid=self.grid, seed=0, n=_ROWS)
         for row in outcome.rows:
             if row["status"] == "unsupported":
                 raise Unsupported
             if row["status"] in ("crashed", "timeout"):
                 raise ChildProcessError(f"at eps = {row['eps']:g}, {row['message']}")
-        # The worker's machine is known once the method has been unpacked there.
-        return (
-            None if outcome.machine else f"it cannot be rebuilt there: {outcome.rows[0]['message']}"
-        )
+        if not outcome.machine:  # which is known once the method has been unpacked there
+            return f"it cannot be rebuilt there: {outcome.rows[0]['message']}"
+        return None
 
     def _leaves_inputs(self) -> str | None:
-        sample, problem = self.sample.copy(), deepcopy(self.problem)
+        sample = self.sample.copy()
+        problem = deepcopy(self.problem)
         before = Parcel.of(problem, self.importer).digest
         for eps in self.grid:
             self.method.decide(problem, sample, eps)
@@ -166,20 +157,22 @@ class _Trial:
 
     def _path_agrees(self) -> str | None:
         order = np.roll(np.arange(len(self.grid)), 2)
-        radii, path = [self.grid[k] for k in order], []
+        radii = [self.grid[k] for k in order]
         whole = self.method.solves_whole_path(self.problem)
-        for part in [radii] if whole else [[eps] for eps in radii]:  # as a run asks for them
+        parts = [radii] if whole else [[eps] for eps in radii]  # as a run asks for them
+        path = []
+        for part in parts:
             with globals_seeded(0, "method"):
                 path += self.method.path(self.problem, self.sample, part)
         if len(path) != len(order):
             return f"path gives {len(path)} solutions for {len(order)} values: give one for each"
         for k, point in zip(order, map(as_solution, path), strict=True):
             single = self.solutions[k]
+            same_decision = _close(point.x, single.x, 1e-6)
+            same_value = _close(point.objective, single.objective, 1e-6)
             # Where several decisions are optimal, either may come back.
-            same_value = single.status == "optimal" and _close(
-                point.objective, single.objective, 1e-6
-            )
-            if point.status not in SOLVED or not (same_value or _close(point.x, single.x, 1e-6)):
+            agrees = same_decision or (same_value and single.status == "optimal")
+            if point.status not in SOLVED or not agrees:
                 return (
                     f"at eps = {self.grid[k]:g}, they differ: return what solve would, in the "
                     "grid's order"
@@ -208,8 +201,7 @@ class _Trial:
             if after < before and not _close(after, before, 1e-6):
                 return (
                     f"it falls from {before:.6g} to {after:.6g} at eps = {eps:g}: mend "
-                    "the objective, "
-                    "or set value_rises_with_eps = False"
+                    "the objective, or set value_rises_with_eps = False"
                 )
         return None
 
@@ -217,6 +209,6 @@ class _Trial:
 def _close(first: Array | float | None, second: Array | float | None, tolerance: float) -> bool:
     if first is None or second is None or np.shape(first) != np.shape(second):
         return False
-    return bool(
-        np.abs(np.subtract(first, second)).max() <= tolerance * (np.abs(second).max() + 1e-3)
-    )
+    difference = np.abs(np.subtract(first, second)).max()
+    size = np.abs(second).max() + 1e-3
+    return bool(difference <= tolerance * size)

@@ -10,7 +10,7 @@ import typer
 
 from ..progress import say
 from . import guidance, reporting, running
-from .lists import ListingCommand
+from .list_flags import ListFlagsCommand
 
 app = typer.Typer(
     help="Compare data-driven robust optimization methods on data that they have not seen.",
@@ -45,7 +45,7 @@ def _before_any_command(
 def _add(name: str, command: Callable[..., None], *examples: str) -> None:
     lines = [f"  drobench {name} {arguments}".rstrip() for arguments in examples]
     epilog = "\n".join(["\b", "For example:", *lines])  # \b keeps the lines as they are
-    app.command(name, cls=ListingCommand, epilog=epilog)(command)
+    app.command(name, cls=ListFlagsCommand, epilog=epilog)(command)
 
 
 _add(

@@ -83,5 +83,6 @@ def reading_options(context: Context) -> dict[str, Any]:
     given = {key: context.params[key] for key in keys if context.params[key] is not None}
     for key in given.keys() & {"columns", "exclude", "name"}:
         given[key] = [name.strip() for name in given[key].split(",")]
-    given |= {"kind": str(given["kind"])} if "kind" in given else {}
+    if "kind" in given:
+        given["kind"] = str(given["kind"])
     return given

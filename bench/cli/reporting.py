@@ -3,7 +3,7 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -20,10 +20,10 @@ Name = Annotated[
 ]
 
 
-def _part(folder: Path, run: int | None, baseline: str | None, *filters: Any) -> "Report":
+def _report(folder: Path, run: int | None, baseline: str | None) -> "Report":
     from ..results.loading import report_of
 
-    return report_of(folder, run, baseline).select(*(own or () for own in filters))
+    return report_of(folder, run, baseline)
 
 
 def report(
@@ -41,7 +41,8 @@ def report(
     """Print the whole report of a run, or a part of it."""
     from ..plugins.versions import cores
 
-    part = _part(folder, run, baseline, only, problem, n, selection)
+    whole = _report(folder, run, baseline)
+    part = whole.select(only or (), problem or (), n or (), selection or ())
     print(part.write(folder, jobs=cores()) if format == "html" else part.render(format))
 
 
@@ -65,11 +66,13 @@ def figure(
     """Save one figure for a paper, and print its LaTeX."""
     from ...scenarios import InputError
 
-    part = _part(folder, run, baseline, only, problem, n, selection)
+    whole = _report(folder, run, baseline)
+    part = whole.select(only or (), problem or (), n or (), selection or ())
     if name is None:
         print("\n".join(part.figure_names()))
         return
-    drawn, out = part.figure(name, width), out or Path(f"{name}.pdf")
+    drawn = part.figure(name, width)
+    out = out or Path(f"{name}.pdf")
     if out.suffix.lower() not in (".pdf", ".png", ".svg", ".eps"):
         raise InputError(f"--out {out}: the name must end in .pdf, .png, .svg or .eps")
     try:
@@ -95,7 +98,8 @@ def table(
     selection: Rules = None,
 ) -> None:
     """Print one table of the report."""
-    part = _part(folder, run, baseline, only, problem, n, selection)
+    whole = _report(folder, run, baseline)
+    part = whole.select(only or (), problem or (), n or (), selection or ())
     print("\n".join(part.table_names()) if name is None else part.table(name, format))
 
 

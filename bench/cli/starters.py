@@ -23,7 +23,8 @@ def write_starter(what: str, path: Path) -> str:
         name = "".join(word.capitalize() for word in words)
         taken = name in ("Method", "SAA") or "-".join(words).lower() in BUILT_IN["method"]
         if taken or not name.isidentifier() or keyword.iskeyword(name):
-            name, words = f"My{name}", ["my", *words]
+            name = f"My{name}"
+            words = ["my", *words]
         text = text.replace("Shrunk", name).replace("shrunk", "-".join(words).lower())
         steps = [f"drobench check {path}:{name}", f"drobench run --add {path}:{name}"]
     try:
