@@ -25,10 +25,13 @@ class UnknownName(ValueError):
     @classmethod
     def of(cls, what: str, name: object, known: Iterable[object]) -> "UnknownName":
         names = list(dict.fromkeys(map(str, known)))
-        spellings = {own.lower().split("(")[0]: own for own in reversed(names)}
-        spellings |= {own.lower(): own for own in names}
-        near = [spellings[key] for key in get_close_matches(str(name).lower(), spellings, 1, 0.5)]
-        mend = f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(names[:40])}"
+        # A label such as sbr-saa(m=5) is also near what is near its name.
+        spellings = {label.lower().split("(")[0]: label for label in reversed(names)}
+        spellings |= {label.lower(): label for label in names}
+        if near := get_close_matches(str(name).lower(), spellings, n=1, cutoff=0.5):
+            mend = f"did you mean '{spellings[near[0]]}'?"
+        else:
+            mend = f"choose from {', '.join(names[:40])}"
         return cls(f"there is no {what} '{name}'; {mend}")
 
 
@@ -61,16 +64,16 @@ class Analysis:
         tables = _tables(results, rows, chosen, baseline)
         if setup.paper_claims:
             tables["claims"] = claims(rows)
-        cells = results.groupby([*CELL, *variant_keys(results)], observed=True, dropna=False)
-        counts = {
-            "cells": cells.ngroups,
-            "rows": len(rows),
-            "failed": int((~rows["solved"]).sum()),
-            "unproved": int((rows["status"] == "feasible").sum()),
-            "machines": int(rows["machine"][rows["machine"] > 0].nunique()),
-        }
-        further = {**figure_tables, "decisions": _first_decisions(rows)}
-        return cls(tables, baseline, setup, chosen, methods, further, metrics(rows), counts)
+        return cls(
+            tables=tables,
+            baseline=baseline,
+            setup=setup,
+            chosen=chosen,
+            methods=methods,
+            figure_tables={**figure_tables, "decisions": _first_decisions(rows)},
+            metrics=metrics(rows),
+            counts=_counts(results, rows),
+        )
 
     def narrowed(
         self,
@@ -82,14 +85,15 @@ class Analysis:
         """A part of it. Tests stay corrected for every method, and ranks stay those among all."""
         wanted: dict[str, set[object]] = {}
         if only:
-            labels = {self.baseline, *self._named("method", only, "label", "method", "model")}
-            wanted = {"label": {*labels}, "rival": {*labels}}
+            labels = {self.baseline, *self._named("method", only, ["label", "method", "model"])}
+            wanted["label"] = set(labels)
+            wanted["rival"] = set(labels)
         if problems:
-            wanted["problem"] = {*self._named("problem", problems, "problem", "family")}
-        for column, values in (("n", sizes), ("selection", selections)):
-            for value in set(values) - set(self.chosen[column]):
-                raise UnknownName.of(column, value, self.chosen[column].unique())
-            wanted |= {column: {*values}} if values else {}
+            wanted["problem"] = set(self._named("problem", problems, ["problem", "family"]))
+        if sizes:
+            wanted["n"] = self._present("n", sizes)
+        if selections:
+            wanted["selection"] = self._present("selection", selections)
 
         def part(table: pd.DataFrame) -> pd.DataFrame:
             for column in wanted.keys() & set(table.columns):
@@ -97,27 +101,51 @@ class Analysis:
             return table
 
         tables = {name: part(table) for name, table in self.tables.items()}
-        chosen, methods = part(self.chosen), part(self.methods)
+        chosen = part(self.chosen)
         if selections and "league" in tables:
             tables["league"] = league(chosen, self.baseline)
-        further = {name: part(table) for name, table in self.figure_tables.items()}
-        return replace(self, tables=tables, chosen=chosen, methods=methods, figure_tables=further)
+        return replace(
+            self,
+            tables=tables,
+            chosen=chosen,
+            methods=part(self.methods),
+            figure_tables={name: part(table) for name, table in self.figure_tables.items()},
+        )
 
-    def _named(self, what: str, names: Collection[str], *columns: str) -> list[str]:
+    def _named(self, what: str, names: Collection[str], columns: list[str]) -> list[str]:
+        """The first column's values, in the rows where any of the columns holds one of `names`."""
         known = self.methods.reindex(columns=columns)
-        for name in set(names) - set(known.to_numpy().ravel()):
-            raise UnknownName.of(what, name, known.stack().dropna())
-        return list(known[columns[0]][known.isin(list(names)).any(axis=1)])
+        for name in names:
+            if not known.isin([name]).to_numpy().any():
+                raise UnknownName.of(what, name, known.stack().dropna())
+        is_named = known.isin(list(names)).any(axis=1)
+        return list(known.loc[is_named, columns[0]])
+
+    def _present(self, column: str, values: Collection[object]) -> set[object]:
+        known = list(self.chosen[column].unique())
+        for value in values:
+            if value not in known:
+                raise UnknownName.of(column, value, known)
+        return set(values)
+
+
+def _counts(results: pd.DataFrame, rows: pd.DataFrame) -> dict[str, int]:
+    cells = results.groupby([*CELL, *variant_keys(results)], observed=True, dropna=False)
+    return {
+        "cells": cells.ngroups,
+        "rows": len(rows),
+        "failed": int((~rows["solved"]).sum()),
+        "unproved": int((rows["status"] == "feasible").sum()),
+        "machines": int(rows["machine"][rows["machine"] > 0].nunique()),
+    }
 
 
 def _tables(
     results: pd.DataFrame, rows: pd.DataFrame, chosen: pd.DataFrame, baseline: str
 ) -> dict[str, pd.DataFrame]:
-    curves, changes, counts = (
-        frontiers(rows),
-        dominance(chosen, baseline),
-        quadrants(chosen, baseline),
-    )
+    curves = frontiers(rows)
+    changes = dominance(chosen, baseline)
+    counts = quadrants(chosen, baseline)
     tables = {
         "verdict": verdict_of(chosen, changes, counts, baseline),
         "dominance": changes,
@@ -150,5 +178,5 @@ def _tables(
 def _first_decisions(rows: pd.DataFrame) -> pd.DataFrame:
     """The decisions along ε of each problem's first seed."""
     first = rows["seed"] == rows.groupby("problem", observed=True)["seed"].transform("min")
-    own = rows[first].reindex(columns=[*CELL, *variant_keys(rows), "eps", "decision"])
-    return plain(own.dropna(subset="decision"))
+    decisions = rows[first].reindex(columns=[*CELL, *variant_keys(rows), "eps", "decision"])
+    return plain(decisions.dropna(subset="decision"))

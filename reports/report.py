@@ -36,7 +36,8 @@ class Report:
     """
 
     def __init__(self, analysis: Analysis, looks: Looks) -> None:
-        self._analysis, self._looks = analysis, looks
+        self._analysis = analysis
+        self._looks = looks
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -62,7 +63,7 @@ class Report:
         return f"<Report of {self._analysis.setup.suite}: {counts}>"
 
     def _repr_html_(self) -> str:
-        pictures = [own for name, own in self._charts.items() if name.startswith("verdict")]
+        pictures = [chart for name, chart in self._charts.items() if name.startswith("verdict")]
         if len(pictures) > 3 and "league" in self._charts:
             pictures = [self._charts["league"]]
         return page.to_notebook(self._analysis, self._document, pictures)
@@ -82,9 +83,13 @@ class Report:
             n: The sample sizes to keep.
             selection: The rules for ε to keep.
         """
-        names = [[own] if isinstance(own, str) else own for own in (only, problem, selection)]
-        sizes = n if isinstance(n, Sequence) else [n]
-        return Report(self._analysis.narrowed(names[0], names[1], sizes, names[2]), self._looks)
+        part = self._analysis.narrowed(
+            only=_as_list(only),
+            problems=_as_list(problem),
+            sizes=n if isinstance(n, Sequence) else [n],
+            selections=_as_list(selection),
+        )
+        return Report(part, self._looks)
 
     def render(self, format: str = "text") -> str:
         """The report as `text`, `markdown`, `latex` or `json`, or its `summary` on one screen."""
@@ -112,11 +117,9 @@ class Report:
         return list(self._charts)
 
     def _figure_name(self, name: str) -> str:
-        fitting = (
-            [name]
-            if name in self._charts
-            else [k for k in self._charts if k.startswith(f"{name}-")]
-        )
+        if name in self._charts:
+            return name
+        fitting = [full_name for full_name in self._charts if full_name.startswith(f"{name}-")]
         if len(fitting) > 1:
             raise UnknownName(f"the figure '{name}' may be {' or '.join(fitting)}; name one")
         if not fitting:
@@ -152,11 +155,11 @@ class Report:
             name: One of `table_names`.
             format: `text`, `markdown`, or `latex` for a float that fits one column.
         """
-        tables = {
-            key: fairest(own) if "selection" in own and name != "rules" else own
-            for key, own in self.tables.items()
-        }
-        found = {own.name: own for own in sections(replace(self._analysis, tables=tables))}
+        tables = dict(self.tables)
+        if name != "rules":  # which compares them
+            tables |= {key: fairest(rows) for key, rows in tables.items() if "selection" in rows}
+        narrowed = replace(self._analysis, tables=tables)
+        found = {section.name: section for section in sections(narrowed)}
         writers = {
             "text": terminal.Terminal(self._document.labels).section,
             "markdown": markdown.markdown_section,
@@ -173,6 +176,10 @@ class Report:
             raise UnknownName.of("format", format, writers)
         note = found[name].note + replications(tables["verdict"])
         return writers[format](replace(found[name], note=note))
+
+
+def _as_list(names: str | Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names
 
 
 def build_report(
@@ -196,9 +203,9 @@ def build_report(
             raise UnknownName.of("label", baseline, results["label"].unique())
         about = RunSetup(suite=results.attrs.get("suite", about.suite))
     exhibits = dict(exhibits or {})
-    names = {own.label: own.decision_names for own in about.problems}
+    names = {case.label: case.decision_names for case in about.problems}
     names = names or results.attrs.get("decision_names", {})
-    entries = [(problem, name) for problem, own in names.items() for name in own]
+    entries = [(problem, name) for problem in names for name in names[problem]]
     exhibits["entries"] = pd.DataFrame(entries, columns=["problem", "name"])
     analysis = Analysis.of(results, baseline, about, exhibits)
     return Report(analysis, looks_of(analysis.methods))

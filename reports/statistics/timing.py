@@ -14,6 +14,8 @@ from .selection import (
     variant_keys,
 )
 
+_INSTANCE = ["problem", "n", "model", "seed"]
+
 
 def _paths(rows: pd.DataFrame) -> pd.DataFrame:
     return plain(
@@ -51,7 +53,7 @@ def times(results: pd.DataFrame) -> pd.DataFrame:
     rows = attempted(results)
     table = (
         _paths(rows)
-        .groupby(CELL[:3], sort=False, observed=True)
+        .groupby(["problem", "n", "label"], sort=False, observed=True)
         .agg(
             paths=("seed", "size"),
             points=("points", "max"),
@@ -82,28 +84,29 @@ def speedups(results: pd.DataFrame) -> pd.DataFrame:
     pairs = rows[rows["solver"] != "auto"].merge(default, on=on, suffixes=("", "_auto"))
     table = []
     for key, group in groups(pairs, ["problem", "n", "model", "solver"]):
-        difference = (group["objective"] - group["objective_auto"]).abs() / group[
-            "objective_auto"
-        ].abs().clip(lower=1e-12)
-        published, exact = group["seconds"].sum(), group["seconds_auto"].sum()
-        statuses = group[["status", "status_auto"]]
-        failed = ~statuses.isin(SOLVED).all(axis=1)
-        table.append(
-            key
-            | {
-                "points": len(group),
-                "published": published,
-                "default": exact,
-                "speedup": published / exact if exact else np.nan,
-            }
-            | {
-                "disagreement": difference.max(),
-                "unproved": int(((statuses != "optimal").any(axis=1) & ~failed).sum()),
-                "failed": int(failed.sum()),
-                "same_machine": bool((group["machine"] == group["machine_auto"])[~failed].all()),
-            }
-        )
+        table.append(key | _speedup(group))
     return pd.DataFrame(table)
+
+
+def _speedup(pairs: pd.DataFrame) -> dict[str, float]:
+    size = pairs["objective_auto"].abs().clip(lower=1e-12)
+    disagreement = (pairs["objective"] - pairs["objective_auto"]).abs() / size
+    published = pairs["seconds"].sum()
+    default = pairs["seconds_auto"].sum()
+    statuses = pairs[["status", "status_auto"]]
+    failed = ~statuses.isin(SOLVED).all(axis=1)
+    unproved = (statuses != "optimal").any(axis=1) & ~failed
+    same_machine = pairs["machine"] == pairs["machine_auto"]
+    return {
+        "points": len(pairs),
+        "published": published,
+        "default": default,
+        "speedup": published / default if default else np.nan,
+        "disagreement": disagreement.max(),
+        "unproved": int(unproved.sum()),
+        "failed": int(failed.sum()),
+        "same_machine": bool(same_machine[~failed].all()),
+    }
 
 
 def profile(results: pd.DataFrame) -> pd.DataFrame:
@@ -114,27 +117,23 @@ def profile(results: pd.DataFrame) -> pd.DataFrame:
     Args:
         results: The results table, or a part of it.
     """
-    paths, instance = (
-        _paths(_beside_named_solvers(attempted(results))),
-        ["problem", "n", "model", "seed"],
-    )
+    paths = _paths(_beside_named_solvers(attempted(results)))
     # A path with no machine failed before it started, and counts against its solver on any.
-    known = paths["machine"].where(paths["machine"] > 0)
-    paths["machine"] = known.fillna(
-        known.groupby([paths[key] for key in instance]).transform("first")
-    )
-    instance.append("machine")
-    paths = paths[paths.groupby(instance, observed=True)["solver"].transform("nunique") > 1]
+    paths["machine"] = paths["machine"].where(paths["machine"] > 0)
+    any_machine = paths.groupby(_INSTANCE)["machine"].transform("first")
+    paths["machine"] = paths["machine"].fillna(any_machine)
+
+    contest = [*_INSTANCE, "machine"]
+    paths = paths[paths.groupby(contest)["solver"].transform("nunique") > 1]
     paths = paths.assign(seconds=paths["seconds"].mask(paths["unproved"]))
-    paths = paths.assign(
-        ratio=paths["seconds"] / paths.groupby(instance, observed=True)["seconds"].transform("min")
-    )
-    rows = [
-        key
-        | {"paths": len(group), "ratio": ratio, "share": float((group["ratio"] <= ratio).mean())}
-        for key, group in groups(paths, ["solver"])
-        for ratio in np.unique(np.append(group["ratio"].dropna(), 1.0))
-    ]
+    fastest = paths.groupby(contest)["seconds"].transform("min")
+    paths = paths.assign(ratio=paths["seconds"] / fastest)
+
+    rows = []
+    for key, group in groups(paths, ["solver"]):
+        for ratio in np.unique(np.append(group["ratio"].dropna(), 1.0)):
+            share = float((group["ratio"] <= ratio).mean())
+            rows.append(key | {"paths": len(group), "ratio": ratio, "share": share})
     return pd.DataFrame(rows, columns=["solver", "paths", "ratio", "share"])
 
 
@@ -145,9 +144,11 @@ def failures(results: pd.DataFrame) -> pd.DataFrame:
         results: The results table, or a part of it.
     """
     refuse_repeats(results)
-    results = plain(results[lost_folds(results) | ~results["status"].isin(SOLVED)])
-    status = results["status"].mask(lost_folds(results), "no cv")
-    rows = results.assign(message=results.get("message", ""), status=status).fillna({"message": ""})
+    no_cv = lost_folds(results)
+    listed = no_cv | ~results["status"].isin(SOLVED)
+    rows = plain(results[listed])
+    status = rows["status"].mask(no_cv[listed].to_numpy(), "no cv")
+    rows = rows.assign(message=rows.get("message", ""), status=status).fillna({"message": ""})
     return (
         rows.groupby(["problem", "label", "status"], sort=False, observed=True)
         .agg(rows=("seed", "size"), seeds=("seed", "nunique"), message=("message", "first"))
