@@ -1,0 +1,1 @@
+"""The parts of a printed figure, drawn with matplotlib. Lengths are in inches."""
