@@ -6,35 +6,38 @@ from typing import Any
 
 import pandas as pd
 
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
 
 def to_json(tables: dict[str, pd.DataFrame]) -> str:
-    def value(cell: Any) -> Any:
-        return None if pd.isna(cell) or (isinstance(cell, float) and math.isinf(cell)) else cell
+    return json.dumps({name: _records(table) for name, table in tables.items()})
 
-    return json.dumps(
-        {
-            name: [
-                {key: value(cell) for key, cell in row.items()} for row in table.to_dict("records")
-            ]
-            for name, table in tables.items()
-        }
-    )
+
+def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    return [
+        {column: _json_value(value) for column, value in row.items()}
+        for row in table.to_dict("records")
+    ]
+
+
+def _json_value(value: Any) -> Any:
+    """JSON has neither NaN nor infinity."""
+    infinite = isinstance(value, float) and math.isinf(value)
+    return None if pd.isna(value) or infinite else value
 
 
 def to_csv(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-
-    def inert(cell: object) -> object:
-        return (
-            f"'{cell}"
-            if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-            else cell
-        )
-
     safe = table.copy()
-    for position, kind in enumerate(table.dtypes):
-        if pd.api.types.is_string_dtype(kind):
-            safe.isetitem(position, table.iloc[:, position].map(inert).array)
-    return safe.to_csv(
-        index=False, header=[str(inert(name)) for name in table.columns], lineterminator="\n"
-    )
+    for position, dtype in enumerate(table.dtypes):
+        if pd.api.types.is_string_dtype(dtype):
+            texts = table.iloc[:, position]
+            safe.isetitem(position, texts.map(_inert).array)
+    header = [str(_inert(name)) for name in table.columns]
+    return safe.to_csv(index=False, header=header, lineterminator="\n")
+
+
+def _inert(value: object) -> object:
+    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return value
