@@ -5,7 +5,7 @@ import unicodedata
 
 from ..text.document import Document
 from ..text.sections.blocks import Block, Section
-from .cells import fitting_parts, one_line, rows_of
+from .table_layout import fitting_parts, one_line, rows_of
 
 _SMALL = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi "

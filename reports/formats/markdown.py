@@ -6,7 +6,7 @@ from tabulate import tabulate
 
 from ..text.document import Document
 from ..text.sections.blocks import Section
-from .cells import one_line, rows_of
+from .table_layout import alignment, one_line, rows_of
 
 
 def _escaped(text: str) -> str:
@@ -21,8 +21,9 @@ def markdown_section(section: Section) -> str:
     parts = [f"## {_escaped(section.title)}", _escaped(section.note)]
     for block in section.blocks:
         header, *rows = rows_of(block, _escaped)
-        sides = ["left" if k < block.text_columns else "right" for k in range(len(header))]
-        parts += [f"### {_escaped(block.heading)}"] if block.heading else []
+        sides = [alignment(block, column) for column in range(len(header))]
+        if block.heading:
+            parts.append(f"### {_escaped(block.heading)}")
         parts.append(tabulate(rows, header, "pipe", disable_numparse=True, colalign=sides))
     return "\n\n".join(parts)
 
@@ -30,5 +31,7 @@ def markdown_section(section: Section) -> str:
 def to_markdown(document: Document) -> str:
     parts = [f"# {_escaped(document.title)}", _bullets(document.findings)]
     parts += map(markdown_section, document.sections)
-    parts += ["## Set-up", _bullets(document.setup)] if document.setup else []
-    return "\n\n".join([*parts, "## Limits", _bullets(document.limits)])
+    if document.setup:
+        parts += ["## Set-up", _bullets(document.setup)]
+    parts += ["## Limits", _bullets(document.limits)]
+    return "\n\n".join(parts)

@@ -14,7 +14,7 @@ from ..text.document import Document
 from ..text.sections.baseline import verdict
 from ..text.sections.blocks import Block, Section
 from ..text.sections.standings import league_block, league_note, league_rows
-from .cells import fitting_parts, one_line, rows_of
+from .table_layout import fitting_parts, one_line, rows_of
 
 _SCREEN = 40  # lines
 _PROSE = ("message", "claim, and when it holds")
