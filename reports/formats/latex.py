@@ -1,97 +1,136 @@
 """A report, or one exhibit of it, as LaTeX that pdflatex compiles whatever the labels hold."""
 
 import re
-import unicodedata
 
 from ..text.document import Document
 from ..text.sections.blocks import Block, Section
-from .table_layout import fitting_parts, one_line, rows_of
+from .latex_escape import escaped
+from .table_layout import Rows, fitting_parts, rows_of
 
-_SMALL = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi "
-    "rho varsigma sigma tau upsilon phi chi psi omega"
-)
-_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_MATH = {
-    **{chr(ord("α") + k): f"\\{name}" for k, name in enumerate(_SMALL.split())},
-    **{mark: f"\\{name}" for mark, name in zip("ΓΔΘΛΞΠΣΥΦΨΩ", _CAPITAL.split(), strict=True)},
-    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),
-    **{mark: f"{{}}^{digit}" for mark, digit in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)},
-    **{mark: f"{{}}_{digit}" for digit, mark in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **{"ϵ": r"\epsilon", "µ": r"\mu", "ℓ": r"\ell", "∞": r"\infty", "≤": r"\le", "≥": r"\ge"},
-    **{"×": r"\times", "±": r"\pm", "−": "-", "≈": r"\approx", "≠": r"\ne", "→": r"\to"},
-    **{"·": r"\cdot", "†": r"{}^\dagger", "‡": r"{}^\ddagger", "√": r"\surd", "°": r"{}^\circ"},
-}  # fmt: skip
-_TEXT = {
-    **{mark: f"\\{mark}" for mark in "&%$#_{}"},
-    **{mark: f"{{{mark}}}" for mark in "[]*"},  # after \\, these would be read as its options
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "–": r"\textendash{}"},
-    **{"ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}", "æ": r"\ae{}", "…": r"\dots{}", "’": "'"},
-    **{mark: f"${formula}$" for mark, formula in _MATH.items()},
-}
-_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True)
-)
-# A column of 3.3 inches, a character of \footnotesize and the gap between two columns, in points.
-_COLUMN, _CHARACTER, _GAP = 238.0, 4.35, 5.0
-_LONGEST = 26  # characters, beyond which a cell of text becomes a paragraph
-
-
-def escaped(text: str) -> str:
-    """A character that pdflatex has no glyph for is spelled as its code, such as U+4E2D."""
-
-    def spelled(mark: str) -> str:
-        if mark in _TEXT or mark.isascii():
-            return _TEXT.get(mark, mark)
-        letter, *accents = list(unicodedata.normalize("NFKD", mark))
-        if letter.isascii() and len(accents) == 1 and accents[0] in _ACCENTS:
-            return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
-        return _TEXT.get(letter, letter) if letter.isascii() else f"(U+{ord(mark):04X})"
-
-    text = "".join(map(spelled, unicodedata.normalize("NFC", one_line(text))))
-    return re.sub(r"(?<![\w$}-])-(?=\d)", "$-$", text).replace("--", "-{}-")
+_COLUMN = 238.0  # points, in a paper's column of 3.3 inches
+_CHARACTER = 4.35  # points, in \footnotesize
+_GAP = 5.0  # points, between two columns of a table
+_BOLD = 1.16  # times as wide as plain type
+_LONGEST = 26  # characters, beyond which an entry becomes a paragraph
+_ROWS_ON_A_PAGE = 40
+_WIDEST_IN_A_COLUMN = 5  # inches, beyond which a figure spans both columns
 
 
 def to_latex(document: Document) -> str:
-    def bullets(items: list[str]) -> list[str]:
-        lines = [rf"\item {escaped(item)}" for item in items]
-        return [r"\begin{itemize}", *lines, r"\end{itemize}"] if lines else []
-
     lines = [
         r"\documentclass{article}",
         r"\usepackage[margin=2cm]{geometry}",
         r"\usepackage{booktabs,longtable}",
         r"\begin{document}\sloppy",
         rf"\section*{{{escaped(document.title)}}}",
-        *bullets(document.findings),
+        *_bullets(document.findings),
     ]
     for section in document.sections:
-        lines += [rf"\subsection*{{{escaped(section.title)}}}", escaped(section.note)]
-        for block in section.blocks:
-            kind = "longtable" if len(block.table) > 40 else "tabular"  # which needs no second pass
-            lines += [r"\begin{center}", *_tabulars(block, 2 * _COLUMN, kind), r"\end{center}"]
-    lines += [r"\subsection*{Set-up and limits}", *bullets([*document.setup, *document.limits])]
-    return "\n".join([*lines, r"\end{document}"])
+        lines += _subsection(section)
+    lines += [
+        r"\subsection*{Set-up and limits}",
+        *_bullets([*document.setup, *document.limits]),
+        r"\end{document}",
+    ]
+    return "\n".join(lines)
+
+
+def _bullets(items: list[str]) -> list[str]:
+    if not items:
+        return []
+    return [r"\begin{itemize}", *(rf"\item {escaped(item)}" for item in items), r"\end{itemize}"]
+
+
+def _subsection(section: Section) -> list[str]:
+    lines = [rf"\subsection*{{{escaped(section.title)}}}", escaped(section.note)]
+    for block in section.blocks:
+        # A longtable needs a second pass, so it is kept for what may not fit a page.
+        environment = "longtable" if len(block.table) > _ROWS_ON_A_PAGE else "tabular"
+        tabulars = _tabulars(block, room=2 * _COLUMN, environment=environment)
+        lines += [r"\begin{center}", *tabulars, r"\end{center}"]
+    return lines
 
 
 def latex_table(section: Section) -> str:
     """A float that fits one column. It needs the package booktabs."""
     caption = escaped(f"{section.title}. {section.note}")
-    bold = " The best values are bold." * any(block.best() for block in section.blocks)
-    lines = [r"\begin{table}[htbp]", rf"\caption{{{caption}{bold}}}"]
-    lines += [rf"\label{{tab:{section.name}}}", r"\smallskip\centering"]
+    if any(block.best() for block in section.blocks):
+        caption += " The best values are bold."
+    lines = [
+        r"\begin{table}[htbp]",
+        rf"\caption{{{caption}}}",
+        rf"\label{{tab:{section.name}}}",
+        r"\smallskip\centering",
+    ]
     for block in section.blocks:
-        lines += _tabulars(block, _COLUMN, "tabular")
-    return "\n".join([*lines, r"\end{table}"])
+        lines += _tabulars(block, room=_COLUMN, environment="tabular")
+    lines.append(r"\end{table}")
+    return "\n".join(lines)
 
 
 def latex_figure(name: str, caption: str, file: str, width: float) -> str:
     """A float for a figure that was saved at its printed width. It needs the package graphicx."""
-    kind, where = ("figure*", "") if width > 5 else ("figure", "[htbp]")
-    lines = [r"\centering", rf"\includegraphics{{{file}}}", rf"\caption{{{escaped(caption)}}}"]
-    lines.append(rf"\label{{fig:{name}}}")
-    return "\n".join([rf"\begin{{{kind}}}{where}", *lines, rf"\end{{{kind}}}"])
+    wide = width > _WIDEST_IN_A_COLUMN
+    lines = [
+        r"\begin{figure*}" if wide else r"\begin{figure}[htbp]",
+        r"\centering",
+        rf"\includegraphics{{{file}}}",
+        rf"\caption{{{escaped(caption)}}}",
+        rf"\label{{fig:{name}}}",
+        r"\end{figure*}" if wide else r"\end{figure}",
+    ]
+    return "\n".join(lines)
+
+
+def _tabulars(block: Block, room: float, environment: str) -> list[str]:
+    """Columns that do not fit go into a further table below."""
+    rows, widths = _typeset(block, room)
+    lines = [rf"{{\footnotesize\setlength{{\tabcolsep}}{{{_GAP / 2}pt}}"]
+    if block.heading:
+        lines.append(rf"\smallskip\emph{{{escaped(block.heading)}}}\par\nopagebreak")
+    for part in fitting_parts(widths, fixed=block.text_columns, room=room, gap=_GAP):
+        header, *body = (" & ".join(row[column] for column in part) + r" \\" for row in rows)
+        sides = "".join("l" if column < block.text_columns else "r" for column in part)
+        lines += [
+            rf"\begin{{{environment}}}{{@{{}}{sides}@{{}}}}",
+            r"\toprule",
+            header,
+            r"\midrule",
+            *body,
+            r"\bottomrule",
+            rf"\end{{{environment}}}\par\smallskip",
+        ]
+    lines.append("}")
+    return lines
+
+
+def _typeset(block: Block, room: float) -> tuple[Rows, list[float]]:
+    """The entries with the best in bold and the long as paragraphs, and each column's width."""
+    plain = rows_of(block)
+    rows = rows_of(block, escaped)
+    widths = [max(map(_points, column)) for column in zip(*plain, strict=True)]
+    for body_row, column in block.best():
+        row = body_row + 1
+        rows[row][column] = rf"\textbf{{\boldmath {rows[row][column]}}}"
+        widths[column] = max(widths[column], _BOLD * _points(plain[row][column]))
+    widest = _widest_column(room, block.text_columns)
+    too_wide = [column for column, width in enumerate(widths) if width > widest]
+    for column in too_wide:
+        widths[column] = widest
+        for entries in rows:
+            entries[column] = _paragraph(entries[column], widest)
+    return rows, widths
+
+
+def _widest_column(room: float, text_columns: int) -> float:
+    """In points. The more columns of text there are, the less room each gets."""
+    sharing = max(text_columns, 1) ** 0.8
+    characters: int = round(_LONGEST * room / _COLUMN / sharing)
+    return _CHARACTER * characters
+
+
+def _paragraph(entry: str, width: float) -> str:
+    return rf"\parbox[t]{{{width:.0f}pt}}{{\raggedright {entry}\strut}}"
 
 
 def _points(text: str) -> float:
@@ -99,26 +138,3 @@ def _points(text: str) -> float:
     wide = len(re.findall(r"[mw=%A-Z]|[^ -~]|(?<!\w)-(?=\d)", text))
     narrow = len(re.findall(r"[ .,()iltrsf]|(?<=\w)-", text))
     return _CHARACTER * (len(text) + 0.55 * wide - 0.3 * narrow)
-
-
-def _tabulars(block: Block, room: float, kind: str) -> list[str]:
-    """Columns that do not fit go into a further table below."""
-    plain, rows, fixed = rows_of(block), rows_of(block, escaped), block.text_columns
-    most = round(_LONGEST * room / _COLUMN / max(fixed, 1) ** 0.8)
-    widths = [max(map(_points, column)) for column in zip(*plain, strict=True)]
-    for row, column in block.best():
-        widths[column] = max(widths[column], 1.16 * _points(plain[row + 1][column]))
-        rows[row + 1][column] = rf"\textbf{{\boldmath {rows[row + 1][column]}}}"
-    for k in (k for k, width in enumerate(widths) if width > _CHARACTER * most):
-        widths[k] = _CHARACTER * most
-        for own in rows:
-            own[k] = rf"\parbox[t]{{{widths[k]:.0f}pt}}{{\raggedright {own[k]}\strut}}"
-    lines = [rf"{{\footnotesize\setlength{{\tabcolsep}}{{{_GAP / 2}pt}}"]
-    if block.heading:
-        lines.append(rf"\smallskip\emph{{{escaped(block.heading)}}}\par\nopagebreak")
-    for part in fitting_parts(widths, fixed, room, _GAP):
-        header, *body = (" & ".join(row[k] for k in part) + r" \\" for row in rows)
-        sides = "".join("l" if k < fixed else "r" for k in part)
-        lines += [rf"\begin{{{kind}}}{{@{{}}{sides}@{{}}}}", r"\toprule", header, r"\midrule"]
-        lines += [*body, r"\bottomrule", rf"\end{{{kind}}}\par\smallskip"]
-    return [*lines, "}"]
