@@ -2,112 +2,163 @@
 
 import shutil
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import pandas as pd
 from tabulate import simple_separated_format, tabulate
 
 from ..analysis import Analysis
 from ..statistics.selection import fairest
-from ..text import findings
+from ..text.caveats import grid_warnings, run_warnings
 from ..text.document import Document
+from ..text.findings import headed_verdict, headlines, in_order
 from ..text.sections.baseline import verdict
 from ..text.sections.blocks import Block, Section
 from ..text.sections.standings import league_block, league_note, league_rows
-from .table_layout import fitting_parts, one_line, rows_of
+from .table_layout import alignment, fitting_parts, one_line, rows_of
 
-_SCREEN = 40  # lines
-_PROSE = ("message", "claim, and when it holds")
+_NARROWEST = 80  # characters
+_WIDEST = 110
+_GAPS = (2, 1)  # between a table's columns: the usual one, and a tight one
+_BODY_LINES = 35  # of a screen of 40, which has a title and warnings too
+_PROSE_COLUMNS = ("message", "claim, and when it holds")
+_NARROWEST_PROSE = 24
+_GLUE = "\0"  # stands for a space at which no line may break
 _QUADRANTS = (
-    "sw counts the seeds that beat {} on both the test mean and the tail, and ne those that "
-    "lose on "
-    "both. se is better on the mean alone, and nw on the tail alone."
+    "sw counts the seeds that beat {} on both the test mean and the tail, and ne those that lose "
+    "on both. se is better on the mean alone, and nw on the tail alone."
 )
 
 
 class Terminal:
     def __init__(self, labels: Sequence[str]) -> None:
-        self.width = min(max(shutil.get_terminal_size().columns, 80), 110)
-        self._spaced = sorted(
-            (one_line(own) for own in labels if " " in own), key=len, reverse=True
-        )
+        self.width = min(max(shutil.get_terminal_size().columns, _NARROWEST), _WIDEST)
+        with_spaces = [one_line(label) for label in labels if " " in label]
+        # The longest come first, since one label may be a part of another.
+        self._labels = sorted(with_spaces, key=len, reverse=True)
 
-    def wrapped(self, text: str, mark: str = "") -> str:
-        text = one_line(text).replace(" = ", "\0=\0")
-        for label in (own.replace(" = ", "\0=\0") for own in self._spaced):
-            text = text.replace(label, label.replace(" ", "\0"))
+    def wrapped(self, text: str, bullet: str = "") -> str:
         lines = textwrap.wrap(
-            text, self.width - len(mark), break_long_words=False, break_on_hyphens=False
+            self._glued(one_line(text)),
+            width=self.width - len(bullet),
+            break_long_words=False,
+            break_on_hyphens=False,
         )
-        return mark + ("\n" + " " * len(mark)).join(lines).replace("\0", " ")
+        indent = " " * len(bullet)
+        return bullet + f"\n{indent}".join(lines).replace(_GLUE, " ")
+
+    def _glued(self, text: str) -> str:
+        text = _glued_equations(text)
+        for label in map(_glued_equations, self._labels):
+            text = text.replace(label, label.replace(" ", _GLUE))
+        return text
 
     def bullets(self, items: list[str]) -> str:
-        return "\n".join(self.wrapped(item, "* ") for item in items)
+        return "\n".join(self.wrapped(item, bullet="* ") for item in items)
 
-    def table(self, block: Block, gap: int = 2) -> str:
+    def table(self, block: Block, gap: int = _GAPS[0]) -> str:
         """Columns that do not fit go into a further table below."""
-        rows, fixed = rows_of(block), block.text_columns
+        rows = rows_of(block)
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        for k in (k for k, name in enumerate(rows[0]) if name in _PROSE):
-            room = max(self.width - sum(widths) + widths[k] - gap * len(widths), 24)
+        prose = [column for column, name in enumerate(rows[0]) if name in _PROSE_COLUMNS]
+        for column in prose:
+            taken = sum(widths) - widths[column] + gap * len(widths)
+            room = max(self.width - taken, _NARROWEST_PROSE)
             for row in rows:
-                row[k] = textwrap.fill(row[k], room)
-            widths[k] = min(widths[k], room)
-        tables = []
-        for part in fitting_parts(list(widths), fixed, self.width, gap):
-            sides = ["left" if k < fixed else "right" for k in part]
-            own = [[row[k] for k in part] for row in rows]
-            plain = simple_separated_format(" " * gap)
-            tables.append(tabulate(own, tablefmt=plain, disable_numparse=True, colalign=sides))
+                row[column] = textwrap.fill(row[column], room)
+            widths[column] = min(widths[column], room)
+        tables = [
+            tabulate(
+                [[row[column] for column in part] for row in rows],
+                tablefmt=simple_separated_format(" " * gap),
+                disable_numparse=True,
+                colalign=[alignment(block, column) for column in part],
+            )
+            for part in fitting_parts(widths, fixed=block.text_columns, room=self.width, gap=gap)
+        ]
         return "\n\n".join(tables)
 
     def section(self, section: Section) -> str:
         title = self.wrapped(section.title)
-        parts = [f"{title}\n{'=' * min(len(title), self.width)}\n{self.wrapped(section.note)}"]
-        parts += [
-            f"{self.wrapped(own.heading)}\n{self.table(own)}".lstrip("\n") for own in section.blocks
-        ]
+        underline = "=" * min(len(title), self.width)
+        parts = [f"{title}\n{underline}\n{self.wrapped(section.note)}"]
+        for block in section.blocks:
+            headed_table = f"{self.wrapped(block.heading)}\n{self.table(block)}"
+            parts.append(headed_table.lstrip("\n"))
         return "\n\n".join(parts)
+
+
+def _glued_equations(text: str) -> str:
+    return text.replace(" = ", f"{_GLUE}={_GLUE}")
 
 
 def to_text(document: Document) -> str:
     terminal = Terminal(document.labels)
     parts = [terminal.wrapped(document.title), terminal.bullets(document.findings)]
     parts += [terminal.section(section) for section in document.sections if section.brief]
-    return "\n\n".join(filter(None, parts))
+    return _paragraphs(parts)
 
 
 def to_summary(analysis: Analysis, document: Document) -> str:
     """Each problem's verdict and table, or the league where those would not fit a screen."""
-    terminal, verdicts = Terminal(document.labels), fairest(analysis.tables["verdict"])
-    body = []
-    for _, own in findings.in_order(verdicts):
-        (block,) = verdict(own, analysis.baseline, counts=True).blocks
-        block = replace(block, table=block.table.drop(columns="p", errors="ignore"))
-        said = f"{findings.heading(own)}: {findings.verdict_on(own, analysis)}"
-        table = min((terminal.table(block, gap) for gap in (2, 1)), key=lambda own: own.count("\n"))
-        body.append(f"{terminal.wrapped(said)}\n{table}")
-    if verdicts["sw"].notna().any():
-        body.append(terminal.wrapped(_QUADRANTS.format(analysis.baseline)))
-    if "\n\n".join(body).count("\n") > _SCREEN - 5 and len(analysis.tables.get("league", ())):
+    terminal = Terminal(document.labels)
+    body = _verdicts(analysis, terminal)
+    too_long = _line_breaks(_paragraphs(body)) > _BODY_LINES
+    if too_long and len(analysis.tables.get("league", ())):
         body = _league(analysis, terminal)
-    edges = findings.edges(analysis)
-    if len(edges) > 2:
-        edges = [edges[0], f"The report has {len(edges) - 1} more such warnings."]
-    said = terminal.bullets([*findings.headlines(analysis), *edges, *findings.warnings(analysis)])
-    return "\n\n".join(filter(None, [terminal.wrapped(document.title), *body, said]))
+    remarks = [*headlines(analysis), *_few_grid_warnings(analysis), *run_warnings(analysis)]
+    return _paragraphs([terminal.wrapped(document.title), *body, terminal.bullets(remarks)])
+
+
+def _verdicts(analysis: Analysis, terminal: Terminal) -> list[str]:
+    verdicts = fairest(analysis.tables["verdict"])
+    parts = []
+    for _, rows in in_order(verdicts):
+        (block,) = verdict(rows, analysis.baseline, with_quadrants=True).blocks
+        block = replace(block, table=block.table.drop(columns="p", errors="ignore"))
+        finding = terminal.wrapped(headed_verdict(rows, analysis))
+        table = _shortest(terminal.table(block, gap) for gap in _GAPS)
+        parts.append(f"{finding}\n{table}")
+    if verdicts["sw"].notna().any():
+        parts.append(terminal.wrapped(_QUADRANTS.format(analysis.baseline)))
+    return parts
+
+
+def _few_grid_warnings(analysis: Analysis) -> list[str]:
+    warnings = grid_warnings(analysis)
+    if len(warnings) <= 2:
+        return warnings
+    first, *others = warnings
+    return [first, f"The report has {len(others)} more such warnings."]
 
 
 def _league(analysis: Analysis, terminal: Terminal) -> list[str]:
     rows = league_rows(analysis.tables)
-    block = league_block(rows[rows["smallest"]], intervals=False)
-    turned = block.table.set_index("method").T.rename_axis("problem").reset_index()
-    layouts = []
-    for table in (block.table, turned):
-        names = list(table.columns[1:])
-        numbered = table.set_axis([table.columns[0], *map(str, range(1, len(names) + 1))], axis=1)
-        key = terminal.wrapped(", ".join(f"{k} = {name}" for k, name in enumerate(names, start=1)))
-        layouts.append(terminal.table(Block("", table)))
-        layouts += [f"{terminal.table(Block('', numbered), gap)}\n{key}" for gap in (2, 1)]
+    by_method = league_block(rows[rows["smallest"]], intervals=False).table
+    by_problem = by_method.set_index("method").T.rename_axis("problem").reset_index()
+    layouts = [*_layouts(by_method, terminal), *_layouts(by_problem, terminal)]
     note = f"League table, at each problem's smallest n. {league_note(rows, analysis.baseline)}"
-    return [terminal.wrapped(note), min(layouts, key=lambda own: own.count("\n"))]
+    return [terminal.wrapped(note), _shortest(layouts)]
+
+
+def _layouts(table: pd.DataFrame, terminal: Terminal) -> list[str]:
+    """The table as it is, and with numbers for its headings and a key to them below."""
+    corner, *headings = table.columns
+    numbered = {str(k): heading for k, heading in enumerate(headings, start=1)}
+    key = terminal.wrapped(", ".join(f"{k} = {heading}" for k, heading in numbered.items()))
+    narrow = Block("", table.set_axis([corner, *numbered], axis=1))
+    with_key = [f"{terminal.table(narrow, gap)}\n{key}" for gap in _GAPS]
+    return [terminal.table(Block("", table)), *with_key]
+
+
+def _shortest(layouts: Iterable[str]) -> str:
+    return min(layouts, key=_line_breaks)
+
+
+def _line_breaks(text: str) -> int:
+    return text.count("\n")
+
+
+def _paragraphs(parts: list[str]) -> str:
+    return "\n\n".join(part for part in parts if part)

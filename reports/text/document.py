@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from ..analysis import Analysis
-from .findings import findings, limits
+from .caveats import limits
+from .findings import findings
 from .sections import sections
 from .sections.blocks import Section
 from .setup_lines import setup_lines
@@ -23,5 +24,11 @@ class Document:
         setup = analysis.setup
         title = ": ".join(filter(None, [setup.suite, setup.description]))
         labels = list(dict.fromkeys([*analysis.methods["label"], *analysis.methods["problem"]]))
-        parts = findings(analysis), sections(analysis), setup_lines(setup), limits(analysis)
-        return cls(title, *parts, labels)
+        return cls(
+            title=title,
+            findings=findings(analysis),
+            sections=sections(analysis),
+            setup=setup_lines(setup),
+            limits=limits(analysis),
+            labels=labels,
+        )

@@ -1,5 +1,6 @@
 """A run's set-up, in sentences."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 from ..run_setup import ProblemSetup, RunSetup, SeriesSetup
@@ -7,47 +8,65 @@ from .wording import counted
 
 
 def setup_lines(setup: RunSetup) -> list[str]:
-    return [
-        *(line for case in setup.problems for line in _problem_lines(case)),
-        *setup.notes,
-        *_sources(setup),
-        *(f"Computed on: {_listed(machine)}." for machine in setup.machines),
-    ]
-
-
-def _sources(setup: RunSetup) -> list[str]:
-    users: dict[str, dict[str, None]] = {}
+    lines = []
     for case in setup.problems:
-        users.setdefault(case.citation, {})[case.family or case.label] = None
-        for series in case.methods:
-            users.setdefault(series.citation, {})[series.method] = None
-    return [f"Source of {', '.join(names)}: {cited}" for cited, names in users.items() if cited]
-
-
-def _listed(values: Mapping[str, object]) -> str:
-    return ", ".join(str(v) if k == "name" else f"{k} = {v}" for k, v in values.items())
+        lines += _problem_lines(case)
+        lines += _method_lines(case)
+    lines += setup.notes
+    lines += _sources(setup)
+    lines += [f"Computed on: {_parameters(machine)}." for machine in setup.machines]
+    return lines
 
 
 def _problem_lines(case: ProblemSetup) -> list[str]:
+    replications = counted(len(case.each_seed), "replication")
+    sizes = ", ".join(map(str, case.n))
     lines = [
-        f"{case.label}: {_listed(case.problem)}. Data: {_listed(case.data)} "
-        f"(digest {case.digest[:12]}). "
-        f"{counted(len(case.each_seed), 'replication')} at n = {', '.join(map(str, case.n))}."
+        f"{case.label}: {_parameters(case.problem)}. Data: {_parameters(case.data)} "
+        f"(digest {case.digest[:12]}). {replications} at n = {sizes}."
     ]
     if case.decision_names:
         lines.append(f"{case.label}: a decision lists {', '.join(case.decision_names)}.")
-    alike: dict[str, list[str]] = {}
+    return lines
+
+
+def _method_lines(case: ProblemSetup) -> list[str]:
+    """Methods with the same settings share a line."""
+    labels_by_settings = defaultdict(list)
     for series in case.methods:
-        alike.setdefault(_how(series), []).append(series.label)
-    return lines + [f"{case.label}, {'; '.join(labels)}: {how}." for how, labels in alike.items()]
+        labels_by_settings[_settings(series)].append(series.label)
+    return [
+        f"{case.label}, {'; '.join(labels)}: {settings}."
+        for settings, labels in labels_by_settings.items()
+    ]
 
 
-def _how(series: SeriesSetup) -> str:
-    grid = "no ε"
+def _settings(series: SeriesSetup) -> str:
     if len(series.eps) > 1:
-        grid = (
-            f"{len(series.eps)} values of ε from 0 to {series.eps[-1]:g}, "
-            f"{counted(series.folds, 'fold')}"
-        )
-    limit = f", at most {series.time_limit:g} s a cell" if series.time_limit else ""
-    return f"{grid}, CVaR at {100 * series.tail:g}%{limit}"
+        grid = f"{len(series.eps)} values of ε from 0 to {series.eps[-1]:g}"
+        settings = [grid, counted(series.folds, "fold")]
+    else:
+        settings = ["no ε"]
+    settings.append(f"CVaR at {100 * series.tail:g}%")
+    if series.time_limit:
+        settings.append(f"at most {series.time_limit:g} s a cell")
+    return ", ".join(settings)
+
+
+def _sources(setup: RunSetup) -> list[str]:
+    names_by_citation = defaultdict(list)
+    for case in setup.problems:
+        names_by_citation[case.citation].append(case.family or case.label)
+        for series in case.methods:
+            names_by_citation[series.citation].append(series.method)
+    return [
+        f"Source of {', '.join(dict.fromkeys(names))}: {citation}"
+        for citation, names in names_by_citation.items()
+        if citation
+    ]
+
+
+def _parameters(values: Mapping[str, object]) -> str:
+    return ", ".join(
+        str(value) if key == "name" else f"{key} = {value}" for key, value in values.items()
+    )

@@ -1,4 +1,4 @@
-"""Numbers as a reader wants them."""
+"""Numbers, counts and lists as a reader wants them."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -6,18 +6,30 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 NONE = "-"
+_FIXED_POINT = (1e-4, 1e7)  # the sizes that are written without an exponent
+_MOST_LISTED = 4
 
 
 def number(value: float, digits: int = 3) -> str:
     if pd.isna(value):
         return NONE
-    if value and 1e-4 <= abs(value) < 1e7:
-        return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
-    return f"{value + 0:.{min(digits, 2)}g}"
+    smallest, largest = _FIXED_POINT
+    if smallest <= abs(value) < largest:
+        magnitude = math.floor(math.log10(abs(value)))
+        decimals = max(digits - 1 - magnitude, 0)
+        return f"{value:,.{decimals}f}"
+    return f"{_without_negative_zero(value):.{min(digits, 2)}g}"
 
 
 def percent(value: float, decimals: int = 0) -> str:
-    return NONE if pd.isna(value) else f"{round(value, decimals + 2) + 0:.{decimals}%}"
+    if pd.isna(value):
+        return NONE
+    rounded = round(value, decimals + 2)
+    return f"{_without_negative_zero(rounded):.{decimals}%}"
+
+
+def _without_negative_zero(value: float) -> float:
+    return value + 0
 
 
 def interval(low: float, high: float, shown: Callable[[float], str] = number) -> str:
@@ -29,21 +41,29 @@ def duration(seconds: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def listed(names: list[str], most: int = 4) -> str:
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1} others"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def listed(names: list[str]) -> str:
+    if len(names) > _MOST_LISTED:
+        named = names[: _MOST_LISTED - 1]
+        names = [*named, f"{len(names) - len(named)} others"]
+    *others, last = names
+    return " and ".join(filter(None, [", ".join(others), last]))
+
+
+def spoken(column: str) -> str:
+    return column.replace("_", " ")
 
 
 def replications(verdict: pd.DataFrame) -> str:
     """For a caption, which must stand alone: how many samples lie behind these rows."""
-    low, high = verdict["seeds"].min(), verdict["seeds"].max()
-    if not high > 1:
+    fewest, most = verdict["seeds"].min(), verdict["seeds"].max()
+    if not most > 1:
         return ""
-    return f" There are {f'{low:,.0f} to ' * bool(low < high)}{high:,.0f} replications."
+    if fewest < most:
+        return f" There are {fewest:,.0f} to {most:,.0f} replications."
+    return f" There are {most:,.0f} replications."
 
 
 def place(key: Mapping[str, object]) -> str:

@@ -1,25 +1,36 @@
 """The report's tables, as a reader sees them."""
 
+import pandas as pd
+
 from ...analysis import Analysis
-from .baseline import against_baseline, own_scores, verdict
+from . import baseline, claims, curves, experiment, solvers, standings
 from .blocks import Section
-from .curves import along_curves
-from .experiment import of_the_experiment
-from .solvers import of_solvers, paper_claims
-from .standings import league, ranking
 
 
 def sections(analysis: Analysis) -> list[Section]:
-    tables, baseline = analysis.tables, analysis.baseline
-    found = [
-        verdict(tables["verdict"], baseline),
-        *against_baseline(tables, baseline),
-        own_scores(tables["dominance"], baseline, analysis.metrics),
-        league(tables, baseline),
-        ranking(tables["ranking"]),
-        *along_curves(tables, analysis.metrics),
-        *of_the_experiment(tables),
-        *of_solvers(tables),
-        *([paper_claims(tables["claims"])] if "claims" in tables else []),
+    """Those that have something to show."""
+    tables = analysis.tables
+    absent = pd.DataFrame()
+    candidates = [
+        baseline.verdict(tables["verdict"], analysis.baseline),
+        baseline.dominance(tables["dominance"], analysis.baseline),
+        baseline.quadrants(tables["quadrants"], tables["dominance"]),
+        baseline.tests(tables["dominance"]),
+        baseline.problem_scores(tables["dominance"], analysis.baseline, analysis.metrics),
+        standings.league(tables, analysis.baseline),
+        standings.ranking(tables["ranking"]),
+        curves.frontiers(tables["frontiers"], analysis.metrics),
+        curves.over_eps(tables["over_eps"], analysis.metrics),
+        curves.over_n(tables["over_n"]),
+        curves.pairs(tables["pairwise"]),
+        curves.coverage(tables["coverage"]),
+        experiment.rules(tables["over_n"]),
+        experiment.tuning(tables.get("tuning", absent)),
+        experiment.sweep(tables.get("over_sweep", absent)),
+        experiment.backtest(tables.get("backtest", absent)),
+        solvers.times(tables["times"]),
+        solvers.speedups(tables["speedups"]),
+        solvers.failures(tables["failures"]),
+        claims.paper_claims(tables.get("claims", absent)),
     ]
-    return [section for section in found if section.blocks]
+    return [section for section in candidates if section.blocks]

@@ -1,101 +1,104 @@
 """Tables of the methods along ε and n, and against each other."""
 
-from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from ...statistics.selection import fairest
-from ..wording import number, percent
-from .blocks import (
-    Cell,
-    Section,
-    blocks,
-    failed_of,
-    label_of,
-    matrices,
-    spoken,
-    value_of,
-)
+from ..wording import spoken
+from .blocks import BY_RULE, BY_SIZE, Section, blocks, matrices
+from .columns import Columns, failed_count, number_of, percent_of, value_of
+
+RELIABILITY = "Reliability is how often the test mean is at most the in-sample objective."
 
 
-def along_curves(tables: dict[str, pd.DataFrame], metrics: list[str]) -> list[Section]:
-    curves, by_n, tubes = tables["frontiers"], fairest(tables["over_n"]), tables["over_eps"]
-    several = by_n.groupby("problem")["n"].transform("nunique") > 1
-    scores: dict[str, Cell] = {
-        "mean": lambda r: number(r.mean, 4),
-        "premium": lambda r: number(r.premium, 4),
-        **{spoken(name): partial(value_of, name, 4) for name in metrics},
+def frontiers(points: pd.DataFrame, metrics: list[str]) -> Section:
+    columns: Columns = {
+        "method": value_of("label"),
+        "ε": _grid_point,
+        **_scores(metrics),
+        "failed": failed_count,
     }
-    truth: dict[str, Cell] = {
-        "regret": lambda r: number(r.regret),
-        "reliability": lambda r: percent(r.reliability),
-    }
-    moving = tubes.groupby(["problem", "n", "label"])["eps"].transform("size") > 1
-    alone = moving & (tubes[moving].groupby("problem")["label"].transform("nunique") == 1).reindex(
-        tubes.index, fill_value=False
+    return Section(
+        name="frontiers",
+        title="Best point of each frontier",
+        note="The one ε with the lowest test mean over all replications. It too is chosen on the "
+        "test sample.",
+        blocks=blocks(points[points["best"]], BY_SIZE, columns),
     )
-    return [
-        Section(
-            "frontiers",
-            "Best point of each frontier",
-            "The one ε with the lowest test mean over all replications. It too is chosen on "
-            "the test sample.",
-            blocks(
-                curves[curves["best"]],
-                ["problem", "n"],
-                {"method": label_of, "ε": lambda r: f"{r.eps:g}", **scores, "failed": failed_of},
-            ),
-        ),
-        Section(
-            "over-eps",
-            "Over ε",
-            "Reliability is how often the test mean is at most the in-sample objective.",
-            blocks(
-                tubes[alone],
-                ["problem", "label", "n"],
-                {
-                    "ε": lambda r: f"{r.eps:g}",
-                    **scores,
-                    **truth,
-                    "top weight": lambda r: number(r.top_weight),
-                    "failed": failed_of,
-                },
-                0,
-            ),
-        ),
-        Section(
-            "over-n",
-            "Over n",
-            "At the chosen ε. Regret is a decision's true mean less the true optimum. "
-            "Reliability is how often the test mean is at most the in-sample objective.",
-            blocks(
-                by_n[several],
-                ["problem", "selection"],
-                {
-                    "method": label_of,
-                    "n": lambda r: r.n,
-                    "mean": scores["mean"],
-                    **truth,
-                    "failed": failed_of,
-                },
-            ),
-        ),
-        Section(
-            "pairs",
-            "All pairs",
-            "Wins/ties/losses of the row against the column on the test mean, then any failures.",
-            matrices(
-                fairest(tables["pairwise"]),
-                ["problem", "n", "selection"],
-                lambda r: f"{r.wins}/{r.ties}/{r.losses}" + f", {r.failed} failed" * bool(r.failed),
-            ),
-            brief=False,
-        ),
-        Section(
-            "coverage",
-            "Frontier coverage",
-            "The share of the row's frontier that the column's dominates.",
-            matrices(tables["coverage"], ["problem", "n"], lambda r: percent(r.dominated)),
-            brief=False,
-        ),
-    ]
+
+
+def over_eps(points: pd.DataFrame, metrics: list[str]) -> Section:
+    """For the problems on which just one method has a path along ε."""
+    points_on_path = points.groupby(["problem", "n", "label"])["eps"].transform("size")
+    paths = points[points_on_path > 1]
+    methods_with_paths = paths.groupby("problem")["label"].transform("nunique")
+    lone_paths = paths[methods_with_paths == 1]
+    columns: Columns = {
+        "ε": _grid_point,
+        **_scores(metrics),
+        "regret": number_of("regret"),
+        "reliability": percent_of("reliability"),
+        "top weight": number_of("top_weight"),
+        "failed": failed_count,
+    }
+    return Section(
+        name="over-eps",
+        title="Over ε",
+        note=RELIABILITY,
+        blocks=blocks(lone_paths, ["problem", "label", "n"], columns, text_columns=0),
+    )
+
+
+def _grid_point(row: Any) -> str:
+    return f"{row.eps:g}"
+
+
+def _scores(metrics: list[str]) -> Columns:
+    return {spoken(name): number_of(name, digits=4) for name in ("mean", "premium", *metrics)}
+
+
+def over_n(means: pd.DataFrame) -> Section:
+    """For the problems that have several n."""
+    means = fairest(means)
+    sizes = means.groupby("problem")["n"].transform("nunique")
+    columns: Columns = {
+        "method": value_of("label"),
+        "n": value_of("n"),
+        "mean": number_of("mean", digits=4),
+        "regret": number_of("regret"),
+        "reliability": percent_of("reliability"),
+        "failed": failed_count,
+    }
+    return Section(
+        name="over-n",
+        title="Over n",
+        note="At the chosen ε. Regret is a decision's true mean less the true optimum. "
+        + RELIABILITY,
+        blocks=blocks(means[sizes > 1], ["problem", "selection"], columns),
+    )
+
+
+def pairs(pairwise: pd.DataFrame) -> Section:
+    return Section(
+        name="pairs",
+        title="All pairs",
+        note="Wins/ties/losses of the row against the column on the test mean, then any failures.",
+        blocks=matrices(fairest(pairwise), BY_RULE, _record),
+        brief=False,
+    )
+
+
+def _record(pair: Any) -> str:
+    record = f"{pair.wins}/{pair.ties}/{pair.losses}"
+    return f"{record}, {pair.failed} failed" if pair.failed else record
+
+
+def coverage(shares: pd.DataFrame) -> Section:
+    return Section(
+        name="coverage",
+        title="Frontier coverage",
+        note="The share of the row's frontier that the column's dominates.",
+        blocks=matrices(shares, BY_SIZE, percent_of("dominated")),
+        brief=False,
+    )

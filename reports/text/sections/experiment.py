@@ -1,101 +1,94 @@
 """Tables of the rules for ε, of tuning, of sweeps and of a backtest."""
 
-from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from ...statistics.paired import KEYS
-from ..wording import number, percent
-from .blocks import (
-    Section,
-    blocks,
-    failed_of,
-    interval_of,
-    label_of,
-)
+from .blocks import BY_RULE, BY_SIZE, Section, blocks
+from .columns import Columns, failed_count, interval_of, number_of, percent_of, value_of
+from .curves import RELIABILITY
+
+_DEFAULT_RULES = {"cv", "oracle"}
 
 
-def of_the_experiment(tables: dict[str, pd.DataFrame]) -> list[Section]:
-    by_rule, none = ["problem", "n", "selection"], pd.DataFrame()
-    rules, sweep = tables["over_n"], tables.get("over_sweep", none)
-    return [
-        Section(
-            "rules",
-            "Rules for ε",
-            "Means at each rule's ε. Reliability is how often the test mean is at most the "
-            "in-sample objective.",
-            blocks(
-                rules if set(rules["selection"]) - {"cv", "oracle"} else none,
-                ["problem", "n"],
-                {
-                    "method": label_of,
-                    "rule": lambda r: r.selection,
-                    "ε": lambda r: number(r.eps),
-                    "mean": lambda r: number(r.mean, 4),
-                    "regret": lambda r: number(r.regret),
-                    "reliability": lambda r: percent(r.reliability),
-                    "failed": failed_of,
-                },
-                2,
-            ),
-        ),
-        Section(
-            "tuning",
-            "Tuned parameters",
-            "How often each value was picked together with ε. A pick is a tie where another value "
-            "gave the same decision, and the one that is listed first then wins.",
-            blocks(
-                tables.get("tuning", none),
-                by_rule,
-                {
-                    "method": label_of,
-                    "value": lambda r: f"{r.parameter} = {r.value}",
-                    "picked": lambda r: r.wins,
-                    "share": lambda r: percent(r.share),
-                    "of which ties": lambda r: r.ties,
-                },
-                2,
-            ),
-        ),
-        Section(
-            "sweep",
-            "Swept parameters",
-            "Each method's test mean at each value of a parameter, and its change against the "
-            "baseline.",
-            blocks(
-                sweep.drop_duplicates(KEYS) if len(sweep) else none,
-                ["family", "n", "selection"],
-                {
-                    "value": lambda r: ", ".join(
-                        filter(None, [f"{r.parameter}={r.value}", r.given])
-                    ),
-                    "method": label_of,
-                    "mean of F": lambda r: number(r.mean, 4),
-                    "change": lambda r: number(r.delta_mean),
-                    "95% interval": partial(interval_of, "delta_mean"),
-                    "failed": failed_of,
-                },
-                2,
-            ),
-            brief=False,
-        ),
-        Section(
-            "backtest",
-            "Backtest",
-            "Each portfolio is held for its period. The Sharpe ratio is for one period, and "
-            "turnover is measured after drift.",
-            blocks(
-                tables.get("backtest", none),
-                by_rule,
-                {
-                    "method": label_of,
-                    "periods": lambda r: r.periods,
-                    "Sharpe": lambda r: number(r.sharpe, 4),
-                    "wealth": lambda r: number(r.wealth, 4),
-                    "drawdown": lambda r: percent(r.drawdown, 1),
-                    "turnover": lambda r: number(r.turnover),
-                    "failed": failed_of,
-                },
-            ),
-        ),
-    ]
+def rules(means: pd.DataFrame) -> Section:
+    """For a run that has rules beyond the default ones."""
+    columns: Columns = {
+        "method": value_of("label"),
+        "rule": value_of("selection"),
+        "ε": number_of("eps"),
+        "mean": number_of("mean", digits=4),
+        "regret": number_of("regret"),
+        "reliability": percent_of("reliability"),
+        "failed": failed_count,
+    }
+    further_rules = set(means["selection"]) - _DEFAULT_RULES
+    return Section(
+        name="rules",
+        title="Rules for ε",
+        note=f"Means at each rule's ε. {RELIABILITY}",
+        blocks=blocks(means, BY_SIZE, columns, text_columns=2) if further_rules else [],
+    )
+
+
+def tuning(picks: pd.DataFrame) -> Section:
+    columns: Columns = {
+        "method": value_of("label"),
+        "value": lambda row: f"{row.parameter} = {row.value}",
+        "picked": value_of("wins"),
+        "share": percent_of("share"),
+        "of which ties": value_of("ties"),
+    }
+    return Section(
+        name="tuning",
+        title="Tuned parameters",
+        note="How often each value was picked together with ε. A pick is a tie where another value "
+        "gave the same decision, and the one that is listed first then wins.",
+        blocks=blocks(picks, BY_RULE, columns, text_columns=2),
+    )
+
+
+def sweep(means: pd.DataFrame) -> Section:
+    if len(means):
+        means = means.drop_duplicates(KEYS)  # a problem has a row for each swept parameter
+    columns: Columns = {
+        "value": _swept_values,
+        "method": value_of("label"),
+        "mean of F": number_of("mean", digits=4),
+        "change": number_of("delta_mean"),
+        "95% interval": interval_of("delta_mean"),
+        "failed": failed_count,
+    }
+    return Section(
+        name="sweep",
+        title="Swept parameters",
+        note="Each method's test mean at each value of a parameter, and its change against the "
+        "baseline.",
+        blocks=blocks(means, ["family", "n", "selection"], columns, text_columns=2),
+        brief=False,
+    )
+
+
+def _swept_values(row: Any) -> str:
+    first = f"{row.parameter}={row.value}"
+    return f"{first}, {row.given}" if row.given else first
+
+
+def backtest(portfolios: pd.DataFrame) -> Section:
+    columns: Columns = {
+        "method": value_of("label"),
+        "periods": value_of("periods"),
+        "Sharpe": number_of("sharpe", digits=4),
+        "wealth": number_of("wealth", digits=4),
+        "drawdown": percent_of("drawdown", decimals=1),
+        "turnover": number_of("turnover"),
+        "failed": failed_count,
+    }
+    return Section(
+        name="backtest",
+        title="Backtest",
+        note="Each portfolio is held for its period. The Sharpe ratio is for one period, and "
+        "turnover is measured after drift.",
+        blocks=blocks(portfolios, BY_RULE, columns),
+    )

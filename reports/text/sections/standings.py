@@ -6,90 +6,127 @@ import pandas as pd
 
 from ...statistics.paired import KEYS
 from ...statistics.selection import groups
+from ..findings import BEYOND_NOISE
 from ..wording import NONE, percent
-from .blocks import Block, Section
+from .blocks import HIGHER_IS_BETTER, LOWER_IS_BETTER, Block, Section
 
-
-def league_note(rows: pd.DataFrame, baseline: str) -> str:
-    marks = {
-        "†": "Where regret is unknown or zero, † marks the fall in the test mean instead.",
-        "‡": "‡ marks ε by the oracle, which is no evidence.",
-    }
-    return " ".join(
-        [
-            f"The share of {baseline}'s regret that each method removes, in percent.",
-            *(note for mark, note in marks.items() if rows["column"].str.contains(mark).any()),
-            "A star marks a change that is beyond noise, with a corrected p below 0.05.",
-        ]
-    )
-
-
-def league_rows(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """The league with each row's `outcome`, and its problem with any marks as `column`."""
-    rows = tables["league"].merge(tables["verdict"][[*KEYS, "outcome", "peeks"]], on=KEYS)
-    gains = (rows["measure"] == "gain") & rows["value"].notna()
-    marks = gains.groupby(rows["problem"]).transform("any").map({True: "†", False: ""})
-    column = rows["problem"] + marks + rows["peeks"].map({True: "‡", False: ""})
-    sizes = rows.groupby("problem")["n"]
-    return rows.assign(
-        column=column,
-        smallest=rows["n"] == sizes.transform("min"),
-        largest=rows["n"] == sizes.transform("max"),
-    )
-
-
-def in_percent(value: float) -> str:
-    small = 0 < abs(value) < 0.0095
-    return percent(value, decimals=int(small)).removesuffix("%")
-
-
-def league_block(rows: pd.DataFrame, intervals: bool) -> Block:
-    """For one n of each problem. A star marks a difference that is beyond noise."""
-
-    def shown(row: Any) -> str:
-        star = "*" * (row.outcome in ("better", "worse"))
-        ends = f" ({in_percent(row.low)}, {in_percent(row.high)})"
-        return in_percent(row.value) + star + ends * bool(intervals and row.low < row.high)
-
-    cells = {(row.label, row.column): shown(row) for row in rows.itertuples()}
-    columns = list(rows["column"].unique())
-    table = [[k, *(cells.get((k, own), NONE) for own in columns)] for k in rows["label"].unique()]
-    sizes = ", ".join(map(str, sorted(rows["n"].unique())))
-    frame = pd.DataFrame(table, columns=["method", *columns])
-    return Block(f"n = {sizes}", frame, signs=dict.fromkeys(columns, -1))
+_GAIN_MARK = "†"
+_ORACLE_MARK = "‡"
+_FOOTNOTES = {
+    _GAIN_MARK: "Where regret is unknown or zero, † marks the fall in the test mean instead.",
+    _ORACLE_MARK: "‡ marks ε by the oracle, which is no evidence.",
+}
+_SMALL_SHARE = 0.0095  # below which a percentage gets a decimal
+_MOST_PROBLEMS_IN_BRIEF = 4
 
 
 def league(tables: dict[str, pd.DataFrame], baseline: str) -> Section:
     """A block for each problem's smallest n, one for its next, and so on."""
     if not len(tables.get("league", ())):
-        return Section("league", "", "", [])
+        return Section(name="league", title="", note="", blocks=[])
     rows = league_rows(tables)
-    ranks = rows.groupby("problem")["n"].rank(method="dense")
-    found = [league_block(own, intervals=True) for _, own in rows.groupby(ranks)]
-    note = f"{league_note(rows, baseline)} In brackets are 95% intervals."
-    return Section("league", "League table", note, found)
+    size_ranks = rows.groupby("problem")["n"].rank(method="dense")
+    return Section(
+        name="league",
+        title="League table",
+        note=f"{league_note(rows, baseline)} In brackets are 95% intervals.",
+        blocks=[league_block(at_rank, intervals=True) for _, at_rank in rows.groupby(size_ranks)],
+    )
+
+
+def league_rows(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """The league with each row's `outcome`, and its problem with any marks as `column`."""
+    outcomes = tables["verdict"][[*KEYS, "outcome", "peeks"]]
+    rows = tables["league"].merge(outcomes, on=KEYS)
+    is_gain = (rows["measure"] == "gain") & rows["value"].notna()
+    problem_has_gains = is_gain.groupby(rows["problem"]).transform("any")
+    gain_marks = problem_has_gains.map({True: _GAIN_MARK, False: ""})
+    oracle_marks = rows["peeks"].map({True: _ORACLE_MARK, False: ""})
+    sizes = rows.groupby("problem")["n"]
+    return rows.assign(
+        column=rows["problem"] + gain_marks + oracle_marks,
+        smallest=rows["n"] == sizes.transform("min"),
+        largest=rows["n"] == sizes.transform("max"),
+    )
+
+
+def league_note(rows: pd.DataFrame, baseline: str) -> str:
+    sentences = [f"The share of {baseline}'s regret that each method removes, in percent."]
+    for mark, footnote in _FOOTNOTES.items():
+        if rows["column"].str.contains(mark).any():
+            sentences.append(footnote)
+    sentences.append("A star marks a change that is beyond noise, with a corrected p below 0.05.")
+    return " ".join(sentences)
+
+
+def league_block(rows: pd.DataFrame, intervals: bool) -> Block:
+    """For one n of each problem."""
+    entries = {(row.label, row.column): league_entry(row, intervals) for row in rows.itertuples()}
+    problems = list(rows["column"].unique())
+    table = []
+    for label in rows["label"].unique():
+        on_problems = [entries.get((label, problem), NONE) for problem in problems]
+        table.append([label, *on_problems])
+    sizes = sorted(rows["n"].unique())
+    return Block(
+        heading=f"n = {', '.join(map(str, sizes))}",
+        table=pd.DataFrame(table, columns=["method", *problems]),
+        signs=dict.fromkeys(problems, HIGHER_IS_BETTER),
+    )
+
+
+def league_entry(row: Any, intervals: bool) -> str:
+    """A star marks a difference that is beyond noise."""
+    entry = in_percent(row.value)
+    if row.outcome in BEYOND_NOISE:
+        entry += "*"
+    if intervals and row.low < row.high:
+        entry += f" ({in_percent(row.low)}, {in_percent(row.high)})"
+    return entry
+
+
+def in_percent(share: float) -> str:
+    decimals = 1 if 0 < abs(share) < _SMALL_SHARE else 0
+    return percent(share, decimals).removesuffix("%")
 
 
 def ranking(ranks: pd.DataFrame) -> Section:
-    names = {
-        row.problem: f"{row.problem}{'‡' * bool(row.peeks)}"
+    headings = {
+        row.problem: f"{row.problem}{_ORACLE_MARK}" if row.peeks else str(row.problem)
         for row in ranks.sort_values("problem").itertuples()
     }
-    rows = []
-    for key, own in groups(ranks, ["label"]):
-        rank = dict(zip(own["problem"], own["rank"], strict=True))
-        shown = [f"{rank[problem]:.1f}" if problem in rank else NONE for problem in names]
-        rows.append([key["label"], percent(own["score"].iloc[0]), *shown, str(own["failed"].sum())])
-    table = pd.DataFrame(rows, columns=["method", "score", *names.values(), "failed"])
-    scored = ", ".join(names[problem] for problem in ranks["problem"][ranks["scored"]].unique())
-    return Section(
-        "ranking",
-        "Ranking" + ", with ε by the oracle" * bool(len(ranks) and ranks["peeks"].all()),
+    title = "Ranking"
+    if len(ranks) and ranks["peeks"].all():
+        title += ", with ε by the oracle"
+    scored_problems = ranks["problem"][ranks["scored"]].unique()
+    scored = ", ".join(headings[problem] for problem in scored_problems) or "none"
+    note = (
         "The mean rank by test mean on each problem, where a failure ranks last. The score is the "
-        f"share of the other methods beaten on problems that all of them have ({scored or 'none'})."
-        + " ‡ marks ε by the oracle, which is no evidence."
-        * bool(ranks["peeks"].any()),
-        [Block("", table, signs={"score": -1, **dict.fromkeys(names.values(), 1)})]
-        * (len(rows) > 1),
-        brief=1 < len(names) < 5,
+        f"share of the other methods beaten on problems that all of them have ({scored})."
+    )
+    if ranks["peeks"].any():
+        note += f" {_FOOTNOTES[_ORACLE_MARK]}"
+    return Section(
+        name="ranking",
+        title=title,
+        note=note,
+        blocks=[_ranking_block(ranks, headings)] if ranks["label"].nunique() > 1 else [],
+        brief=1 < len(headings) <= _MOST_PROBLEMS_IN_BRIEF,
+    )
+
+
+def _ranking_block(ranks: pd.DataFrame, headings: dict[Any, str]) -> Block:
+    """`headings` has that of each problem's column."""
+    table = []
+    for key, rows in groups(ranks, ["label"]):
+        rank_on = dict(zip(rows["problem"], rows["rank"], strict=True))
+        on_problems = [
+            f"{rank_on[problem]:.1f}" if problem in rank_on else NONE for problem in headings
+        ]
+        score = percent(rows["score"].iloc[0])
+        table.append([key["label"], score, *on_problems, str(rows["failed"].sum())])
+    return Block(
+        heading="",
+        table=pd.DataFrame(table, columns=["method", "score", *headings.values(), "failed"]),
+        signs={"score": HIGHER_IS_BETTER, **dict.fromkeys(headings.values(), LOWER_IS_BETTER)},
     )

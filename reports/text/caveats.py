@@ -1,0 +1,108 @@
+"""What qualifies the findings: samples that overlap, warnings, and the comparison's limits."""
+
+import pandas as pd
+
+from ..analysis import Analysis
+from ..statistics.selection import TIE, fairest, groups
+from .wording import counted, listed
+
+_SAMPLING = {
+    "history": (
+        "has one test period, so its intervals are a block bootstrap over the days, with ε held "
+        "fixed."
+    ),
+    "rolling": (
+        "has windows that overlap. Its intervals resample blocks of windows, if there are "
+        "enough; those of shares, and p-values, are withheld."
+    ),
+    "splits": "has splits of one table, which overlap, so its intervals and p-values are withheld.",
+}
+_MOST_AT_EDGE = 0.25  # the share of replications that may take the largest ε without a warning
+_LONGEST_MESSAGE = 200  # characters
+
+
+def sampling_notes(analysis: Analysis) -> list[str]:
+    """For each problem whose replications are not independent."""
+    sampling = analysis.chosen.groupby("problem", sort=False)["sampling"].first()
+    return [
+        f"{problem} {_SAMPLING[kind]}" for problem, kind in sampling.items() if kind in _SAMPLING
+    ]
+
+
+def run_warnings(analysis: Analysis) -> list[str]:
+    counts = analysis.counts
+    setup = analysis.setup
+    warnings = []
+    if counts["machines"] > 1:
+        warnings.append(
+            f"Warning: the times come from {counts['machines']} different machines or sets of "
+            "versions, and can only be compared within one. The table of solve times numbers them."
+        )
+    if counts["failed"]:
+        example = _example_of(analysis.tables["failures"])
+        warnings.append(
+            f"{counts['failed']:,} of {counted(counts['rows'], 'row')} failed{example}."
+        )
+    missing = setup.cells - counts["cells"]
+    if missing > 0:
+        warnings.append(
+            f"The run is not finished: {missing:,} of {counted(setup.cells, 'cell')} are missing."
+        )
+    warnings += ["W" + note[1:] for note in setup.notes if note.startswith("warning: ")]
+    warnings += [f"{problem} was not run: {why}" for problem, why in setup.not_run.items()]
+    return warnings
+
+
+def _example_of(failures: pd.DataFrame) -> str:
+    faults = failures[~failures["status"].isin(["unsupported", "no cv"])]
+    if faults.empty:
+        return ""
+    first = faults.iloc[0]
+    return f", such as {first['label']}'s: {str(first['message'])[:_LONGEST_MESSAGE]}"
+
+
+def grid_warnings(analysis: Analysis) -> list[str]:
+    """`1se` seeks a large ε on purpose, so its picks say nothing about the grid."""
+    over_n = analysis.tables["over_n"]
+    picks = fairest(over_n[over_n["selection"] != "1se"])
+    picks = picks.assign(share=picks["at_edge"] / picks["seeds"])
+    at_edge = picks[picks["share"] > _MOST_AT_EDGE]
+    return [
+        _grid_warning(rows, problem=key["problem"], rule=key["selection"])
+        for key, rows in groups(at_edge, ["problem", "selection"])
+    ]
+
+
+def _grid_warning(at_edge: pd.DataFrame, problem: str, rule: str) -> str:
+    worst_first = at_edge.sort_values("share", ascending=False, kind="stable")
+    labels = list(worst_first["label"].unique())
+    worst = worst_first.iloc[0]
+    how_often = f"{worst['at_edge']} of {counted(worst['seeds'], 'replication')}"
+    if len(labels) > 1:
+        how_often = f"up to {how_often}"
+    return (
+        f"Warning: on {problem}, {rule} took the largest ε of the grid for {listed(labels)}, in "
+        f"{how_often}. A larger ε may be better: extend the grid."
+    )
+
+
+def limits(analysis: Analysis) -> list[str]:
+    sentences = [
+        "The oracle picks ε on the test sample, with ε = 0 among its choices. No practitioner can "
+        "do that, and it finds a gain even in pure noise, so nothing is tested under it.",
+        "Naming the best of several methods favours it. Only the p-values are corrected for "
+        "that, within one problem, n and rule.",
+        f"Scores tie within {TIE:g} of the baseline's |mean| + premium. A seed on which any "
+        "point of a path failed counts as failed, and is left out of the means.",
+        "The results hold for these problems, grids and sample sizes. Times are wall times "
+        "on one thread, of workers that shared a machine.",
+    ]
+    if analysis.chosen["weights_only"].notna().any():
+        sentences.append(
+            "Where there is a weights-only score, F includes τ, a forecast of the value at risk. "
+            "The score leaves that out: it is the test sample's mean loss plus ρ times its CVaR."
+        )
+    unproved = analysis.counts["unproved"]
+    if unproved:
+        sentences.append(f"{counted(unproved, 'row')} of the run have no proof of optimality.")
+    return sentences
