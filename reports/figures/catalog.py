@@ -9,12 +9,20 @@ import pandas as pd
 
 from ..analysis import Analysis
 from ..text.wording import place, replications
-from . import comparisons, context, paths, trends
+from . import baseline, boxes, decision, frontiers, over_eps, problem, solvers, standings, trends
 from .marks import Chart
 from .style import Looks
-from .view import View
+from .view import Scope, View
 
-_ALL = ("problem", "n", "selection")
+_RUN = ()
+_PROBLEM = ("problem",)
+_SIZE = ("problem", "n")
+_RULE = ("problem", "selection")
+_SIZE_AND_RULE = ("problem", "n", "selection")
+_FAMILY = ("family",)
+_FAMILY_AND_RULE = ("family", "selection")
+_SWEEP_SCORES = ("mean", "premium", "regret", "eps")
+_LONGEST_NAME = 80
 
 
 @dataclass(frozen=True)
@@ -27,63 +35,89 @@ class Kind:
 
 
 KINDS = [
-    Kind("verdict", "Verdict", comparisons.verdict, ("problem",), _ALL),
-    Kind("quadrants", "Quadrants", comparisons.quadrants, ("problem", "n"), _ALL),
-    Kind("boxes", "Box plots", comparisons.boxes, ("problem",), _ALL),
-    Kind("frontiers", "Frontiers", paths.frontiers, ("problem", "n"), ("problem", "n")),
-    Kind("over-eps", "Over ε", paths.over_eps, ("problem",), ("problem", "n")),
-    Kind("decision", "Decision", paths.decision, ("problem",), ("problem", "n")),
-    Kind("over-n", "Over n", trends.over_n, ("problem",), ("problem", "selection")),
-    Kind("chosen-eps", "Chosen ε", trends.chosen_eps, ("problem",), ("problem", "selection")),
-    Kind("sweep", "Sweep", trends.sweep, ("family",), ("family", "selection")),
-    Kind("wealth", "Wealth", trends.wealth, ("problem",), _ALL),
-    Kind("pairs", "Pairs", comparisons.pairs, ("problem", "n"), _ALL),
-    Kind("index", "Stress period", context.index, ("problem",), ("problem",)),
-    Kind("loss-curves", "Loss", context.loss_curves, ("problem",), ("problem",)),
-    Kind("loss-boxes", "Loss by method", context.loss_boxes, ("problem",), ("problem",)),
-    Kind("league", "League", comparisons.league, (), ()),
-    Kind("profile", "Solvers", context.profile, (), ()),
+    Kind("verdict", "Verdict", baseline.verdict, in_print=_PROBLEM, on_page=_SIZE_AND_RULE),
+    Kind("quadrants", "Quadrants", baseline.quadrants, in_print=_SIZE, on_page=_SIZE_AND_RULE),
+    Kind("boxes", "Box plots", boxes.boxes, in_print=_PROBLEM, on_page=_SIZE_AND_RULE),
+    Kind("frontiers", "Frontiers", frontiers.frontiers, in_print=_SIZE, on_page=_SIZE),
+    Kind("over-eps", "Over ε", over_eps.over_eps, in_print=_PROBLEM, on_page=_SIZE),
+    Kind("decision", "Decision", decision.decision, in_print=_PROBLEM, on_page=_SIZE),
+    Kind("over-n", "Over n", trends.over_n, in_print=_PROBLEM, on_page=_RULE),
+    Kind("chosen-eps", "Chosen ε", trends.chosen_eps, in_print=_PROBLEM, on_page=_RULE),
+    Kind("sweep", "Sweep", trends.sweep, in_print=_FAMILY, on_page=_FAMILY_AND_RULE),
+    Kind("wealth", "Wealth", trends.wealth, in_print=_PROBLEM, on_page=_SIZE_AND_RULE),
+    Kind("pairs", "Pairs", standings.pairs, in_print=_SIZE, on_page=_SIZE_AND_RULE),
+    Kind("index", "Stress period", problem.index, in_print=_PROBLEM, on_page=_PROBLEM),
+    Kind("loss-curves", "Loss", problem.loss_curves, in_print=_PROBLEM, on_page=_PROBLEM),
+    Kind("loss-boxes", "Loss by method", boxes.loss_boxes, in_print=_PROBLEM, on_page=_PROBLEM),
+    Kind("league", "League", standings.league, in_print=_RUN, on_page=_RUN),
+    Kind("profile", "Solvers", solvers.profile, in_print=_RUN, on_page=_RUN),
 ]
 
 
 def charts(
     analysis: Analysis, looks: Looks, kind: Kind, keys: tuple[str, ...]
-) -> Iterator[tuple[dict[str, Any], Chart]]:
+) -> Iterator[tuple[Scope, Chart]]:
     """One figure of the kind for each scope that has any, and of a sweep one for each score."""
-    chosen = analysis.chosen.reindex(columns=list(keys)).dropna().drop_duplicates()
-    scopes: list[Any] = chosen.to_dict("records") if keys else [{}]
+    scopes = _scopes(analysis.chosen, keys)
     if kind.name == "sweep":
-        scores = ["mean", "premium", "regret", "eps", *analysis.metrics]
-        scopes = [own | extra for own in scopes for extra in ({}, *({"score": k} for k in scores))]
+        scopes = _with_scores(scopes, [*_SWEEP_SCORES, *analysis.metrics])
     for scope in scopes:
-        if chart := kind.describe(View(analysis, looks, scope)):
-            failed = "failed" in chart.table and pd.to_numeric(chart.table["failed"]).sum() > 0
-            yield (
-                scope,
-                replace(chart, caption=chart.caption + " Failures are left out." * bool(failed)),
-            )
+        chart = kind.describe(View(analysis, looks, scope))
+        if chart is None:
+            continue
+        if _has_failures(chart.table):
+            chart = replace(chart, caption=f"{chart.caption} Failures are left out.")
+        yield scope, chart
+
+
+def _scopes(chosen: pd.DataFrame, keys: tuple[str, ...]) -> list[Any]:
+    if not keys:
+        return [{}]
+    combinations = chosen.reindex(columns=list(keys)).dropna().drop_duplicates()
+    return combinations.to_dict("records")
+
+
+def _with_scores(scopes: list[Scope], scores: list[str]) -> list[Scope]:
+    """Each scope as it is, and then with each score."""
+    extended = []
+    for scope in scopes:
+        extended.append(scope)
+        extended += [scope | {"score": score} for score in scores]
+    return extended
+
+
+def _has_failures(table: pd.DataFrame) -> bool:
+    return "failed" in table and bool(pd.to_numeric(table["failed"]).sum() > 0)
 
 
 def printed(analysis: Analysis, looks: Looks) -> dict[str, Chart]:
     """Each figure by its name: its kind, and then its problem and n."""
-    found = {}
+    by_name = {}
     for kind in KINDS:
         for scope, chart in charts(analysis, looks, kind, kind.in_print):
-            words = "-".join([kind.name, *map(str, scope.values())]).lower()
-            name = re.sub(r"[^a-z0-9]+", "-", words).strip("-")[:80]
-            while name in found:
+            name = _name(kind, scope)
+            while name in by_name:
                 name += "-again"
             about = _about(View(analysis, looks, scope), kind)
-            found[name] = replace(chart, caption=chart.caption + about)
-    return found
+            by_name[name] = replace(chart, caption=chart.caption + about)
+    return by_name
+
+
+def _name(kind: Kind, scope: Scope) -> str:
+    words = "-".join([kind.name, *map(str, scope.values())])
+    slug = re.sub(r"[^a-z0-9]+", "-", words.lower()).strip("-")
+    return slug[:_LONGEST_NAME]
 
 
 def _about(view: View, kind: Kind) -> str:
     """What the page's controls show, and a printed figure must say in its caption."""
     if not kind.in_print:
         return ""
-    rows = view.rows("verdict")
+    verdicts = view.rows("verdict")
     where = {key: view.scope[key] for key in kind.in_print}
-    if rows["n"].nunique() == 1:
-        where["n"] = rows["n"].iloc[0]
-    return f" The problem is {place(where)}.{replications(rows) * ('problem' in where)}"
+    if verdicts["n"].nunique() == 1:
+        where["n"] = verdicts["n"].iloc[0]
+    about = f" The problem is {place(where)}."
+    if "problem" in where:
+        about += replications(verdicts)
+    return about

@@ -2,7 +2,7 @@
 
 import colorsys
 from dataclasses import replace
-from itertools import cycle
+from itertools import count, cycle
 
 import pandas as pd
 
@@ -26,43 +26,66 @@ MARKERS = {
 }
 DASHES = ("solid", "dash", "dot", "dashdot")
 _SPARE = ("#E7298A", "#7B3FE4", "#B2182B", "#00A6C4", "#66A61E", "#5A6B7B")
+# The methods' colours, without the black of SAA and the brown of MRO.
 _SERIES = (*list(COLOURS.values())[1:6], *list(COLOURS.values())[7:])
+_SERIES_PER_DASH = 4
 # A method with more variants than this gives each a colour of its own.
 _FEW_VARIANTS = 3
+_GOLDEN_ANGLE = 0.381966  # of a whole turn
+_LIGHTNESSES = (0.32, 0.5, 0.41)
 
 Looks = dict[str, Look]
 
 
 def looks_of(methods: pd.DataFrame) -> Looks:
-    found: Looks = {}
-    spare, markers, hues = cycle(_SPARE), cycle(MARKERS), 0
-    for key, own in groups(methods, ["method"]):
-        colour = COLOURS.get(key["method"]) or next(spare)
-        many = own.groupby("problem").size().max() > _FEW_VARIANTS
+    looks: Looks = {}
+    spare_colours = cycle(_SPARE)
+    variant_colours = map(_variant_colour, count(1))
+    markers = cycle(MARKERS)
+    for key, variants in groups(methods, ["method"]):
+        colour = COLOURS.get(key["method"]) or next(spare_colours)
+        many = variants.groupby("problem").size().max() > _FEW_VARIANTS
         # The two aggregations often coincide, and the one drawn first must show from underneath.
-        width = 2.6 if key["method"] == "sbr-saa" and not many else 1.3
-        for _, together in groups(own, ["problem"]):
-            for k, label in enumerate(together["label"]):
-                if label not in found:
-                    hues += many
-                    shade = _hue(hues) if many else colour
-                    found[label] = Look(shade, next(markers), DASHES[k % len(DASHES)], width)
-    return found
+        underneath = key["method"] == "sbr-saa" and not many
+        for label, position in _positions(variants).items():
+            if label not in looks:
+                looks[label] = Look(
+                    colour=next(variant_colours) if many else colour,
+                    marker=next(markers),
+                    dash=_dash(position),
+                    width=2 * Look.width if underneath else Look.width,
+                )
+    return looks
 
 
-def _hue(k: int) -> str:
+def _positions(variants: pd.DataFrame) -> dict[str, int]:
+    """Each label's place among the method's variants, on the first problem that has it."""
+    positions: dict[str, int] = {}
+    for _, on_problem in groups(variants, ["problem"]):
+        for position, label in enumerate(on_problem["label"]):
+            positions.setdefault(label, position)
+    return positions
+
+
+def _variant_colour(k: int) -> str:
     """Steps of the golden angle keep neighbours far apart."""
-    channels = colorsys.hls_to_rgb(0.381966 * k % 1, (0.32, 0.5, 0.41)[k % 3], 0.75)
-    return "#" + "".join(f"{round(255 * own):02x}" for own in channels)
+    hue = _GOLDEN_ANGLE * k % 1
+    lightness = _LIGHTNESSES[k % len(_LIGHTNESSES)]
+    channels = colorsys.hls_to_rgb(hue, lightness, s=0.75)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+def _dash(k: int) -> str:
+    return DASHES[k % len(DASHES)]
 
 
 def tuned_look(look: Look, k: int) -> Look:
     """For the k-th value of a method's tuned parameters, which keeps the method's colour."""
     markers = list(MARKERS)
     marker = markers[(markers.index(look.marker) + k) % len(markers)]
-    return replace(look, marker=marker, dash=DASHES[k % len(DASHES)])
+    return replace(look, marker=marker, dash=_dash(k))
 
 
 def series_look(k: int) -> Look:
     """For lines that are no methods, such as the entries of a decision."""
-    return Look(_SERIES[k % len(_SERIES)], dash=DASHES[k // 4 % len(DASHES)])
+    return Look(_SERIES[k % len(_SERIES)], dash=_dash(k // _SERIES_PER_DASH))

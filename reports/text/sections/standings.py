@@ -77,15 +77,15 @@ def league_block(rows: pd.DataFrame, intervals: bool) -> Block:
 
 def league_entry(row: Any, intervals: bool) -> str:
     """A star marks a difference that is beyond noise."""
-    entry = in_percent(row.value)
+    entry = _in_percent(row.value)
     if row.outcome in BEYOND_NOISE:
         entry += "*"
     if intervals and row.low < row.high:
-        entry += f" ({in_percent(row.low)}, {in_percent(row.high)})"
+        entry += f" ({_in_percent(row.low)}, {_in_percent(row.high)})"
     return entry
 
 
-def in_percent(share: float) -> str:
+def _in_percent(share: float) -> str:
     decimals = 1 if 0 < abs(share) < _SMALL_SHARE else 0
     return percent(share, decimals).removesuffix("%")
 

@@ -1,0 +1,96 @@
+"""Figures of each method against the baseline, at the ε that a rule chose."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..statistics.paired import KEYS
+from ..statistics.selection import groups
+from ..text.findings import BEYOND_NOISE
+from .axes import names_axis, padded
+from .captions import rule_sentence, size_title, with_failures
+from .marks import Axis, Chart, Look, Panel, Trace
+from .view import View
+
+
+def verdict(view: View) -> Chart | None:
+    rows = view.rows("verdict").dropna(subset="delta_mean")
+    if rows.empty:
+        return None
+    baseline = view.analysis.baseline
+    panels = []
+    for key, at_n in groups(rows, ["n"]):
+        limits = padded(at_n[["delta_mean", "delta_mean_low", "delta_mean_high"]], [0])
+        across = Axis(f"test mean less {baseline}'s", limits=limits, zero=True)
+        up = names_axis(at_n["label"])
+        traces = [_change_with_interval(view, row) for row in at_n.to_dict("records")]
+        panels.append(Panel(across, up, traces, title=size_title(key["n"], rows)))
+    return Chart(_verdict_caption(rows, baseline), rows, panels, columns=2, narrowest=3.2)
+
+
+def _change_with_interval(view: View, row: dict[Any, Any]) -> Trace:
+    label = row["label"]
+    change = [row["delta_mean"]]
+    low, high = [row["delta_mean_low"]], [row["delta_mean_high"]]
+    look = replace(view.looks[label], marker="circle", hollow=row["outcome"] not in BEYOND_NOISE)
+    hover = {
+        "Δ mean": change,
+        "from": low,
+        "to": high,
+        "corrected p": [row["p_holm"]],
+        "outcome": [row["outcome"]],
+    }
+    return Trace(
+        "whiskers", change, [label], look, label=label, ranges=(low, high), hover=hover, large=True
+    )
+
+
+def _verdict_caption(rows: pd.DataFrame, baseline: str) -> str:
+    caption = f"Each method's change in test mean against {baseline}"
+    if rows["delta_mean_low"].notna().any():
+        caption += ", with its 95% interval"
+    caption += ". Left is better."
+    if rows["p_holm"].notna().any():
+        caption += " A filled mark has a corrected p below 0.05."
+    return f"{caption} {rule_sentence(rows)}"
+
+
+def quadrants(view: View) -> Chart | None:
+    points = view.rows("scatter", every_rule=True)
+    if points["seed"].nunique() < 2:
+        return None
+    fits = view.analysis.tables["dominance"].reindex(columns=[*KEYS, "slope", "intercept"])
+    points = points.merge(fits, on=KEYS)
+    points = points.assign(failed=points["quadrant"] == "failed")
+    shown = view.rows(points)
+    across = Axis("Δ premium", limits=padded(shown["delta_premium"], [0]), zero=True)
+    up = Axis("Δ mean", limits=padded(shown["delta_mean"], [0]), zero=True)
+    panels = []
+    for key, seeds in groups(shown, ["label"]):
+        label = key["label"]
+        traces = [_seed_points(view, label, seeds), _fitted_line(seeds)]
+        title = with_failures(label, seeds)
+        panels.append(Panel(across, up, traces, title=title, label=label, shaded=True))
+    caption = (
+        f"Each replication against {view.analysis.baseline}, with the least-squares line. In the "
+        "shaded quadrant a method has both a lower test mean and a lower premium, which is the "
+        f"CVaR less the mean. Ties lie at the origin. {rule_sentence(shown)}"
+    )
+    saves_a_row = len(panels) in (4, 7, 8)
+    columns = 4 if saves_a_row else 3
+    return Chart(caption, points, panels, columns=columns, narrowest=1.45, shared=True)
+
+
+def _seed_points(view: View, label: str, seeds: pd.DataFrame) -> Trace:
+    x, y = seeds["delta_premium"], seeds["delta_mean"]
+    look = Look(view.looks[label].colour, marker="circle", hollow=True)
+    hover = {"seed": seeds["seed"], "ε": seeds["eps"], "Δ premium": x, "Δ mean": y}
+    return Trace("points", x, y, look, label=label, hover=hover)
+
+
+def _fitted_line(seeds: pd.DataFrame) -> Trace:
+    x = np.array([seeds["delta_premium"].min(), seeds["delta_premium"].max()])
+    y = seeds["intercept"].iloc[0] + seeds["slope"].iloc[0] * x
+    return Trace("line", x, y, Look(width=0.8))

@@ -1,0 +1,38 @@
+"""Words that the captions, titles and legends of several figures share."""
+
+import json
+
+import pandas as pd
+
+BANDS = "With up to three methods, bands run from the 10% to the 90% quantile."
+RELIABILITY = "Reliability is how often the test mean is at most the method's own objective."
+_RULES = {"cv": "cross-validation", "oracle": "the oracle, which sees the test sample"}
+
+
+def rule_of(rows: pd.DataFrame) -> str:
+    return str(rows["selection"].iloc[0])
+
+
+def rule_sentence(rows: pd.DataFrame) -> str:
+    rule = rule_of(rows)
+    chooser = _RULES.get(rule, f"the rule {rule}")
+    return f"ε is chosen by {chooser}."
+
+
+def size_title(n: int, rows: pd.DataFrame) -> str:
+    """For the panel of one n. It needs none where all the figure's `rows` have that n."""
+    return f"n = {n}" if rows["n"].nunique() > 1 else ""
+
+
+def tuned_values(curve: pd.DataFrame) -> str:
+    """The values of the tuned parameters along one curve, in words."""
+    if "tuned" not in curve:
+        return ""
+    values = json.loads(curve["tuned"].iloc[0] or "{}")
+    return ", ".join(f"{parameter} = {value}" for parameter, value in values.items())
+
+
+def with_failures(name: str, rows: pd.DataFrame) -> str:
+    """The name, with a count of the failures that a drawing leaves out."""
+    failed = int(rows["failed"].sum()) if "failed" in rows else 0
+    return f"{name} ({failed} failed)" if failed else name

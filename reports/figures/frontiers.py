@@ -1,0 +1,109 @@
+"""The figure of the test mean against the premium, along each method's path."""
+
+import numpy as np
+import pandas as pd
+
+from ..statistics.selection import groups, variant_keys
+from .axes import padded
+from .marks import Axis, Chart, Look, Panel, Trace, Values
+from .view import View
+
+_LEAST_SPAN = 0.002  # of the median premium, in the means that the close panel shows
+# In shares of a panel's width and height: how far a number stays from others, and from the right.
+_ROOM_AT_BEST = (0.13, 0.08)
+_ROOM_ELSEWHERE = (0.25, 0.2)
+_RIGHTMOST = 0.97
+
+
+def frontiers(view: View) -> Chart | None:
+    table = view.rows("frontiers")
+    solved = table.dropna(subset="mean")
+    if solved.empty:
+        return None
+    traces = []
+    for key, curve in groups(table, ["label", *variant_keys(table)]):
+        if curve["mean"].notna().any():
+            traces += _path_and_best_point(view, key["label"], curve)
+    near = _near_the_best(solved)
+    if len(near) < len(solved):
+        panels = [
+            _panel(view, near, traces, title="Near the best points"),
+            _panel(view, solved, traces, title="Whole paths"),
+        ]
+    else:
+        panels = [_panel(view, solved, traces, title="")]
+    caption = "The test mean against the premium as ε grows"
+    if view.replications > 1:
+        caption += ", averaged over the replications"
+    caption += (
+        ". Lower left is better. A large mark is a method's lowest mean, and the numbers are "
+        "values of ε."
+    )
+    return Chart(caption, table, panels, columns=2, narrowest=3.0)
+
+
+def _path_and_best_point(view: View, label: str, curve: pd.DataFrame) -> list[Trace]:
+    look, name = view.look_and_name(label, curve)
+    path = curve.dropna(subset="mean")
+    best = path[path["best"]]
+    line = Trace(
+        "line", path["premium"], path["mean"], look, label=label, name=name, hover=_hover(path)
+    )
+    mark = Trace(
+        "points",
+        best["premium"],
+        best["mean"],
+        look,
+        label=label,
+        name=name,
+        hover=_hover(best),
+        large=True,
+    )
+    return [line, mark]
+
+
+def _hover(points: pd.DataFrame) -> dict[str, Values]:
+    hover = {"ε": points["eps"], "premium": points["premium"], "test mean": points["mean"]}
+    return hover | {name: points[name] for name in variant_keys(points)}
+
+
+def _near_the_best(points: pd.DataFrame) -> pd.DataFrame:
+    """A large ε throws points far out. These lie near the best points and where paths start."""
+    anchors = points["mean"][points["best"] | (points["eps"] == 0)]
+    span = np.ptp(anchors) or np.ptp(points["mean"]) / 10
+    span = max(span, _LEAST_SPAN * points["premium"].median())
+    highest = float(anchors.max() + span)
+    return points[points["mean"] <= highest]
+
+
+def _panel(view: View, framed: pd.DataFrame, traces: list[Trace], title: str) -> Panel:
+    across = Axis("premium (CVaR less mean)", limits=padded(framed["premium"]))
+    up = Axis("test mean", limits=padded(framed["mean"]))
+    notes = []
+    for key, points in groups(_points_to_number(framed), ["label"]):
+        label = key["label"]
+        look = Look(view.looks[label].colour)
+        text = [f"{eps:g}" for eps in points["eps"]]
+        x, y = points["premium"], points["mean"]
+        notes.append(Trace("notes", x, y, look, label=label, text=text))
+    return Panel(across, up, [*traces, *notes], title=title)
+
+
+def _points_to_number(points: pd.DataFrame) -> pd.DataFrame:
+    """Those that get their ε written beside them, which leave room between the numbers."""
+    scores = points[["premium", "mean"]].to_numpy()
+    spans = np.maximum(np.ptp(scores, axis=0), 1e-300)
+    places = (scores - scores.min(axis=0)) / spans
+    eps = points["eps"].to_numpy()
+    best = points["best"].to_numpy()
+    power_of_ten = np.array([f"{value:e}".startswith("1.000000") for value in eps], dtype=bool)
+    # The best points come first, then powers of ten, and among equals the larger ε.
+    by_priority = np.lexsort((-eps, ~power_of_ten, ~best))
+    numbered: list[int] = []
+    for k in by_priority.tolist():
+        room = _ROOM_AT_BEST if best[k] else _ROOM_ELSEWHERE
+        distances = np.abs(places[numbered] - places[k])
+        crowded = (distances < room).all(axis=1).any()
+        if eps[k] != 0 and places[k, 0] < _RIGHTMOST and not crowded:
+            numbered.append(k)
+    return points.iloc[numbered]

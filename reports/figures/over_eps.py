@@ -1,0 +1,70 @@
+"""The figure of the methods' test scores along ε."""
+
+import pandas as pd
+
+from ..statistics.selection import groups, variant_keys
+from ..text.wording import spoken
+from .axes import EpsScale
+from .captions import BANDS, RELIABILITY, size_title
+from .marks import Axis, Chart, Panel, Trace
+from .view import View
+
+_TITLES = {"mean": "test mean", "top_weight": "largest weight"}
+
+
+def over_eps(view: View) -> Chart | None:
+    table = view.rows("over_eps")
+    if not (table["eps"] > 0).any() or table["mean"].isna().all():
+        return None
+    scores = _scores(view, table)
+    scale = EpsScale(table["eps"])
+    panels = []
+    for key, at_n in groups(table, ["n"]):
+        curves = list(groups(at_n, ["label", *variant_keys(table)]))
+        for score in scores:
+            traces = []
+            for method, curve in curves:
+                traces += _traces(view, method["label"], curve, scale, score)
+            up = Axis(_TITLES.get(score, spoken(score)), limits=_limits(at_n, score))
+            panels.append(Panel(scale.axis, up, traces, title=size_title(key["n"], table)))
+    caption = "Test scores against ε, on a logarithmic scale with ε = 0 at its left end."
+    if view.replications > 1:
+        caption += f" Lines are means over the replications. {RELIABILITY} {BANDS}"
+    columns = 2 if len(scores) == 4 else min(len(scores), 3)
+    return Chart(caption, table, panels, columns=columns)
+
+
+def _scores(view: View, table: pd.DataFrame) -> list[str]:
+    scores = ["mean", "premium"]
+    if view.replications > 1:
+        scores.append("reliability")
+    scores.append("top_weight")
+    scores += [metric for metric in view.analysis.metrics if metric != "weights_only"]
+    return [score for score in scores if table[score].notna().any()]
+
+
+def _traces(
+    view: View, label: str, curve: pd.DataFrame, scale: EpsScale, score: str
+) -> list[Trace]:
+    """A method with no ε gets a level line from end to end."""
+    if len(curve) == 1:
+        x = [scale.zero, scale.largest]
+        failures_once = [curve["failed"].iloc[0], 0]
+        curve = curve.iloc[[0, 0]].assign(failed=failures_once)
+    else:
+        x = scale.positions(curve["eps"])
+    return view.line_and_band(label, curve, x=x, score=score, hover={"ε": curve["eps"]})
+
+
+def _limits(rows: pd.DataFrame, score: str) -> tuple[float, float] | None:
+    """The largest radii can be far worse than the rest, which would then look flat."""
+    values = rows[score].dropna()
+    if score not in ("mean", "premium") or values.empty:
+        return None
+    floor = rows[f"{score}_10"].min()
+    top_at_zero = rows[f"{score}_90"][rows["eps"] == 0].max()
+    usual_range = max(top_at_zero, values.quantile(0.6)) - floor
+    far_above = floor + 4 * usual_range
+    if floor < far_above < values.max():
+        return floor - 0.1 * usual_range, floor + 2.5 * usual_range
+    return None

@@ -1,0 +1,64 @@
+"""Figures of tiles: the methods against each other, and over several problems."""
+
+import pandas as pd
+
+from ..text.sections.standings import league_entry, league_note, league_rows
+from .axes import names_axis
+from .captions import rule_sentence
+from .marks import Axis, Chart, Panel, Trace
+from .view import View
+
+_DARKEST_SHARE = 0.5  # of the baseline's regret
+
+
+def pairs(view: View) -> Chart | None:
+    rows = view.rows("pairwise")
+    if rows.empty:
+        return None
+    records = rows[["wins", "ties", "losses"]]
+    seeds = records.sum(axis=1).clip(lower=1)
+    shades = (rows["wins"] - rows["losses"]) / seeds
+    text = [f"{wins}/{ties}/{losses}" for wins, ties, losses in records.to_numpy()]
+    hover = {name: rows[name] for name in ("label", "rival", "wins", "ties", "losses", "failed")}
+    tiles = Trace("tiles", rows["rival"], rows["label"], ranges=[shades], text=text, hover=hover)
+    numbers = {label: str(k) for k, label in enumerate(rows["label"].unique(), start=1)}
+    across = Axis(categories=numbers)
+    up = Axis(categories={label: f"{label}  {number}" for label, number in numbers.items()})
+    caption = (
+        "Wins/ties/losses of the row against the column on the test mean. Blue favours the row. "
+        f"{rule_sentence(rows)}"
+    )
+    return Chart(caption, rows, [Panel(across, up, [tiles])])
+
+
+def league(view: View) -> Chart | None:
+    """A panel for each problem's smallest n, and one for its largest where that is another."""
+    if view.rows("league").empty:
+        return None
+    rows = league_rows(view.analysis.tables)
+    several_sizes = not rows["smallest"].all()
+    valued = rows.dropna(subset="value")
+    smallest = valued[valued["smallest"]]
+    largest = valued[valued["largest"]]
+    panels = []
+    if len(smallest):
+        title = "each problem's smallest n" if several_sizes else ""
+        panels.append(_league_panel(smallest, title))
+    if not largest["smallest"].all():
+        panels.append(_league_panel(largest, "each problem's largest n"))
+    if not panels:
+        return None
+    caption = league_note(rows, view.analysis.baseline)
+    return Chart(caption, view.analysis.tables["league"], panels)
+
+
+def _league_panel(rows: pd.DataFrame, title: str) -> Panel:
+    """Where the problems share an n, that takes the title's place."""
+    if rows["n"].nunique() == 1:
+        title = f"n = {rows['n'].iloc[0]}"
+    shades = (rows["value"] / _DARKEST_SHARE).clip(-1, 1)
+    text = [league_entry(row, intervals=False) for row in rows.itertuples()]
+    hover = {name: rows[name] for name in ("label", "problem", "n", "outcome")}
+    hover |= {f"{name}, %": 100 * rows[name] for name in ("value", "low", "high")}
+    tiles = Trace("tiles", rows["column"], rows["label"], ranges=[shades], text=text, hover=hover)
+    return Panel(names_axis(rows["column"]), names_axis(rows["label"]), [tiles], title=title)
