@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 import pandas as pd
 
+from .palette import COLOURS
 from .paper.claims import claims
 from .run_setup import RunSetup
 from .statistics.backtest import backtest, wealth
@@ -45,6 +46,7 @@ class Analysis:
     figure_tables: dict[str, pd.DataFrame]  # what only figures need
     metrics: list[str]
     counts: dict[str, int]  # of the whole run's cells, rows, failed and unproved rows, and machines
+    users_labels: set[str]  # of the methods that are not built in
 
     @classmethod
     def of(
@@ -73,6 +75,7 @@ class Analysis:
             figure_tables={**figure_tables, "decisions": _first_decisions(rows)},
             metrics=metrics(rows),
             counts=_counts(results, rows),
+            users_labels=_users_labels(results, methods),
         )
 
     def narrowed(
@@ -127,6 +130,12 @@ class Analysis:
             if value not in known:
                 raise UnknownName.of(column, value, known)
         return set(values)
+
+
+def _users_labels(results: pd.DataFrame, methods: pd.DataFrame) -> set[str]:
+    """A table from a store lists the built-in methods. For any other, the palette stands in."""
+    built_in = results.attrs.get("built_in_methods", list(COLOURS))
+    return set(methods["label"][~methods["method"].isin(built_in)])
 
 
 def _counts(results: pd.DataFrame, rows: pd.DataFrame) -> dict[str, int]:

@@ -6,6 +6,7 @@ import sqlite3
 import pandas as pd
 
 from ...reports.run_setup import ProblemSetup, RunSetup, SeriesSetup
+from ..plugins.catalog import BUILT_IN
 from ..plugins.versions import differences
 from ..workers.metrics import TAKEN
 
@@ -42,6 +43,7 @@ def read_table(db: sqlite3.Connection, setup: RunSetup) -> pd.DataFrame:
     table = table[[*COLUMNS, *further]]
     table.attrs = {
         "suite": setup.suite,
+        "built_in_methods": list(BUILT_IN["method"]),
         "decision_names": {case.label: case.decision_names for case in setup.problems},
     }
     return table

@@ -4,9 +4,10 @@ import json
 
 import pandas as pd
 
+from ..rules import EVERY_RULE
+
 BANDS = "With up to three methods, bands run from the 10% to the 90% quantile."
 RELIABILITY = "Reliability is how often the test mean is at most the method's own objective."
-_RULES = {"cv": "cross-validation", "oracle": "the oracle, which sees the test sample"}
 
 
 def rule_of(rows: pd.DataFrame) -> str:
@@ -15,7 +16,7 @@ def rule_of(rows: pd.DataFrame) -> str:
 
 def rule_sentence(rows: pd.DataFrame) -> str:
     rule = rule_of(rows)
-    chooser = _RULES.get(rule, f"the rule {rule}")
+    chooser = EVERY_RULE[rule].spoken if rule in EVERY_RULE else f"the rule {rule}"
     return f"ε is chosen by {chooser}."
 
 

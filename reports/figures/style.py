@@ -6,7 +6,7 @@ from itertools import count, cycle
 
 import pandas as pd
 
-from ..known import COLOURS
+from ..palette import COLOURS
 from ..statistics.selection import groups
 from .marks import Look
 
@@ -27,7 +27,7 @@ MARKERS = {
 DASHES = ("solid", "dash", "dot", "dashdot")
 _SPARE = ("#E7298A", "#7B3FE4", "#B2182B", "#00A6C4", "#66A61E", "#5A6B7B")
 # The methods' colours, without the black of SAA and the brown of MRO.
-_SERIES = (*list(COLOURS.values())[1:6], *list(COLOURS.values())[7:])
+_SERIES = [colour for name, colour in COLOURS.items() if name not in ("saa", "mro")]
 _SERIES_PER_DASH = 4
 # A method with more variants than this gives each a colour of its own.
 _FEW_VARIANTS = 3

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ..analysis import Analysis
+from ..rules import RULES
 from ..statistics.selection import TIE, fairest, groups
 from .wording import counted, listed
 
@@ -62,9 +63,9 @@ def _example_of(failures: pd.DataFrame) -> str:
 
 
 def grid_warnings(analysis: Analysis) -> list[str]:
-    """`1se` seeks a large ε on purpose, so its picks say nothing about the grid."""
     over_n = analysis.tables["over_n"]
-    picks = fairest(over_n[over_n["selection"] != "1se"])
+    seeking_large_eps = [name for name, rule in RULES.items() if rule.seeks_large_eps]
+    picks = fairest(over_n[~over_n["selection"].isin(seeking_large_eps)])
     picks = picks.assign(share=picks["at_edge"] / picks["seeds"])
     at_edge = picks[picks["share"] > _MOST_AT_EDGE]
     return [

@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 
 from ..analysis import Analysis
-from ..known import BUILT_IN_METHODS
 from ..statistics.selection import fairest, groups
 from .caveats import grid_warnings, run_warnings, sampling_notes
 from .wording import counted, interval, listed, number
@@ -65,7 +64,7 @@ def verdict_on(verdicts: pd.DataFrame, analysis: Analysis) -> str:
     if worse:
         verb = "is" if len(worse) == 1 else "are"
         sentences.append(f"{listed(worse)} {verb} worse, beyond noise.")
-    user_labels = _user_labels(analysis.methods)
+    user_labels = analysis.users_labels
     user_rivals = rivals[rivals["label"].isin(user_labels)]
     already_named = best_gains and best["label"] in user_labels
     if len(user_rivals) and not already_named:
@@ -81,11 +80,6 @@ def _best_first(solved: pd.DataFrame) -> pd.DataFrame:
 
 def _labels_with(verdicts: pd.DataFrame, outcome: str) -> list[str]:
     return list(verdicts["label"][verdicts["outcome"] == outcome])
-
-
-def _user_labels(methods: pd.DataFrame) -> set[str]:
-    built_in = methods["method"].isin(BUILT_IN_METHODS)
-    return set(methods["label"][~built_in])
 
 
 def _overall(solved: pd.DataFrame, baseline: str) -> str:

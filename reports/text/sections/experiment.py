@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 
+from ...rules import DEFAULT_RULE, ORACLE
 from ...statistics.paired import KEYS
 from .blocks import BY_RULE, BY_SIZE, Section, blocks
 from .columns import Columns, failed_count, interval_of, number_of, percent_of, value_of
 from .curves import RELIABILITY
 
-_DEFAULT_RULES = {"cv", "oracle"}
+_DEFAULT_RULES = {DEFAULT_RULE.name, ORACLE.name}
 
 
 def rules(means: pd.DataFrame) -> Section:

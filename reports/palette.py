@@ -1,4 +1,4 @@
-"""The built-in methods' names, each with the colour that it keeps in every figure."""
+"""The colours that built-in methods keep in every figure. Any other takes a spare one."""
 
 # From Okabe and Ito's palette and Paul Tol's, which are made for colour-blind readers.
 COLOURS = {
@@ -18,4 +18,3 @@ COLOURS = {
     "fitted": "#9970AB",
     "equal-weight": "#888888",
 }
-BUILT_IN_METHODS = list(COLOURS)
