@@ -14,17 +14,26 @@ PACKAGES = ("scenarios", "problems", "methods", "bench", "reports")
 # The attributes that the manual describes. A subclass is held to those of its bases.
 ATTRIBUTES = {
     "Method": "decide solve path supports validate warm_up scenario_count rng label takes_eps "
-    "saa_at_zero value_rises_with_eps",
+    "saa_at_zero value_rises_with_eps eps_grid name citation",
     "Solution": "x objective status gap seconds message nodes",
-    "Problem": "blocks feasible_set support generator loss subgradient project cvxpy_loss",
+    "Problem": "blocks feasible_set support generator loss subgradient project cvxpy_loss losses "
+    "metrics decision_names from_features wealth_shares input_warnings data_warnings name "
+    "citation data_kind",
     "Region": "size lower upper constraints",
-    "Generator": "draw train test stress test_size true_mean true_optimum",
+    "Generator": "draw train test stress test_size true_mean true_optimum column_names name",
     "Selector": "select",
     "Fixed": "points weights",
-    "Table": "values index notes",
+    "Table": "values index notes kind name",
     "History": "of returns index",
     "Replication": "active",
-    "Report": "tables render write",
+    "Report": "tables render write baseline select figure_names figure figure_latex table_names "
+    "table",
+}
+# Those that it describes for one class, whatever else derives from it.
+OF_ONE_CLASS = {
+    "ConvexMethod": "model solver",
+    "TwoStage": "read",
+    **dict.fromkeys(("WDRO", "MRO", "KLDRO", "Chi2DRO", "TVDRO", "CVaRDRO"), "worst_case"),
 }
 # Users get these from drobench, and do not construct them.
 RETURNED = ("Report", "Table", "Array")
@@ -42,11 +51,12 @@ def _attributes(cls):
     fields = (
         [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
     )
-    for base in cls.__mro__:
-        for name in ATTRIBUTES.get(base.__name__, "").split():
-            if hasattr(cls, name) or name in fields:
-                value = getattr(cls, name, None)
-                yield name, arguments(value) if inspect.isroutine(value) else []
+    described = [ATTRIBUTES.get(base.__name__, "") for base in cls.__mro__]
+    described.append(OF_ONE_CLASS.get(cls.__name__, ""))
+    for name in " ".join(described).split():
+        if hasattr(cls, name) or name in fields:
+            value = getattr(cls, name, None)
+            yield name, arguments(value) if inspect.isroutine(value) else []
 
 
 def names():
