@@ -1,0 +1,103 @@
+"""A store that the second release wrote opens whole. Never write these files anew.
+
+`format-2.sqlite` has a run of each suite in `format-2-project`. Beside it are the tables that the
+release loaded from it, and the columns and files of its reports.
+"""
+
+import io
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from drobench import reports
+from drobench.bench import load, run
+from support import drobench
+
+STORES = Path(__file__).parent / "stores"
+REPORTS = json.loads((STORES / "format-2-reports.json").read_text())
+RUNS = {"failures": 1, "rules": 2, "sweeps": 3, "history": 4}
+each_run = pytest.mark.parametrize("number", RUNS.values(), ids=RUNS)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The results' folder, inside a copy of the project that made them."""
+    shutil.copytree(STORES / "format-2-project", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "out").mkdir()
+    shutil.copy(STORES / "format-2.sqlite", tmp_path / "out/results.sqlite")
+    return tmp_path / "out"
+
+
+def released_table(number):
+    return pd.read_csv(STORES / f"format-2-run-{number}.csv")
+
+
+def as_read(table):
+    return pd.read_csv(io.StringIO(table.to_csv(index=False)))
+
+
+def assert_as_released(table, number):
+    expected = released_table(number)
+    pd.testing.assert_frame_equal(table[expected.columns], expected, check_exact=True)
+
+
+@each_run
+def test_every_row_and_column_is_as_the_release_loaded_it(folder, number):
+    assert_as_released(as_read(load(folder, number)), number)
+    exported = drobench("export", folder, "--run", number).stdout
+    assert_as_released(pd.read_csv(io.StringIO(exported)), number)
+    assert (folder / "results.sqlite").read_bytes() == (STORES / "format-2.sqlite").read_bytes()
+
+
+@each_run
+@pytest.mark.slow
+def test_its_report_keeps_its_tables_columns_and_files(folder, number):
+    pinned = REPORTS[str(number)]
+    assert drobench("report", folder, "--run", number, "--format", "html").returncode == 0
+    assert [name for name in pinned["files"] if not (folder / name).is_file()] == []
+    # From the store, and from a table that a user exported with the release.
+    for table in (load(folder, number), released_table(number)):
+        for name, columns in pinned["tables"].items():
+            assert set(columns) <= set(getattr(reports, name)(table)), name
+
+
+def test_its_failures_are_still_counted(folder):
+    table = load(folder, RUNS["failures"])
+    assert " ".join(sorted(set(table["status"]))) == (
+        "crashed error feasible infeasible optimal timeout unsupported"
+    )
+    failures = reports.failures(table).query("label == 'flaky'")
+    assert failures.set_index("status")["rows"].to_dict() == {
+        "no cv": 3,
+        "error": 1,
+        "crashed": 1,
+        "timeout": 1,
+        "infeasible": 1,
+    }
+
+
+def test_a_failed_bootstrap_fails_no_other_rule(folder):
+    chosen = reports.choices(load(folder, RUNS["rules"]))
+    assert set(chosen["selection"]) == {"oracle", "cv", "1se", "holdout", "bootstrap"}
+    failed = chosen.query("failed")
+    assert failed[["label", "selection"]].to_numpy().tolist() == [["padded", "bootstrap"]] * 2
+
+
+@pytest.mark.parametrize("suite", ["sweeps", "history"])
+def test_a_run_reuses_its_cells_and_leaves_every_run_whole(folder, suite):
+    # A cell that was computed again would have other times. The reader's file has moved.
+    again = as_read(run(f"{suite}.toml", folder)).query("label != 'reader'")
+    stored = released_table(RUNS[suite]).query("label != 'reader'")
+    pd.testing.assert_frame_equal(again[stored.columns], stored, check_exact=True)
+    for other in RUNS.keys() - {"sweeps"}:
+        assert_as_released(as_read(load(folder, RUNS[other])), RUNS[other])
+
+
+def test_a_cell_whose_file_has_changed_is_computed_again(folder):
+    Path("order.txt").write_text("9")
+    decisions = run("sweeps.toml", folder).query("label == 'reader'")["decision"]
+    assert decisions.map(json.loads).tolist() == [[9] * 5] * 2
