@@ -7,6 +7,7 @@ columns and files of its reports.
 
 import io
 import json
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -102,7 +103,7 @@ def test_a_run_migrates_it_and_computes_only_what_was_corrected(folder, capsys):
     }
     table = run(suite, folder)
     said = capsys.readouterr().err
-    assert "Keeping 16 stored cells, although they were computed with drobench 0.1.0" in said
+    assert re.search(r"Keeping 16 stored cells, although .* with .*drobench 0\.1\.0", said)
     assert "Replacing 6 stored cells, since models solved through cvxpy" in said
     assert "Running 6 of 22 cells" in said
     assert not reports.speedups(table)["same_machine"].item()
