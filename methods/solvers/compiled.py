@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from ...scenarios import Array
 from .cones import Cones
 from .conic import ConicProgram
+from .cvxpy_internals import StandardForm
 from .linear import Answer, LinearProgram
 from .units import Entries
 
@@ -46,21 +46,12 @@ class Compiled:
 
     def value_of(self, variable: cp.Variable, z: Array) -> Array:
         """The part of `z` that is a plain vector variable. It is quicker than `unpack`."""
-        start = self._data["param_prob"].var_id_to_col[variable.id]
+        start = self._form.first_column(variable)
         return z[start : start + variable.size]
 
     def unpack(self, answer: Answer) -> None:
         """Give the model's variables and constraints their values."""
-        endings = {"infeasible": "PrimalInfeasible", "unbounded": "DualInfeasible"}
-        result = SimpleNamespace(
-            status=endings.get(answer.ending, "Solved"),
-            x=answer.z,
-            z=answer.multipliers,
-            obj_val=0.0,  # cvxpy evaluates the objective again
-            solve_time=None,
-            iterations=None,
-        )
-        self.program.unpack_results(result, self._chain, self._inverse)
+        self._form.unpack_as_clarabel(answer.ending, answer.z, answer.multipliers)
 
     def _present(self) -> ConicProgram:
         """The program for the parameters' present values.
@@ -84,24 +75,16 @@ class Compiled:
         return self._family.at(np.ravel(values))
 
     def _from_cvxpy(self) -> ConicProgram:
-        self._data, self._chain, self._inverse = self.program.get_problem_data(
-            "CLARABEL", ignore_dpp=self._again, solver_opts={}
-        )
-        return self._conic(self._data, float(self._inverse[-1]["offset"]))
-
-    def _conic(self, data: dict[str, Any], offset: float) -> ConicProgram:
-        from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import dims_to_solver_cones
-
+        self._form = form = StandardForm(self.program, "CLARABEL", reusable=not self._again)
+        assert form.offset is not None
         if self._cones is None or self._again:
-            dims = data["dims"]
-            power = (*[3] * len(dims.p3d), *(len(alphas) + 1 for alphas in dims.pnd))
-            kinds = Cones(dims.zero, dims.nonneg, tuple(dims.soc), tuple(dims.psd), dims.exp, power)
-            self._cones = kinds, dims_to_solver_cones(dims)
-        width = len(data["c"])
+            self._cones = form.cones()
+        width = len(form.costs)
         none = Entries(np.zeros(0, int), np.zeros(0, int), np.zeros(0), (width, width))
-        quadratic = _entries(data["P"]) if "P" in data else none
-        right = np.where(np.isposinf(data["b"]), 1e30, data["b"])  # which is no constraint
-        return ConicProgram(quadratic, data["c"], offset, _entries(data["A"]), right, *self._cones)
+        quadratic = none if form.quadratic is None else _entries(form.quadratic)
+        right = np.where(np.isposinf(form.right), 1e30, form.right)  # which is no constraint
+        matrix = _entries(form.matrix)
+        return ConicProgram(quadratic, form.costs, float(form.offset), matrix, right, *self._cones)
 
     def _by_simplex(self, conic: ConicProgram) -> Answer:
         matrix = conic.matrix

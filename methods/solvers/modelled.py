@@ -6,7 +6,7 @@ import math
 import warnings
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from ...scenarios import InputError
 from ..interface.clock import time_left
 from ..interface.solution import Solution
 from .compiled import Compiled
+from .cvxpy_internals import Search, StandardForm, interfaces, operands
 from .linear import Answer
-from .named import SOLVERS, Search, Solver, interfaces, require_installed
+from .named import SOLVERS, Solver, require_installed
 from .proof import PROVED, PROVED_FOR_NAMED, judged, meets, refutes
 
 if TYPE_CHECKING:
@@ -82,19 +83,17 @@ class Solving:
         message = verdict.message and f"{self.name} {verdict.message}"
         return replace(verdict, objective=found.objective, message=message)
 
-    def compile(self) -> tuple[dict[str, Any], Any, Any]:
+    def compile(self) -> StandardForm:
         """The model in the solver's form. It is bad input if the solver cannot take it."""
         import cvxpy as cp
 
         for interface in [self._interface] if self._interface else interfaces(self.name):
             try:
-                data, chain, inverse = self.program.get_problem_data(
-                    interface, ignore_dpp=not self.program.is_dpp(), solver_opts={}
-                )
+                form = StandardForm(self.program, interface, reusable=self.program.is_dpp())
             except cp.SolverError:
                 continue
             self._interface = interface
-            return data, chain, inverse
+            return form
         require_installed(self.name)
         kind, suited = _kind(self.program)
         raise InputError(
@@ -106,24 +105,24 @@ class Solving:
         """The named solver's own point, as `feasible`, and its own account of any search."""
         import cvxpy as cp
 
-        data, chain, inverse = self.compile()
+        form = self.compile()
         solver, unit = SOLVERS.get(self.name, Solver()), 1.0
-        offset = inverse[-1].get("offset")
-        if self._integer and offset is not None and "P" not in data and data["c"].any():
+        offset = form.offset
+        if self._integer and offset is not None and form.quadratic is None and form.costs.any():
             # The solver's bound is the proof, so its tolerances must suit the costs.
-            costs = np.abs(data["c"][data["c"] != 0])
+            costs = np.abs(form.costs[form.costs != 0])
             unit = float(np.exp2(np.round(np.log2(costs).mean())))
-            data["c"] = data["c"] / unit
+            form.divide_costs(unit)
         self._floor = 1e-3 * unit
         try:
             options = solver.settings(time_left(), self.settings)
-            raw = chain.solve_via_data(self.program, data, solver_opts=options)
+            raw = form.solve(options)
             search = solver.read(raw, self._integer)
             # Both warnings are in the status. For the arithmetic, see `_objective`.
             with warnings.catch_warnings(), np.errstate(invalid="ignore", divide="ignore"):
                 warnings.filterwarnings("ignore", "Solution may be inaccurate")
                 warnings.filterwarnings("ignore", r"\s*The problem is either infeasible or unb")
-                self.program.unpack_results(raw, chain, inverse)
+                form.unpack(raw)
         except cp.SolverError:
             return failure(self.name, "failure"), Search(None)
         if search is None or x.value is None:
@@ -134,7 +133,7 @@ class Solving:
         objective, shortfall = self._objective(), search.shortfall
         if shortfall is not None:
             # An incumbent's own variables may be slack, which the objective as written is not.
-            seen = self._sign * self.program.solution.opt_val
+            seen = self._sign * form.solvers_objective()
             seen += (unit - 1) * (seen - (offset or 0))
             shortfall = unit * shortfall - (seen - self._sign * objective)
         return Solution(x.value, objective), Search(shortfall, search.nodes)
@@ -197,7 +196,7 @@ def _breach(program: cp.Problem) -> float:
     """The largest breach of a constraint that is beyond a solver's usual tolerance, or 0."""
     worst = 0.0
     for rule in program.constraints:
-        size = max(float(np.abs(side.value).max(initial=1)) for side in rule.args)
+        size = max(float(np.abs(side.value).max(initial=1)) for side in operands(rule))
         with np.errstate(invalid="ignore", divide="ignore"):  # as for `_objective`
             breach = float(np.max(rule.violation(), initial=0))
         worst = max(worst, breach if breach > 1e-5 * size else 0.0)

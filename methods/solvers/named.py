@@ -1,81 +1,25 @@
 """Each solver that a user can name: how to hold it to a gap, a time and one thread, and read it."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
+from .cvxpy_internals import (
+    Reader,
+    Search,
+    read_cplex,
+    read_gurobi,
+    read_highs,
+    read_mosek,
+    read_scip,
+    read_scipy,
+)
 
 _GAP = 1e-9
-
-
-@dataclass(frozen=True)
-class Search:
-    """How a mixed-integer solve ended."""
-
-    shortfall: float | None  # the incumbent's objective less the solver's bound
-    nodes: int | None = None
-
-
-# From cvxpy's raw result to the search, or to None where the solver has no point. cvxpy's statuses
-# blur that: it drops some incumbents, and makes up a point or an infeasibility where there is none.
-Reader = Callable[[Any, bool], Search | None]
-
-
-def _highs(raw: Any, integer: bool) -> Search | None:
-    info = raw["info"]
-    if info.primal_solution_status != 2:
-        return None
-    if not integer:
-        return Search(None)
-    return Search(info.objective_function_value - info.mip_dual_bound, info.mip_node_count)
-
-
-def _scip(raw: Any, integer: bool) -> Search | None:
-    model = raw["model"]
-    if not model.getNSols() or model.getStatus() in ("unbounded", "inforunbd"):
-        return None
-    raw["value"] = model.getPrimalbound()
-    if model.getStatus() != "optimal":
-        raw["status"] = "optimal_inaccurate"  # or cvxpy takes a stall or a limit for an error
-    bounded = not model.isInfinity(-model.getDualbound())
-    shortfall = model.getPrimalbound() - model.getDualbound() if bounded else None
-    return Search(shortfall, model.getNTotalNodes())
-
-
-def _gurobi(raw: Any, integer: bool) -> Search | None:
-    model = raw["model"]
-    if not model.SolCount:
-        return None
-    return Search(model.ObjVal - model.ObjBound, int(model.NodeCount)) if integer else Search(None)
-
-
-def _cplex(raw: Any, integer: bool) -> Search | None:
-    found = raw["model"].solution
-    if not found.is_primal_feasible():
-        return None
-    if not integer:
-        return Search(None)
-    shortfall = found.get_objective_value() - found.MIP.get_best_objective()
-    return Search(shortfall, found.progress.get_num_nodes_processed())
-
-
-def _scipy(raw: Any, integer: bool) -> Search | None:
-    if raw.x is None:
-        return None
-    return Search(raw.fun - raw.mip_dual_bound, raw.mip_node_count) if integer else Search(None)
-
-
-def _mosek(raw: Any, integer: bool) -> Search | None:
-    import mosek
-
-    task, item = raw.get("task"), mosek.dinfitem
-    if not (task and integer and task.getintinf(mosek.iinfitem.mio_obj_bound_defined)):
-        return Search(None)
-    return Search(task.getdouinf(item.mio_obj_int) - task.getdouinf(item.mio_obj_bound))
 
 
 @dataclass(frozen=True)
@@ -99,21 +43,21 @@ SOLVERS = {
         {"mip.tolerances.mipgap": _GAP, "mip.tolerances.absmipgap": 0, "threads": 1},
         "timelimit",
         "cplex_params",
-        _cplex,
+        read_cplex,
     ),
     "ecos": Solver(),
-    "gurobi": Solver({"MIPGap": _GAP, "MIPGapAbs": 0, "Threads": 1}, "TimeLimit", read=_gurobi),
+    "gurobi": Solver({"MIPGap": _GAP, "MIPGapAbs": 0, "Threads": 1}, "TimeLimit", read=read_gurobi),
     # A worker fixes HiGHS's threads when it starts, since they are set once for a process.
-    "highs": Solver({"mip_rel_gap": _GAP, "mip_abs_gap": 0.0}, "time_limit", read=_highs),
+    "highs": Solver({"mip_rel_gap": _GAP, "mip_abs_gap": 0.0}, "time_limit", read=read_highs),
     "mosek": Solver(
         {"MSK_DPAR_MIO_TOL_REL_GAP": _GAP, "MSK_IPAR_NUM_THREADS": 1},
         "MSK_DPAR_OPTIMIZER_MAX_TIME",
         "mosek_params",
-        _mosek,
+        read_mosek,
     ),
     "osqp": Solver({"eps_abs": 1e-8, "eps_rel": 1e-8}, "time_limit"),
-    "scip": Solver({}, "limits/time", read=_scip),
-    "scipy": Solver({"mip_rel_gap": _GAP}, "time_limit", "scipy_options", _scipy),
+    "scip": Solver({}, "limits/time", read=read_scip),
+    "scipy": Solver({"mip_rel_gap": _GAP}, "time_limit", "scipy_options", read_scipy),
     "scs": Solver({"eps_abs": 1e-8, "eps_rel": 1e-8}, "time_limit_secs"),
 }
 
@@ -143,19 +87,3 @@ def require_installed(solver: str) -> None:
         raise InputError(
             f"no such solver is installed: {unknown('solver', solver, installed_solvers())}"
         )
-
-
-@cache
-def interfaces(name: str) -> list[Any]:
-    """cvxpy's interfaces to a solver, changed so that it passes bounds on variables as rows.
-
-    Otherwise cvxpy 1.9.4 infers bounds for its own variables, and gets them wrong for c * (A @ x).
-    """
-    from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC, SOLVER_MAP_QP
-
-    found = [own[name.upper()] for own in (SOLVER_MAP_CONIC, SOLVER_MAP_QP) if name.upper() in own]
-    changes = {"BOUNDED_VARIABLES": False, "name": lambda self: f"{name.upper()} (no bounds)"}
-    return [
-        type(type(own).__name__, (type(own),), changes)() if own.BOUNDED_VARIABLES else name.upper()
-        for own in found
-    ]

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .cvxpy_internals import is_product, is_quotient, is_sum, operands, with_operands
+
 if TYPE_CHECKING:
     import cvxpy as cp
 
@@ -43,18 +45,19 @@ class Parametric:
 
     def _replaced(self, part: cp.Expression, seen: dict[int, cp.Expression]) -> cp.Expression:
         import cvxpy as cp
-        from cvxpy.atoms.affine.binary_operators import DivExpression
 
-        if not (part.args and part.parameters()):
+        if not (operands(part) and part.parameters()):
             return part
         if id(part) not in seen:
             self._kept.append(part)  # or its id could pass to another
             if (product := _as_product(part)) and product[1].parameters():
                 seen[id(part)] = self._times(*product, seen)
-            elif isinstance(part, DivExpression) and part.variables():
-                seen[id(part)] = self._replaced(cp.multiply(part.args[0], 1 / part.args[1]), seen)
+            elif is_quotient(part) and part.variables():
+                dividend, divisor = operands(part)
+                seen[id(part)] = self._replaced(cp.multiply(dividend, 1 / divisor), seen)
             elif part.variables() or not isinstance(part, cp.Expression):
-                seen[id(part)] = part.copy([self._replaced(each, seen) for each in part.args])
+                replaced = [self._replaced(each, seen) for each in operands(part)]
+                seen[id(part)] = with_operands(part, replaced)
             else:
                 sign = {"nonneg": True} if part.is_nonneg() else {"nonpos": part.is_nonpos()}
                 seen[id(part)] = cp.Parameter(part.shape, **sign)
@@ -65,10 +68,8 @@ class Parametric:
         self, factor: cp.Expression, part: cp.Expression, seen: dict[int, cp.Expression]
     ) -> cp.Expression:
         """A function of ε times a part that holds ε too, multiplied out so that the two meet."""
-        from cvxpy.atoms.affine.add_expr import AddExpression
-
-        if isinstance(part, AddExpression) and part.variables():
-            return sum(self._times(factor, term, seen) for term in part.args)
+        if is_sum(part) and part.variables():
+            return sum(self._times(factor, term, seen) for term in operands(part))
         if product := _as_product(part):
             return self._times(factor * product[0], product[1], seen)
         if not part.variables():
@@ -78,12 +79,10 @@ class Parametric:
 
 def _as_product(part: cp.Expression) -> tuple[cp.Expression, cp.Expression] | None:
     """The part as one number that has no variable, and what that multiplies."""
-    from cvxpy.atoms.affine.binary_operators import DivExpression, multiply
-
-    if isinstance(part, DivExpression | multiply) and part.variables():
-        left, right = part.args
+    if (is_quotient(part) or is_product(part)) and part.variables():
+        left, right = operands(part)
         if right.is_scalar() and not right.variables():
-            return (1 / right if isinstance(part, DivExpression) else right), left
-        if isinstance(part, multiply) and left.is_scalar() and not left.variables():
+            return (1 / right if is_quotient(part) else right), left
+        if is_product(part) and left.is_scalar() and not left.variables():
             return left, right
     return None
