@@ -139,6 +139,7 @@ def test_the_built_in_problems_with_uneven_numbers_equal_their_stated_twins(name
     )
     allowed = allowance(case, found.x, found.objective, 2e-6)
     assert at_least(case, name, found.x) == pytest.approx(found.objective, abs=allowed, rel=0)
+    assert "optimal" in (found.status, other.status)
     for first, second in ((found, other), (other, found)):
         assert first.status != "optimal" or first.objective <= second.objective + allowed
 
@@ -177,6 +178,8 @@ def test_every_built_in_path_takes_weights(problem, method):
     weighted = method.path(problem, sample, grid, weights=counts / counts.sum())
     repeated = method.path(problem, np.repeat(sample, counts, axis=0), grid)
     assert [s.status for s in weighted] == [s.status for s in repeated]
+    if method.supports(problem) and not isinstance(problem, Motivating):
+        assert [s.status for s in weighted] == ["optimal"] * 2
     values = [[s.objective or 0 for s in path] for path in (weighted, repeated)]
     assert values[0] == pytest.approx(values[1], rel=2e-6)
 

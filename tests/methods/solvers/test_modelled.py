@@ -14,15 +14,16 @@ from drobench.problems import MeanCVaR, Newsvendor
 from instances import SEEDS
 from support import drobench, small_suite
 
-INTEGER = ["highs", "scip", "scipy", "gurobi", "cplex"]
+LICENSED = ["gurobi", "cplex"]
+INTEGER = ["highs", "scip", "scipy", *LICENSED]
 
 
 @pytest.fixture
 def solver(request):
     name = request.param
-    if name != "auto":
-        if name not in named.installed_solvers():
-            pytest.skip(f"{name} is not installed")
+    if name in ("ecos", *LICENSED) and name not in named.installed_solvers():
+        pytest.skip(f"{name} is not installed")
+    if name in LICENSED:
         try:
             cp.Problem(cp.Minimize(cp.abs(cp.Variable()))).solve(name.upper())
         except Exception as error:
@@ -92,6 +93,8 @@ def test_the_model_keeps_its_multipliers():
 @pytest.mark.parametrize("solver", ["auto", "clarabel", "ecos", "highs", "scs"], indirect=True)
 @pytest.mark.slow
 def test_a_linear_program_in_uneven_units_is_never_wrongly_optimal(solver):
+    statuses = set()
+
     @given(SEEDS)
     def holds(seed):
         rng = np.random.default_rng(seed)
@@ -103,12 +106,14 @@ def test_a_linear_program_in_uneven_units_is_never_wrongly_optimal(solver):
         found = solve_cvxpy(
             cp.Problem(cp.Minimize((money * costs * columns) @ x), rules), x, solver
         )
-        assert found.status == "optimal" or solver not in ("auto", "clarabel")
-        assert found.status != "optimal" or found.objective / money[0] == pytest.approx(
-            best, rel=2e-5
-        )
+        statuses.add(found.status)
+        if solver in ("auto", "clarabel"):
+            assert found.status == "optimal"
+        if found.status == "optimal":
+            assert found.objective / money[0] == pytest.approx(best, rel=2e-5)
 
     holds()
+    assert "optimal" in statuses
 
 
 def test_a_cone_that_cannot_be_checked_is_only_feasible():
