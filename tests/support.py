@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 import psutil
@@ -14,6 +15,10 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="needs real data that cannot be redistributed"
 )
+HAS_ECOS = find_spec("ecos") is not None
+needs_ecos = pytest.mark.skipif(not HAS_ECOS, reason="needs the extra `ecos`")
+ECOS = pytest.param("ecos", marks=needs_ecos)
+CONE_SOLVER = "ecos" if HAS_ECOS else "clarabel"  # for a test that any named one would serve
 
 PRICES_2022 = SHARED / "data/prices-2020-2022.csv"
 PRICES_2008 = SHARED / "data/prices-2006-2008.csv"

@@ -105,6 +105,9 @@ def _requirements() -> str:
         source = f"drobench @ {control['vcs']}+{origin['url']}@{control['commit_id']}"
     elif origin:
         source = f"drobench @ {origin['url']}"
-    pins = [f"{name}=={metadata.version(name)}" for name in _PINNED]
+    pins = []
+    for name in _PINNED:
+        with suppress(metadata.PackageNotFoundError):  # ECOS is an extra on some machines
+            pins.append(f"{name}=={metadata.version(name)}")
     heading = "# asv installs each commit's own copy of this. Add what your methods import."
     return "\n".join([heading, source, *pins, ""])

@@ -1,5 +1,6 @@
 """Time and memory of the methods."""
 
+from importlib.util import find_spec
 from typing import ClassVar
 
 from drobench.methods import Solution
@@ -40,6 +41,8 @@ class Published:
     def setup(self, problem: str, method: str, solver: str, times: float) -> None:
         linear = method == "saa" or (problem, method) == ("newsvendor", "1-wdro")
         if (method.startswith("sbr") and solver != "scip") or (solver == "highs" and not linear):
+            raise NotImplementedError
+        if solver == "ecos" and not find_spec("ecos"):
             raise NotImplementedError
         n, m, d = SIZES[problem]
         self.problem, self.sample, scenarios, grid = instance(

@@ -83,7 +83,13 @@ def installed_solvers() -> tuple[str, ...]:
 
 
 def require_installed(solver: str) -> None:
-    if solver not in installed_solvers():
+    if solver in installed_solvers():
+        return
+    if solver == "ecos":
         raise InputError(
-            f"no such solver is installed: {unknown('solver', solver, installed_solvers())}"
+            "the solver 'ecos' is not installed: get it with `pip install ecos` or drobench's ecos "
+            "extra, which may need a C compiler. 'clarabel' solves the same models"
         )
+    raise InputError(
+        f"no such solver is installed: {unknown('solver', solver, installed_solvers())}"
+    )

@@ -4,10 +4,12 @@ import json
 import os
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 
 from drobench.bench import tracked
+from drobench.bench.cli.tracking_files import write_tracking
 from drobench.methods import SAA
 from drobench.problems import Newsvendor
 from support import drobench
@@ -48,6 +50,19 @@ def test_the_benchmarks_take_the_method_from_the_commit_that_asv_checked_out(
     (checkout / "mine.py").write_text(METHOD.format(0.5))
     monkeypatch.setenv("ASV_ENV_DIR", str(checkout.parent))
     assert measured()[1] > 0.5
+
+
+def test_a_solver_that_is_not_installed_is_not_pinned(tmp_path, monkeypatch):
+    def version(name):
+        if name == "ecos":
+            raise metadata.PackageNotFoundError(name)
+        return "1.2"
+
+    monkeypatch.setattr(metadata, "version", version)
+    write_tracking(tmp_path)
+    pins = (tmp_path / "tracking-requirements.txt").read_text().splitlines()
+    assert "clarabel==1.2" in pins
+    assert not any(pin.startswith("ecos") for pin in pins)
 
 
 @pytest.mark.slow

@@ -18,6 +18,7 @@ from drobench.methods.solvers.proof import judged
 from drobench.problems import Block, FactorMarket, MeanCVaR, Newsvendor, Problem, Region
 from drobench.scenarios import AdverseDays, Fixed, InputError, KMedoids, Replication
 from instances import SEEDS, newsvendors
+from support import CONE_SOLVER, ECOS
 
 DEMAND = Newsvendor().generator().train(0, 50)
 
@@ -90,7 +91,7 @@ def test_a_solver_out_of_time_with_nothing_is_a_timeout_and_not_zeros(solver):
     assert (found.status, found.x) == ("timeout", None)
 
 
-@pytest.mark.parametrize("solver", ["highs", "scip", "ecos", "clarabel"])
+@pytest.mark.parametrize("solver", ["highs", "scip", ECOS, "clarabel"])
 def test_an_infeasible_model_says_so(solver):
     x = cp.Variable(2)
     assert (
@@ -128,7 +129,7 @@ def test_a_pattern_that_only_holds_on_a_boundary_is_not_taken():
 def test_a_model_with_too_many_pieces_is_unsupported_but_the_default_norm_is_not():
     problem = Newsvendor(np.full(30, 4), 11, 1, 0, np.inf)
     sample = np.random.default_rng(0).gamma(3, 3, (40, 30))
-    refused = WDRO(1, solver="ecos").solve(problem, sample, 1)
+    refused = WDRO(1, solver=CONE_SOLVER).solve(problem, sample, 1)
     assert refused.status == "unsupported"
     assert "1,073,741,824 combinations" in refused.message
     assert WDRO(1).solve(problem, sample, 1).status == "optimal"
@@ -169,7 +170,7 @@ def test_a_methods_stream_runs_on_within_a_call_and_restarts_between_calls():
         (lambda: SBRSAA(KMedoids(2), "linaer"), "did you mean 'linear'"),
         (lambda: SBRSAA(Fixed([[1, 2]])).solve(MeanCVaR(), DEMAND, 1), "2 columns"),
         (
-            lambda: SBRSAA(KMedoids(2), solver="ecos").solve(Newsvendor(), DEMAND, 1),
+            lambda: SBRSAA(KMedoids(2), solver=CONE_SOLVER).solve(Newsvendor(), DEMAND, 1),
             "mixed-integer: use 'scip'",
         ),
         (

@@ -130,6 +130,8 @@ def test_a_suite_saved_on_windows(tmp_path, encoding):
     "name", [name for name in built_in_suites() if not name.startswith("portfolio")]
 )
 def test_every_built_in_suite_that_needs_no_data_is_sound(name):
+    if name.startswith("solvers"):
+        pytest.importorskip("ecos")
     assert "saa" in {series.variant.label for series in plan_of(name).series}
 
 

@@ -84,11 +84,11 @@ def test_a_cluster_gives_the_local_table_without_the_users_files(
 
     found = versions.version_of
     monkeypatch.setattr(
-        versions, "version_of", lambda name: "0.1" if name == "ecos" else found(name)
+        versions, "version_of", lambda name: "0.1" if name == "scs" else found(name)
     )
     assert len(run(small_suite("saa"), tmp_path / "unused", client=client)) == 2
-    with pytest.raises(InputError, match=r"ecos is 2\.\S+ there and 0\.1 here"):
-        run(small_suite({"name": "saa", "solver": "ecos"}), tmp_path / "mismatch", client=client)
+    with pytest.raises(InputError, match=r"scs is \d\.\S+ there and 0\.1 here"):
+        run(small_suite({"name": "saa", "solver": "scs"}), tmp_path / "mismatch", client=client)
 
 
 @pytest.mark.slow

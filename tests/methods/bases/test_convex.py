@@ -9,7 +9,7 @@ from drobench.bench import check, run
 from drobench.methods import KLDRO, Chi2DRO, ConvexMethod
 from drobench.problems import MeanCVaR, Motivating, Newsvendor
 from drobench.scenarios import InputError
-from support import small_suite
+from support import ECOS, small_suite
 
 PROBLEM, DEMAND = Newsvendor(4, 11, 1, 3, 100), np.arange(10.0, 51, 10)[:, None]
 
@@ -44,7 +44,7 @@ MODELS = {
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("solver", ["auto", "ecos"])
+@pytest.mark.parametrize("solver", ["auto", ECOS])
 @pytest.mark.parametrize("model", MODELS)
 def test_a_path_is_the_search_along_the_one_order(model, solver):
     (value, most), grid = MODELS[model], [2, 0, 0.01, 0.3, 2, 9]

@@ -10,6 +10,7 @@ from drobench.methods import SAA, SBRSAA, WDRO
 from drobench.problems import Motivating
 from drobench.scenarios import Fixed
 from instances import METHODS, SEEDS, Instance
+from support import CONE_SOLVER
 
 
 def definition(case, name, x, eps):
@@ -55,7 +56,7 @@ def test_the_search_is_global_and_its_value_the_definition(name, seed, eps):
 
 
 @pytest.mark.parametrize(
-    "method", [SAA(solver="highs"), WDRO(solver="ecos"), SBRSAA(Fixed([1]), solver="scip")]
+    "method", [SAA(solver="highs"), WDRO(solver=CONE_SOLVER), SBRSAA(Fixed([1]), solver="scip")]
 )
 def test_no_published_model_passes_for_it(method):
     found = method.solve(Motivating(), [0.1, 0.2], 0.1)

@@ -18,6 +18,7 @@ from instances import (
     sbr_objective,
     two_wdro_objective,
 )
+from support import CONE_SOLVER
 
 either = st.one_of(newsvendors(), portfolios())
 both = pytest.mark.parametrize("instances", [newsvendors, portfolios])
@@ -62,7 +63,7 @@ def test_the_objective_is_the_definition_at_the_decision(instances, name, data):
 @pytest.mark.slow
 def test_the_exact_algorithm_equals_the_published_model(instances, name, data):
     case, point = data.draw(instances()), data.draw(st.integers(0, 5))
-    solver = "scip" if "sbr" in name else data.draw(st.sampled_from(["clarabel", "ecos"]))
+    solver = "scip" if "sbr" in name else data.draw(st.sampled_from(["clarabel", CONE_SOLVER]))
     eps = case.grid[point]
     exact = case.method(name).path(case.problem, case.sample, case.grid)[point]
     published = case.method(name, solver).solve(case.problem, case.sample, eps)
@@ -117,7 +118,7 @@ def test_a_path_keeps_the_grids_order_and_agrees_with_single_solves(name, case):
 def test_other_ground_norms_agree_across_solvers(order, norm, case, point):
     eps = case.grid[point]
     default = WDRO(order, norm).solve(case.problem, case.sample, eps)
-    other = WDRO(order, norm, solver="ecos").solve(case.problem, case.sample, eps)
+    other = WDRO(order, norm, solver=CONE_SOLVER).solve(case.problem, case.sample, eps)
     assert default.objective == case.near(other.objective, 2e-5)
 
 

@@ -22,6 +22,7 @@ from stated import (
     losses,
     random_case,
 )
+from support import CONE_SOLVER
 
 BALLS = [name for name in NAMES if "dro" in name]
 
@@ -166,7 +167,7 @@ def test_weights_equal_repeated_rows(name, seed, built_in):
 @pytest.mark.parametrize(
     "method",
     [
-        *(SAA(), SAA(solver="highs"), WDRO(1), WDRO(2), WDRO(2, solver="ecos")),
+        *(SAA(), SAA(solver="highs"), WDRO(1), WDRO(2), WDRO(2, solver=CONE_SOLVER)),
         *(SBRSAA(KMedoids(3)), SBRSAA(KMedoids(2), "linear", solver="scip")),
         *(KLDRO(), Chi2DRO(), MomentDRO(), EqualWeight()),
     ],

@@ -13,7 +13,7 @@ from drobench.problems import Block, MeanCVaR, Newsvendor, Region
 from drobench.scenarios import Fixed, InputError
 from instances import SEEDS
 from stated import Case, Stated, regularized
-from support import small_suite
+from support import CONE_SOLVER, ECOS, small_suite
 
 DEMAND = np.arange(10.0, 51, 10)[:, None]
 POSITIVE = Region([0], np.inf)
@@ -181,7 +181,7 @@ def test_an_empty_feasible_set_is_infeasible_for_every_method(size):
             return problem.project(sample[0])
 
     problem = Stated(lambda x: [stock(x)], Region([2 * size], np.inf, at_most=([1], size)))
-    named = [SAA(solver="highs"), WDRO(solver="ecos"), SBRSAA(Fixed([5]), solver="scip")]
+    named = [SAA(solver="highs"), WDRO(solver=CONE_SOLVER), SBRSAA(Fixed([5]), solver="scip")]
     for method in (*every_method([5]), *named, MomentDRO(), EqualWeight(), Projects()):
         assert [s.status for s in method.path(problem, DEMAND, [0, 1])] == ["infeasible"] * 2, (
             method.label
@@ -275,7 +275,7 @@ def test_bad_weights(weights, message):
         WDRO().solve(Newsvendor(1, 2, 0, 0, 99), DEMAND, 1, weights=weights)
 
 
-@pytest.mark.parametrize("solver", ["clarabel", "ecos"])
+@pytest.mark.parametrize("solver", ["clarabel", ECOS])
 @pytest.mark.parametrize("eps", [0, 1e-8, 1e-4])
 def test_an_all_zero_sample_on_a_named_solver(solver, eps):
     problem, sample = MeanCVaR(0.9, 10), np.zeros((1, 2))

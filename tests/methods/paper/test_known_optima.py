@@ -10,7 +10,7 @@ from drobench.methods import WDRO
 from drobench.problems import MeanCVaR, Newsvendor
 from drobench.scenarios import AdverseDays, Fixed
 from instances import Instance
-from support import ROOT, SHARED, needs_shared
+from support import ROOT, SHARED, needs_ecos, needs_shared
 
 NEWSVENDOR = json.loads((ROOT / "tests/known/newsvendor.json").read_text())
 PORTFOLIO = json.loads((ROOT / "tests/known/portfolio.json").read_text())
@@ -57,7 +57,7 @@ def test_newsvendor_default(case):
         ("saa", "highs"),
         ("saa", "scip"),
         ("1-wdro", "highs"),
-        ("2-wdro", "ecos"),
+        pytest.param("2-wdro", "ecos", marks=needs_ecos),
         ("2-wdro", "clarabel"),
         ("sbr-saa", "scip"),
         ("sbr-saa-l", "scip"),
@@ -80,10 +80,10 @@ def test_portfolio_default(case):
     ("case", "name", "solver"),
     [
         (0, "saa", "highs"),
-        (0, "1-wdro", "ecos"),
+        pytest.param(0, "1-wdro", "ecos", marks=needs_ecos),
         (0, "1-wdro", "scip"),
         (4, "2-wdro", "clarabel"),
-        (4, "2-wdro", "ecos"),
+        pytest.param(4, "2-wdro", "ecos", marks=needs_ecos),
         (3, "sbr-saa-l", "scip"),
         (7, "sbr-saa", "scip"),
     ],

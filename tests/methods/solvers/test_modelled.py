@@ -11,8 +11,9 @@ from drobench.methods import SAA, solve_cvxpy
 from drobench.methods.interface.clock import limited
 from drobench.methods.solvers import named
 from drobench.problems import MeanCVaR, Newsvendor
+from drobench.scenarios import InputError
 from instances import SEEDS
-from support import drobench, small_suite
+from support import drobench, needs_ecos, small_suite
 
 LICENSED = ["gurobi", "cplex"]
 INTEGER = ["highs", "scip", "scipy", *LICENSED]
@@ -188,8 +189,17 @@ def test_mosek_gets_a_time_limit_and_one_thread_by_names_that_it_knows():
         assert task.getintparam(mosek.iparam.num_threads) == 1
 
 
+@needs_ecos
 def test_a_solver_that_cannot_be_held_to_a_limit_is_said_to_be_so(tmp_path, capsys):
     run(small_suite(SAA(solver="ecos"), seeds=1), tmp_path, time_limit=60)
     assert "warning: ecos takes no time limit" in capsys.readouterr().err
     assert "ecos takes no time limit" in drobench("list").stdout
     assert "cannot read its bound" in named.shortcoming("xpress")
+
+
+def test_a_suite_that_names_ecos_in_its_absence_says_how_to_get_it(tmp_path, monkeypatch):
+    others = tuple(name for name in named.installed_solvers() if name != "ecos")
+    monkeypatch.setattr(named, "installed_solvers", lambda: others)
+    with pytest.raises(InputError, match=r"methods #1 \(saa\).*pip install ecos"):
+        run("solvers", tmp_path / "out")
+    assert not (tmp_path / "out").exists()
