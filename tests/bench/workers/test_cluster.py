@@ -102,6 +102,7 @@ def test_a_late_worker_that_does_not_match_does_not_end_the_run(
         (late.parent / "drobench.py").write_text("raise ImportError('absent')\n")
     command = [sys.executable, "-m", "distributed.cli.dask_worker", client.scheduler.address]
     command += ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "4"]
+    command += ["--dashboard-address", "127.0.0.1:0"]  # even with no dashboard, it serves HTTP
     suite = small_suite("saa", faults("Gated"), seeds=15)
     with ThreadPoolExecutor(1) as thread:
         running = thread.submit(run, suite, tmp_path / "out", client=client, time_limit=12)
