@@ -9,11 +9,14 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # mypy and mkdocstrings need the five folders under one named drobench, as they are once installed.
 LINKED := $(VENV)/typed
 
+# Where an installation must need no compiler.
+PLATFORMS := aarch64-apple-darwin x86_64-apple-darwin x86_64-pc-windows-msvc x86_64-manylinux_2_28
+
 # A regular expression for the benchmarks. The default leaves out whole commands, which are slow.
 BENCH ?= ^(?!commands)
 ASV := $(BIN)/asv
 
-.PHONY: run test test-slow lint docs track compare site
+.PHONY: run test test-slow lint docs wheels track compare site
 
 run: $(RUNS)
 	$(BIN)/drobench run quick
@@ -33,6 +36,13 @@ lint: $(READY) $(LINKED)
 docs: $(WRITES) $(LINKED)
 	DROBENCH_SOURCE=$(abspath $(LINKED)) $(BIN)/mkdocs build --strict
 	@echo "The manual is build/manual/index.html"
+
+wheels: $(READY)
+	@for platform in $(PLATFORMS); do for python in 3.11 3.13; do \
+		echo "Wheels for Python $$python on $$platform"; \
+		$(BIN)/uv pip compile --quiet --system-certs --only-binary :all: -c constraints.txt \
+			--python $(BIN)/python --python-platform $$platform --python-version $$python \
+			pyproject.toml > /dev/null || exit 1; done; done
 
 track: $(READY)
 	$(ASV) machine --yes > /dev/null
