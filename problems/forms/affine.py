@@ -16,6 +16,10 @@ from .region import Region
 if TYPE_CHECKING:
     import cvxpy as cp
 
+# About so many values stay in the processor's cache.
+_CACHED_VALUES = 50_000
+_FEWEST_ROWS = 64
+
 
 @dataclass(frozen=True, eq=False)
 class AffineBlock:
@@ -36,9 +40,10 @@ class AffineBlock:
 
     def at(self, rows: Array) -> tuple[Array, Array]:
         """(C, c) such that piece k at row i is C[k, i] · x + c[k, i]."""
-        own = rows[:, self.columns]
-        matrix = own @ self.slope_x + self.intercept_x[:, None]
-        return matrix, self.slope @ own.T + self.intercept[:, None]
+        xi = rows[:, self.columns]
+        matrix = xi @ self.slope_x + self.intercept_x[:, None]
+        constant = self.slope @ xi.T + self.intercept[:, None]
+        return matrix, constant
 
     def slopes(self, x: Array) -> Array:
         """The pieces' slopes in ξ, shape (pieces, columns)."""
@@ -60,9 +65,11 @@ class AffineBlock:
     def _in_parts(self, x: Array, rows: Array) -> Iterator[Array]:
         """`values`, for as many rows at a time as stay in the processor's cache."""
         terms = np.column_stack([self.slopes(x), self.intercept_x @ x + self.intercept])
-        own, step = np.ones((terms.shape[1], len(rows))), max(50_000 // len(self), 64)
-        own[:-1] = rows.T[self.columns]
-        return (terms @ own[:, start : start + step] for start in range(0, len(rows), step))
+        xi_and_one = np.ones((terms.shape[1], len(rows)))
+        xi_and_one[:-1] = rows.T[self.columns]
+        step = max(_CACHED_VALUES // len(self), _FEWEST_ROWS)
+        for start in range(0, len(rows), step):
+            yield terms @ xi_and_one[:, start : start + step]
 
     def terms(self, x: Array, rows: Array) -> Array:
         """The sum of the sizes of the terms in `values`, which sets their rounding error."""
@@ -72,8 +79,9 @@ class AffineBlock:
 
     def gradient(self, piece: int, x: cp.Expression) -> cp.Expression:
         """A piece's slope in ξ, for a cvxpy `x`. It is an array where it does not depend on x."""
-        varies = self.slope_x[piece].any()
-        return self.slope_x[piece] @ x + self.slope[piece] if varies else self.slope[piece]
+        if self.slope_x[piece].any():
+            return self.slope_x[piece] @ x + self.slope[piece]
+        return self.slope[piece]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +95,8 @@ class AffineForm:
         """(L, c) such that L x + c lists the `terms` of each block at x."""
         linear = [np.hstack([b.slope_x, b.intercept_x[:, None]]) for b in self.blocks]
         constant = [np.hstack([b.slope, b.intercept[:, None]]) for b in self.blocks]
-        return np.concatenate(linear, None).reshape(-1, self.feasible.size), np.concatenate(
-            constant, None
-        )
+        matrix = np.concatenate(linear, axis=None).reshape(-1, self.feasible.size)
+        return matrix, np.concatenate(constant, axis=None)
 
     def loss(self, x: cp.Expression, rows: Array) -> cp.Expression:
         """F(x, ξ) at each row, as a cvxpy expression."""
@@ -97,11 +104,14 @@ class AffineForm:
         from scipy import sparse
 
         # Blocks with as many pieces share their atoms, since cvxpy's time goes by their number.
-        total, n = 0, len(rows)
+        n = len(rows)
+        total = 0
         for count in sorted(set(map(len, self.blocks))):
             alike = [block.at(rows) for block in self.blocks if len(block) == count]
-            matrix, constant = (np.concatenate(part, axis=1) for part in zip(*alike, strict=True))
-            pieces = sparse.csr_array(matrix.reshape(-1, self.feasible.size)) @ x + constant.ravel()
+            matrices, constants = zip(*alike, strict=True)
+            matrix = np.concatenate(matrices, axis=1).reshape(-1, self.feasible.size)
+            constant = np.concatenate(constants, axis=1).ravel()
+            pieces = sparse.csr_array(matrix) @ x + constant
             if count > 1:
                 pieces = cp.max(cp.reshape(pieces, (count, len(alike) * n), order="C"), axis=0)
             if len(alike) > 1:
@@ -114,13 +124,15 @@ class AffineForm:
 
         The third value is g with each term taken by its size.
         """
-        slope, constant, sizes = np.zeros(len(x)), 0.0, np.zeros(len(x))
+        slope = np.zeros(len(x))
+        constant = 0.0
+        sizes = np.zeros(len(x))
         for block in self.blocks:
-            own, highest = rows[:, block.columns], block.highest(x, rows)
+            highest = block.highest(x, rows)
             # For each piece: the weight of the rows where it is highest, and their weighted sums.
             mass = np.bincount(highest, weights, len(block))
             sums, spreads = np.zeros((2, *block.slope.shape))
-            for k, column in enumerate(own.T):
+            for k, column in enumerate(rows[:, block.columns].T):
                 sums[:, k] = np.bincount(highest, weights * column, len(block))
                 spreads[:, k] = np.bincount(highest, weights * np.abs(column), len(block))
             slope += np.tensordot(sums, block.slope_x) + mass @ block.intercept_x
@@ -132,11 +144,11 @@ class AffineForm:
         """The form of F / loss_unit in the variables x / x_unit and ξ / row_unit."""
         blocks = [
             AffineBlock(
-                block.columns,
-                block.slope_x * x_unit * row_unit / loss_unit,
-                block.slope * row_unit / loss_unit,
-                block.intercept_x * x_unit / loss_unit,
-                block.intercept / loss_unit,
+                columns=block.columns,
+                slope_x=block.slope_x * x_unit * row_unit / loss_unit,
+                slope=block.slope * row_unit / loss_unit,
+                intercept_x=block.intercept_x * x_unit / loss_unit,
+                intercept=block.intercept / loss_unit,
             )
             for block in self.blocks
         ]

@@ -46,7 +46,8 @@ class Block:
     @classmethod
     def of(cls, columns: list[int], slopes: Array, intercepts: Array) -> "Block":
         """The block of many pieces that are already arrays."""
-        block, terms = object.__new__(cls), np.column_stack([slopes, intercepts])
+        terms = np.column_stack([slopes, intercepts])
+        block = object.__new__(cls)
         vars(block).update(columns=columns, slopes=slopes, intercepts=intercepts, terms=terms)
         return block
 
@@ -58,10 +59,12 @@ class Block:
         """The slope of the highest piece at each row, the steepest at a kink: (n, columns)."""
         values = self.values(sample)
         size = np.abs(values) + np.abs(self.intercepts)[:, None]
-        size = np.maximum(size, size[values.argmax(axis=0), np.arange(len(sample))])
-        highest = values >= values.max(axis=0) - KINK * size
+        size_of_highest = size[values.argmax(axis=0), np.arange(len(sample))]
+        tolerance = KINK * np.maximum(size, size_of_highest)
+        active = values >= values.max(axis=0) - tolerance
         steepness = (self.slopes**2).sum(axis=1)[:, None]
-        return np.asarray(self.slopes[np.where(highest, steepness, -1).argmax(axis=0)])
+        piece = np.where(active, steepness, -1).argmax(axis=0)
+        return np.asarray(self.slopes[piece])
 
 
 def _terms(pieces: Sequence[tuple[ArrayLike, float]], width: int) -> Array:
@@ -72,5 +75,6 @@ def _terms(pieces: Sequence[tuple[ArrayLike, float]], width: int) -> Array:
             pass
     terms = np.empty((len(pieces), width + 1))
     for k, (slope, intercept) in enumerate(pieces):
-        terms[k, :-1], terms[k, -1:] = slope, intercept
+        terms[k, :-1] = slope
+        terms[k, -1:] = intercept
     return terms

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Array, InputError, Stress, stream
-from .statement import Statement, stating_class
+from .statement import Statement, defining_class, stating_class
 
 # How replications relate, which decides the intervals that a report may give.
 Sampling = Literal["independent", "splits", "rolling", "history"]
 
 _BATCH = 256
+_DEFAULT_SEEDS = range(20)
 
 
 class Problem(Statement):
@@ -94,10 +95,11 @@ class Generator:
         raise NotImplementedError(f"{type(self).__name__} needs a draw(self, rng, size) method")
 
     def train(self, seed: int, n: int) -> Array:
-        # Batches of one size make a smaller n a prefix of a larger, however `draw` uses its stream.
         """The `n` training rows of a `seed`. A smaller n gives the first rows of a larger one."""
+        # Batches of one size make a smaller n a prefix of a larger, however `draw` uses its stream.
         rng = stream(seed, "train")
-        return np.concatenate([self.draw(rng, _BATCH) for _ in range(0, n, _BATCH)])[:n]
+        batches = [self.draw(rng, _BATCH) for _ in range(0, n, _BATCH)]
+        return np.concatenate(batches)[:n]
 
     def test(self, seed: int, n: int) -> Array:
         """The test rows of a `seed`. On real data they may depend on the training size `n`."""
@@ -119,7 +121,9 @@ class Generator:
         self, seeds: Sequence[int] | None, sizes: Sequence[int]
     ) -> tuple[Sequence[int], Sequence[int]]:
         """The seeds and sample sizes to run, given those that the suite asks for."""
-        return range(20) if seeds is None else seeds, sizes
+        if seeds is None:
+            return _DEFAULT_SEEDS, sizes
+        return seeds, sizes
 
     def overlap(self, n: int) -> int:
         """How many replications in a row share rows, where `sampling` is "rolling"."""
@@ -136,7 +140,9 @@ class Generator:
 
 def knows_its_test(generator: Generator) -> bool:
     """Whether `true_mean` is about the test sample. It is not, if a subclass draws another one."""
-    bases = type(generator).__mro__
-    drawing = stating_class(type(generator), {"draw", "test", "true_mean"})
-    knowing = next(base for base in bases if "true_mean" in vars(base))
-    return bases.index(knowing) <= bases.index(drawing) and "test" not in vars(generator)
+    if "test" in vars(generator):
+        return False
+    kind = type(generator)
+    drawing = stating_class(kind, {"draw", "test", "true_mean"})
+    knowing = defining_class(kind, "true_mean")
+    return kind.__mro__.index(knowing) <= kind.__mro__.index(drawing)

@@ -12,21 +12,31 @@ from .errors import EmptyRegion, Unsupported
 from .region import Region
 
 BlocksAt = Callable[[Array], list[Block]]
+# Each block's columns, and its number of pieces.
+Layout = list[tuple[list[int], int]]
 
 NOT_AFFINE = "the loss's slopes and intercepts are not affine in the decision"
 # A long step, and a power of two, so that large constants cost the differences no digits.
 _STEP = 2.0**80
+# The sizes of the decisions at which a form is checked.
 _SIZES = (1e-4, 1.0, 30.0, 1e4, 1e13)
+# A form may miss a stated number by these shares of its own terms, and of its block's constants.
+_TOLERANCE = 1e-11
+_CANCELLED = 1e-14
+_INNER_POINTS = 8
 
 
 def read_form(blocks_at: BlocksAt, feasible: Region, support: Region) -> AffineForm:
     """The form that agrees with `blocks_at` on the feasible set, or else `Unsupported`."""
     size = feasible.size
     corner = np.clip(0.0, feasible.lower, feasible.upper)
-    up, down = feasible.upper - corner, feasible.lower - corner
-    inwards = np.clip(np.where(up >= -down, up, down), -_STEP, _STEP)
+    up = feasible.upper - corner
+    down = feasible.lower - corner
+    longer_way = np.where(up >= -down, up, down)
+    from_zero = np.zeros(size), np.full(size, _STEP)
+    from_corner = corner, np.clip(longer_way, -_STEP, _STEP)
     # Reading from zero is exact. A loss with a kink outside the bounds must be read inside them.
-    for start, steps in ((np.zeros(size), np.full(size, _STEP)), (corner, inwards)):
+    for start, steps in (from_zero, from_corner):
         blocks = _along_axes(blocks_at, start, steps)
         if blocks is None:
             continue
@@ -40,54 +50,73 @@ def read_form(blocks_at: BlocksAt, feasible: Region, support: Region) -> AffineF
 
 def agrees(form: AffineForm, blocks_at: BlocksAt, points: Iterable[Array]) -> bool:
     """Whether the form has the stated slopes and intercepts at each of the decisions."""
-    layout, decisions = (
-        [(block.columns, len(block)) for block in form.blocks],
-        np.array(list(points)),
-    )
+    layout = [(block.columns, len(block)) for block in form.blocks]
+    decisions = np.array(list(points))
     with np.errstate(all="ignore"):  # a loss that overflows does not agree
         stated = [blocks_at(x) for x in decisions]
     if any(_layout(blocks) != layout for blocks in stated):
         return False
     linear, constant = form.terms
     error = np.abs(decisions @ linear.T + constant - [_numbers(blocks) for blocks in stated])
-    allowed = 1e-11 * (np.abs(decisions) @ np.abs(linear.T) + np.abs(constant))
+    allowed = _TOLERANCE * (np.abs(decisions) @ np.abs(linear.T) + np.abs(constant))
     return bool((error <= allowed + _rounding(form)).all())
 
 
 def _rounding(form: AffineForm) -> Array:
     """What is left of constants that cancel in one piece, going by those of the block's others."""
-    constants = [np.abs(np.column_stack([own.slope, own.intercept])) for own in form.blocks]
-    largest: Array = np.concatenate([np.tile(own.max(axis=0), len(own)) for own in constants])
-    return 1e-14 * largest
+    largest = []
+    for block in form.blocks:
+        constants = np.abs(np.column_stack([block.slope, block.intercept]))
+        largest.append(np.tile(constants.max(axis=0), len(block)))
+    return np.asarray(_CANCELLED * np.concatenate(largest))
 
 
-def _layout(blocks: list[Block]) -> list[tuple[list[int], int]]:
+def _layout(blocks: list[Block]) -> Layout:
     return [(block.columns, len(block.intercepts)) for block in blocks]
 
 
 def _numbers(blocks: list[Block]) -> Array:
     """Each piece's slope and then its intercept, all in one row."""
-    return np.concatenate([block.terms for block in blocks], None)
+    return np.concatenate([block.terms for block in blocks], axis=None)
 
 
 def _along_axes(blocks_at: BlocksAt, start: Array, steps: Array) -> list[AffineBlock] | None:
+    """The blocks whose slopes in x are the differences over one step along each axis."""
     try:
         with np.errstate(all="ignore"):
-            first, *others = map(blocks_at, [start, *(start + np.diag(steps))])
+            stepped = start + np.diag(steps)
+            first, *others = map(blocks_at, [start, *stepped])
     except ArithmeticError:  # such as math.exp of a long step
         return None
-    if any(_layout(other) != _layout(first) for other in others):
+    layout = _layout(first)
+    if any(_layout(other) != layout for other in others):
         return None
-    at_start, further = _numbers(first), np.column_stack([_numbers(other) for other in others])
+    at_start = _numbers(first)
+    further = np.column_stack([_numbers(other) for other in others])
     if not (np.isfinite(at_start).all() and np.isfinite(further).all()):
         return None
     linear = (further - at_start[:, None]) / np.where(steps == 0, 1, steps)
     constant = at_start - linear @ start
-    blocks, done = [], 0
-    for columns, count in _layout(first):
-        own = slice(done, done := done + count * (len(columns) + 1))
-        a, c = linear[own].reshape(count, -1, len(start)), constant[own].reshape(count, -1)
-        blocks.append(AffineBlock(columns, a[:, :-1], c[:, :-1], a[:, -1], c[:, -1]))
+    return _as_blocks(layout, linear, constant)
+
+
+def _as_blocks(layout: Layout, linear: Array, constant: Array) -> list[AffineBlock]:
+    """The blocks whose `_numbers` at x are linear · x + constant."""
+    blocks = []
+    start = 0
+    for columns, pieces in layout:
+        end = start + pieces * (len(columns) + 1)
+        on_x = linear[start:end].reshape(pieces, -1, linear.shape[1])
+        fixed = constant[start:end].reshape(pieces, -1)
+        block = AffineBlock(
+            columns=columns,
+            slope_x=on_x[:, :-1],
+            slope=fixed[:, :-1],
+            intercept_x=on_x[:, -1],
+            intercept=fixed[:, -1],
+        )
+        blocks.append(block)
+        start = end
     return blocks
 
 
@@ -112,9 +141,8 @@ def _within_bounds(region: Region) -> Array:
     if not bounded.any():
         return np.asarray(points)
     inside = corner + directions[1]
-    inside[:, bounded] = lower[bounded] + (upper - lower)[bounded] * (
-        0.5 + 0.5 * directions[0][:, bounded]
-    )
+    shares = 0.5 + 0.5 * directions[0][:, bounded]
+    inside[:, bounded] = lower[bounded] + (upper - lower)[bounded] * shares
     return np.vstack([points, np.clip(inside, lower, upper)])
 
 
@@ -122,9 +150,11 @@ def _feasible_points(region: Region) -> Iterator[Array]:
     """The feasible set's extreme points along each axis, and points between them."""
     ends = []
     for direction in np.vstack([np.eye(region.size), -np.eye(region.size)]):
-        if (end := region.farthest(direction)) is not None:
+        end = region.farthest(direction)
+        if end is not None:
             ends.append(end)
             yield end
     if not ends:
         raise EmptyRegion("the feasible set is empty")
-    yield from np.random.default_rng(0).dirichlet(np.ones(len(ends)), 8) @ ends
+    mixtures = np.random.default_rng(0).dirichlet(np.ones(len(ends)), _INNER_POINTS)
+    yield from mixtures @ ends

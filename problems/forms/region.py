@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,15 @@ from .errors import EmptyRegion
 if TYPE_CHECKING:
     import cvxpy as cp
 
+# A row holds if it is breached by no more than this share of its own terms.
 _ROUNDING = 1e-13
+# A bound this near to a whole number counts as that number.
+_NEARLY_WHOLE = 1e-9
+# Keeps a divisor above zero.
+_TINY = 1e-300
+_FAR = 1e9
+_RESTORING_STEPS = 8
+_INFEASIBLE = 2  # linprog's status
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -45,27 +53,15 @@ class Region:
         at_most: tuple[ArrayLike, ArrayLike] | None = None,
         integer: Iterable[int] = (),
     ) -> None:
-        lower, upper = as_array(lower, "lower"), as_array(upper, "upper")
-        try:
-            if lower.shape != upper.shape:
-                lower, upper = lower + np.zeros(upper.shape), upper + np.zeros(lower.shape)
-                lower.flags.writeable = upper.flags.writeable = False
-        except ValueError:
-            raise InputError("a region's lower and upper bounds must have one length") from None
-        if lower.ndim != 1 or not (lower <= upper).all():
-            raise InputError("a region needs a list of bounds, each lower at most its upper")
-        object.__setattr__(self, "lower", lower)
-        object.__setattr__(self, "upper", upper)
-        object.__setattr__(self, "integer", _positions(integer, len(lower)))
-        for name, rows in (("equal", equal), ("at_most", at_most)):
-            if rows is None:
-                object.__setattr__(self, name, (np.empty((0, len(lower))), np.empty(0)))
-                continue
-            left, right = rows
-            matrix, bound = np.atleast_2d(as_array(left, name)), as_array(right, name).ravel()
-            if matrix.shape != (len(bound), len(lower)):
-                raise InputError(f"{name} needs rows of {len(lower)} numbers, and a bound for each")
-            object.__setattr__(self, name, (matrix, bound))
+        lower, upper = _bounds(lower, upper)
+        size = len(lower)
+        vars(self).update(
+            lower=lower,
+            upper=upper,
+            integer=_positions(integer, size),
+            equal=_constraint_rows(equal, "equal", size),
+            at_most=_constraint_rows(at_most, "at_most", size),
+        )
 
     @property
     def size(self) -> int:
@@ -85,22 +81,21 @@ class Region:
         breaches = [outside / size]
         if self.integer.size:
             breaches.append(np.abs(x - np.round(x))[self.integer])
-        for (matrix, bound), both_ways in ((self.equal, True), (self.at_most, False)):
-            if not len(bound):
-                continue
-            excess = matrix @ x - bound
-            scale = (np.abs(matrix) * size).max(axis=1, initial=1e-300)
-            breaches.append((np.abs(excess) if both_ways else excess) / scale)
+        if len(self.equal[1]):
+            breaches.append(np.abs(_relative_excess(self.equal, x, size)))
+        if len(self.at_most[1]):
+            breaches.append(_relative_excess(self.at_most, x, size))
         return float(np.concatenate(breaches).max(initial=0.0))
 
     def constraints(self, x: cp.Expression) -> list[cp.Constraint]:
         """The region as cvxpy constraints on the expression `x`."""
-        low, high = np.isfinite(self.lower), np.isfinite(self.upper)
+        has_lower = np.isfinite(self.lower)
+        has_upper = np.isfinite(self.upper)
         rules = []
-        if low.any():
-            rules.append(x[low] >= self.lower[low])
-        if high.any():
-            rules.append(x[high] <= self.upper[high])
+        if has_lower.any():
+            rules.append(x[has_lower] >= self.lower[has_lower])
+        if has_upper.any():
+            rules.append(x[has_upper] <= self.upper[has_upper])
         if len(self.equal[1]):
             rules.append(self.equal[0] @ x == self.equal[1])
         if len(self.at_most[1]):
@@ -118,8 +113,8 @@ class Region:
     def whole_bounds(self) -> tuple[Array, Array]:
         """The bounds, those of whole entries rounded inwards. They may then cross."""
         lower, upper = self.lower.copy(), self.upper.copy()
-        lower[self.integer] = np.ceil(lower[self.integer] - 1e-9)
-        upper[self.integer] = np.floor(upper[self.integer] + 1e-9)
+        lower[self.integer] = np.ceil(lower[self.integer] - _NEARLY_WHOLE)
+        upper[self.integer] = np.floor(upper[self.integer] + _NEARLY_WHOLE)
         return lower, upper
 
     def pinned(self, x: Array) -> Region | None:
@@ -127,7 +122,8 @@ class Region:
         lower, upper = self.whole_bounds()
         if (lower > upper).any():
             return None
-        lower[self.integer] = upper[self.integer] = np.clip(np.round(x), lower, upper)[self.integer]
+        rounded = np.clip(np.round(x), lower, upper)
+        lower[self.integer] = upper[self.integer] = rounded[self.integer]
         return self.relaxed(lower, upper)
 
     def scaled(self, unit: Array) -> Region:
@@ -135,20 +131,27 @@ class Region:
 
         A whole entry's unit must be 1.
         """
-        rows = []
-        for matrix, bound in (self.equal, self.at_most):
-            size = np.abs(matrix * unit).max(axis=1)
-            size[size == 0] = 1
-            rows.append((matrix * unit / size[:, None], bound / size))
-        return Region(self.lower / unit, self.upper / unit, rows[0], rows[1], self.integer)
+        return Region(
+            lower=self.lower / unit,
+            upper=self.upper / unit,
+            equal=_scaled_rows(self.equal, unit),
+            at_most=_scaled_rows(self.at_most, unit),
+            integer=self.integer,
+        )
 
     def project(self, x: Array) -> Array:
         """The point of the region nearest to x."""
         if self.integer.size:
             return self._project_whole(x)
         clipped: Array = np.clip(x, self.lower, self.upper)
-        if self.is_box or self._breaches(clipped)[1].max() <= _ROUNDING:
+        if self.is_box:
             return clipped
+        _, relative = self._breaches(clipped)
+        if relative.max() <= _ROUNDING:
+            return clipped
+        return self._project_by_solver(x)
+
+    def _project_by_solver(self, x: Array) -> Array:
         import cvxpy as cp
 
         unit = float(np.abs(x).max()) or 1.0
@@ -159,19 +162,24 @@ class Region:
             raise EmptyRegion("the feasible set is empty")
         nearest: Array = np.clip(unit * near.value, self.lower, self.upper)
         restored = self.restored(nearest)
-        if restored is None and self.is_empty():
+        if restored is not None:
+            return restored
+        if self.is_empty():
             raise EmptyRegion("the feasible set is empty")
-        return nearest if restored is None else restored
+        return nearest
 
     def _project_whole(self, x: Array) -> Array:
         pinned = self.pinned(x)
-        if pinned and pinned.violation(rounded := np.clip(x, pinned.lower, pinned.upper)) <= 1e-12:
-            return rounded
+        if pinned is not None:
+            rounded: Array = np.clip(x, pinned.lower, pinned.upper)
+            if pinned.violation(rounded) <= 1e-12:
+                return rounded
         import cvxpy as cp
 
         near = cp.Variable(self.size)
         cp.Problem(cp.Minimize(cp.norm(near - x)), self.constraints(near)).solve(cp.SCIP)
-        if near.value is None or (pinned := self.pinned(near.value)) is None:
+        pinned = None if near.value is None else self.pinned(near.value)
+        if pinned is None:
             raise EmptyRegion("the feasible set is empty")
         return pinned.project(x)
 
@@ -185,8 +193,10 @@ class Region:
     def _breaches(self, x: Array) -> tuple[Array, Array]:
         """How far each row is from holding: with its sign, and relative to the row's own terms."""
         matrix, low, high = self.rows
-        excess = matrix @ x - np.clip(matrix @ x, low, high)
-        return excess, np.abs(excess) / (np.abs(matrix) @ np.abs(x) + np.abs(high) + 1e-300)
+        activity = matrix @ x
+        excess = activity - np.clip(activity, low, high)
+        terms = np.abs(matrix) @ np.abs(x) + np.abs(high) + _TINY
+        return excess, np.abs(excess) / terms
 
     def restored(self, x: Array) -> Array | None:
         """A solver's nearly feasible x, made feasible to rounding; None where that fails.
@@ -201,67 +211,82 @@ class Region:
             return x
         matrix = self.rows[0]
         tight = np.arange(len(matrix)) < len(self.equal[1])
-        for _ in range(8):
+        for _ in range(_RESTORING_STEPS):
             excess, relative = self._breaches(x)
             if relative.max() <= _ROUNDING:
                 return x
             tight |= relative > _ROUNDING
-            room = np.minimum(np.abs(x), np.minimum(x - self.lower, self.upper - x))
-            room += 1e-6 * np.abs(x)
-            scaled = matrix[tight] * room
-            size = np.abs(scaled).max(axis=1) + 1e-300
-            step = np.linalg.lstsq(scaled / size[:, None], excess[tight] / size)[0]
-            moved = np.clip(x - room * step, self.lower, self.upper)
-            x = np.where(np.abs(moved) < 1e-12 * np.abs(x), 0, moved)
+            x = self._corrected(x, matrix[tight], excess[tight])
         return None
+
+    def _corrected(self, x: Array, matrix: Array, excess: Array) -> Array:
+        """x after the least step that takes `excess` off these rows, within the bounds."""
+        to_bounds = np.minimum(x - self.lower, self.upper - x)
+        room = np.minimum(np.abs(x), to_bounds)
+        room += 1e-6 * np.abs(x)  # an entry at its bound may still leave it
+        scaled = matrix * room
+        size = np.abs(scaled).max(axis=1) + _TINY
+        step = np.linalg.lstsq(scaled / size[:, None], excess / size)[0]
+        moved = np.clip(x - room * step, self.lower, self.upper)
+        cancelled = np.abs(moved) < 1e-12 * np.abs(x)
+        return np.where(cancelled, 0, moved)
 
     def is_empty(self) -> bool:
         if self.restored(np.ones(self.size)) is not None:
             return False
+        no_cost = np.zeros(self.size)
+        if self.integer.size:
+            whole = np.isin(np.arange(self.size), self.integer)
+            found = self._minimize(no_cost, self.lower, self.upper, integrality=whole)
+        else:
+            scaled = self.scaled(np.full(self.size, self._smallest_limit()))
+            found = scaled._minimize(no_cost, scaled.lower, scaled.upper)
+        return bool(found.status == _INFEASIBLE)
+
+    def _smallest_limit(self) -> float:
+        """The least size of a bound or right-hand side that is neither zero nor infinite, or 1."""
+        _, _, right_sides = self.scaled(np.ones(self.size)).rows
+        sizes = np.abs(np.concatenate([self.lower, self.upper, right_sides]))
+        sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+        return float(sizes.min()) if sizes.size else 1.0
+
+    def _minimize(
+        self, cost: Array, lower: Array, upper: Array, integrality: ArrayLike | None = None
+    ) -> Any:
+        """linprog's result over the region's rows, within these bounds."""
         from scipy import optimize
 
-        if self.integer.size:
-            whole, box = np.isin(np.arange(self.size), self.integer), [self.lower, self.upper]
-            found = optimize.linprog(
-                np.zeros(self.size),
-                *self.at_most,
-                *self.equal,
-                np.transpose(box),
-                integrality=whole,
-            )
-            return bool(found.status == 2)
-        numbers = np.abs(
-            np.concatenate([self.lower, self.upper, self.scaled(np.ones(self.size)).rows[2]])
-        )
-        unit = numbers[np.isfinite(numbers) & (numbers > 0)].min(initial=np.inf)
-        own = self.scaled(np.full(self.size, unit if unit < np.inf else 1.0))
-        bounds = np.column_stack([own.lower, own.upper])
-        return bool(
-            optimize.linprog(np.zeros(self.size), *own.at_most, *own.equal, bounds).status == 2
+        return optimize.linprog(
+            cost,
+            A_ub=self.at_most[0],
+            b_ub=self.at_most[1],
+            A_eq=self.equal[0],
+            b_eq=self.equal[1],
+            bounds=np.column_stack([lower, upper]),
+            integrality=integrality,
         )
 
     def farthest(self, direction: Array) -> Array | None:
-        """A point that maximizes direction · x, with no entry further out than 1e9."""
-        from scipy import optimize
-
+        """A point that maximizes direction · x, with no entry further out than `_FAR`."""
         corner = np.clip(0.0, self.lower, self.upper)
-        bounds = np.clip([self.lower, self.upper], corner - 1e9, corner + 1e9).T
-        found: Array | None = optimize.linprog(-direction, *self.at_most, *self.equal, bounds).x
+        lower, upper = np.clip([self.lower, self.upper], corner - _FAR, corner + _FAR)
+        found: Array | None = self._minimize(-direction, lower, upper).x
         return found
 
     def maxima(self, directions: Array) -> Array:
         """max c·x over the region for each row c of `directions`; inf where there is none."""
         with np.errstate(invalid="ignore"):
             ends = directions * np.where(directions > 0, self.upper, self.lower)
-        over_box: Array = np.where(directions == 0, 0, ends).sum(axis=1)
+        maxima: Array = np.where(directions == 0, 0, ends).sum(axis=1)
         if self.is_box:
-            return over_box
-        bounded = np.isfinite(over_box)
-        if bounded.any():
-            over_box[bounded] = self._linear_programs(directions[bounded])
-        for row in np.flatnonzero(~bounded):
-            over_box[row] = self._linear_programs(directions[[row]])[0]
-        return over_box
+            return maxima
+        # One unbounded program would spoil all that are solved beside it.
+        surely_bounded = np.isfinite(maxima)
+        if surely_bounded.any():
+            maxima[surely_bounded] = self._linear_programs(directions[surely_bounded])
+        for row in np.flatnonzero(~surely_bounded):
+            maxima[row] = self._linear_programs(directions[[row]])[0]
+        return maxima
 
     def _linear_programs(self, directions: Array) -> Array:
         """Solve one LP for each direction, side by side in a single call."""
@@ -271,15 +296,58 @@ class Region:
         copies = sparse.eye(count)
         result = optimize.linprog(
             -directions.ravel(),
-            sparse.kron(copies, self.at_most[0]),
-            np.tile(self.at_most[1], count),
-            sparse.kron(copies, self.equal[0]),
-            np.tile(self.equal[1], count),
-            np.tile(np.column_stack([self.lower, self.upper]), (count, 1)),
+            A_ub=sparse.kron(copies, self.at_most[0]),
+            b_ub=np.tile(self.at_most[1], count),
+            A_eq=sparse.kron(copies, self.equal[0]),
+            b_eq=np.tile(self.equal[1], count),
+            bounds=np.tile(np.column_stack([self.lower, self.upper]), (count, 1)),
         )
         if result.x is None:
             return np.full(count, np.inf)
-        return np.asarray((result.x.reshape(count, -1) * directions).sum(axis=1))
+        points = result.x.reshape(count, -1)
+        return np.asarray((points * directions).sum(axis=1))
+
+
+def _bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
+    """Both as read-only arrays of one length."""
+    low = as_array(lower, "lower")
+    high = as_array(upper, "upper")
+    if low.shape != high.shape:
+        try:
+            low, high = low + np.zeros(high.shape), high + np.zeros(low.shape)
+        except ValueError:
+            raise InputError("a region's lower and upper bounds must have one length") from None
+        low.flags.writeable = high.flags.writeable = False
+    if low.ndim != 1 or not (low <= high).all():
+        raise InputError("a region needs a list of bounds, each lower at most its upper")
+    return low, high
+
+
+def _constraint_rows(
+    given: tuple[ArrayLike, ArrayLike] | None, name: str, size: int
+) -> tuple[Array, Array]:
+    if given is None:
+        return np.empty((0, size)), np.empty(0)
+    left, right = given
+    matrix = np.atleast_2d(as_array(left, name))
+    bound = as_array(right, name).ravel()
+    if matrix.shape != (len(bound), size):
+        raise InputError(f"{name} needs rows of {size} numbers, and a bound for each")
+    return matrix, bound
+
+
+def _scaled_rows(rows: tuple[Array, Array], unit: Array) -> tuple[Array, Array]:
+    matrix, bound = rows
+    size = np.abs(matrix * unit).max(axis=1)
+    size[size == 0] = 1
+    return matrix * unit / size[:, None], bound / size
+
+
+def _relative_excess(rows: tuple[Array, Array], x: Array, size: Array) -> Array:
+    """Each row's left side less its right, over its largest term at entries of this `size`."""
+    matrix, bound = rows
+    largest_term = (np.abs(matrix) * size).max(axis=1, initial=_TINY)
+    return np.asarray((matrix @ x - bound) / largest_term)
 
 
 def _positions(listed: Iterable[int], size: int) -> NDArray[np.intp]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -21,6 +22,7 @@ from .region import Region
 if TYPE_CHECKING:
     import cvxpy as cp
 
+# About so many numbers of a sample stay in the processor's cache.
 _PART = 100_000
 
 
@@ -30,11 +32,16 @@ class Statement(ABC):
     def __init_subclass__(cls) -> None:
         if cls.blocks is Statement.blocks and cls.losses is not Statement.losses:
             cls.blocks = _no_blocks  # type: ignore[method-assign]
+        shortcuts = ["project", "search_box"]
+        stated_by_losses = cls.blocks is _no_blocks or getattr(cls.blocks, "follows_losses", False)
+        if not stated_by_losses:
+            shortcuts.append("losses")
         # A parent's shortcuts are wrong where a subclass, or a mixin, states another problem.
-        restated = cls.__mro__.index(stating_class(cls, {"blocks", "feasible_set"}))
-        by_losses = cls.blocks is _no_blocks or getattr(cls.blocks, "follows_losses", False)
-        for shortcut in ("project", "search_box", *["losses"] * (not by_losses)):
-            if restated < _owner(cls, shortcut) and _is_stated(cls.__mro__[_owner(cls, shortcut)]):
+        stating = stating_class(cls, {"blocks", "feasible_set"})
+        for shortcut in shortcuts:
+            owner = defining_class(cls, shortcut)
+            restated_since = cls.__mro__.index(stating) < cls.__mro__.index(owner)
+            if restated_since and _is_whole_problem(owner):
                 setattr(cls, shortcut, getattr(Statement, shortcut))
 
     @abstractmethod
@@ -65,13 +72,16 @@ class Statement(ABC):
         """`sample` as a read-only array, once its shape and values suit the problem."""
         rows = as_sample(sample, what)
         d = rows.shape[1]
-        if (own := self._column_count(d)) != d:
-            raise InputError(f"{what} has {d} columns, but the problem has {own}{self._mend(d)}")
+        expected = self._column_count(d)
+        if expected != d:
+            raise InputError(
+                f"{what} has {d} columns, but the problem has {expected}{self._mend(d)}"
+            )
         support = self.support(d)
         if support.size != d or not support.is_box:
             raise InputError(f"the support must be a box with bounds for {d} columns")
         if rows.min() < support.lower.max():
-            low = "negative" if not support.lower.any() else "below the support's lower bound"
+            low = "below the support's lower bound" if support.lower.any() else "negative"
             refuse_cells(rows < support.lower, rows, what, f"values must not be {low}")
         if support.upper.min() < np.inf:
             refuse_cells(rows > support.upper, rows, what, "values must not be above the support")
@@ -85,7 +95,8 @@ class Statement(ABC):
         """The columns of ξ that the loss reads, when it is offered d."""
         if type(self).blocks is _no_blocks:
             return d
-        columns = [k for b in self.blocks(np.zeros(self.feasible_set(d).size)) for k in b.columns]
+        origin = np.zeros(self.feasible_set(d).size)
+        columns = [column for block in self.blocks(origin) for column in block.columns]
         if len(set(columns)) != len(columns):
             raise InputError("two blocks share a column of ξ: merge them into one")
         if not columns:
@@ -103,8 +114,8 @@ class Statement(ABC):
 
     def losses_on(self, rows: Array) -> Callable[[Array], Array]:
         """`losses` as a function of x, for many rows that are used again and again."""
-        # Parts that stay in the processor's cache, and whose losses run down whole columns.
-        count = min(-(-rows.size // _PART), len(rows))
+        count = min(math.ceil(rows.size / _PART), len(rows))
+        # In Fortran's order, the losses run down whole columns.
         parts = [np.asfortranarray(part) for part in np.array_split(rows, count)]
         return lambda x: np.concatenate([self.losses(x, part) for part in parts])
 
@@ -126,8 +137,11 @@ class Statement(ABC):
         if type(self).blocks is not _no_blocks:
             d = 1 + max(k for block in self.blocks(x) for k in block.columns)
             return self.feasible_set(d).project(x)
-        for d in sorted(range(1, 2 * len(x) + 2), key=lambda d: abs(d - len(x))):
-            if (region := self.feasible_set(d)).size == len(x):
+        # Nothing tells d, so try those nearest to the size of x first.
+        candidates = range(1, 2 * len(x) + 2)
+        for d in sorted(candidates, key=lambda d: abs(d - len(x))):
+            region = self.feasible_set(d)
+            if region.size == len(x):
                 return region.project(x)
         raise InputError(f"no feasible set of this problem has {len(x)} entries")
 
@@ -142,7 +156,8 @@ class Statement(ABC):
         """
         rows = self.check(sample)
         form = self.affine_form(rows.shape[1])
-        return form.scaled(np.ones(form.feasible.size), 1.0, unit).loss(x, rows)
+        scaled = form.scaled(x_unit=np.ones(form.feasible.size), row_unit=1.0, loss_unit=unit)
+        return scaled.loss(x, rows)
 
     def check_decision(self, x: ArrayLike, rows: Array) -> Array:
         """`x` as a read-only array, once its shape suits the problem on these checked rows."""
@@ -158,21 +173,26 @@ def _no_blocks(self: Statement, x: Array) -> list[Block]:
 
 
 def stating_class(cls: type, names: set[str]) -> type:
-    """The first of `cls` and its bases that defines one of `names`, or changes a base's
-    property."""
+    """The first of `cls` and its bases to define one of `names`, or change a base's property."""
     bases = cls.__mro__
-    for place, own in enumerate(bases):
-        later = (item for base in bases[place + 1 :] for item in vars(base).items())
-        if vars(own).keys() & (names | {k for k, value in later if isinstance(value, property)}):
-            return own
+    for place, base in enumerate(bases):
+        inherited_properties = _properties(bases[place + 1 :])
+        if vars(base).keys() & (names | inherited_properties):
+            return base
     return Statement
 
 
-def _owner(cls: type, name: str) -> int:
-    """The place, among `cls` and its bases, of the first that defines `name`."""
-    return next(place for place, base in enumerate(cls.__mro__) if name in vars(base))
+def _properties(classes: tuple[type, ...]) -> set[str]:
+    return {
+        name for cls in classes for name, value in vars(cls).items() if isinstance(value, property)
+    }
 
 
-def _is_stated(cls: type) -> bool:
+def defining_class(cls: type, name: str) -> type:
+    """The first of `cls` and its bases that defines `name`."""
+    return next(base for base in cls.__mro__ if name in vars(base))
+
+
+def _is_whole_problem(cls: type) -> bool:
     """Whether `cls` is a whole problem, and not a mixin that only brings a shortcut."""
     return issubclass(cls, Statement) and not inspect.isabstract(cls)
