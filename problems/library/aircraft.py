@@ -46,15 +46,25 @@ class Aircraft(TwoStage):
 
     def __init__(self, whole: bool = False) -> None:
         kinds, routes = np.nonzero(_SEATS)
-        fleet = kinds == np.arange(4)[:, None], _FLEET
+        # x has an entry for each type of aircraft on each route that it can fly.
+        is_of_kind = kinds == np.arange(4)[:, None]
+        is_on_route = routes == np.arange(5)[:, None]
+        size = len(kinds)
+        feasible = Region(
+            np.zeros(size),
+            np.inf,
+            at_most=(is_of_kind, _FLEET),
+            integer=range(size) if whole else (),
+        )
         demands = [
-            Part.single(k, own, np.divide(shares, 100)) for k, (own, shares) in enumerate(_DEMANDS)
+            Part.single(route, values, np.divide(percents, 100))
+            for route, (values, percents) in enumerate(_DEMANDS)
         ]
         super().__init__(
             cost=_COSTS[kinds, routes],
-            feasible=Region(np.zeros(17), np.inf, at_most=fleet, integer=range(17 if whole else 0)),
+            feasible=feasible,
             recourse_cost=_LOST_FARES,
-            technology=(routes == np.arange(5)[:, None]) * _SEATS[kinds, routes],
+            technology=is_on_route * _SEATS[kinds, routes],
             recourse=np.eye(5),
             senses=">>>>>",
             right=0,

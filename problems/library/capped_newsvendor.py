@@ -11,7 +11,8 @@ from ..forms.region import Region
 from .newsvendor import LognormalDemand, Newsvendor
 
 _CAP = 40.0
-_LOG_MEANS, _LOG_COVARIANCE = np.array([3.0, 2.8]), np.array([[0.3, -0.1], [-0.1, 0.2]])
+_LOG_MEANS = np.array([3.0, 2.8])
+_LOG_COVARIANCE = np.array([[0.3, -0.1], [-0.1, 0.2]])
 
 
 class CappedNewsvendor(Newsvendor):
@@ -54,16 +55,22 @@ class CappedDemand(Generator):
         return np.asarray(np.minimum(np.exp(logs), _CAP))
 
     def true_mean(self, problem: Problem, x: Array) -> float | None:
-        demand, plain = _uncapped()
-        return demand.true_mean(plain, x) if type(problem) is CappedNewsvendor else None
+        if type(problem) is not CappedNewsvendor:
+            return None
+        demand, newsvendor = _uncapped()
+        return demand.true_mean(newsvendor, x)
 
     def true_optimum(self, problem: Problem) -> float | None:
-        demand, plain = _uncapped()
-        return demand.true_optimum(plain) if type(problem) is CappedNewsvendor else None
+        if type(problem) is not CappedNewsvendor:
+            return None
+        demand, newsvendor = _uncapped()
+        return demand.true_optimum(newsvendor)
 
 
 def _uncapped() -> tuple[LognormalDemand, Newsvendor]:
     """No order exceeds the cap, so it changes no sale, and the mean needs only the marginals."""
     variances = np.diag(_LOG_COVARIANCE)
-    demand = LognormalDemand(np.exp(_LOG_MEANS + variances / 2), np.sqrt(np.expm1(variances)))
+    demand = LognormalDemand(
+        mean=np.exp(_LOG_MEANS + variances / 2), cv=np.sqrt(np.expm1(variances))
+    )
     return demand, Newsvendor(**vars(CappedNewsvendor()))

@@ -16,8 +16,11 @@ _CROPS = ["wheat", "corn", "beets"]
 _PLANTING = np.array([150.0, 230.0, 260.0])  # for an acre
 _YIELDS = np.array([2.5, 3.0, 20.0])  # tons an acre
 # A ton is worth `_BELOW` up to the farm's need or quota, and `_ABOVE` beyond it.
-_KINKS, _BELOW, _ABOVE = np.array([[200.0, 240, 6000], [238, 210, 36], [170, 150, 10]])
-_AT_KINK = np.array([0.0, 0.0, -36 * 6000])
+_KINKS = np.array([200.0, 240.0, 6000.0])
+_BELOW = np.array([238.0, 210.0, 36.0])
+_ABOVE = np.array([170.0, 150.0, 10.0])
+_AT_KINK = np.array([0.0, 0.0, -36 * 6000])  # the cost of a harvest of just so many tons
+_HIGHEST_RENT = 500  # of an acre
 
 
 @dataclass(frozen=True)
@@ -43,13 +46,14 @@ class Farmer(Problem):
 
     def blocks(self, x: Array) -> list[Block]:
         fixed = _PLANTING * x + _AT_KINK
-        return [
-            Block(
-                k,
-                [(-worth * x[k], fixed[k] + worth * _KINKS[k]) for worth in (_BELOW[k], _ABOVE[k])],
-            )
-            for k in range(3)
-        ]
+        blocks = []
+        for crop in range(3):
+            pieces = [
+                (-worth * x[crop], fixed[crop] + worth * _KINKS[crop])
+                for worth in (_BELOW[crop], _ABOVE[crop])
+            ]
+            blocks.append(Block(crop, pieces))
+        return blocks
 
     def feasible_set(self, d: int) -> Region:
         return Region(np.zeros(3), np.inf, at_most=(np.ones(3), self.acres))
@@ -80,7 +84,9 @@ class Yields(Generator):
         return list(_CROPS)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
-        return rng.uniform((1 - self.spread) * _YIELDS, (1 + self.spread) * _YIELDS, (size, 3))
+        low = (1 - self.spread) * _YIELDS
+        high = (1 + self.spread) * _YIELDS
+        return rng.uniform(low, high, (size, 3))
 
     def means(self, x: Array) -> Array:
         """Each crop's true mean cost."""
@@ -103,17 +109,15 @@ def _optimum(yields: Yields, acres: float) -> float:
     """The most, over the rent of an acre, of the least cost of each crop on its own."""
     from scipy.optimize import minimize_scalar
 
-    def alone(crop: int, rent: float) -> float:
+    def least_cost(crop: int, rent: float) -> float:
         def cost(area: float) -> float:
             return float(yields.means(np.full(3, area))[crop] + rent * area)
 
-        return min(
-            minimize_scalar(cost, bounds=(0, acres), options={"xatol": 1e-9}).fun,
-            cost(acres),
-            cost(0),
-        )
+        inside = minimize_scalar(cost, bounds=(0, acres), options={"xatol": 1e-9})
+        return min(inside.fun, cost(acres), cost(0))
 
-    def negated(rent: float) -> float:
-        return rent * acres - sum(alone(crop, rent) for crop in range(3))
+    def negated_dual(rent: float) -> float:
+        return rent * acres - sum(least_cost(crop, rent) for crop in range(3))
 
-    return -float(minimize_scalar(negated, bounds=(0, 500), options={"xatol": 1e-9}).fun)
+    best = minimize_scalar(negated_dual, bounds=(0, _HIGHEST_RENT), options={"xatol": 1e-9})
+    return -float(best.fun)

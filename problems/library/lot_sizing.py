@@ -10,7 +10,9 @@ from ..forms.interface import Generator
 from ..forms.region import Region
 from ..two_stage.problem import TwoStage
 
-_SIDE, _CAPACITY, _EMERGENCY = 10.0, 20.0, 20.0
+_SIDE = 10.0  # of the square in which the stores lie
+_CAPACITY = 20.0
+_EMERGENCY = 20.0  # the cost of a unit
 
 
 class LotSizing(TwoStage):
@@ -32,17 +34,20 @@ class LotSizing(TwoStage):
         require_count(stores, "stores")
         require_between(stores, "stores", 0, 101)
         require_count(layout, "layout", least=0)
-        self.stores, self.layout = stores, layout
-        places, each = stream(layout, "stores").uniform(0, _SIDE, (stores, 2)), np.eye(stores)
-        source, target = np.nonzero(1 - each)
+        self.stores = stores
+        self.layout = layout
+        places = stream(layout, "stores").uniform(0, _SIDE, (stores, 2))
+        identity = np.eye(stores)
+        source, target = np.nonzero(1 - identity)
+        shipments = identity[:, target] - identity[:, source]
         distances = np.linalg.norm(places[source] - places[target], axis=1)
         box = Region(np.zeros(stores), _CAPACITY)
         super().__init__(
             cost=1,
             feasible=box,
             recourse_cost=np.append(distances, np.full(stores, _EMERGENCY)),
-            technology=each,
-            recourse=np.hstack([each[:, target] - each[:, source], each]),
+            technology=identity,
+            recourse=np.hstack([shipments, identity]),
             senses=">" * stores,
             right=0,
             random=range(stores),
@@ -51,7 +56,8 @@ class LotSizing(TwoStage):
         )
 
     def generator(self) -> Generator:
-        return UniformDemand(self.stores, 20_000 if self.stores <= 5 else 2_000)
+        test_size = 20_000 if self.stores <= 5 else 2_000
+        return UniformDemand(self.stores, test_size)
 
 
 @dataclass(frozen=True)

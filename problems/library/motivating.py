@@ -18,6 +18,7 @@ from ..forms.region import Region
 # The box plots are drawn at the ε of the grid nearest to this.
 _MODERATE_EPS = 0.1
 _BOX_LEVELS = (0.001, 0.25, 0.5, 0.75, 0.99, 0.999)
+_BOX_ROWS = 10_000
 
 
 @dataclass(frozen=True)
@@ -50,17 +51,18 @@ class Motivating(Problem):
     def quadratics(self) -> tuple[Polynomial, Polynomial, Polynomial]:
         """The slope ℓ, the floor r and the offset (ax + b)(x − β)."""
         beta, sigma, height = self.beta, self.sigma, self.height
-        low, high, normal = math.sqrt(beta), math.sqrt(beta + 1), NormalDist(0, sigma)
+        low = math.sqrt(beta)
+        high = math.sqrt(beta + 1)
+        normal = NormalDist(0, sigma)
         left = beta * (sigma * math.sqrt(2 / math.pi) - 1)
         right = 2 * (beta + 1) * (sigma**2 * normal.pdf(1) - normal.cdf(-1))
         a = ((left - right) * low * (high - low) - height) / (low * high * (high - low) ** 2)
         b = left - right - a * (beta + 1)
         c = -low / (high - low) * (height / ((high - low) * beta * high) + 1)
-        return (
-            Polynomial((high + low) ** 2 * np.convolve([-low * high, 1], [-low * high, 1])),
-            Polynomial(np.convolve([beta * (1 - c), c], [-beta - 1, 1])),
-            Polynomial(np.convolve([b, a], [-beta, 1])),
-        )
+        slope = Polynomial((high + low) ** 2 * np.convolve([-low * high, 1], [-low * high, 1]))
+        floor = Polynomial(np.convolve([beta * (1 - c), c], [-beta - 1, 1]))
+        offset = Polynomial(np.convolve([b, a], [-beta, 1]))
+        return slope, floor, offset
 
     def blocks(self, x: Array) -> list[Block]:
         slope, floor, offset = (float(q(x[0])) for q in self.quadratics())
@@ -83,21 +85,32 @@ class Motivating(Problem):
         """The loss along ξ for five decisions, and its distribution under each method's."""
         if not isinstance(generator, NormalNoise):
             return {}
-        xi = np.linspace(-2.5, 2.5, 101)
-        curves = [
-            pd.DataFrame({"x": x, "xi": xi, "loss": self.loss([x], xi)})
-            for x in self.beta + np.linspace(0, 1, 5)
-        ]
-        # Evenly spaced quantiles stand in for a test sample, so that nothing is drawn.
-        noise = NormalDist(0, generator.sigma)
-        quantiles = [noise.inv_cdf(p) for p in (np.arange(10_000) + 0.5) / 10_000]
-        boxes = []
-        for label, path in paths.items():
-            eps = min(path, key=lambda eps: abs(eps - _MODERATE_EPS))
-            losses = self.loss(path[eps], quantiles)
-            levels = {f"q{100 * p:g}": np.quantile(losses, p) for p in _BOX_LEVELS}
-            boxes.append({"label": label, "eps": eps, "mean": losses.mean(), **levels})
-        return {"loss_curves": pd.concat(curves), "loss_boxes": pd.DataFrame(boxes)}
+        return {
+            "loss_curves": _loss_curves(self),
+            "loss_boxes": _loss_boxes(self, generator.sigma, paths),
+        }
+
+
+def _loss_curves(problem: Motivating) -> pd.DataFrame:
+    xi = np.linspace(-2.5, 2.5, 101)
+    decisions = problem.beta + np.linspace(0, 1, 5)
+    curves = [pd.DataFrame({"x": x, "xi": xi, "loss": problem.loss([x], xi)}) for x in decisions]
+    return pd.concat(curves)
+
+
+def _loss_boxes(
+    problem: Motivating, sigma: float, paths: Mapping[str, Mapping[float, Array]]
+) -> pd.DataFrame:
+    # Evenly spaced quantiles stand in for a test sample, so that nothing is drawn.
+    noise = NormalDist(0, sigma)
+    rows = [noise.inv_cdf(p) for p in (np.arange(_BOX_ROWS) + 0.5) / _BOX_ROWS]
+    boxes = []
+    for label, path in paths.items():
+        eps = min(path, key=lambda eps: abs(eps - _MODERATE_EPS))
+        losses = problem.loss(path[eps], rows)
+        quantiles = {f"q{100 * p:g}": np.quantile(losses, p) for p in _BOX_LEVELS}
+        boxes.append({"label": label, "eps": eps, "mean": losses.mean(), **quantiles})
+    return pd.DataFrame(boxes)
 
 
 @dataclass(frozen=True)
@@ -136,4 +149,5 @@ class NormalNoise(Generator):
     def true_optimum(self, problem: Problem) -> float | None:
         if type(problem) is not Motivating:
             return None
-        return float(self._means(problem, problem.beta + np.linspace(0, 1, 2001)).min())
+        decisions = problem.beta + np.linspace(0, 1, 2001)
+        return float(self._means(problem, decisions).min())

@@ -12,22 +12,29 @@ from ..forms.block import Block
 from ..forms.interface import Generator, Problem
 from ..forms.region import Region
 
+# A message spells out a list of costs for at most so many products.
+_FEW_PRODUCTS = 12
+
 
 def _store_products(target: object, **given: ArrayLike) -> None:
     """Set one array a keyword on a frozen `target`, all of one length. A single number repeats."""
     arrays = {name: np.atleast_1d(as_array(values, name)) for name, values in given.items()}
     lengths = {name: len(array) for name, array in arrays.items() if np.ndim(given[name])}
-    if any(a.ndim != 1 or not a.size for a in arrays.values()) or len(set(lengths.values())) > 1:
+    all_lists = all(array.ndim == 1 and array.size for array in arrays.values())
+    if not all_lists or len(set(lengths.values())) > 1:
+        listed = ", ".join(f"{name} {length}" for name, length in lengths.items())
         raise InputError(
-            "give one value for each product, or one number for all; the lengths are "
-            + ", ".join(f"{name} {length}" for name, length in lengths.items())
-            + " (what is left out has the paper's five values)"
+            f"give one value for each product, or one number for all; the lengths are {listed} "
+            "(what is left out has the paper's five values)"
         )
+    products = max(lengths.values(), default=1)
     for name, array in arrays.items():
-        if not (np.isfinite(array) | ((array == np.inf) & (name == "capacity"))).all():
+        allowed = np.isfinite(array)
+        if name == "capacity":
+            allowed |= array == np.inf
+        if not allowed.all():
             raise InputError(f"{name} must be finite, but is {array.tolist()}")
-        d = max(lengths.values(), default=1)
-        object.__setattr__(target, name, as_array(np.broadcast_to(array, d), name))
+        object.__setattr__(target, name, as_array(np.broadcast_to(array, products), name))
 
 
 def _require(holds: NDArray[np.bool_], rule: str) -> None:
@@ -92,17 +99,16 @@ class Newsvendor(Problem):
     def blocks(self, x: Array) -> list[Block]:
         surplus = -self.margin, (self.cost - self.salvage) * x
         short = self.shortage, (self.cost - self.price - self.shortage) * x
-        return [
-            Block(k, pieces)
-            for k, pieces in enumerate(np.array([surplus, short]).transpose(2, 0, 1))
-        ]
+        by_product = np.array([surplus, short]).transpose(2, 0, 1)
+        return [Block(product, pieces) for product, pieces in enumerate(by_product)]
 
     def _column_count(self, d: int) -> int:
-        is_own = getattr(self.blocks, "__func__", None) is Newsvendor.blocks
-        return len(self.cost) if is_own else super()._column_count(d)
+        overridden = getattr(self.blocks, "__func__", None) is not Newsvendor.blocks
+        return super()._column_count(d) if overridden else len(self.cost)
 
     def _mend(self, d: int) -> str:
-        costs = "[" + ", ".join(["4"] * d) + "]" if d <= 12 else f"[{d} numbers]"
+        entries = ", ".join(["4"] * d) if d <= _FEW_PRODUCTS else f"{d} numbers"
+        costs = f"[{entries}]"
         return (
             " products. Each needs its cost and price: write a suite with `drobench new suite "
             f"mine.toml`, and under its [[problems]] set your own cost = {costs}, price = 10, "
@@ -123,20 +129,26 @@ class Newsvendor(Problem):
         return list(columns)
 
     def data_warnings(self, rows: Array) -> list[str]:
-        paper, said = Newsvendor(), []
-        names = [own.name for own in fields(Newsvendor)]
-        if unset := [k for k in names if np.array_equal(getattr(self, k), getattr(paper, k))]:
-            said.append(
+        warnings = []
+        paper = Newsvendor()
+        unset = [
+            field.name
+            for field in fields(Newsvendor)
+            if np.array_equal(getattr(self, field.name), getattr(paper, field.name))
+        ]
+        if unset:
+            warnings.append(
                 f"the newsvendor has the paper's {', '.join(unset)}, whatever your products are: "
                 "set your own under [[problems]] in a suite"
             )
-        if (short := self.capacity < np.median(rows, axis=0)).any():
+        short = self.capacity < np.median(rows, axis=0)
+        if short.any():
             k = int(short.argmax())
-            said.append(
+            warnings.append(
                 f"product {k + 1} has a capacity of {self.capacity[k]:g}, below its usual demand "
                 f"of {np.median(rows[:, k]):g}: capacity = inf lifts the limit"
             )
-        return said
+        return warnings
 
     def search_box(self, rows: Array) -> tuple[Array, Array]:
         # Past every row, more stock only pays where it is salvaged at a profit.
@@ -153,13 +165,15 @@ class Newsvendor(Problem):
     def losses_on(self, rows: Array) -> Callable[[Array], Array]:
         if type(self).losses is not Newsvendor.losses:
             return super().losses_on(rows)
-        gain, unmet = self.margin + self.shortage, rows @ self.shortage
-        worth, sold = np.ascontiguousarray((rows * gain).T), np.empty(len(rows))
+        gain = self.margin + self.shortage  # of a unit that is sold
+        penalty_if_none_sold = rows @ self.shortage
+        gain_if_all_sold = np.ascontiguousarray((rows * gain).T)
+        buffer = np.empty(len(rows))
 
         def losses(x: Array) -> Array:
-            total: Array = unmet + (self.cost - self.salvage) @ x
-            for own, most in zip(worth, gain * x, strict=True):
-                total -= own.clip(-np.inf, most, out=sold)  # quicker than np.minimum
+            total: Array = penalty_if_none_sold + (self.cost - self.salvage) @ x
+            for of_demand, of_stock in zip(gain_if_all_sold, gain * x, strict=True):
+                total -= of_demand.clip(-np.inf, of_stock, out=buffer)  # quicker than np.minimum
             return total
 
         return losses
@@ -193,7 +207,8 @@ class LognormalDemand(Generator):
     ) -> None:
         _store_products(self, mean=mean, cv=cv)
         _require((self.mean > 0) & (self.cv > 0), "mean and cv must be positive")
-        require_between(correlation, "correlation", -1 / max(len(self.mean) - 1, 1), 1)
+        least_correlation = -1 / max(len(self.mean) - 1, 1)
+        require_between(correlation, "correlation", least_correlation, 1)
         require_count(test_size, "test_size")
         object.__setattr__(self, "correlation", correlation)
         object.__setattr__(self, "test_size", test_size)
@@ -206,9 +221,11 @@ class LognormalDemand(Generator):
         return [f"product {k + 1}" for k in range(len(self.mean))]
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
-        d, sigma = len(self.mean), self._sigma
+        d = len(self.mean)
+        sigma = self._sigma
         copula = np.full((d, d), self.correlation) + (1 - self.correlation) * np.eye(d)
-        logs = (sigma[:, None] * np.linalg.cholesky(copula)) @ rng.standard_normal((d, size))
+        factor = sigma[:, None] * np.linalg.cholesky(copula)
+        logs = factor @ rng.standard_normal((d, size))
         logs += (np.log(self.mean) - sigma**2 / 2)[:, None]
         return np.exp(logs, out=logs).T
 
@@ -229,6 +246,7 @@ class LognormalDemand(Generator):
 
         if type(problem) is not Newsvendor:
             return None
-        sigma, z = self._sigma, ndtri(np.clip(problem.critical_ratio, 0, 1))
+        sigma = self._sigma
+        z = ndtri(np.clip(problem.critical_ratio, 0, 1))
         quantile = self.mean * np.exp(sigma * z - sigma**2 / 2)
         return self.true_mean(problem, np.minimum(quantile, problem.capacity))

@@ -40,8 +40,9 @@ class Regression(Problem):
         return (-1.0, 1.0) if self.quantile is None else (self.quantile - 1, self.quantile)
 
     def blocks(self, x: Array) -> list[Block]:
-        along = np.append(-x[:-1], 1)
-        return [Block(range(len(x)), [(rate * along, -rate * x[-1]) for rate in self.rates])]
+        residual_slope = np.append(-x[:-1], 1)
+        pieces = [(rate * residual_slope, -rate * x[-1]) for rate in self.rates]
+        return [Block(range(len(x)), pieces)]
 
     def feasible_set(self, d: int) -> Region:
         return Region(np.full(d, -np.inf), np.inf)
@@ -79,14 +80,17 @@ class LinearModel(Generator):
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         rows = rng.standard_normal((size, self.features + 1))
-        rows[:, -1] = rows @ np.append(1 / np.arange(1, self.features + 1), self.noise)
+        rows[:, -1] = rows @ np.append(_coefficients(self.features), self.noise)
         return rows
 
     def true_mean(self, problem: Problem, x: Array) -> float | None:
         if type(problem) is not Regression:
             return None
-        errors = np.append(1 / np.arange(1, self.features + 1) - x[:-1], self.noise)
-        (below, above), mean, deviation = problem.rates, -x[-1], float(np.linalg.norm(errors))
+        below, above = problem.rates
+        # The residual is normal.
+        errors = np.append(_coefficients(self.features) - x[:-1], self.noise)
+        mean = -x[-1]
+        deviation = float(np.linalg.norm(errors))
         z = mean / deviation
         positive = deviation * (z * NormalDist().cdf(z) + NormalDist().pdf(z))
         return float(below * mean + (above - below) * positive)
@@ -94,5 +98,11 @@ class LinearModel(Generator):
     def true_optimum(self, problem: Problem) -> float | None:
         if type(problem) is not Regression:
             return None
-        (below, above), normal = problem.rates, NormalDist()
-        return (above - below) * self.noise * normal.pdf(normal.inv_cdf(above / (above - below)))
+        below, above = problem.rates
+        normal = NormalDist()
+        z = normal.inv_cdf(above / (above - below))
+        return (above - below) * self.noise * normal.pdf(z)
+
+
+def _coefficients(features: int) -> Array:
+    return 1 / np.arange(1, features + 1)

@@ -48,29 +48,39 @@ class SVM(Problem):
         return [Block(range(len(along)), [(0, 0), (-along, 1)])]
 
     def feasible_set(self, d: int) -> Region:
-        return Region(np.full(d - (not self.intercept), -np.inf), np.inf)
+        size = d if self.intercept else d - 1
+        return Region(np.full(size, -np.inf), np.inf)
 
     def generator(self) -> Generator:
         return TwoClasses()
 
     def decision_names(self, columns: Sequence[str]) -> list[str]:
-        return [*columns[:-1], *["intercept"] * self.intercept]
+        features = list(columns[:-1])
+        return [*features, "intercept"] if self.intercept else features
 
     def from_features(self, features: Array, target: Array) -> Array:
-        if len(classes := np.unique(target)) != 2:
+        classes = np.unique(target)
+        if len(classes) != 2:
             raise InputError(f"svm needs a target of two classes, but it has {len(classes)} values")
         labels = np.where(target == classes[1], 1.0, -1.0)[:, None]
         return np.hstack([labels * features, labels])
 
     def metrics(self, x: Array, rows: Array) -> dict[str, float]:
         """A score of zero, and a tie of two scores, each count as half right."""
-        margins, positive = rows @ self.along(x), rows[:, -1] > 0
-        found = {"accuracy": float(np.sign(margins).mean() + 1) / 2}
+        margins = rows @ self.along(x)
+        positive = rows[:, -1] > 0
+        metrics = {"accuracy": float(np.sign(margins).mean() + 1) / 2}
         if positive.any() and not positive.all():
-            scores, others = np.sort(margins[positive]), np.sort(-margins[~positive])
-            beaten = others.searchsorted(scores, "left") + others.searchsorted(scores, "right")
-            found["auc"] = float(beaten.mean()) / (2 * len(others))
-        return found
+            metrics["auc"] = _auc(positives=margins[positive], negatives=-margins[~positive])
+        return metrics
+
+
+def _auc(positives: Array, negatives: Array) -> float:
+    """The chance that a positive row scores above a negative one, a tie counting half."""
+    positives, negatives = np.sort(positives), np.sort(negatives)
+    below = negatives.searchsorted(positives, "left")
+    at_most = negatives.searchsorted(positives, "right")
+    return float((below + at_most).mean()) / (2 * len(negatives))
 
 
 @dataclass(frozen=True)
@@ -106,7 +116,8 @@ class TwoClasses(Generator):
         if type(problem) is not SVM:
             return None
         *w, b = problem.along(x).tolist()
-        short, deviation = 1 - self._mean * sum(w), math.hypot(*w)
+        short = 1 - self._mean * sum(w)
+        deviation = math.hypot(*w)
         return (_positive_part(short - b, deviation) + _positive_part(short + b, deviation)) / 2
 
     def true_optimum(self, problem: Problem) -> float | None:
@@ -127,6 +138,5 @@ def _positive_part(mean: float, deviation: float) -> float:
     """E max{0, N(mean, deviation²)}."""
     if deviation < 1e-100:
         return max(mean, 0.0)
-    return mean * NormalDist().cdf(mean / deviation) + deviation * NormalDist().pdf(
-        mean / deviation
-    )
+    z = mean / deviation
+    return mean * NormalDist().cdf(z) + deviation * NormalDist().pdf(z)

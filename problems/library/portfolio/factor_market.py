@@ -8,6 +8,8 @@ from ....scenarios import Array, Stress, stream
 from ....scenarios.checks import require_between, require_count
 from ...forms.interface import Generator
 
+_SECTORS = 3
+
 
 @dataclass(frozen=True)
 class FactorMarket(Generator):
@@ -41,17 +43,19 @@ class FactorMarket(Generator):
         index = np.where(crisis, -0.006 + 0.03 * shock, 0.0007 + 0.008 * shock)
         asset = np.arange(self.assets)
         beta = np.linspace(0.6, 1.4, self.assets)
-        noise = 0.008 + 0.002 * (3 * asset % 5)
-        own = 0.005 * rng.standard_normal((size, 3))[:, asset % 3]
-        own += noise * rng.standard_normal((size, self.assets))
-        returns = beta * index[:, None] + own
-        returns[crisis] = (1 + beta) / 2 * index[crisis, None] + 2 * own[crisis]
+        noise_deviation = 0.008 + 0.002 * (3 * asset % 5)
+        sectors = 0.005 * rng.standard_normal((size, _SECTORS))
+        specific = sectors[:, asset % _SECTORS]
+        specific += noise_deviation * rng.standard_normal((size, self.assets))
+        returns = beta * index[:, None] + specific
+        returns[crisis] = (1 + beta) / 2 * index[crisis, None] + 2 * specific[crisis]
         return Stress(returns, index)
 
     def footprint(self) -> dict[str, int]:
-        rows = {"test_size": self.test_size, "stress_size": self.stress_size}
+        sizes = {"test_size": self.test_size, "stress_size": self.stress_size}
         return {
-            f"assets = {self.assets:,} with {k} = {v:,}": self.assets * v for k, v in rows.items()
+            f"assets = {self.assets:,} with {name} = {rows:,}": self.assets * rows
+            for name, rows in sizes.items()
         }
 
     def column_names(self) -> list[str]:

@@ -51,26 +51,33 @@ class MeanCVaR(Problem):
         return [Block(range(len(w)), [body, tail])]
 
     def losses(self, x: Array, rows: Array) -> Array:
-        plain, tau = rows @ -x[:-1], x[-1]
-        excess = (plain - tau).clip(0, np.inf)
-        return np.asarray(plain + self.rho * tau + self.rho / self.alpha * excess)
+        w, tau = x[:-1], x[-1]
+        loss = rows @ -w
+        excess = (loss - tau).clip(0, np.inf)
+        return np.asarray(loss + self.rho * tau + self.rho / self.alpha * excess)
 
     def feasible_set(self, d: int) -> Region:
-        return Region(np.append(np.zeros(d), -np.inf), np.inf, equal=(np.append(np.ones(d), 0), 1))
+        lower = np.append(np.zeros(d), -np.inf)
+        sum_of_weights = np.append(np.ones(d), 0)
+        return Region(lower, np.inf, equal=(sum_of_weights, 1))
 
     def generator(self) -> Generator:
         return FactorMarket()
 
     def search_box(self, rows: Array) -> tuple[Array, Array]:
         # τ gains nothing outside the range of the losses, which lie among the assets' own.
-        d, room = rows.shape[1], 0.1 * np.abs(rows).max()
-        return np.append(np.zeros(d), -rows.max() - room), np.append(np.ones(d), room - rows.min())
+        d = rows.shape[1]
+        room = 0.1 * np.abs(rows).max()
+        lower = np.append(np.zeros(d), -rows.max() - room)
+        upper = np.append(np.ones(d), room - rows.min())
+        return lower, upper
 
     def project(self, x: ArrayLike) -> Array:
         x = as_array(x, "the decision")
-        ranked = np.sort(x[:-1])[::-1]
-        shift = ((np.cumsum(ranked) - 1) / np.arange(1, len(x))).max()
-        return np.append(np.maximum(x[:-1] - shift, 0), x[-1])
+        w, tau = x[:-1], x[-1]
+        largest_first = np.sort(w)[::-1]
+        shift = ((np.cumsum(largest_first) - 1) / np.arange(1, len(x))).max()
+        return np.append(np.maximum(w - shift, 0), tau)
 
     def decision_names(self, columns: Sequence[str]) -> list[str]:
         return [*columns, "τ"]

@@ -35,7 +35,9 @@ class NormalMarket(Generator):
 
     def _moments(self) -> tuple[Array, Array]:
         i: Array = np.arange(1, self.assets + 1, dtype=float)
-        return 0.03 * i, 0.02**2 + np.diag((0.025 * i) ** 2)
+        mean = 0.03 * i
+        covariance = 0.02**2 + np.diag((0.025 * i) ** 2)
+        return mean, covariance
 
     def footprint(self) -> dict[str, int]:
         assets = f"assets = {self.assets:,}"
@@ -56,7 +58,8 @@ class NormalMarket(Generator):
             return None
         mean, covariance = self._moments()
         w, tau = x[:-1], x[-1]
-        loss, spread = -mean @ w, np.sqrt(w @ covariance @ w)
+        loss = -mean @ w
+        spread = np.sqrt(w @ covariance @ w)
         z = (loss - tau) / spread
         excess = spread * (z * ndtr(z) + np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
         return float(loss + problem.rho * (tau + excess / problem.alpha))
