@@ -69,20 +69,27 @@ class Disturbed(Generator):
         rows = self.problem.check(self.base.train(seed, n), "the training sample")
         if not self.outliers.share:
             return rows
-        drawn = type(self.base).train is Generator.train and n < _MANY_ROWS
-        mean = self.problem.check(self.base.train(seed, _MANY_ROWS) if drawn else rows).mean(axis=0)
+        reference = rows
+        can_draw_more = type(self.base).train is Generator.train
+        if can_draw_more and n < _MANY_ROWS:
+            reference = self.base.train(seed, _MANY_ROWS)
+        mean = self.problem.check(reference).mean(axis=0)
         # Evenly spaced, so that every n has its share and a smaller n stays a prefix of a larger.
-        moved = np.diff(np.floor(self.outliers.share * np.arange(len(rows) + 1) + 0.5)) > 0
+        outliers_so_far = np.floor(self.outliers.share * np.arange(len(rows) + 1) + 0.5)
+        moved = np.diff(outliers_so_far) > 0
         far = self._supported(mean + self.outliers.scale * (rows - mean))
         return np.where(moved[:, None], far, rows)
 
     def test(self, seed: int, n: int) -> Array:
-        rows = known = self.problem.check(self.tested.test(seed, n), "the test sample")
+        rows = self.problem.check(self.tested.test(seed, n), "the test sample")
         if self.shift == Shift():
             return rows
+        reference = rows
         if len(rows) < _FEW_ROWS:
-            known = np.vstack([self.problem.check(self.base.train(seed, n)), rows])
-        mean, deviation = known.mean(axis=0), known.std(axis=0)
+            training = self.problem.check(self.base.train(seed, n))
+            reference = np.vstack([training, rows])
+        mean = reference.mean(axis=0)
+        deviation = reference.std(axis=0)
         moved = mean + self.shift.location * deviation + self.shift.scale * (rows - mean)
         return self._supported(moved)
 

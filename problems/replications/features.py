@@ -22,9 +22,13 @@ class FeatureSplits(RandomSplits):
     def tested_on(self, tested: pd.DataFrame) -> "FeatureSplits":
         """With another table as every seed's test, so that all of this one may be trained on."""
         rows = pd.DataFrame(self._rows, columns=self._columns)
-        for odd in sorted(set(tested.columns) ^ set(rows.columns)):
-            raise InputError(f"only one of the training and test tables has the column '{odd}'")
-        joined = FeatureSplits(self._problem, pd.concat([rows, tested[rows.columns]]), len(tested))
+        unshared = set(tested.columns) ^ set(rows.columns)
+        if unshared:
+            raise InputError(
+                f"only one of the training and test tables has the column '{min(unshared)}'"
+            )
+        both = pd.concat([rows, tested[rows.columns]])
+        joined = FeatureSplits(self._problem, both, test_size=len(tested))
         joined._fixed_test = True
         return joined
 
@@ -33,17 +37,20 @@ class FeatureSplits(RandomSplits):
         if self._fixed_test:
             training, tested = np.split(self._rows, [-self.test_size])
             rows = np.vstack([stream(seed, "split").permutation(training), tested])
-        features, known = rows[:, :-1], rows[:n, :-1]
-        deviations = np.where(np.ptp(known, axis=0) > 0, known.std(axis=0), 1.0)
-        return self._problem.from_features(
-            (features - known.mean(axis=0)) / deviations, rows[:, -1]
-        )
+        features, target = rows[:, :-1], rows[:, -1]
+        trained_on = features[:n]
+        varies = np.ptp(trained_on, axis=0) > 0
+        deviations = np.where(varies, trained_on.std(axis=0), 1.0)
+        standardized = (features - trained_on.mean(axis=0)) / deviations
+        return self._problem.from_features(standardized, target)
 
     def replications(
         self, seeds: Sequence[int] | None, sizes: Sequence[int]
     ) -> tuple[Sequence[int], Sequence[int]]:
-        whole = self._fixed_test and list(sizes) == [len(self._rows) - self.test_size]
-        return super().replications([0] if whole and seeds is None else seeds, sizes)
+        trains_on_all = self._fixed_test and list(sizes) == [len(self._rows) - self.test_size]
+        if trains_on_all and seeds is None:
+            seeds = [0]  # every seed would have the same rows
+        return super().replications(seeds, sizes)
 
     def train(self, seed: int, n: int) -> Array:
         return self._prepared(seed, n)[:n]

@@ -28,15 +28,12 @@ class Periods(Generator):
         self._train = history.during(train, "training").returns.to_numpy()
         self._test = history.during(test, "test").returns.to_numpy()
         self.stress_period = None if stress is None else history.during(stress, "stress")
-        for what, period in (("training", train), ("stress", stress)):
-            if period is not None and span(period)[1] >= span(test)[0]:
-                raise InputError(
-                    f"the {what} period {period} must end before the test period {test}"
-                )
+        _require_before_test(train, "training", test)
+        _require_before_test(stress, "stress", test)
         self.warnings = [
-            f"warning: the {what} period {period} only has rows {rows}"
-            for what, period in (("stress", stress), ("training", train), ("test", test))
-            if period is not None and (rows := history.shortfall(period))
+            *_shortfall_warnings(history, stress, "stress"),
+            *_shortfall_warnings(history, train, "training"),
+            *_shortfall_warnings(history, test, "test"),
         ]
         self.test_size = len(self._test)
         self.periods = f"stress {stress}, training {train}, test {test}"
@@ -61,3 +58,19 @@ class Periods(Generator):
         if period is None:
             return None
         return Stress(period.returns.to_numpy(), period.index.to_numpy())
+
+
+def _require_before_test(period: Period | None, what: str, test: Period) -> None:
+    if period is None:
+        return
+    _, end = span(period)
+    test_start, _ = span(test)
+    if end >= test_start:
+        raise InputError(f"the {what} period {period} must end before the test period {test}")
+
+
+def _shortfall_warnings(history: History, period: Period | None, what: str) -> list[str]:
+    if period is None:
+        return []
+    rows = history.shortfall(period)
+    return [f"warning: the {what} period {period} only has rows {rows}"] if rows else []

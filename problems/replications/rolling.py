@@ -14,6 +14,8 @@ from ..forms.interface import Generator
 
 _MONTHS = {"year": 12, "quarter": 3, "month": 1}
 _PERIODS = (*_MONTHS, "week", "day")
+# More rows than any history has, and few enough for NumPy's integers.
+_MOST_ROWS = 2**62
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class RollingWindows(Generator):
         if self.every not in _PERIODS:
             raise unknown("value of every", str(self.every), _PERIODS)
         require_count(self.stress_size, "stress_size", least=0)
-        lengths = np.unique(self._seeds, return_counts=True)[1]
+        _, lengths = np.unique(self._seeds, return_counts=True)
         object.__setattr__(self, "test_size", int(lengths.max(initial=1)))
 
     @cached_property
@@ -50,9 +52,11 @@ class RollingWindows(Generator):
             dates -= pd.to_timedelta(dates.day_of_week, "D")
         if self.every not in _MONTHS:
             return np.asarray(10_000 * dates.year + 100 * dates.month + dates.day)
+        if self.every == "year":
+            return np.asarray(dates.year)
         months = _MONTHS[self.every]
         first_month = (dates.month - 1) // months * months + 1
-        return np.asarray(dates.year if months == 12 else 100 * dates.year + first_month)
+        return np.asarray(100 * dates.year + first_month)
 
     def column_names(self) -> list[str]:
         return list(map(str, self.history.returns.columns))
@@ -63,17 +67,21 @@ class RollingWindows(Generator):
         whole = lengths >= lengths.max(initial=0) / 2
         if self.every == "week":  # holidays shorten a week, but only the data's end cuts one off
             whole[:-1] = True
-        return list(periods[(starts >= min(n + self.stress_size, 2**62)) & whole].tolist())
+        has_past = starts >= min(n + self.stress_size, _MOST_ROWS)
+        return list(periods[has_past & whole].tolist())
 
     def _too_short(self, n: int) -> InputError:
         rows = len(self._seeds)
-        stress = f" and stress_size = {self.stress_size:,}" * bool(self.stress_size)
-        if (fewer := (rows - self.stress_size) // 2) > 0 and self.usable(fewer):
+        stress = f" and stress_size = {self.stress_size:,}" if self.stress_size else ""
+        fewer = (rows - self.stress_size) // 2
+        third = rows // 3
+        if fewer > 0 and self.usable(fewer):
             mend = f"pass --n {fewer} (in a suite, n = {fewer})"
-        elif self.stress_size > rows // 3:
-            mend = f"set stress_size = {rows // 3} and n = {max(rows // 3, 1)}"
+        elif self.stress_size > third:
+            mend = f"set stress_size = {third} and n = {max(third, 1)}"
         elif self.every != "day":
-            mend = f'lower n, and set every = "{_PERIODS[_PERIODS.index(self.every) + 1]}"'
+            shorter = _PERIODS[_PERIODS.index(self.every) + 1]
+            mend = f'lower n, and set every = "{shorter}"'
         else:
             mend = "the history is too short"
         return InputError(
@@ -85,25 +93,30 @@ class RollingWindows(Generator):
         self, seeds: Sequence[int] | None, sizes: Sequence[int]
     ) -> tuple[Sequence[int], Sequence[int]]:
         """Every period with enough rows before it. A count of seeds keeps the first so many."""
-        if not (usable := self.usable(max(sizes))):
+        usable = self.usable(max(sizes))
+        if not usable:
             raise self._too_short(max(sizes))
-        if seeds is None or isinstance(seeds, range):
-            return usable[: None if seeds is None else len(seeds)], sizes
-        if absent := sorted(set(seeds) - set(usable)):
+        if seeds is None:
+            return usable, sizes
+        if isinstance(seeds, range):
+            return usable[: len(seeds)], sizes
+        absent = sorted(set(seeds) - set(usable))
+        if absent:
             raise InputError(
                 f"seed {absent[0]} is no test period: they run {usable[0]} to {usable[-1]}"
             )
         return seeds, sizes
 
     def overlap(self, n: int) -> int:
-        typical = np.median(np.unique(self._seeds, return_counts=True)[1])
-        return 1 + int(np.ceil((n + self.stress_size) / typical))
+        _, lengths = np.unique(self._seeds, return_counts=True)
+        return 1 + int(np.ceil((n + self.stress_size) / np.median(lengths)))
 
     def _start(self, seed: int) -> int:
         return int(np.searchsorted(self._seeds, seed))
 
     def train(self, seed: int, n: int) -> Array:
-        return self.history.returns.to_numpy()[self._start(seed) - n : self._start(seed)]
+        end = self._start(seed)
+        return self.history.returns.to_numpy()[end - n : end]
 
     def test(self, seed: int, n: int) -> Array:
         return np.asarray(self.history.returns[self._seeds == seed])
@@ -111,5 +124,6 @@ class RollingWindows(Generator):
     def stress(self, seed: int, n: int) -> Stress | None:
         if not self.stress_size:
             return None
-        days = slice(self._start(seed) - n - self.stress_size, self._start(seed) - n)
+        end = self._start(seed) - n
+        days = slice(end - self.stress_size, end)
         return Stress(self.history.returns.to_numpy()[days], self.history.index.to_numpy()[days])

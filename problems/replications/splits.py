@@ -8,6 +8,8 @@ from ...scenarios import Array, History, InputError, Stress, stream
 from ...scenarios.checks import as_sample, require_count
 from ..forms.interface import Generator
 
+_TEST_SHARE = 0.3
+
 
 class RandomSplits(Generator):
     """Replications from one table: each seed shuffles the rows, and trains on the first n.
@@ -25,7 +27,9 @@ class RandomSplits(Generator):
     def __init__(self, rows: pd.DataFrame | Array, test_size: int | None = None) -> None:
         self._rows = as_sample(rows, "the table")
         self._columns = list(map(str, rows.columns)) if isinstance(rows, pd.DataFrame) else None
-        self.test_size = max(round(0.3 * len(self._rows)), 1) if test_size is None else test_size
+        if test_size is None:
+            test_size = max(round(_TEST_SHARE * len(self._rows)), 1)
+        self.test_size = test_size
         require_count(self.test_size, "test_size")
 
     def __getstate__(self) -> dict[str, object]:
@@ -40,7 +44,7 @@ class RandomSplits(Generator):
     ) -> tuple[Sequence[int], Sequence[int]]:
         most = len(self._rows) - self.test_size - self._set_aside
         if max(sizes) > most:
-            stress = f", {self._set_aside} rows for adverse days" * bool(self._set_aside)
+            stress = f", {self._set_aside} rows for adverse days" if self._set_aside else ""
             mend = f"pass --n {most} or less (in a suite, n)" if most > 0 else "lower test_size"
             raise InputError(
                 f"n = {max(sizes)}{stress} and test_size = {self.test_size} need more than the "
@@ -64,7 +68,8 @@ class ShuffledMarket(RandomSplits):
     def __init__(self, history: History, stress_size: int, test_size: int | None = None) -> None:
         super().__init__(history.returns, test_size)
         require_count(stress_size, "stress_size", least=0)
-        self._set_aside, self._index = stress_size, history.index.to_numpy()
+        self._set_aside = stress_size
+        self._index = history.index.to_numpy()
 
     def stress(self, seed: int, n: int) -> Stress | None:
         if not self._set_aside:
