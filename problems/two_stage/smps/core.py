@@ -12,7 +12,10 @@ from ....scenarios import Array, InputError
 from .lines import Line, sections
 
 _ORDER = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
-_VALUED, _BARE = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL", "BV")
+# The types of bound that have a number, and those that need none.
+_VALUED = ("UP", "LO", "FX", "LI", "UI")
+_BARE = ("FR", "MI", "PL", "BV")
+_INFINITY = 1e30  # as MPS files write it
 _MOST_ENTRIES = 20_000_000
 
 
@@ -34,51 +37,63 @@ class Core:
 
 
 def read_core(path: Path) -> Core:
-    clean, seen = _Clean(), 0
+    clean = _Clean()
+    last_place = 0
     for header, lines in sections(path, _ORDER):
-        if _ORDER.index(header.name) <= seen:
+        place = _ORDER.index(header.name)
+        if place <= last_place:
             raise header.refusal(f"the section {header.name} is repeated or out of order")
-        seen = _ORDER.index(header.name)
+        last_place = place
         clean.add(header, lines)
     if not (clean.rows and clean.columns and clean.objective):
         raise InputError("needs an objective, constraints and columns")
     if len(clean.rows) * len(clean.columns) > _MOST_ENTRIES:
         raise InputError(f"has more rows × columns than the limit of {_MOST_ENTRIES:,}")
     model = _by_highs("\n".join(["NAME", *clean.text, "ENDATA", ""]))
-    entries, matrix = model.a_matrix_, np.zeros((model.num_row_, model.num_col_))
-    matrix[entries.index_, np.repeat(np.arange(model.num_col_), np.diff(entries.start_))] = (
-        entries.value_
-    )
-    whole = [kind.name == "kInteger" for kind in model.integrality_] or [False] * model.num_col_
+    # The list is empty where no column is whole.
+    whole = [kind.name == "kInteger" for kind in model.integrality_]
     return Core(
-        clean.columns,
-        clean.rows,
-        clean.rows_before,
-        clean.sets.get("RHS", "RHS"),
-        np.array(model.col_cost_),
-        model.offset_,
-        matrix,
-        np.array([clean.right.get(name, 0.0) for name in clean.rows]),
-        np.array([model.row_lower_, model.row_upper_]),
-        np.array([model.col_lower_, model.col_upper_]),
-        np.array(whole),
+        columns=clean.columns,
+        rows=clean.rows,
+        rows_before=clean.rows_before,
+        right_name=clean.sets.get("RHS", "RHS"),
+        cost=np.array(model.col_cost_),
+        constant=model.offset_,
+        matrix=_dense_matrix(model),
+        right=np.array([clean.right.get(name, 0.0) for name in clean.rows]),
+        sides=np.array([model.row_lower_, model.row_upper_]),
+        bounds=np.array([model.col_lower_, model.col_upper_]),
+        integer=np.array(whole) if whole else np.zeros(model.num_col_, dtype=bool),
     )
+
+
+def _dense_matrix(model: Any) -> Array:
+    entries = model.a_matrix_
+    columns = np.repeat(np.arange(model.num_col_), np.diff(entries.start_))
+    matrix = np.zeros((model.num_row_, model.num_col_))
+    matrix[entries.index_, columns] = entries.value_
+    return matrix
 
 
 def _by_highs(text: str) -> Any:
     import highspy
 
     with tempfile.TemporaryDirectory() as folder:
-        (file := Path(folder, "core.mps")).write_text(text)
-        highs, log = highspy.Highs(), Path(folder, "log")
+        file = Path(folder, "core.mps")
+        file.write_text(text)
+        log = Path(folder, "log")
+        highs = highspy.Highs()
         highs.setOptionValue("log_to_console", False)
         highs.setOptionValue("log_file", str(log))
         highs.setOptionValue("small_matrix_value", 1e-12)
         status = highs.readModel(str(file))
         highs.setOptionValue("log_file", "")
-        said = [line for line in log.read_text().splitlines() if line.startswith(("WARN", "ERR"))]
-    if said or status.name != "kOk":
-        raise InputError(f"HiGHS refuses it: {' '.join(said[0].split()) if said else status.name}")
+        logged = log.read_text().splitlines()
+    complaints = [line for line in logged if line.startswith(("WARN", "ERR"))]
+    if complaints:
+        raise InputError(f"HiGHS refuses it: {' '.join(complaints[0].split())}")
+    if status.name != "kOk":
+        raise InputError(f"HiGHS refuses it: {status.name}")
     return highs.getLp()
 
 
@@ -111,14 +126,16 @@ class _Clean:
     def _row(self, line: Line) -> None:
         if len(line.words) != 2 or line.name not in ("N", "L", "G", "E"):
             raise line.refusal("a row needs its type, N, L, G or E, and a name without spaces")
-        if (name := line.words[1]) in self.rows_before:
+        name = line.words[1]
+        if name in self.rows_before:
             raise line.refusal(f"the row {name} is repeated")
         self.rows_before[name] = len(self.rows)
         if line.name != "N":
             self.rows[name] = len(self.rows)
         elif self.objective:
             return  # a free row constrains nothing
-        self.objective = self.objective or name * (line.name == "N")
+        else:
+            self.objective = name
         self.text.append(f" {line.name} r_{name}")
 
     def _entries(self, line: Line, start: int) -> list[tuple[str, float]]:
@@ -134,7 +151,8 @@ class _Clean:
             self.text.append(f" MARKER 'MARKER' {line.words[2]}")
             return
         name = line.words[0]
-        if self.columns.setdefault(name, len(self.columns)) != len(self.columns) - 1:
+        position = self.columns.setdefault(name, len(self.columns))
+        if position != len(self.columns) - 1:
             raise line.refusal(f"the entries of the column {name} must stand together")
         entries = self._entries(line, 1) or [(self.objective, 0.0)]
         self.text += [f" c_{name} r_{row} {value!r}" for row, value in entries]
@@ -144,10 +162,10 @@ class _Clean:
             raise line.refusal(f"a second set of {section}, {name}, is not supported")
 
     def _side(self, line: Line, section: str) -> None:
-        named = len(line.words) % 2
-        if named:
+        names_its_set = len(line.words) % 2 == 1
+        if names_its_set:
             self._one_set(line, section, line.words[0])
-        for row, value in self._entries(line, named):
+        for row, value in self._entries(line, start=1 if names_its_set else 0):
             self.text.append(f" SET r_{row} {value!r}")
             if section == "RHS":
                 self.right[row] = value
@@ -155,11 +173,16 @@ class _Clean:
     def _bound(self, line: Line) -> None:
         if line.name not in (*_VALUED, *_BARE):
             raise line.refusal(f"the bound type {line.words[0][:40]} is not supported")
-        valued = line.name in _VALUED or len(line.words) == 4
-        if (at := len(line.words) - 1 - valued) not in (1, 2):
+        has_number = line.name in _VALUED or len(line.words) == 4
+        column_at = len(line.words) - (2 if has_number else 1)
+        if column_at not in (1, 2):
             raise line.refusal("a bound needs its type, its set, a column and a number")
-        if at == 2:
+        if column_at == 2:
             self._one_set(line, "BOUNDS", line.words[1])
-        line.find(at, self.columns, "column")
-        value = repr(min(max(line.value(-1, math.inf), -1e30), 1e30)) if valued else ""
-        self.text.append(f" {line.name} SET c_{line.words[at]} {value * (line.name in _VALUED)}")
+        line.find(column_at, self.columns, "column")
+        written = ""
+        if has_number:
+            value = line.value(-1, most=math.inf)  # it must be a number, even where it is unused
+            if line.name in _VALUED:
+                written = repr(min(max(value, -_INFINITY), _INFINITY))
+        self.text.append(f" {line.name} SET c_{line.words[column_at]} {written}")

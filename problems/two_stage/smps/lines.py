@@ -36,7 +36,8 @@ class Line:
             return float(word)
         if not _NUMBER.fullmatch(word):
             raise self.refusal(f"'{word[:40]}' is not a number")
-        if abs(value := float(word.lower().replace("d", "e"))) > most:
+        value = float(word.lower().replace("d", "e"))
+        if abs(value) > most:
             raise self.refusal(f"{word[:40]} is above the limit of {most:g}")
         return value
 
@@ -62,29 +63,36 @@ def naming(path: str | os.PathLike[str]) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from None
 
 
-def sections(path: Path, known: tuple[str, ...]) -> list[tuple[Line, list[Line]]]:
-    """Each header, which starts in the first column, with its lines. `known[0]` is the title."""
+def _read_text(path: Path) -> str:
     try:
         if path.stat().st_size > _MOST_BYTES:
             raise InputError(f"is above the limit of {_MOST_BYTES:,} bytes")
-        text = decode(path.read_bytes(), [])
+        return decode(path.read_bytes(), [])
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def sections(path: Path, known: tuple[str, ...]) -> list[tuple[Line, list[Line]]]:
+    """Each header, which starts in the first column, with its lines. `known[0]` is the title."""
+    title = known[0]
     found: list[tuple[Line, list[Line]]] = []
-    for number, written in enumerate(text.split("\n"), start=1):
+    section = None
+    for number, written in enumerate(_read_text(path).split("\n"), start=1):
         line = Line(number, written.split())
         if not line.words or written.lstrip().startswith("*"):
             continue
-        if found and found[-1][0].name == "ENDATA":
+        if section == "ENDATA":
             raise line.refusal("text follows ENDATA")
         if not written[0].isspace():
             if line.name not in (*known, "ENDATA"):
                 raise line.refusal(f"the section {line.words[0][:40]} is not supported")
+            section = line.name
             found.append((line, []))
-        elif not found or found[-1][0].name == known[0]:
+        elif section in (None, title):
             raise line.refusal("belongs to no section")
         else:
-            found[-1][1].append(line)
-    if not found or found[-1][0].name != "ENDATA":
+            _, lines = found[-1]
+            lines.append(line)
+    if section != "ENDATA":
         raise InputError("does not end with ENDATA; is it cut short?")
-    return [section for section in found[:-1] if section[0].name != known[0]]
+    return [(header, lines) for header, lines in found if header.name not in (title, "ENDATA")]
