@@ -43,14 +43,16 @@ class Outcomes(Generator):
         require_count(self.test_size, "test_size")
 
     def _rows(self, picks: Sequence[np.ndarray]) -> Array:
+        """The rows of ξ, given for each part the position of its outcome in each row."""
         rows = np.empty((len(picks[0]), sum(len(part.columns) for part in self.parts)))
-        for part, own in zip(self.parts, picks, strict=True):
-            rows[:, part.columns] = part.outcomes.points[own]
+        for part, positions in zip(self.parts, picks, strict=True):
+            rows[:, part.columns] = part.outcomes.points[positions]
         return rows
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
-        weights = [part.outcomes.weights for part in self.parts]
-        return self._rows([rng.choice(len(own), size, p=own) for own in weights])
+        marginals = [part.outcomes.weights for part in self.parts]
+        picks = [rng.choice(len(weights), size, p=weights) for weights in marginals]
+        return self._rows(picks)
 
     @property
     def count(self) -> int:
@@ -66,20 +68,21 @@ class Outcomes(Generator):
 
     def distribution(self) -> Fixed:
         """Every outcome, with its probability."""
-        weights = [part.outcomes.weights for part in self.parts]
-        picks = np.indices([len(own) for own in weights]).reshape(len(weights), -1)
-        shares = np.prod([own[k] for own, k in zip(weights, picks, strict=True)], axis=0)
+        marginals = [part.outcomes.weights for part in self.parts]
+        counts = [len(weights) for weights in marginals]
+        picks = np.indices(counts).reshape(len(counts), -1)
+        factors = [weights[positions] for weights, positions in zip(marginals, picks, strict=True)]
+        shares = np.prod(factors, axis=0)
         return Fixed(self._rows(list(picks)), shares / shares.sum())
 
     def equivalent(self, problem: Problem) -> Fixed | None:
         """A few outcomes that give every decision its true mean."""
         if self.count <= _FEW:
             return self._whole
-        if not (
-            isinstance(problem, Solvable) and problem.adds_over([p.columns for p in self.parts])
-        ):
-            return None
-        return self._in_step
+        groups = [part.columns for part in self.parts]
+        if isinstance(problem, Solvable) and problem.adds_over(groups):
+            return self._in_step
+        return None
 
     @cached_property
     def _whole(self) -> Fixed:
@@ -88,10 +91,10 @@ class Outcomes(Generator):
     @cached_property
     def _in_step(self) -> Fixed:
         """The parts at equal quantiles. A loss that adds over them has the same mean there."""
-        levels = [np.round(part.outcomes.weights.cumsum(), 13) for part in self.parts]
-        edges = np.unique(np.concatenate([[0.0], *levels]))
+        cdfs = [np.round(part.outcomes.weights.cumsum(), 13) for part in self.parts]
+        edges = np.unique(np.concatenate([[0.0], *cdfs]))
         middles = (edges[1:] + edges[:-1]) / 2
-        picks = [np.minimum(np.searchsorted(own, middles), len(own) - 1) for own in levels]
+        picks = [np.minimum(np.searchsorted(cdf, middles), len(cdf) - 1) for cdf in cdfs]
         return Fixed(self._rows(picks), np.diff(edges) / edges[-1])
 
     def true_mean(self, problem: Problem, x: Array) -> float | None:
@@ -100,7 +103,9 @@ class Outcomes(Generator):
 
     def true_optimum(self, problem: Problem) -> float | None:
         rows = self.equivalent(problem)
-        return problem.least_mean(rows) if rows and isinstance(problem, Solvable) else None
+        if rows is None or not isinstance(problem, Solvable):
+            return None
+        return problem.least_mean(rows)
 
 
 class Solvable:

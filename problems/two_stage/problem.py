@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...scenarios import Array, Fixed, InputError
 from ...scenarios.checks import as_array
@@ -19,6 +19,7 @@ from ..forms.errors import Unsupported
 from ..forms.interface import Generator, Problem
 from ..forms.region import Region
 from .bases import RecourseCosts
+from .extensive_form import least_mean_cost, second_stage
 from .outcomes import Outcomes, Solvable
 from .pieces import recourse_blocks
 from .recourse import Recourse
@@ -28,6 +29,11 @@ if TYPE_CHECKING:
 
 _FEW_PIECES = 40
 _AMPLE_TEST_SIZE = 20_000
+_LEAST_TEST_SIZE = 200
+# The most entries of the recourse's matrix, over all rows of a test, and in an extensive form.
+_ENTRIES_IN_TEST = 2_000_000
+_ENTRIES_IN_EXTENSIVE_FORM = 200_000
+# The ways in which a row may leave its right-hand side: down, and up.
 _SIDES = {"<": (-1, 0), "=": (0, 0), ">": (0, 1)}
 
 
@@ -40,6 +46,7 @@ class _Known:
 
 
 _KNOWN: dict[bytes, _Known] = {}
+_MOST_KNOWN = 100
 
 
 class TwoStage(Problem, Solvable):
@@ -91,32 +98,22 @@ class TwoStage(Problem, Solvable):
                 "feasible must be a Region, and senses must hold <, = or > for each row"
             )
         height, width = len(senses), np.size(recourse_cost)
-        places = np.asarray(random)
-        if places.dtype.kind not in "iu" or len(set(random) & set(range(height))) != places.size:
-            raise InputError(
-                f"random must list distinct rows of the recourse, from 0 to {height - 1}"
-            )
-        fixed = np.array(_shaped(right, "right", height))
-        fixed[places] = 0
-        reach, widths = (
-            np.array([_SIDES[own] for own in senses]).T,
-            _shaped(ranges, "ranges", height),
-        )
+        random_rows = _random_rows(random, height)
+        sides = _sides(senses, right, ranges, random_rows)
         self._recourse = Recourse(
-            _shaped(recourse_cost, "recourse_cost", width),
-            _shaped(recourse, "recourse", height, width),
-            _shaped(technology, "technology", height, feasible.size),
-            np.array([_shaped(own, "bounds", width) for own in bounds]),
-            fixed + np.copysign(np.where(reach == 0, 0, widths), reach),
-            places.astype(np.intp),
+            cost=_shaped(recourse_cost, "recourse_cost", width),
+            matrix=_shaped(recourse, "recourse", height, width),
+            technology=_shaped(technology, "technology", height, feasible.size),
+            bounds=np.array([_shaped(bound, "bounds", width) for bound in bounds]),
+            sides=sides,
+            random=random_rows,
         )
-        self._cost, self._constant = _shaped(cost, "cost", feasible.size), float(constant)
-        everywhere = Region(np.full(len(places), -np.inf), np.inf)
-        self._feasible, self._support = (
-            feasible,
-            support or (outcomes.box() if outcomes else everywhere),
-        )
-        self._outcomes, self._names = outcomes, list(names)
+        self._cost = _shaped(cost, "cost", feasible.size)
+        self._constant = float(constant)
+        self._feasible = feasible
+        self._support = support or _default_support(outcomes, len(random_rows))
+        self._outcomes = outcomes
+        self._names = list(names)
 
     @staticmethod
     def read(path: str | os.PathLike[str], sto: str | os.PathLike[str] | None = None) -> TwoStage:
@@ -149,8 +146,10 @@ class TwoStage(Problem, Solvable):
         if not isinstance(self._known().blocks, str):
             return self._outcomes
         # Each test row may then cost a linear program, whose time goes by its entries.
-        size = 2_000_000 // max(int(np.count_nonzero(self._recourse.matrix)), 100)
-        return replace(self._outcomes, test_size=max(int(float(f"{size:.0e}")), 200))
+        entries = max(int(np.count_nonzero(self._recourse.matrix)), 100)
+        affordable = _ENTRIES_IN_TEST // entries
+        to_one_digit = int(float(f"{affordable:.0e}"))
+        return replace(self._outcomes, test_size=max(to_one_digit, _LEAST_TEST_SIZE))
 
     def notes_on_generator(self, generator: Generator) -> list[str]:
         if generator.test_size >= _AMPLE_TEST_SIZE:
@@ -165,34 +164,48 @@ class TwoStage(Problem, Solvable):
         return self._cost, self._constant, self._recourse
 
     def _known(self) -> _Known:
-        feasible, support = self.feasible_set(d := self._column_count(0)), self.support(d)
-        numbers = (self._cost, self._constant, feasible.lower, feasible.upper, *feasible.rows)
-        more = feasible.integer, support.lower, support.upper
-        key = self._recourse.digest() + np.concatenate([*numbers, *more], None).tobytes()
+        d = self._column_count(0)
+        feasible = self.feasible_set(d)
+        support = self.support(d)
+        numbers: list[ArrayLike] = [
+            self._cost,
+            self._constant,
+            feasible.lower,
+            feasible.upper,
+            *feasible.rows,
+            feasible.integer,
+            support.lower,
+            support.upper,
+        ]
+        key = self._recourse.digest() + np.concatenate(numbers, axis=None).tobytes()
         if key not in _KNOWN:
-            if len(_KNOWN) >= 100:
+            if len(_KNOWN) >= _MOST_KNOWN:
                 _KNOWN.clear()
-            _KNOWN[key] = _Known(
-                self._with_first_stage(recourse_blocks(self._recourse, feasible, support))
-            )
+            blocks = recourse_blocks(self._recourse, feasible, support)
+            _KNOWN[key] = _Known(self._with_first_stage(blocks))
         return _KNOWN[key]
 
     def _with_first_stage(self, blocks: list[AffineBlock] | str) -> list[AffineBlock] | str:
         if isinstance(blocks, str):
             return blocks
         first, *others = blocks
-        on_x, constant = first.intercept_x + self._cost, first.intercept + self._constant
-        return [replace(first, intercept_x=on_x, intercept=constant), *others]
+        with_costs = replace(
+            first,
+            intercept_x=first.intercept_x + self._cost,
+            intercept=first.intercept + self._constant,
+        )
+        return [with_costs, *others]
 
     def affine_form(self, d: int) -> AffineForm:
-        if isinstance(blocks := self._known().blocks, str):
+        blocks = self._known().blocks
+        if isinstance(blocks, str):
             raise Unsupported(f"this method needs the loss's slopes in ξ, and {blocks}")
         return AffineForm(blocks, self.feasible_set(d), self.support(d))
 
     def blocks(self, x: Array) -> list[Block]:
         return [
-            Block.of(own.columns, own.slope, own.intercept_x @ x + own.intercept)
-            for own in self.affine_form(self._column_count(0)).blocks
+            Block.of(block.columns, block.slope, block.intercept_x @ x + block.intercept)
+            for block in self.affine_form(self._column_count(0)).blocks
         ]
 
     blocks.follows_losses = True  # type: ignore[attr-defined]
@@ -201,15 +214,19 @@ class TwoStage(Problem, Solvable):
         return self.losses_on(rows)(x)
 
     def losses_on(self, rows: Array) -> Callable[[Array], Array]:
-        blocks, region = self._known().blocks, self.feasible_set(rows.shape[1])
-        hull, solved = region.relaxed(region.lower, region.upper), list[RecourseCosts]()
+        blocks = self._known().blocks
+        region = self.feasible_set(rows.shape[1])
+        hull = region.relaxed(region.lower, region.upper)
+        recourse_costs: RecourseCosts | None = None
 
         def losses(x: Array) -> Array:
+            nonlocal recourse_costs
             # The pieces only hold where the recourse is known to be feasible.
             if not isinstance(blocks, str) and hull.violation(x) <= 1e-6:
                 return np.asarray(sum(block.maxima(x, rows) for block in blocks))
-            solved[:] = solved or [RecourseCosts(self._recourse, rows)]
-            return np.asarray(self._cost @ x + self._constant + solved[0](x))
+            if recourse_costs is None:
+                recourse_costs = RecourseCosts(self._recourse, rows)
+            return np.asarray(self._cost @ x + self._constant + recourse_costs(x))
 
         return losses
 
@@ -220,47 +237,52 @@ class TwoStage(Problem, Solvable):
         blocks = self._known().blocks
         if not isinstance(blocks, str) and max(map(len, blocks)) <= _FEW_PIECES:
             return super().cvxpy_loss(x, sample, unit)
-        rows, recourse = self.check(sample), self._recourse
-        y = cp.Variable(len(rows) * len(recourse.cost))
-        activity, rules = recourse.side_by_side(len(rows)) @ cp.hstack([x, y]), []
-        for values, (low, high) in (
-            (activity, recourse.sides_at(rows)),
-            (y, np.tile(recourse.bounds, len(rows))),
-        ):
-            fixed = low == high
-            above, below = np.isfinite(low) & ~fixed, np.isfinite(high) & ~fixed
-            rules += [values[fixed] == low[fixed]] if fixed.any() else []
-            rules += [values[above] >= low[above]] if above.any() else []
-            rules += [values[below] <= high[below]] if below.any() else []
-        second = cp.reshape(y, (len(rows), -1), order="C") @ recourse.cost
-        return (self._cost @ x + self._constant + second) / unit + cp.transforms.indicator(rules)
+        recourse_costs, constraints = second_stage(self._recourse, x, self.check(sample))
+        costs = self._cost @ x + self._constant + recourse_costs
+        return costs / unit + cp.transforms.indicator(constraints)
 
     def adds_over(self, groups: list[list[int]]) -> bool:
-        random = self._recourse.random
-        read = [set(np.flatnonzero(np.isin(random, rows))) for rows, _ in self._recourse.parts()]
-        return all(any(own <= set(group) for group in groups) for own in read)
+        for rows, _ in self._recourse.parts():
+            columns = set(np.flatnonzero(np.isin(self._recourse.random, rows)))
+            if not any(columns <= set(group) for group in groups):
+                return False
+        return True
 
     def least_mean(self, rows: Fixed) -> float | None:
         """By the extensive form, where that is small."""
-        from scipy import optimize
-
-        recourse, count, known = self._recourse, len(rows.weights), self._known().optima
+        optima = self._known().optima
         key = rows.points.tobytes() + rows.weights.tobytes()
-        if key not in known and count * np.count_nonzero(recourse.matrix) <= 200_000:
-            region, spare = self.feasible_set(rows.points.shape[1]), count * len(recourse.cost)
-            (first, *limits), bounds = region.rows, np.tile(recourse.bounds, count)
-            known[key] = optimize.milp(
-                np.append(self._cost, np.outer(rows.weights, recourse.cost)),
-                integrality=np.isin(np.arange(region.size + spare), region.integer),
-                bounds=tuple(np.hstack([[region.lower, region.upper], bounds])),
-                constraints=[
-                    (np.pad(first, ((0, 0), (0, spare))), *limits),
-                    (recourse.side_by_side(count), *recourse.sides_at(rows.points)),
-                ],
-                options={"mip_rel_gap": 1e-10},
-            ).fun
-        least = known.get(key)
+        entries = len(rows.weights) * np.count_nonzero(self._recourse.matrix)
+        if key not in optima and entries <= _ENTRIES_IN_EXTENSIVE_FORM:
+            feasible = self.feasible_set(rows.points.shape[1])
+            optima[key] = least_mean_cost(self._cost, feasible, self._recourse, rows)
+        least = optima.get(key)
         return None if least is None else least + self._constant
+
+
+def _random_rows(random: Sequence[int], height: int) -> NDArray[np.intp]:
+    rows = np.asarray(random)
+    if rows.dtype.kind not in "iu" or len(set(random) & set(range(height))) != rows.size:
+        raise InputError(f"random must list distinct rows of the recourse, from 0 to {height - 1}")
+    return rows.astype(np.intp)
+
+
+def _sides(
+    senses: Sequence[str], right: ArrayLike, ranges: ArrayLike, random_rows: NDArray[np.intp]
+) -> Array:
+    """Each row's lower and upper limit, shape (2, rows). A random row's are those for ξ = 0."""
+    fixed = _shaped(right, "right", len(senses))
+    fixed[random_rows] = 0
+    widths = _shaped(ranges, "ranges", len(senses))
+    ways = np.array([_SIDES[sense] for sense in senses]).T
+    distances = np.where(ways == 0, 0, widths)
+    return np.asarray(fixed + np.copysign(distances, ways))
+
+
+def _default_support(outcomes: Outcomes | None, d: int) -> Region:
+    if outcomes is None:
+        return Region(np.full(d, -np.inf), np.inf)
+    return outcomes.box()
 
 
 def _shaped(values: ArrayLike, name: str, *shape: int) -> Array:
@@ -268,6 +290,7 @@ def _shaped(values: ArrayLike, name: str, *shape: int) -> Array:
     array = as_array(values.toarray() if hasattr(values, "toarray") else values, name)
     if array.shape not in ((), shape):
         raise InputError(f"{name} must have the shape {shape}, but has {array.shape}")
-    if np.isnan(array).any() or (name not in ("bounds", "ranges") and np.isinf(array).any()):
+    may_be_infinite = name in ("bounds", "ranges")
+    if np.isnan(array).any() or (np.isinf(array).any() and not may_be_infinite):
         raise InputError(f"{name} must be finite")
     return np.array(np.broadcast_to(array, shape))

@@ -34,15 +34,15 @@ class Recourse:
 
     def digest(self) -> bytes:
         parts = self.cost, self.matrix, self.technology, self.bounds, self.sides, self.random
-        return hashlib.blake2b(
-            b"".join(repr(a.shape).encode() + a.tobytes() for a in parts)
-        ).digest()
+        content = b"".join(repr(part.shape).encode() + part.tobytes() for part in parts)
+        return hashlib.blake2b(content).digest()
 
     def parts(self) -> list[tuple[NDArray[np.intp], NDArray[np.intp]]]:
         """The rows and the columns of each part that shares no variable with the others."""
         from scipy import sparse
 
-        links, height = sparse.csr_array(self.matrix != 0), len(self.matrix)
+        height = len(self.matrix)
+        links = sparse.csr_array(self.matrix != 0)
         graph = sparse.block_array([[None, links], [links.T, None]])
         count, labels = sparse.csgraph.connected_components(graph)
         rows, columns = labels[:height], labels[height:]
