@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from drobench.methods import SAA
 from drobench.problems import Lands, LotSizing
-from drobench.problems.two_stage.bases import RecourseCosts
+from drobench.problems.two_stage.bunching import RecourseCosts
 
 
 class Scoring:

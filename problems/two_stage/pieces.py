@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from ...scenarios import Array, InputError
 from ..forms.affine import AffineBlock
 from ..forms.region import Region
+from .double_description import Integers, extreme_rays
 from .recourse import Recourse
-from .vertices import Integers, extreme_rays
 
 MOST_PIECES = 500
 _MOST_DIMENSIONS = 20

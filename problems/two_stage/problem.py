@@ -18,7 +18,7 @@ from ..forms.block import Block
 from ..forms.errors import Unsupported
 from ..forms.interface import Generator, Problem
 from ..forms.region import Region
-from .bases import RecourseCosts
+from .bunching import RecourseCosts
 from .extensive_form import least_mean_cost, second_stage
 from .outcomes import Outcomes, Solvable
 from .pieces import recourse_blocks

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from drobench.bench import run
 from drobench.methods import KLDRO, SAA, TVDRO, WDRO
 from drobench.problems import Generator, Lands, LotSizing, Region, TwoStage
-from drobench.problems.two_stage.bases import RecourseCosts
+from drobench.problems.two_stage.bunching import RecourseCosts
 from drobench.scenarios import InputError
 
 

@@ -1,4 +1,4 @@
-"""The recourse's cost on many rows. One row is solved, and its basis is tried on all the rest."""
+"""The recourse's cost on many rows, by bunching: one row's basis is tried on all the rest."""
 
 from dataclasses import dataclass
 from typing import Any
