@@ -8,6 +8,9 @@ import pandas as pd
 from .paired import KEYS
 from .selection import choices, groups
 
+_WEALTH_COLUMNS = [*KEYS, "seed", "period_return", "turnover", "wealth"]
+_BACKTEST_COLUMNS = [*KEYS, "periods", "sharpe", "wealth", "drawdown", "turnover", "failed"]
+
 
 def wealth(results: pd.DataFrame, trading_cost: float | None = None) -> pd.DataFrame:
     """Each period's turnover, its return after the cost of that, and the wealth so far, from 1.
@@ -19,20 +22,27 @@ def wealth(results: pd.DataFrame, trading_cost: float | None = None) -> pd.DataF
         results: The results table, or a part of it.
         trading_cost: The share of each trade that is lost, in place of the suite's own.
     """
-    chosen, parts = choices(results), []
-    columns = [*KEYS, "seed", "period_return", "turnover", "wealth"]
+    chosen = choices(results)
     if "holdings" not in chosen:
-        return pd.DataFrame(columns=columns)
-    for _, own in groups(chosen[chosen["holdings"].notna() & ~chosen["failed"]], KEYS):
-        own = own.sort_values("seed")
-        bought, drifted = np.array([json.loads(text) for text in own["holdings"]]).swapaxes(0, 1)
-        turnover = np.append(np.nan, np.abs(bought[1:] - drifted[:-1]).sum(axis=1))
-        cost = own.get("trading_cost", 0.0) if trading_cost is None else trading_cost
-        growth = (1 + own["period_return"]) * (1 - np.nan_to_num(cost * turnover))
-        parts.append(
-            own.assign(period_return=growth - 1, turnover=turnover, wealth=growth.cumprod())
-        )
-    return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
+        return pd.DataFrame(columns=_WEALTH_COLUMNS)
+    held = chosen[chosen["holdings"].notna() & ~chosen["failed"]]
+    paths = [_compounded(periods, trading_cost) for _, periods in groups(held, KEYS)]
+    if not paths:
+        return pd.DataFrame(columns=_WEALTH_COLUMNS)
+    return pd.concat(paths, ignore_index=True)[_WEALTH_COLUMNS]
+
+
+def _compounded(periods: pd.DataFrame, trading_cost: float | None) -> pd.DataFrame:
+    """One method's periods in order, with their turnover, net return and wealth."""
+    periods = periods.sort_values("seed")
+    holdings = np.array([json.loads(text) for text in periods["holdings"]])
+    bought, drifted = holdings[:, 0], holdings[:, 1]
+    trades = np.abs(bought[1:] - drifted[:-1]).sum(axis=1)
+    turnover = np.append(np.nan, trades)
+    rate = periods.get("trading_cost", 0.0) if trading_cost is None else trading_cost
+    lost = np.nan_to_num(rate * turnover)
+    growth = (1 + periods["period_return"]) * (1 - lost)
+    return periods.assign(period_return=growth - 1, turnover=turnover, wealth=growth.cumprod())
 
 
 def backtest(results: pd.DataFrame, trading_cost: float | None = None) -> pd.DataFrame:
@@ -42,18 +52,20 @@ def backtest(results: pd.DataFrame, trading_cost: float | None = None) -> pd.Dat
         results: The results table, or a part of it.
         trading_cost: The share of each trade that is lost, in place of the suite's own.
     """
-    chosen, rows = choices(results), []
+    chosen = choices(results)
     failed = chosen.groupby(KEYS)["failed"].sum()
-    for key, own in groups(wealth(chosen, trading_cost), KEYS):
-        returns, path = own["period_return"], np.append(1.0, own["wealth"])
+    rows = []
+    for key, periods in groups(wealth(chosen, trading_cost), KEYS):
+        returns = periods["period_return"]
+        path = np.append(1.0, periods["wealth"])
+        peaks = np.maximum.accumulate(path)
         figures = {
-            "periods": len(own),
+            "periods": len(periods),
             "sharpe": returns.mean() / (returns.std() or np.nan),
             "wealth": path[-1],
-            "drawdown": (1 - path / np.maximum.accumulate(path)).max(),
-            "turnover": own["turnover"].mean(),
+            "drawdown": (1 - path / peaks).max(),
+            "turnover": periods["turnover"].mean(),
             "failed": int(failed[tuple(key.values())]),
         }
         rows.append(key | figures)
-    shown = ["periods", "sharpe", "wealth", "drawdown", "turnover", "failed"]
-    return pd.DataFrame(rows, columns=[*KEYS, *shown])
+    return pd.DataFrame(rows, columns=_BACKTEST_COLUMNS)

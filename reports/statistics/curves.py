@@ -12,24 +12,39 @@ from .inference import Array
 from .selection import TIE, attempted, choices, groups, metrics, plain, variant_keys
 
 _CURVE = ["problem", "n", "label"]
+_TUBE = np.array([0.1, 0.9])
+# A test mean may exceed the objective by this share of it, and still count as covered.
+_ROUNDING = 1e-9
+
+
+def _reliable(rows: pd.DataFrame) -> pd.Series:
+    """1 where the objective covers the test mean, 0 where not, and NaN where there is none."""
+    objective = rows["objective"]
+    covered = rows["mean"] <= objective + _ROUNDING * objective.abs()
+    return covered.astype(float).where(objective.notna())
 
 
 def _summary(rows: pd.DataFrame, keys: list[str], scores: list[str]) -> pd.DataFrame:
     """Each score's mean over the seeds with its 10% and 90% quantiles, and the reliability."""
-    claimed = rows["objective"]
-    reliable = (rows["mean"] <= claimed + 1e-9 * claimed.abs()).astype(float).where(claimed.notna())
-    grouped = rows.assign(reliability=reliable).groupby(keys, sort=False, observed=True)
+    grouped = rows.assign(reliability=_reliable(rows)).groupby(keys, sort=False, observed=True)
     columns: dict[str, Any] = {"seeds": grouped.size(), "failed": grouped["failed"].sum()}
     for score in scores:
-        values = grouped[score]
-        columns[score] = mean = values.mean()
-        tube = values.quantile(np.array([0.1, 0.9])).to_numpy() if mean.notna().any() else None
-        columns[f"{score}_10"], columns[f"{score}_90"] = (
-            (mean, mean) if tube is None else tube.reshape(-1, 2).T
-        )
-    return plain(
-        pd.DataFrame(columns | {"reliability": grouped["reliability"].mean()}).reset_index()
-    )
+        mean = grouped[score].mean()
+        low = high = mean.to_numpy()
+        if mean.notna().any():
+            low, high = grouped[score].quantile(_TUBE).to_numpy().reshape(-1, 2).T
+        columns |= {score: mean, f"{score}_10": low, f"{score}_90": high}
+    columns["reliability"] = grouped["reliability"].mean()
+    return plain(pd.DataFrame(columns).reset_index())
+
+
+def _top_weights(rows: pd.DataFrame) -> pd.Series:
+    """The largest weight of each decision that has a weights-only score. Its last entry is τ."""
+    decisions = rows["decision"][rows["weights_only"].notna()]
+    if decisions.empty:
+        return rows["weights_only"]
+    largest = [max(json.loads(decision)[:-1], default=None) for decision in decisions]
+    return pd.Series(largest, index=decisions.index, dtype=float)
 
 
 def over_eps(results: pd.DataFrame) -> pd.DataFrame:
@@ -42,9 +57,7 @@ def over_eps(results: pd.DataFrame) -> pd.DataFrame:
         results: The results table, or a part of it.
     """
     rows = attempted(results)
-    weights = rows["decision"][rows["weights_only"].notna()]
-    top = pd.Series([max(json.loads(x)[:-1], default=None) for x in weights], weights.index, float)
-    rows = rows.assign(failed=~rows["solved"], top_weight=top if len(top) else rows["weights_only"])
+    rows = rows.assign(failed=~rows["solved"], top_weight=_top_weights(rows))
     scores = ["mean", "premium", "regret", *metrics(rows), "top_weight"]
     return _summary(rows, [*_CURVE, *variant_keys(rows), "eps"], scores)
 
@@ -61,17 +74,26 @@ def over_n(results: pd.DataFrame) -> pd.DataFrame:
     keys = ["problem", "selection", "label", "n"]
     chosen = choices(results)
     table = _summary(chosen, keys, ["eps", "mean", "premium", "regret", *metrics(results)])
-    edges = chosen.get("at_edge", pd.Series(False, chosen.index))
-    return table.assign(at_edge=edges.groupby([chosen[k] for k in keys], sort=False).sum().array)
+    at_edge = chosen.get("at_edge", pd.Series(False, index=chosen.index))
+    counts = at_edge.groupby([chosen[key] for key in keys], sort=False).sum()
+    return table.assign(at_edge=counts.array)
 
 
 def dominated(points: Array, by: Array) -> NDArray[np.bool_]:
     """For each (premium, mean) row of `points`, whether a row of `by` dominates it."""
     gaps = points[:, None] - by[None]
     tolerance = TIE * np.abs(points).sum(axis=1)[:, None]
-    return np.asarray(
-        ((gaps.min(axis=2) >= -tolerance) & (gaps.max(axis=2) > tolerance)).any(axis=1)
-    )
+    no_worse = gaps.min(axis=2) >= -tolerance
+    better_on_one = gaps.max(axis=2) > tolerance
+    return np.asarray((no_worse & better_on_one).any(axis=1))
+
+
+def _efficient(points: Array) -> NDArray[np.bool_]:
+    """The points that no other dominates, a repeated one only the first time."""
+    distances = np.abs(points[:, None] - points).max(axis=2)
+    same = distances <= TIE * np.abs(points).sum(axis=1)
+    is_first = same.argmax(axis=1) == np.arange(len(points))
+    return np.asarray(~dominated(points, points) & is_first)
 
 
 def frontiers(results: pd.DataFrame) -> pd.DataFrame:
@@ -84,27 +106,17 @@ def frontiers(results: pd.DataFrame) -> pd.DataFrame:
         results: The results table, or a part of it.
     """
     rows = attempted(results)
-    grouped = rows.assign(failed=~rows["solved"]).groupby(
-        [*_CURVE, *variant_keys(rows), "eps"], sort=False, observed=True
-    )
-    curves = (
-        grouped[["premium", "mean", *metrics(rows)]]
-        .mean()
-        .assign(failed=grouped["failed"].sum())
-        .reset_index()
-    )
-    curves = plain(curves)
+    keys = [*_CURVE, *variant_keys(rows), "eps"]
+    grouped = rows.assign(failed=~rows["solved"]).groupby(keys, sort=False, observed=True)
+    means = grouped[["premium", "mean", *metrics(rows)]].mean()
+    curves = plain(means.assign(failed=grouped["failed"].sum()).reset_index())
     curves["efficient"] = curves["best"] = False
     for _, curve in groups(curves.dropna(subset="mean").sort_values("eps"), _CURVE):
-        points = curve[["premium", "mean"]].to_numpy()
-        same = np.abs(points[:, None] - points).max(axis=2) <= TIE * np.abs(points).sum(axis=1)
-        efficient = curve.index[
-            ~dominated(points, points) & (same.argmax(axis=1) == np.arange(len(points)))
-        ]
+        efficient = curve.index[_efficient(curve[["premium", "mean"]].to_numpy())]
+        candidates = efficient if len(efficient) else curve.index
+        best = curves["mean"][candidates].idxmin()
         curves.loc[efficient, "efficient"] = True
-        curves.loc[
-            curves["mean"][efficient if len(efficient) else curve.index].idxmin(), "best"
-        ] = True
+        curves.loc[best, "best"] = True
     return curves
 
 
@@ -118,12 +130,11 @@ def coverage(results: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for key, group in groups(curves[curves["efficient"]], ["problem", "n"]):
         points = {
-            k["label"]: own[["premium", "mean"]].to_numpy() for k, own in groups(group, ["label"])
+            method["label"]: frontier[["premium", "mean"]].to_numpy()
+            for method, frontier in groups(group, ["label"])
         }
         for label, rival in permutations(points, 2):
-            share = dominated(points[label], points[rival]).mean()
-            rows.append(
-                key
-                | {"label": label, "rival": rival, "points": len(points[label]), "dominated": share}
-            )
+            share = dominated(points[label], by=points[rival]).mean()
+            row = {"label": label, "rival": rival, "points": len(points[label]), "dominated": share}
+            rows.append(key | row)
     return pd.DataFrame(rows, columns=["problem", "n", "label", "rival", "points", "dominated"])

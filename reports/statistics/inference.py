@@ -12,19 +12,25 @@ Array = NDArray[np.float64]
 Interval = tuple[float, float]
 
 WITHHELD = (math.nan, math.nan)
+# The columns of `scores_over_days`.
+PREMIUM, MEAN = 0, 1
 # With fewer independent blocks than this, a bootstrap says little.
 LEAST_BLOCKS = 5
 _RESAMPLES = 2000
-_Z = 1.959963984540054
+_POSITIONS_IN_BATCH = 100_000
+_Z = 1.959963984540054  # the normal distribution's 97.5% quantile
 
 
 def wilson(successes: float, trials: float) -> Interval:
     """Wilson's score interval for a share."""
     if not trials:
         return WITHHELD
+    centre = successes + _Z**2 / 2
     half = _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
-    low, high = ((successes + _Z**2 / 2 + side * half) / (trials + _Z**2) for side in (-1, 1))
-    return (low if successes else 0.0), (high if successes < trials else 1.0)
+    scale = trials + _Z**2
+    low = (centre - half) / scale if successes else 0.0
+    high = (centre + half) / scale if successes < trials else 1.0
+    return low, high
 
 
 def bootstrap(
@@ -48,19 +54,24 @@ def _percentiles(drawn: Array, blocks: float) -> Interval:
     from scipy.special import ndtr, stdtrit
 
     drawn = drawn[np.isfinite(drawn)]
-    level = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
-    low, high = np.quantile(drawn, [level, 1 - level]) if drawn.size else WITHHELD
+    if not drawn.size:
+        return WITHHELD
+    t = stdtrit(blocks - 1, 0.025)
+    level = ndtr(math.sqrt(blocks / (blocks - 1)) * t)
+    low, high = np.quantile(drawn, [level, 1 - level])
     return float(low), float(high)
 
 
 @lru_cache(maxsize=1)
 def _resamples(count: int, block: int) -> list[NDArray[np.unsignedinteger]]:
     """Batches of positions. A report asks for the same ones again and again."""
-    rng, batches = np.random.default_rng(list(b"bootstrap")), []
-    batch = max(min(100_000 // count, _RESAMPLES), 1)
+    rng = np.random.default_rng(list(b"bootstrap"))
+    batch = max(min(_POSITIONS_IN_BATCH // count, _RESAMPLES), 1)
+    batches = []
     for _ in range(0, _RESAMPLES, batch):
         starts = rng.integers(count, size=(batch, math.ceil(count / block), 1))
-        picks = ((starts + np.arange(block)) % count).reshape(batch, -1)[:, :count]
+        blocks = (starts + np.arange(block)) % count
+        picks = blocks.reshape(batch, -1)[:, :count]
         batches.append(picks.astype(np.min_scalar_type(count)))
     return batches
 
@@ -90,7 +101,9 @@ def scores_over_days(losses: str, tail: float) -> Array:
         return np.stack([premium(drawn, tail), drawn.mean(axis=-1)], axis=-1)
 
     count = len(daily)
-    return np.vstack([scores(np.arange(count)), _resampled(count, scores, day_block(count))])
+    observed = scores(np.arange(count))
+    resampled = _resampled(count, scores, day_block(count))
+    return np.vstack([observed, resampled])
 
 
 def interval_over_days(values: Array, days: int) -> Interval:
@@ -108,15 +121,18 @@ def paired_p(differences: Array) -> float:
         return math.nan
     error = differences.std(ddof=1) / math.sqrt(n)
     if not error:
-        return float(not differences.any())
-    return float(2 * stdtr(n - 1, -abs(differences.mean()) / error))
+        return 0.0 if differences.any() else 1.0
+    t = abs(differences.mean()) / error
+    return float(2 * stdtr(n - 1, -t))
 
 
 def holm(p_values: ArrayLike) -> Array:
     """Holm's adjusted p-values. A NaN stays one, and does not count as a test."""
     p = np.array(p_values, dtype=float)
-    order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
-    p[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
+    tests = np.count_nonzero(~np.isnan(p))
+    order = np.argsort(p)[:tests]
+    scaled = p[order] * np.arange(tests, 0, -1)
+    p[order] = np.minimum(np.maximum.accumulate(scaled), 1)
     return p
 
 
@@ -130,5 +146,6 @@ def slope(x: Array, y: Array) -> Array:
 def premium(losses: Array, tail: float) -> Array:
     """CVaR less the mean along the last axis, the last observation of the tail counted in part."""
     n = losses.shape[-1]
-    weights = np.clip(tail * n - np.arange(n), 0, 1)[::-1] / (tail * n)
-    return np.asarray(np.sort(losses, axis=-1) @ weights - losses.mean(axis=-1))
+    share_in_tail = np.clip(tail * n - np.arange(n), 0, 1)[::-1]
+    cvar = np.sort(losses, axis=-1) @ (share_in_tail / (tail * n))
+    return np.asarray(cvar - losses.mean(axis=-1))

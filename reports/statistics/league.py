@@ -1,5 +1,7 @@
 """Every method on every problem, on a scale that problems share."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -25,28 +27,46 @@ def league(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     rows = []
     for key, group in groups(paired(fairest(choices(results)), baseline), KEYS):
         solved = group[group["quadrant"] != "failed"]
-        own, base = solved[["regret", "regret_base"]].to_numpy(float).T
-        nil = TIE * solved["mean_base"].abs().mean()
-        known = len(solved) and np.isfinite(own + base).all() and base.mean() > nil
-        figures = _of_regret(own, base) if known else _of_mean(solved)
-        counts = len(group), len(group) - len(solved)
-        rows.append(key | dict(zip(_FIGURES, (*figures, *counts), strict=True)))
+        figures = _of_regret(solved) if _has_regret(solved) else _of_mean(solved)
+        counts = {"seeds": len(group), "failed": len(group) - len(solved)}
+        rows.append(key | figures | counts)
     return pd.DataFrame(rows, columns=[*KEYS, *_FIGURES])
 
 
-def _of_regret(own: inference.Array, base: inference.Array) -> tuple[str, float, float, float]:
-    removed = np.where(np.abs(base - own) > 1e-6 * base.mean(), base - own, 0)
+def _regrets(solved: pd.DataFrame) -> tuple[inference.Array, inference.Array]:
+    """The method's, and the baseline's."""
+    regret, base = solved[["regret", "regret_base"]].to_numpy(float).T
+    return regret, base
+
+
+def _has_regret(solved: pd.DataFrame) -> bool:
+    """Whether every regret is known, and the baseline has some to remove."""
+    regret, base = _regrets(solved)
+    if solved.empty or not np.isfinite(regret + base).all():
+        return False
+    return bool(base.mean() > TIE * solved["mean_base"].abs().mean())
+
+
+def _of_regret(solved: pd.DataFrame) -> dict[str, Any]:
+    regret, base = _regrets(solved)
+    differs = np.abs(base - regret) > TIE * base.mean()
+    removed = np.where(differs, base - regret, 0)
 
     def share(picks: NDArray[np.intp]) -> inference.Array:
         total = base[picks].sum(axis=-1)
         return np.asarray(removed[picks].sum(axis=-1) / np.where(total > 0, total, np.nan))
 
-    return "regret", float(removed.sum() / base.sum()), *inference.bootstrap(len(own), share)
+    value = float(removed.sum() / base.sum())
+    low, high = inference.bootstrap(len(solved), share)
+    return {"measure": "regret", "value": value, "low": low, "high": high}
 
 
-def _of_mean(solved: pd.DataFrame) -> tuple[str, float, float, float]:
-    size, (low, high) = (
-        abs(solved["mean_base"].mean()) or np.nan,
-        difference_interval(solved, "mean"),
-    )
-    return "gain", 0 - solved["delta_mean"].mean() / size, 0 - high / size, 0 - low / size
+def _of_mean(solved: pd.DataFrame) -> dict[str, Any]:
+    size = abs(solved["mean_base"].mean()) or np.nan
+
+    def gain(change: float) -> float:
+        return 0 - change / size  # a bare minus would turn no change into -0
+
+    change = solved["delta_mean"].mean()
+    low, high = difference_interval(solved, "mean")
+    return {"measure": "gain", "value": gain(change), "low": gain(high), "high": gain(low)}

@@ -1,12 +1,18 @@
 """Results by the parameters that were tuned or swept."""
 
 import json
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .paired import KEYS, dominance
 from .selection import CELL, attempted, choices, groups, metrics, plain
+
+_POINT = [*CELL, "eps"]
+_TUNING_COLUMNS = [*KEYS, "parameter", "value", "wins", "share", "ties"]
+_SWEEP_COLUMNS = ["family", "parameter", "value", "given"]
 
 
 def tuning(results: pd.DataFrame) -> pd.DataFrame:
@@ -18,36 +24,46 @@ def tuning(results: pd.DataFrame) -> pd.DataFrame:
     Args:
         results: The results table, or a part of it.
     """
-    columns = [*KEYS, "parameter", "value", "wins", "share", "ties"]
-    rows, found = attempted(results), []
+    rows = attempted(results)
     if "tuned" not in rows:
-        return pd.DataFrame(columns=columns)
-    chosen, point = choices(rows), [*CELL, "eps"]
-    variants = plain(rows.loc[rows["tuned"] != "", [*point, "tuned", "mean"]])
-    for key, own in groups(chosen[chosen["tuned"] != ""], KEYS):
-        same = (variants["problem"] == key["problem"]) & (variants["label"] == key["label"])
-        offered = [json.loads(text) for text in variants["tuned"][same].unique()]
-        picks = own.loc[~own["failed"], [*point, "tuned", "mean"]]
-        pairs = picks.merge(variants[same], on=point, suffixes=("", "_other"))
-        alike = pairs[np.isclose(pairs["mean"], pairs["mean_other"], rtol=1e-9, atol=0)]
-        for name in offered[0]:
-            picked, tied = _values(picks["tuned"], name), _values(alike["tuned"], name)
-            rivalled = tied != _values(alike["tuned_other"], name)
-            for text, value in {json.dumps(v[name]): v[name] for v in offered}.items():
-                wins = int((picked == text).sum())
-                ties = alike["seed"][rivalled & (tied == text)].nunique()
-                shown = text if isinstance(value, list | dict) else value
-                found.append([*key.values(), name, shown, wins, wins / len(own), ties])
-    table = pd.DataFrame(found, columns=columns)
-    as_given = pd.Series([row[columns.index("value")] for row in found], dtype=object)
+        return pd.DataFrame(columns=_TUNING_COLUMNS)
+    chosen = choices(rows)
+    variants = plain(rows.loc[rows["tuned"] != "", [*_POINT, "tuned", "mean"]])
+    found = []
+    for key, picks in groups(chosen[chosen["tuned"] != ""], KEYS):
+        of_method = (variants["problem"] == key["problem"]) & (variants["label"] == key["label"])
+        found += [key | tally for tally in _tallies(picks, variants[of_method])]
+    table = pd.DataFrame(found, columns=_TUNING_COLUMNS)
+    as_given = pd.Series([row["value"] for row in found], dtype=object)
     return table.assign(value=as_given)  # or 5 beside 0.5 would become 5.0
+
+
+def _tallies(picks: pd.DataFrame, variants: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """The wins and ties of each value of each parameter, among one rule's `picks` of a method."""
+    offered = [json.loads(text) for text in variants["tuned"].unique()]
+    solved = picks.loc[~picks["failed"], [*_POINT, "tuned", "mean"]]
+    pairs = solved.merge(variants, on=_POINT, suffixes=("", "_other"))
+    alike = pairs[np.isclose(pairs["mean"], pairs["mean_other"], rtol=1e-9, atol=0)]
+    for name in offered[0]:
+        picked = _values(solved["tuned"], name)
+        tied = _values(alike["tuned"], name)
+        with_another = tied != _values(alike["tuned_other"], name)
+        values = {json.dumps(variant[name]): variant[name] for variant in offered}
+        for text, value in values.items():
+            wins = int((picked == text).sum())
+            yield {
+                "parameter": name,
+                "value": text if isinstance(value, list | dict) else value,
+                "wins": wins,
+                "share": wins / len(picks),
+                "ties": alike["seed"][with_another & (tied == text)].nunique(),
+            }
 
 
 def _values(tuned: pd.Series, name: str) -> pd.Series:
     """One parameter's value in each row, as JSON."""
-    return pd.Series(
-        [json.dumps(json.loads(own)[name]) for own in tuned], tuned.index, dtype=object
-    )
+    values = [json.dumps(json.loads(variant)[name]) for variant in tuned]
+    return pd.Series(values, index=tuned.index, dtype=object)
 
 
 def over_sweep(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
@@ -59,20 +75,26 @@ def over_sweep(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
         results: The results table, or a part of it.
         baseline: The label of the method to compare with.
     """
-    chosen, found = choices(results), []
-    front = ["family", "parameter", "value", "given"]
+    chosen = choices(results)
     if "swept" not in chosen:
-        return pd.DataFrame(columns=[*front, *KEYS])
+        return pd.DataFrame(columns=[*_SWEEP_COLUMNS, *KEYS])
     chosen = chosen[chosen["swept"].notna()]
-    for key, _ in groups(chosen, ["problem", "family", "swept"]):
-        swept = json.loads(key.pop("swept"))
-        for name, value in swept.items():
-            given = ", ".join(f"{other}={own}" for other, own in swept.items() if other != name)
-            shown = value if type(value) in (int, float) else str(value)
-            found.append(key | {"parameter": name, "value": shown, "given": given})
     scores = ["mean", "premium", "regret", "eps", *metrics(chosen)]
     grouped = chosen.groupby(KEYS, sort=False)
     means = grouped[scores].mean().assign(failed=grouped["failed"].sum()).reset_index()
-    changes = [*KEYS, "delta_mean", "delta_mean_low", "delta_mean_high"]
-    means = means.merge(dominance(chosen, baseline).reindex(columns=changes), "left", on=KEYS)
-    return pd.DataFrame(found, columns=[*front, "problem"]).merge(means, on="problem")
+    columns = [*KEYS, "delta_mean", "delta_mean_low", "delta_mean_high"]
+    changes = dominance(chosen, baseline).reindex(columns=columns)
+    figures = means.merge(changes, how="left", on=KEYS)
+    return _swept_values(chosen).merge(figures, on="problem")
+
+
+def _swept_values(chosen: pd.DataFrame) -> pd.DataFrame:
+    """A row for each problem and each parameter that its sweep sets."""
+    rows = []
+    for key, _ in groups(chosen, ["problem", "family", "swept"]):
+        swept = json.loads(key.pop("swept"))
+        for name, value in swept.items():
+            given = ", ".join(f"{other}={swept[other]}" for other in swept if other != name)
+            shown = value if type(value) in (int, float) else str(value)
+            rows.append(key | {"parameter": name, "value": shown, "given": given})
+    return pd.DataFrame(rows, columns=[*_SWEEP_COLUMNS, "problem"])

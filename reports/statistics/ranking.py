@@ -8,6 +8,8 @@ import pandas as pd
 from .selection import TIE, choices, fairest, groups, peeking
 
 _COLUMNS = ["problem", "label", "selection", "rank", "failed", "peeks"]
+# A failure's mean. It is finite, so that two failures tie.
+_WORST = 1e300
 
 
 def ranking(results: pd.DataFrame) -> pd.DataFrame:
@@ -21,33 +23,41 @@ def ranking(results: pd.DataFrame) -> pd.DataFrame:
         results: The results table, or a part of it.
     """
     chosen = fairest(choices(results))
-    rows = [
-        row
-        for _, own in groups(chosen.assign(peeks=peeking(chosen)), ["problem"])
-        for row in _ranks(own)
-    ]
+    rows = []
+    for _, group in groups(chosen.assign(peeks=peeking(chosen)), ["problem"]):
+        rows += _ranks(group)
     table = pd.DataFrame(rows, columns=_COLUMNS).astype({"peeks": bool, "rank": float})
-    count = table["label"].nunique()
-    shared = table.groupby("problem")["label"].transform("size") == count
-    scored = shared & ~table["peeks"] if (shared & ~table["peeks"]).any() else shared
-    beaten = ((count - table["rank"]) / (count - 1 or np.nan)).where(scored)
-    table.insert(5, "score", beaten.groupby(table["label"]).transform("mean"))
+    methods = table["label"].nunique()
+    shared = table.groupby("problem")["label"].transform("size") == methods
+    honest = shared & ~table["peeks"]
+    scored = honest if honest.any() else shared
+    rivals = methods - 1 or np.nan
+    beaten = ((methods - table["rank"]) / rivals).where(scored)
+    score = beaten.groupby(table["label"]).transform("mean")
+    table.insert(_COLUMNS.index("peeks"), "score", score)
     table = table.assign(scored=scored)
     return table.sort_values("score", ascending=False, kind="stable", ignore_index=True)
 
 
-def _ranks(group: pd.DataFrame) -> list[list[object]]:
+def _ranks(group: pd.DataFrame) -> list[dict[str, Any]]:
     """Ties share their ranks. Only the seeds that every method has finished count."""
     wide: Any = group.pivot(
         index=["n", "seed"], columns="label", values=["mean", "premium", "failed"]
     )
     wide = wide[wide["failed"].notna().all(axis=1)].astype(float)
-    means, first = wide["mean"].fillna(1e300).to_numpy(), group.iloc[0]
+    if wide.empty:
+        return []
+    means = wide["mean"].fillna(_WORST).to_numpy()
     sizes = (wide["mean"].abs() + wide["premium"].abs()).median(axis=1).fillna(0)
-    least, rows = TIE * sizes.to_numpy()[:, None], []
-    for k, label in enumerate(wide["mean"].columns if len(wide) else []):
-        gaps = means[:, [k]] - means
-        rank = 0.5 + ((gaps > least) + (np.abs(gaps) <= least) / 2).sum(axis=1).mean()
+    tolerance = TIE * sizes.to_numpy()[:, None]
+    first = group.iloc[0]
+    common = {name: first[name] for name in ("problem", "selection", "peeks")}
+    rows = []
+    for column, label in enumerate(wide["mean"].columns):
+        gaps = means[:, [column]] - means
+        ahead = (gaps > tolerance).sum(axis=1)
+        tied = (np.abs(gaps) <= tolerance).sum(axis=1)  # with itself too
+        rank = 0.5 + (ahead + tied / 2).mean()
         failed = int(wide["failed"][label].sum())
-        rows.append([first["problem"], label, first["selection"], rank, failed, first["peeks"]])
+        rows.append(common | {"label": label, "rank": rank, "failed": failed})
     return rows

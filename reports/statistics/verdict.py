@@ -7,8 +7,7 @@ from .paired import KEYS, QUADRANTS, dominance, quadrants
 from .selection import choices, peeking
 
 LEVEL = 0.05
-_CHANGES = ["delta_mean", "delta_mean_low", "delta_mean_high", "p_holm"]
-_WEIGHTS = ["delta_weights_only"]
+_CHANGES = ["delta_mean", "delta_mean_low", "delta_mean_high", "p_holm", "delta_weights_only"]
 
 
 def verdict(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
@@ -29,22 +28,36 @@ def verdict(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
 def verdict_of(
     chosen: pd.DataFrame, changes: pd.DataFrame, counts: pd.DataFrame, baseline: str
 ) -> pd.DataFrame:
+    """`verdict`, from the tables of `choices`, `dominance` and `quadrants`."""
     grouped = chosen.assign(peeks=peeking(chosen)).groupby(KEYS, sort=False)
     table = grouped.agg(seeds=("seed", "size"), mean=("mean", "mean"), peeks=("peeks", "first"))
     table = table.reset_index()
-    for other, columns in ((changes, _CHANGES + _WEIGHTS), (counts, QUADRANTS)):
-        numbers = other.reindex(columns=[*KEYS, *columns]).astype(dict.fromkeys(columns, float))
-        table = table.merge(numbers.astype(table[KEYS].dtypes.to_dict()), "left", on=KEYS)
-    change, clear = table["delta_mean"], table["p_holm"] < LEVEL
+    table = _joined(table, changes, _CHANGES)
+    table = _joined(table, counts, QUADRANTS)
+    return table.assign(outcome=_outcomes(table, baseline))
+
+
+def _joined(table: pd.DataFrame, other: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """The table with these `columns` of the `other` as numbers, even where that is empty."""
+    types = table[KEYS].dtypes.to_dict() | dict.fromkeys(columns, float)
+    numbers = other.reindex(columns=[*KEYS, *columns]).astype(types)
+    return table.merge(numbers, how="left", on=KEYS)
+
+
+def _outcomes(table: pd.DataFrame, baseline: str) -> np.ndarray:
+    """For each row, the first outcome that applies."""
+    change = table["delta_mean"]
+    significant = table["p_holm"] < LEVEL
+    only_ties = table["tie"] + table["failed"] == table[QUADRANTS].sum(axis=1)
     outcomes = {
         "baseline": table["label"] == baseline,
         "failed": change.isna(),
-        "same": (change == 0) & (table["tie"] + table["failed"] == table[QUADRANTS].sum(axis=1)),
+        "same": (change == 0) & only_ties,
         "untested": table["peeks"],
-        "better": clear & (change < 0),
-        "worse": clear,
+        "better": significant & (change < 0),
+        "worse": significant,
         "perhaps better": table["delta_mean_high"] < 0,
         "perhaps worse": table["delta_mean_low"] > 0,
     }
-    cases = [own.to_numpy(bool) for own in outcomes.values()]
-    return table.assign(outcome=np.select(cases, list(outcomes), "unclear"))
+    conditions = [applies.to_numpy(bool) for applies in outcomes.values()]
+    return np.select(conditions, list(outcomes), default="unclear")
