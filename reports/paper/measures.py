@@ -73,8 +73,8 @@ def order_gap(rows: pd.DataFrame, score: str, eps_range: tuple[float, float]) ->
 
 def _oracle(rows: pd.DataFrame, label: str, baseline: str = "saa") -> pd.DataFrame:
     """The label's scatter against the baseline, with ε chosen on the test sample."""
-    pair = rows[rows["label"].isin([label, baseline])]
-    return scatter(pair.assign(cv_mean=np.nan, message=""), baseline)
+    chosen = choices(rows[rows["label"].isin([label, baseline])])
+    return scatter(chosen[chosen["selection"] == "oracle"], baseline)
 
 
 def quadrant_share(rows: pd.DataFrame, label: str, quadrant: str) -> Measure:

@@ -186,6 +186,19 @@ def test_a_verdict_follows_the_numbers(wins, verdict, firm):
     assert run[["figure", "verdict", "firm"]].to_numpy().tolist() == [[wins / 100, verdict, firm]]
 
 
+@pytest.mark.parametrize("validation", [{}, {"selections": "cv"}, {"no_cv": True}])
+def test_a_claim_about_the_oracle_counts_no_other_rule(validation):
+    table = table_of(
+        ("saa", 0, 0, 1, 1),
+        ("sbr-saa(m=5)", 0, 1, 1, 0, {"cv_mean": 1}),
+        ("sbr-saa(m=5)", 0, 2, 1, 2, {"cv_mean": 0}),
+        problem="newsvendor",
+        **validation,
+    )
+    claims = reports.claims(table)
+    assert claims["figure"][claims["claim"].str.contains("m = 5, SBR-SAA dominates")].item() == 1
+
+
 def test_a_tuned_value_that_only_ties_is_marked():
     means = {0: (5, 5), 1: (4, 5), 2: (6, 5)}  # each seed's, for k = 1 and k = 2.5
     table = table_of(
