@@ -9,8 +9,6 @@ from ..statistics.selection import attempted, plain
 from .catalog import Claim, all_claims
 from .measures import Absent, Measure
 
-# The one problem whose claims look at every seed's decisions.
-READS_DECISIONS = "motivating"
 
 _NOT_RUN = Measure(math.nan, math.nan, math.nan)
 
