@@ -53,7 +53,11 @@ def is_standard(module: str) -> bool:
 
 
 def is_installed(path: Path) -> bool:
-    return any(path.resolve().is_relative_to(folder) for folder in _INSTALLED)
+    """A cluster's modules, or a .pth file, may add another environment's packages to this one's."""
+    path = path.resolve()
+    if "site-packages" in path.parts or "dist-packages" in path.parts:
+        return True
+    return any(path.is_relative_to(folder) for folder in _INSTALLED)
 
 
 @lru_cache(maxsize=10_000)

@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from drobench.bench import check, load, run
 from drobench.bench.conformance import examine
 from drobench.bench.plugins.catalog import BUILT_IN
+from drobench.bench.plugins.importer import Importer
 from drobench.methods import SAA, Method, Solution
 from drobench.problems import Newsvendor
 from drobench.scenarios import InputError, stream
@@ -157,3 +158,13 @@ def test_a_file_that_cannot_be_used(tmp_path, source, message):
     (tmp_path / "mine.py").write_text(source)
     with pytest.raises(InputError, match=message):
         run(small_suite("saa"), tmp_path / "out", add=f"{tmp_path}/mine.py:Mine")
+
+
+def test_another_environments_packages_are_not_the_users_code(tmp_path, monkeypatch):
+    packages = tmp_path / "other/site-packages"
+    packages.mkdir(parents=True)
+    (packages / "borrowed.py").write_text("ORDER = 3\n")
+    monkeypatch.syspath_prepend(packages)
+    (tmp_path / "mine.py").write_text("import borrowed\n")
+    modules, installed = Importer().gather("mine", tmp_path / "mine.py")
+    assert (list(modules), installed) == (["mine"], {"borrowed"})
