@@ -14,7 +14,8 @@ import pytest
 
 from drobench import reports
 from drobench.bench import run
-from drobench.bench.planning.plan import Overrides, make_plan
+from drobench.bench.planning.overrides import Overrides
+from drobench.bench.planning.plan import make_plan
 from drobench.bench.planning.suite import load_suite
 from drobench.bench.plugins.catalog import BUILT_IN
 

@@ -160,10 +160,12 @@ def test_what_a_method_reads_is_never_stale(computed, tmp_path, monkeypatch, top
 
 
 def test_where_a_file_lies_does_not_matter(computed, tmp_path):
-    for count, folder in ((2, "here"), (0, "there")):
+    top = "ORDER = float((HERE / 'order.txt').read_text())"
+    for folder, order, count in (("here", 1, 2), ("there", 1, 0), ("edited", 2, 2)):
         (tmp_path / folder).mkdir()
-        name = method_file(tmp_path / folder / "mine.py", "", "order = float(HERE.is_dir())")
-        assert computed(small_suite(name)) == count
+        (tmp_path / folder / "order.txt").write_text(str(order))
+        name = method_file(tmp_path / folder / "mine.py", top, "order = ORDER")
+        assert (computed(small_suite(name)), orders(computed.table)) == (count, {order})
 
 
 @pytest.mark.slow
