@@ -9,7 +9,6 @@ from ..statistics.selection import attempted, plain
 from .catalog import Claim, all_claims
 from .measures import Absent, Measure
 
-
 _NOT_RUN = Measure(math.nan, math.nan, math.nan)
 
 
