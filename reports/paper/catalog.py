@@ -8,8 +8,8 @@ from itertools import product
 
 import pandas as pd
 
+from ..rules.paths import TIE
 from ..statistics.inference import PREMIUM
-from ..statistics.selection import TIE
 from . import measures
 
 _SHORTFALL = "the frontier shortfall"

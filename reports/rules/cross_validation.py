@@ -22,8 +22,8 @@ def _standard_error(fits: Fits) -> Array:
 
 def _largest_within_one_error(paths: Paths) -> Choice:
     mean = paths["cv_mean"]
-    error_at_best = paths.least(paths["cv_se"], among=paths.is_least(mean))
-    within = mean <= paths.least(mean) + error_at_best
+    error_at_best = paths.least(paths["cv_se"], among=paths.ties_for_lowest(mean))
+    within = mean <= paths.least(mean) + error_at_best + paths.tolerance(mean)
     return Choice(within, [-paths["eps"], mean])
 
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-# Values within this share of each other are equal.
-_ROUNDING = 1e-9
+# Two scores tie within this share of their size, which is about a solver's accuracy.
+TIE = 1e-6
 
 
 class Paths:
@@ -34,11 +34,18 @@ class Paths:
         return -self.least(-values, among)
 
     def is_least(self, values: Array, among: Mask | bool = True) -> Mask:
-        least = self.least(values, among)
-        return among & (values <= least + _ROUNDING * np.abs(least))
+        return np.asarray(among & (values == self.least(values, among)))
 
     def is_most(self, values: Array, among: Mask | bool = True) -> Mask:
         return self.is_least(-values, among)
+
+    def tolerance(self, scores: Array) -> Array:
+        """For a tie. A cell's lowest score may be near zero, so that at its first ε counts too."""
+        at_start = self.most(np.abs(scores), among=self.is_least(self["eps"]))
+        return np.asarray(TIE * np.fmax(np.abs(self.least(scores)), at_start))
+
+    def ties_for_lowest(self, scores: Array) -> Mask:
+        return scores <= self.least(scores) + self.tolerance(scores)
 
     def count(self, marks: Mask) -> Array:
         return np.bincount(self._cell, marks, self._count).astype(float)[self._cell]

@@ -60,6 +60,6 @@ def lowest(column: str) -> Callable[[Paths], Choice]:
     """The choice of the smallest ε with the lowest score."""
 
     def choose(paths: Paths) -> Choice:
-        return Choice(paths.is_least(paths[column]), [paths["eps"]])
+        return Choice(paths.ties_for_lowest(paths[column]), [paths["eps"]])
 
     return choose

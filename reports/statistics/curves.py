@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..rules.paths import TIE
 from .inference import Array
-from .selection import TIE, attempted, choices, groups, metrics, plain, variant_keys
+from .selection import attempted, choices, groups, metrics, plain, variant_keys
 
 _CURVE = ["problem", "n", "label"]
 _TUBE = np.array([0.1, 0.9])

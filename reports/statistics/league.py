@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..rules.paths import TIE
 from . import inference
 from .paired import KEYS, difference_interval, paired
-from .selection import TIE, choices, fairest, groups
+from .selection import choices, fairest, groups
 
 _FIGURES = ["measure", "value", "low", "high", "seeds", "failed"]
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..rules.paths import TIE
 from . import inference
 from .inference import MEAN, PREMIUM, WITHHELD, Array, Interval
-from .selection import TIE, choices, groups, metrics, peeking
+from .selection import choices, groups, metrics, peeking
 
 KEYS = ["problem", "label", "n", "selection"]
 QUADRANTS = ["sw", "se", "nw", "ne", "tie", "failed"]

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .selection import TIE, choices, fairest, groups, peeking
+from ..rules.paths import TIE
+from .selection import choices, fairest, groups, peeking
 
 _COLUMNS = ["problem", "label", "selection", "rank", "failed", "peeks"]
 # A failure's mean. It is finite, so that two failures tie.

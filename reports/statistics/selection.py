@@ -12,8 +12,6 @@ from ..rules.rule import Rule
 
 SOLVED = ["optimal", "feasible"]
 CELL = ["problem", "n", "label", "seed"]
-# Two scores tie within this share of the baseline's |mean| + premium.
-TIE = 1e-6
 
 # A path has stopped moving once its last step is below this share of its range.
 _SETTLED = 0.02
@@ -172,7 +170,7 @@ def _at_open_edge(paths: Paths) -> Mask:
     is_next_to_last = paths.is_most(eps, among=~is_last)
     last_step = np.abs(mean - paths.least(mean, among=is_next_to_last))
     whole_range = paths.most(mean) - paths.least(mean)
-    return is_last & (last_step > _SETTLED * whole_range)
+    return is_last & (last_step > _SETTLED * whole_range + paths.tolerance(mean))
 
 
 def _asked_of(rule: Rule, rows: pd.DataFrame, has_choice: Mask) -> Mask:

@@ -4,7 +4,8 @@ import pandas as pd
 
 from ..analysis import Analysis
 from ..rules import RULES
-from ..statistics.selection import TIE, fairest, groups
+from ..rules.paths import TIE
+from ..statistics.selection import fairest, groups
 from .wording import counted, listed
 
 _SAMPLING = {
