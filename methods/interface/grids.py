@@ -11,6 +11,9 @@ _MOST_DECADES = 8
 
 def steps(low: float, high: float) -> list[float]:
     """The values 1, 2, 5, 10, 20 … that cover a range. Like samples so get the very same grid."""
+    # Standardized data put both ends on round numbers, where their last bit would decide.
+    low = float(f"{low:.10g}")
+    high = float(f"{high:.10g}")
     last = math.ceil(math.log10(high))
     first = max(math.floor(math.log10(low)), last - _MOST_DECADES)
     values = [float(f"{i}e{j}") for j in range(first, last + 1) for i in (1, 2, 5)]
