@@ -1,0 +1,36 @@
+"""The environment variables that a user's code may read."""
+
+import os
+
+from .words import Words
+
+# A worker has each of these set to 1, whatever they are where the run starts.
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "RAYON_NUM_THREADS",
+)
+
+
+def named_variables(words: Words) -> dict[str, str]:
+    """Those that are set, and that a string of the code or of its parameters names.
+
+    A string such as "MINE_" or "_RATE" stands for every name that starts or ends so.
+    """
+    if words.names.isdisjoint({"environ", "getenv"}):
+        return {}
+    strings = words.strings
+    if "upper" in words.attributes:
+        strings = strings | {text.upper() for text in strings}
+    parts = [text for text in strings if text.strip("_")]
+    starts = tuple(text for text in parts if text.endswith("_"))
+    ends = tuple(text for text in parts if text.startswith("_"))
+    return {
+        name: value
+        for name, value in sorted(os.environ.items())
+        if name in parts or name.startswith(starts) or name.endswith(ends)
+        if name not in THREAD_VARIABLES
+    }
