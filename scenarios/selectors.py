@@ -1,7 +1,9 @@
 """Ways to choose the regularizer's scenarios ζⱼ and their weights rⱼ."""
 
 import hashlib
+import os
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from functools import lru_cache
 from typing import ClassVar
@@ -31,6 +33,13 @@ class Selector(ABC):
     @abstractmethod
     def select(self, sample: Array) -> "Fixed":
         """The scenarios for a training sample of shape (n, d)."""
+
+    def depends_on(self) -> Iterable[str | os.PathLike[str]]:
+        """The files that its results depend on, as paths or globs from the class's own file.
+
+        Their names and contents are part of a stored cell's identity.
+        """
+        return ()
 
     def count(self, sample: Array) -> int:
         """m, the number of scenarios that `select` gives."""

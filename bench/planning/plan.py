@@ -227,7 +227,7 @@ def _cases(
             importer=plan.importer,
             folder=part.folder,
             sizes=sizes,
-            needs_stress=any(variant.parcel.names_stress for variant in its_methods),
+            needs_stress=any(variant.parcel.asks_for_stress for variant in its_methods),
         )
         case = make_case(stated, maker, place, seeds)
         notes = maker.notes

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ...reports.rules import DEFAULT_RULE, RULES
 from ..plugins.corrections import CORRECTIONS, Correction
-from ..plugins.digests import key_of
+from ..plugins.digests import digest_of
 from ..plugins.importer import Importer
 from ..plugins.versions import used_by
 from ..workers.job import Work
@@ -41,7 +41,7 @@ class Series:
         further += [rule for rule in work.rules if rule != DEFAULT_RULE.name]
         if work.chained:
             further.append("chained")
-        return key_of(work.case, work.method, work.grid, work.tail, work.folds, further)
+        return digest_of(work.case, work.method, work.grid, work.tail, work.folds, further)
 
 
 def series_of(

@@ -11,8 +11,7 @@ from typing import Any, Literal
 from ... import methods, problems, scenarios
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
-from .digests import is_built_in
-from .importer import Importer, as_bad_input, locate
+from .importer import Importer, as_bad_input, is_built_in, locate
 
 Kind = Literal["method", "problem", "generator", "selector"]
 Factory = Callable[..., Any]

@@ -12,7 +12,7 @@ from ...methods import EqualWeight, Method, MomentDRO
 from ...methods.bases.path import stated_by
 from ...methods.paper.base import PaperMethod
 from ...problems import Generator, Problem
-from .digests import is_built_in
+from .importer import is_built_in
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,16 @@
-"""A digest of an object's state and code, which is the same in every process and release."""
+"""A digest of an object's state and code, which is the same wherever its behaviour is."""
 
-import dis
 import hashlib
 import importlib
+import inspect
+import os
 import pickle
 import sys
 from contextlib import suppress
+from dataclasses import fields, is_dataclass
 from functools import cached_property
-from pathlib import Path
+from numbers import Integral
+from pathlib import Path, PurePath
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -15,17 +18,10 @@ import cloudpickle
 import numpy as np
 import pandas as pd
 
-from ...methods import Method
-from ...problems import Generator, Problem
-from ...scenarios import Selector
-from .importer import Importer, Modules, is_installed, is_standard
-
-# Parts of a class that say nothing about what it does, or that differ between processes.
-_INCIDENTAL = {
-    "__annotations__", "__dataclass_fields__", "__dataclass_params__", "__dict__", "__doc__",
-    "__firstlineno__", "__module__", "__slotnames__", "__weakref__", "_abc_impl",
-}  # fmt: skip
-
+from .declared import Plugin, folder_of
+from .importer import Importer, Modules, is_built_in, is_installed, is_standard
+from .syntax import syntax_of_function
+from .words import Words
 
 # A built-in class counts by its name, wherever it moves. These keep what format 1 gave them.
 _OF_FORMAT_1 = {
@@ -52,30 +48,12 @@ _OF_FORMAT_1 = {
 }
 
 
-def is_built_in(value: type | FunctionType) -> bool:
-    return (value.__module__ or "").startswith("drobench.")
-
-
-def key_of(
-    case: str, method: str, grid: tuple[float, ...], tail: float, folds: int, further: list[str]
-) -> str:
-    """The key of a series: all but the seed and n that its cells depend on.
-
-    `further` names the corrections that apply, and the options that are not defaults.
-    """
-    return digest_of(case, method, grid, tail, folds, further)
-
-
-def digest_of_parcel(state: str, code: list[tuple[str, bytes]]) -> str:
-    return digest_of(state, code, [])  # the last is where format 1 had versions
-
-
 def digest_of(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
 class Walk:
-    """Digests an object's state and code. A pickle will not do: it differs from run to run."""
+    """Digests an object, and notes the code that it meets. A pickle would differ between runs."""
 
     def __init__(self, importer: Importer) -> None:
         self.importer = importer
@@ -83,17 +61,28 @@ class Walk:
         self.installed: Modules = {}
         self.packages: set[str] = set()
         self.found_users_code = False
+        self.plugins: list[Plugin] = []
+        self.scripts: dict[str, str] = {}  # the module of each file whose functions count by code
+        self.words = Words()  # of those functions, with every string and built-in class met
+        self.spelling = ""  # a letter for the type of each whole number
+        # A path near this folder counts by where it lies from there, unless it is among `literals`.
+        self.folder: Path | None = None
+        self.literals: set[str] = set()
         self._inside: list[int] = []
         self._known: dict[int, tuple[object, str]] = {}
 
     def digest(self, value: Any) -> str:
+        value = self._plain(value)
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
             return repr(value)
         if isinstance(value, type) and is_built_in(value):
+            self.words.globals.add(value.__name__)
             return _OF_FORMAT_1.get(value.__name__) or digest_of(value.__name__)
         if id(value) in self._inside:
             return "cycle"
         if id(value) not in self._known:
+            if isinstance(value, Plugin):
+                self.plugins.append(value)
             self._inside.append(id(value))
             try:
                 parts = [self.digest(part) for part in self._parts(value)]
@@ -101,6 +90,27 @@ class Walk:
                 self._inside.pop()
             self._known[id(value)] = value, digest_of(type(value).__name__, parts)
         return self._known[id(value)][1]
+
+    def _plain(self, value: Any) -> Any:
+        """10.0 is 10, and a path is the same wherever the project lies."""
+        if type(value) in (int, float) or isinstance(value, np.integer | np.float64):
+            if not (isinstance(value, Integral) or value.is_integer()):
+                return float(value)
+            self.spelling += "i" if isinstance(value, Integral) else "f"
+            return int(value)
+        if isinstance(value, PurePath):
+            return "Path", str(value)
+        if type(value) is str:
+            self.words.strings.add(value)
+            return self._relative(value)
+        return value
+
+    def _relative(self, text: str) -> str:
+        if self.folder is None or not text.startswith(str(self.folder.parent)):
+            return text
+        if text in self.literals:
+            return text
+        return "from the code: " + Path(os.path.relpath(text, self.folder)).as_posix()
 
     def _parts(self, value: Any) -> list[Any]:
         if type(value) in (list, tuple):
@@ -114,10 +124,8 @@ class Walk:
                 return [value.tolist()]
             return [value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
         if isinstance(value, pd.DataFrame | pd.Series):
-            return [
-                value.to_numpy(),
-                *(np.array(axis.astype(str), dtype=str) for axis in value.axes),
-            ]
+            labels = [np.array(axis.astype(str), dtype=str) for axis in value.axes]
+            return [value.to_numpy(), *labels]
         if isinstance(value, ModuleType):
             self._note(value)
             return [value.__name__]
@@ -126,56 +134,74 @@ class Walk:
         if isinstance(value, type | FunctionType):
             return self._definition(value)
         if isinstance(value, CodeType):
-            return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
+            return self._code(value)
         if isinstance(value, property):
             return [value.fget]
         if isinstance(value, cached_property):
             return [value.func]
         if wrapped := getattr(value, "__wrapped__", None):
             return [wrapped]
-        try:
-            recipe = value.__reduce_ex__(4)
-        except (TypeError, pickle.PicklingError):
-            return [cloudpickle.dumps(value)]
-        if isinstance(recipe, str):
-            return [recipe]
-        return [*recipe[:3], *(list(items or ()) for items in recipe[3:5])]
+        return _recipe(value)
 
     def _definition(self, value: type | FunctionType) -> list[Any]:
-        """A class or function: by name where a module defines it, else by its code."""
-        module = sys.modules.get(value.__module__ or "")
-        self.found_users_code |= value.__module__ == "__main__" or not is_standard(
-            value.__module__ or ""
-        )
+        """A class or function: by name where a module defines it, and otherwise by its code."""
+        module_name = value.__module__ or ""
+        is_users = module_name == "__main__" or not is_standard(module_name)
+        is_plugin = isinstance(value, type) and issubclass(value, Plugin)
+        self.found_users_code |= is_users
+        if is_users and is_plugin and self.folder is None:
+            self.folder = folder_of(module_name)
+        module = sys.modules.get(module_name)
         bases = list(value.__bases__) if isinstance(value, type) else []
-        if module and module.__name__ != "__main__" and "<" not in value.__qualname__:
-            plugin = isinstance(value, type) and issubclass(
-                value, Method | Problem | Generator | Selector
-            )
-            self._note(module, plugin)
-            return [value.__module__, value.__qualname__, bases if plugin else []]
+        if module and module_name != "__main__" and "<" not in value.__qualname__:
+            self._note(module, is_plugin)
+            return [self._module_name(module_name), value.__qualname__, bases if is_plugin else []]
         if isinstance(value, type):
-            return [bases, {k: v for k, v in vars(value).items() if k not in _INCIDENTAL}]
-        names = sorted(
-            operands(value.__code__, "LOAD_GLOBAL", "LOAD_NAME") & value.__globals__.keys()
-        )
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        used = {name: value.__globals__[name] for name in names}
-        for name in sorted(operands(value.__code__, "IMPORT_NAME")):
+            return [bases, self._attributes(value)]
+        return self._function(value)
+
+    def _module_name(self, name: str) -> str:
+        """Python moves its own classes between private modules."""
+        return name.partition("._")[0] if is_standard(name) else name
+
+    def _attributes(self, cls: type) -> Any:
+        """Those that its author wrote. What Python adds differs between its versions."""
+        written = {name: value for name, value in vars(cls).items() if _is_written(name, value)}
+        factories = [field.default_factory for field in fields(cls)] if is_dataclass(cls) else []
+        return written, [factory for factory in factories if callable(factory)]
+
+    def _function(self, function: FunctionType) -> list[Any]:
+        words = Words.of_function(function.__code__)
+        self.words.add(words)
+        self.literals |= words.strings
+        self.scripts[function.__code__.co_filename] = function.__module__
+        for name in sorted(words.modules):
             if not is_standard(name):
                 with suppress(ImportError, ValueError):
                     self._note(importlib.import_module(name))
-        return [value.__code__, value.__defaults__, value.__kwdefaults__, cells, used]
+        closure = [cell.cell_contents for cell in function.__closure__ or ()]
+        names = sorted(words.globals & function.__globals__.keys())
+        used_globals = {name: function.__globals__[name] for name in names}
+        defaults = function.__defaults__, function.__kwdefaults__
+        return [function.__code__, *defaults, closure, used_globals]
 
-    def _note(self, module: ModuleType, plugin: bool = False) -> None:
-        name, file = module.__name__, getattr(module, "__file__", None)
+    def _code(self, code: CodeType) -> list[Any]:
+        if syntax := syntax_of_function(code):
+            return [syntax]
+        constants = [repr(c) if isinstance(c, int | float) else c for c in code.co_consts]
+        return [code.co_code, constants, code.co_names, code.co_varnames]
+
+    def _note(self, module: ModuleType, is_plugin: bool = False) -> None:
+        """Gather a local module's source, and that of an installed one that defines a plug-in."""
+        name = module.__name__
+        file = getattr(module, "__file__", None)
         if is_standard(name) or not file or name in self.local or name in self.installed:
             return
         if not is_installed(Path(file)):
             self._gather(name, Path(file), self.local)
             return
         self.packages.add(name.partition(".")[0])
-        if plugin:
+        if is_plugin:
             self._gather(name, Path(file), self.installed)
 
     def _gather(self, name: str, path: Path, into: Modules) -> None:
@@ -185,9 +211,24 @@ class Walk:
             self.packages |= packages
 
 
-def operands(code: CodeType, *operations: str) -> set[str]:
-    """The names that these operations take, in the code and in the functions inside it."""
-    inner = [
-        operands(const, *operations) for const in code.co_consts if isinstance(const, CodeType)
-    ]
-    return {i.argval for i in dis.get_instructions(code) if i.opname in operations}.union(*inner)
+def _is_written(name: str, value: object) -> bool:
+    if not name.startswith("__"):
+        return name != "_abc_impl"
+    if not isinstance(value, FunctionType):
+        return False
+    function = inspect.unwrap(value)
+    by_dataclass = "__create_fn__" in function.__code__.co_qualname
+    return not by_dataclass and function.__module__ != "dataclasses"
+
+
+def _recipe(value: object) -> list[Any]:
+    """What pickle would rebuild it from."""
+    try:
+        recipe = value.__reduce_ex__(4)
+    except (TypeError, pickle.PicklingError):
+        return [cloudpickle.dumps(value)]
+    if isinstance(recipe, str):
+        return [recipe]
+    maker_arguments_and_state = recipe[:3]
+    items = [list(iterator or ()) for iterator in recipe[3:5]]
+    return [*maker_arguments_and_state, *items]

@@ -18,11 +18,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from importlib.machinery import ModuleSpec
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 
 from ...scenarios import InputError
 
-_PARTS = ("scenarios", "problems", "methods", "bench")
+_PARTS = ("scenarios", "problems", "methods", "reports", "bench")
 _IMPORT_CALLS = ("import_module", "__import__")
 _INSTALLED = [
     Path(folder).resolve()
@@ -50,6 +50,10 @@ Modules = dict[str, Source]
 
 def is_standard(module: str) -> bool:
     return module.partition(".")[0] in {*sys.stdlib_module_names, "drobench", "__main__"}
+
+
+def is_built_in(value: type | FunctionType) -> bool:
+    return (value.__module__ or "").startswith("drobench.")
 
 
 def is_installed(path: Path) -> bool:

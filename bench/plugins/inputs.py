@@ -112,3 +112,26 @@ class Watcher:
                 self._into[name] = present(name)
             finally:
                 self._busy.is_so = False
+
+
+ABSENT = "absent"
+
+
+def digest_of_file(path: Path) -> str:
+    try:
+        status = path.stat()
+        return _digest_at(path.absolute(), status.st_mtime_ns, status.st_ctime_ns, status.st_size)
+    except (OSError, ValueError):
+        return ABSENT
+
+
+@lru_cache(maxsize=100_000)
+def _digest_at(path: Path, *stamp: int) -> str:
+    if not path.is_file():
+        return "no file"
+    with path.open("rb") as file:
+        return _shortened(hashlib.file_digest(file, "sha256").hexdigest())
+
+
+def _shortened(digest: str) -> str:
+    return digest[:16]

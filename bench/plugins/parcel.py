@@ -2,73 +2,139 @@
 
 import io
 import pickle
-import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
 from ...scenarios import InputError
-from .digests import Walk, digest_of_parcel
+from .declared import Declaration, declaration_of, folder_of
+from .digests import Walk, digest_of
+from .format_2 import digest_in_format_2
 from .importer import Importer, Modules
-from .state import State, placeless, restore, state_of
+from .module_values import Place, module_values, restore
+from .syntax import syntax_of_module
+from .variables import named_variables
+from .words import Words, strings_in_source
 
 
 @dataclass(frozen=True)
 class Parcel:
     digest: str
+    digest_in_format_2: str
+    spelling: str  # which of its whole numbers are floats, which the digest leaves out
     pickled: bytes
     modules: Modules  # the local source that it needs
     packages: tuple[str, ...]  # the installed packages that this source imports
     is_users: bool  # whether any of its code is not drobench's
-    names_stress: bool  # whether its code or parameters may ask for a stress period
+    names: frozenset[str]  # of the globals and attributes that its code uses
+    asks_for_stress: bool  # whether it may use a stress period
+    declarations: tuple[Declaration, ...]
+    declared_digest: str  # of their files when it was packed
+    code_files: dict[str, str]  # the module of each file of its code
+    folders: dict[str, Path]  # of each of those modules
+    absolute_paths: tuple[str, ...]  # that its code spells out, and that do not move with it
+
+    @cached_property
+    def name(self) -> str:
+        """Tells it from a parcel of the same digest, such as a copy's in another folder."""
+        return digest_of(self.digest, self.spelling, self.folders)
 
     @classmethod
     def of(cls, value: object, importer: Importer) -> "Parcel":
         """Pack `value`, inside the importer's scope in which it was made."""
         walk = Walk(importer)
         try:
-            digest = walk.digest(value)
-            digests, sent = _state(walk, importer)
-            _Pickler(buffer := io.BytesIO()).dump((sent, value))
+            of_value = walk.digest(value)
+            spelling = walk.spelling
+            of_modules, values_to_send = _walk_module_values(walk)
+            pickled = _pickled((values_to_send, value))
+            earlier_digest = digest_in_format_2(value, importer)
         except Exception as error:  # whatever an attribute's own pickling raises
             raise InputError(
                 f"{type(value).__name__} cannot be sent to a worker ({error}): "
                 "do not keep an open file, a lock or a solver handle on it, but make them in decide"
             ) from None
-        modules, packages = importer.active | walk.local, tuple(sorted(walk.packages))
-        code = sorted((name, source.code) for name, source in (modules | walk.installed).items())
-        digest = digest_of_parcel(digest + walk.digest(digests), code)
-        texts = [buffer.getvalue(), *(text for _, text in code)]
-        stress = any(re.search(rb"AdverseDays|stress", text) for text in texts)
-        return cls(digest, buffer.getvalue(), modules, packages, walk.found_users_code, stress)
+
+        modules = importer.active | walk.local
+        sources = sorted((modules | walk.installed).items())
+        code = [(name, syntax_of_module(source.code)) for name, source in sources]
+        words = walk.words
+        declarations = tuple(filter(None, map(declaration_of, walk.plugins)))
+        declared_digest = digest_of_declared(declarations)
+        code_files = walk.scripts | {source.path: name for name, source in modules.items()}
+        folders = {module: folder_of(module) for module in walk.scripts.values()}
+        folders |= {name: Path(source.path).parent for name, source in modules.items()}
+        return cls(
+            digest=digest_of(of_value, of_modules, code, declared_digest, named_variables(words)),
+            digest_in_format_2=earlier_digest,
+            spelling=spelling,
+            pickled=pickled,
+            modules=modules,
+            packages=tuple(sorted(walk.packages)),
+            is_users=walk.found_users_code,
+            names=frozenset(words.names),
+            asks_for_stress=_asks_for_stress(words),
+            declarations=declarations,
+            declared_digest=declared_digest,
+            code_files=code_files,
+            folders=folders,
+            absolute_paths=tuple(text for text in walk.literals if _is_absolute_path(text)),
+        )
 
     def open(self) -> Any:
         """A new copy of the object. An importer's scope must hold `modules`."""
-        state, value = pickle.loads(self.pickled)
-        restore(state)
+        values, value = pickle.loads(self.pickled)
+        restore(values)
         return value
 
 
-def _state(walk: Walk, importer: Importer) -> tuple[dict[tuple[str, str, str], str], State]:
+def digest_of_declared(declarations: tuple[Declaration, ...]) -> str:
+    return digest_of([declaration.contents() for declaration in declarations])
+
+
+def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]:
     """The digest of each value in the user's modules, and the values that a worker needs.
 
     A worker imports a file as drobench did, so only the caller's own modules need theirs sent.
     """
-    digests, sent = {}, {}
-    for name, owners in state_of(importer.active | walk.local | walk.installed).items():
-        for owner, values in owners.items():
-            for key, value in list(values.items()):
-                try:
-                    digests[name, owner, key] = walk.digest(placeless(value, name))
-                    if name not in importer.active:
-                        _Pickler(io.BytesIO()).dump(value)
-                except Exception:  # a lock or an open file, which the worker makes for itself
-                    del values[key]
-        if name not in importer.active:
-            sent[name] = owners
-    return digests, sent
+    ours_to_import = walk.importer.active
+    modules = ours_to_import | walk.local | walk.installed
+    words = Words()
+    for source in modules.values():
+        words.add(Words.of_module(source.code))
+        walk.literals |= strings_in_source(source.code)
+    walk.words.add(words)
+
+    digests = {}
+    to_send = {}
+    for place, value in module_values(modules, words.names | words.strings).items():
+        walk.folder = folder_of(place.module)
+        with suppress(Exception):  # a lock or an open file, which the worker makes for itself
+            digests[place] = walk.digest(value)
+            if place.module not in ours_to_import:
+                _pickled(value)
+                to_send[place] = value
+    return digests, to_send
+
+
+def _asks_for_stress(words: Words) -> bool:
+    reads_the_period = "Replication" in words.names and "stress" in words.attributes
+    return reads_the_period or "AdverseDays" in words.names
+
+
+def _is_absolute_path(text: str) -> bool:
+    path = Path(text)
+    return path.is_absolute() and len(path.parts) > 1
+
+
+def _pickled(value: object) -> bytes:
+    buffer = io.BytesIO()
+    _Pickler(buffer).dump(value)
+    return buffer.getvalue()
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]

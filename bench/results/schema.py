@@ -7,7 +7,7 @@ import sqlite3
 from ...methods import KLDRO, SAA, SBRSAA, WDRO, Chi2DRO, EqualWeight, Method, MomentDRO
 from ...reports.run_setup import Parameters, ProblemSetup, RunSetup, SeriesSetup
 from ...scenarios import AdverseDays, KMedoids, Selector
-from ..plugins.digests import digest_of, key_of
+from ..plugins.digests import digest_of
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
 
@@ -89,10 +89,10 @@ def _keys_in_format_1(db: sqlite3.Connection) -> dict[str, str]:
             method = _rebuilt(series.parameters)
         except (KeyError, TypeError, ValueError):  # a user's class, or a solver that is gone
             continue
-        method_digest = Parcel.of(method, Importer()).digest
+        method_digest = Parcel.of(method, Importer()).digest_in_format_2
         parts = case.digest, method_digest, tuple(series.eps), series.tail, series.folds
         if any(digest_of(*parts, software) == series.key for software in versions):
-            keys.setdefault(key_of(*parts, []), series.key)
+            keys.setdefault(digest_of(*parts, []), series.key)
     return keys
 
 

@@ -1,8 +1,9 @@
 """The interface of a method."""
 
 import inspect
+import os
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, ClassVar, TypeVar, cast
@@ -75,6 +76,13 @@ class Method:
     def eps_grid(self, problem: Problem, sample: Array) -> ArrayLike | None:
         """The values of ε for `eps = "auto"`. With None, a run finds them by trial."""
         return None
+
+    def depends_on(self) -> Iterable[str | os.PathLike[str]]:
+        """The files that its results depend on, as paths or globs from the class's own file.
+
+        Their names and contents are part of a stored cell's identity.
+        """
+        return ()
 
     def warm_up(self, problem: Problem) -> None:
         """Load what the first solve would load. A run calls it outside the clock."""

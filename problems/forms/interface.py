@@ -1,6 +1,7 @@
 """The two classes that a user subclasses: a problem, and the generator of its samples."""
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -43,6 +44,13 @@ class Problem(Statement):
     def notes_on_generator(self, generator: "Generator") -> list[str]:
         """What a run should say, after the problem's label, where the suite names no data."""
         return []
+
+    def depends_on(self) -> Iterable[str | os.PathLike[str]]:
+        """The files that its results depend on, as paths or globs from the class's own file.
+
+        Their names and contents are part of a stored cell's identity.
+        """
+        return ()
 
     def metrics(self, x: Array, rows: Array) -> Mapping[str, float]:
         """Further scores of the decision on the test `rows`. Each is a column of the results."""
@@ -108,6 +116,13 @@ class Generator:
     def stress(self, seed: int, n: int) -> Stress | None:
         """The period that adverse days come from, if there is one."""
         return None
+
+    def depends_on(self) -> Iterable[str | os.PathLike[str]]:
+        """The files that its results depend on, as paths or globs from the class's own file.
+
+        Their names and contents are part of a stored cell's identity.
+        """
+        return ()
 
     def column_names(self) -> list[str] | None:
         """The names of the columns of ξ, where they have any."""

@@ -1,0 +1,84 @@
+"""The files that a method, problem, generator or selector declares in `depends_on`."""
+
+import glob
+import inspect
+import os
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...methods import Method
+from ...problems import Generator, Problem
+from ...scenarios import InputError, Selector
+from .importer import as_bad_input, is_built_in
+from .inputs import digest_of_file
+
+Plugin = Method | Problem | Generator | Selector
+
+
+@dataclass(frozen=True)
+class Declaration:
+    owner: str  # the name of the class
+    folder: Path  # that the patterns are relative to
+    patterns: tuple[str, ...]
+
+    def contents(self) -> list[tuple[str, str]]:
+        """Each file's name, and a digest of what it holds now."""
+        paths = {path for pattern in self.patterns for path in self._files(pattern)}
+        return sorted((self._shown(path), digest_of_file(path)) for path in paths)
+
+    def unmatched(self) -> list[str]:
+        return [pattern for pattern in self.patterns if not self._files(pattern)]
+
+    def _files(self, pattern: str) -> list[Path]:
+        """A folder stands for all the files in it."""
+        if (self.folder / pattern).exists():  # its name may hold brackets
+            matches = [pattern]
+        else:
+            matches = glob.glob(pattern, root_dir=self.folder, recursive=True)  # noqa: PTH207
+        paths = [self.folder / match for match in matches]
+        paths += [inner for path in paths for inner in path.rglob("*")]
+        return [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
+
+    def _shown(self, path: Path) -> str:
+        """Relative, unless it lies far from the class. Where a project lies does not matter."""
+        if path.is_relative_to(self.folder.parent):
+            return Path(os.path.relpath(path, self.folder)).as_posix()
+        return path.as_posix()
+
+
+def declaration_of(plugin: Plugin) -> Declaration | None:
+    """None where the class does not define `depends_on`."""
+    owner = next(cls for cls in type(plugin).__mro__ if "depends_on" in vars(cls))
+    function = plugin.depends_on
+    if is_built_in(owner) or not _takes_no_arguments(function):
+        return None
+    with as_bad_input(f"{owner.__name__}.depends_on"):
+        given = function()
+        if isinstance(given, str | os.PathLike) or not isinstance(given, Iterable):
+            given = [given]
+        paths = list(given)
+    for path in paths:
+        if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+            raise InputError(
+                f"{owner.__name__}.depends_on must return paths or globs, as in "
+                f'["model.pt", "scripts/*.R"], but gave {path!r}'
+            )
+    patterns = tuple(str(Path(path).expanduser()) for path in paths)
+    return Declaration(owner.__name__, folder_of(owner.__module__), patterns)
+
+
+def _takes_no_arguments(function: object) -> bool:
+    """A class written for an earlier release may use the name for something else."""
+    try:
+        inspect.signature(function).bind()  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def folder_of(module: str) -> Path:
+    """That of a module's file. A notebook has no file, and lies in the working folder."""
+    file = getattr(sys.modules.get(module), "__file__", None)
+    return Path(file).absolute().parent if file else Path.cwd()
