@@ -29,6 +29,10 @@ class SeriesSetup(_Record):
     tuned: Parameters = {}  # where a label has several series, the values that this one has
     selections: list[str] | None = None  # None stands for `cv`, where there are folds
     citation: str = ""
+    # From format 3 on. The cells may hold the scores of further rules, which the run leaves out.
+    rules: list[str] | None = None
+    chained: bool = False
+    key_in_format_2: str = ""
 
 
 class ProblemSetup(_Record):
@@ -46,6 +50,7 @@ class ProblemSetup(_Record):
     swept: Parameters = {}
     trading_cost: float = 0.0
     citation: str = ""
+    digest_in_format_2: str = ""
 
     @property
     def each_seed(self) -> Sequence[int]:
@@ -62,3 +67,8 @@ class RunSetup(_Record):
     problems: list[ProblemSetup] = []
     format: int = 1  # of the store when the run was made
     machines: list[dict[str, str]] = []  # those that computed its cells
+
+    @property
+    def series(self) -> list[tuple[ProblemSetup, SeriesSetup]]:
+        """Each method on each problem. The store knows a series of a run by its place here."""
+        return [(case, series) for case in self.problems for series in case.methods]

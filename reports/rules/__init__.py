@@ -3,6 +3,8 @@
 A new rule is a module here, and a line in `RULES`.
 """
 
+from collections.abc import Iterable
+
 from .bootstrap import BOOTSTRAP
 from .cross_validation import CROSS_VALIDATION, ONE_STANDARD_ERROR
 from .holdout import HOLDOUT
@@ -21,4 +23,10 @@ RULES = {
 DEFAULT_RULE = CROSS_VALIDATION
 EVERY_RULE = RULES | {ORACLE.name: ORACLE}
 
-__all__ = ["DEFAULT_RULE", "EVERY_RULE", "ORACLE", "RULES"]
+
+def columns_of(rules: Iterable[str]) -> set[str]:
+    """The columns of the results that the named rules choose by."""
+    return {column for name in rules for column in RULES[name].scores}
+
+
+__all__ = ["DEFAULT_RULE", "EVERY_RULE", "ORACLE", "RULES", "columns_of"]
