@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import time
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,19 +13,21 @@ import pandas as pd
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
 from ..scenarios.files.table import Source
-from .planning.overrides import Overrides
+from .computing import Pool, compute
+from .planning.overrides import Again, Overrides, several
 from .planning.pending import Pending
 from .planning.plan import Plan, make_plan
 from .planning.preflight import preflight
+from .planning.reuse import Reuse
 from .planning.run_record import figure_tables_of, setup_of
 from .planning.suite import SuiteSource, load_suite
 from .planning.variants import MethodSource
 from .plugins.importer import Importer
 from .plugins.versions import cores
-from .progress import progress, say
-from .results.database import Held, Store
-from .results.folder import save_last, write_tracebacks, writing
-from .workers.job import Outcome
+from .progress import say
+from .results.database import FILE
+from .results.folder import write_tracebacks, writing
+from .results.store import Store, reading
 from .workers.local import LocalPool
 from .workers.supervisor import IN_WORKER
 
@@ -52,6 +53,7 @@ def run(
     client: Client | None = None,
     fresh: bool = False,
     n: int | Sequence[int] | None = None,
+    redo: str | Sequence[str] | None = (),
 ) -> pd.DataFrame:
     """Run a suite, as `drobench run` does, but write no report.
 
@@ -71,8 +73,9 @@ def run(
         retry: Whether to try again what failed before.
         scheduler: The address of a Dask scheduler to run on.
         client: A `dask.distributed.Client` to run on.
-        fresh: Whether to replace results that came from other versions of the software.
+        fresh: Whether to compute again what came from other versions of the software.
         n: Training sample sizes, in place of the suite's.
+        redo: The names or labels of methods to compute again. Earlier runs keep their cells.
 
     Returns:
         The results table. Its `attrs` hold the folder as `out`, and the number of the `run`.
@@ -86,19 +89,17 @@ def run(
         data=data,
         data_options=data_options,
     )
-    return run_suite(
-        suite, out, overrides, jobs=jobs, retry=retry, fresh=fresh, remote=client or scheduler
-    )
+    again = Again(failed=retry, of_other_versions=fresh, methods=several(redo))
+    return run_suite(suite, out, overrides, again, jobs=jobs, remote=client or scheduler)
 
 
 def run_suite(
     suite: SuiteSource,
     out: str | os.PathLike[str] | None,
     overrides: Overrides,
+    again: Again,
     *,
     jobs: int | None,
-    retry: bool,
-    fresh: bool,
     remote: Client | str | None,
 ) -> pd.DataFrame:
     """The work of `run`."""
@@ -112,74 +113,71 @@ def run_suite(
     plan = make_plan(load_suite(suite), overrides)
     folder = Path("results", plan.suite.name) if out is None else Path(out).expanduser()
 
-    with ExitStack() as stack:
-        pending = Pending(plan, folder, retry, fresh)
-        workers = min(jobs or cores(), pending.count)
-        preflight(plan, pending.groups(), 1 if remote else workers)
-        setup = setup_of(plan)
-        client = None
-        if remote and pending.count:
-            from .workers.cluster import connect
+    # Bad input is refused before the folder is touched.
+    expected = _expected_work(plan, folder, again)
+    workers = min(jobs or cores(), expected.count)
+    preflight(plan, expected.groups(), jobs=1 if remote else workers)
+    setup = setup_of(plan)
 
-            client = connect(remote, plan.software)
-            if client is not remote:
-                stack.callback(client.close)
-        for note in [*plan.notes, *(f"{k} is not run: {why}" for k, why in plan.not_run.items())]:
+    with ExitStack() as stack:
+        client = _client(remote, plan, stack) if expected.count else None
+        for note in plan.notes:
             say(note)
+        for problem, reason in plan.not_run.items():
+            say(f"{problem} is not run: {reason}")
         store = stack.enter_context(writing(folder))
-        pending = Pending(plan, folder, retry, fresh)  # another run may have added cells meanwhile
-        for note in pending.notes:
+        reuse = Reuse.of(plan, store, again)  # another run may have added cells meanwhile
+        for note in reuse.notes:
             say(note)
-        number = store.begin_run(setup)
-        stack.callback(lambda: write_tracebacks(store.tracebacks(setup), folder))
+        store.supersede(reuse.redone)
+        number = store.begin_run(setup, reuse.listing, resume=True)
+        stack.callback(lambda: write_tracebacks(store.tracebacks(number), folder))
+
+        pending = Pending(plan, reuse.listing)
         if pending.count:
             say(f"Running {pending.count:,} of {plan.cells:,} cells into {folder}.")
-            _compute(plan, pending, store, max(workers, 1), client)
+            pool = _pool(plan, pending, max(workers, 1), client)
+            compute(plan, pool, pending.count, store=store, run=number)
         else:
             say(f"All {plan.cells:,} cells are already in {folder}.")
-        table = store.table(setup)
+        table = store.table(number)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
-        if (others := store.count() - plan.cells) > 0:
-            earlier = ", ".join(f"{k} ({s.suite})" for k, s in store.runs().items() if k != number)
-            say(
-                f"{others:,} cells of other runs are kept in {folder}. To see one of those runs, "
-                f"give `drobench report --run` its number: {earlier}."
-            )
+        _mention_other_runs(store, number)
     table.attrs |= {"out": str(folder), "run": number}
     return table
 
 
-def _compute(
-    plan: Plan, pending: Pending, store: Store, workers: int, client: Client | None
-) -> None:
-    if client:
-        from .workers.cluster import ClusterPool
+def _expected_work(plan: Plan, folder: Path, again: Again) -> Pending:
+    if not (folder / FILE).is_file():
+        return Pending(plan, Reuse.of(plan, None, again).listing)
+    with reading(folder) as store:
+        return Pending(plan, Reuse.of(plan, store, again).listing)
 
-        pool: LocalPool | ClusterPool = ClusterPool(
-            plan.parcels, pending.jobs(), client, plan.software
+
+def _client(remote: Client | str | None, plan: Plan, stack: ExitStack) -> Client | None:
+    if not remote:
+        return None
+    from .workers.cluster import connect
+
+    client = connect(remote, plan.software)
+    if client is not remote:
+        stack.callback(client.close)
+    return client
+
+
+def _pool(plan: Plan, pending: Pending, workers: int, client: Client | None) -> Pool:
+    if not client:
+        return LocalPool(plan.parcels, pending.jobs(), workers)
+    from .workers.cluster import ClusterPool
+
+    return ClusterPool(plan.parcels, pending.jobs(), client, plan.software)
+
+
+def _mention_other_runs(store: Store, run: int) -> None:
+    count = store.count_cells_outside(run)
+    if count:
+        others = [f"{k} ({setup.suite})" for k, setup in store.runs().items() if k != run]
+        say(
+            f"{count:,} cells of other runs are kept in {store.path.parent}. To see one of those "
+            f"runs, give `drobench report --run` its number: {', '.join(others)}."
         )
-    else:
-        pool = LocalPool(plan.parcels, pending.jobs(), workers)
-    start, done, solving, scoring = time.monotonic(), 0, 0.0, 0.0
-    unsaved: list[Outcome] = []
-    try:
-        with progress(pending.count) as show:
-            while done < pending.count:
-                known = len(unsaved)
-                pool.collect(unsaved)
-                done += len(unsaved) - known
-                solving += sum(outcome.solving for outcome in unsaved[known:])
-                scoring += sum(outcome.scoring for outcome in unsaved[known:])
-                with suppress(Held):  # the workers go on, and their cells wait for the next try
-                    store.add(unsaved, seconds=0)
-                    unsaved.clear()
-                show(done)
-    except BaseException:
-        pool.close(unsaved)
-        with suppress(Held):
-            save_last(store, unsaved, seconds=1)
-        raise
-    pool.close(unsaved)
-    save_last(store, unsaved, seconds=None)
-    elapsed = time.monotonic() - start
-    say(f"Took {elapsed:.1f} s. Workers spent {solving:.1f} s solving and {scoring:.1f} s scoring.")

@@ -59,7 +59,7 @@ def run(
     retry: Annotated[bool, Option("--retry", help="Try again what failed before.")] = False,
     fresh: Annotated[
         bool,
-        Option("--fresh", help="Replace results that came from other versions of the software."),
+        Option("--fresh", help="Compute again what came from other versions of the software."),
     ] = False,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
@@ -84,7 +84,7 @@ def run(
     Results that the folder already holds are reused. The flags from --kind on say how to read the
     file of --data.
     """
-    from ..planning.overrides import Overrides
+    from ..planning.overrides import Again, Overrides
     from ..plugins.versions import cores
     from ..results.loading import report_of
     from ..runner import run_suite
@@ -99,7 +99,8 @@ def run(
         data=data,
         data_options=flags.reading_options(context),
     )
-    table = run_suite(suite, out, overrides, jobs=jobs, retry=retry, fresh=fresh, remote=scheduler)
+    again = Again(failed=retry, of_other_versions=fresh)
+    table = run_suite(suite, out, overrides, again, jobs=jobs, remote=scheduler)
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
     print(summary.render("summary"), flush=True)
@@ -124,8 +125,8 @@ def merge(
     """Join folders of results, such as yours and a co-author's."""
     from ..results import merging
 
-    setup = merging.merge(folders, out)
-    say(f"Merged {setup.cells:,} cells into {out}. Next:\n  drobench report {out}")
+    count = merging.merge(folders, out)
+    say(f"Merged {count:,} cells into {out}. Next:\n  drobench report {out}")
 
 
 def check(

@@ -44,6 +44,15 @@ class Overrides:
         )
 
 
+@dataclass(frozen=True)
+class Again:
+    """Which stored cells are computed again, although they are current."""
+
+    failed: bool = False  # --retry
+    of_other_versions: bool = False  # --fresh
+    methods: Sequence[str] = ()  # --redo
+
+
 def several(value: Any) -> list[Any]:
     """An argument that may be absent, one value or many, as a list."""
     if value is None:

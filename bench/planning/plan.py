@@ -47,7 +47,7 @@ class Plan:
     def parcels(self) -> dict[str, Parcel]:
         parcels = [case.parcel for case in self.cases]
         parcels += [series.variant.parcel for series in self.series]
-        return {parcel.digest: parcel for parcel in parcels}
+        return {parcel.name: parcel for parcel in parcels}
 
 
 def make_plan(suite: Suite, given: Overrides) -> Plan:

@@ -55,6 +55,7 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         swept=_plain(case.swept),
         trading_cost=case.trading_cost,
         citation=str(case.problem.citation),
+        digest_in_format_2=case.parcel.digest_in_format_2,
     )
 
 
@@ -82,11 +83,14 @@ def _series(series: Series) -> SeriesSetup:
         parameters=_parameters(variant.method),
         eps=list(work.grid),
         tail=work.tail,
-        folds=work.folds,
+        folds=work.validation.folds,
         time_limit=work.time_limit,
         tuned=_plain(variant.tuned),
         selections=series.selections,
         citation=str(variant.method.citation),
+        rules=list(work.validation.rules),
+        chained=work.validation.chained,
+        key_in_format_2=series.key_in_format_2(len(series.corrections), work.validation),
     )
 
 

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...reports.rules import DEFAULT_RULE, RULES
-from ..plugins.corrections import CORRECTIONS, Correction
+from ...reports.rules import DEFAULT_RULE
+from ..plugins.corrections import CORRECTIONS, Correction, Subject
 from ..plugins.digests import digest_of
 from ..plugins.importer import Importer
+from ..plugins.parcel import Parcel
 from ..plugins.versions import used_by
-from ..workers.job import Work
+from ..workers.job import Validation, Work
 from .cases import Case
 from .grids import auto_grid
 from .suite import AUTO, Settings, at
@@ -26,22 +27,45 @@ class Series:
 
     @cached_property
     def corrections(self) -> list[Correction]:
-        given = self.variant.method, self.case.problem, self.case.generator
-        return [correction for correction in CORRECTIONS if correction.applies(*given)]
+        subject = Subject(
+            method=self.variant.method,
+            problem=self.case.problem,
+            generator=self.case.generator,
+            names=self.variant.parcel.names,
+        )
+        return [correction for correction in CORRECTIONS if correction.applies(subject)]
 
     @property
+    def parcels(self) -> dict[str, Parcel]:
+        return {"method": self.variant.parcel, "problem": self.case.parcel}
+
+    @property
+    def spelling(self) -> str:
+        return self.case.parcel.spelling + self.variant.parcel.spelling
+
+    @cached_property
     def key(self) -> str:
-        """Changes with all that the user set, and with each correction of drobench that applies."""
+        """Changes with all that the path depends on, and with each correction that applies.
+
+        The rules for ε are no part of it, since a cell serves any run whose scores it has.
+        """
         return self.key_after(len(self.corrections))
 
     def key_after(self, count: int) -> str:
         """The key that it had when only the first so many of its corrections had been made."""
-        work = self.work
-        further = [correction.name for correction in self.corrections[:count]]
-        further += [rule for rule in work.rules if rule != DEFAULT_RULE.name]
-        if work.chained:
+        digests = self.case.parcel.digest, self.variant.parcel.digest
+        return digest_of(*digests, self.work.grid, self.work.tail, self._correction_names(count))
+
+    def key_in_format_2(self, count: int, validation: Validation) -> str:
+        further = self._correction_names(count)
+        further += [rule for rule in validation.rules if rule != DEFAULT_RULE.name]
+        if validation.chained:
             further.append("chained")
-        return digest_of(work.case, work.method, work.grid, work.tail, work.folds, further)
+        digests = self.case.parcel.digest_in_format_2, self.variant.parcel.digest_in_format_2
+        return digest_of(*digests, self.work.grid, self.work.tail, validation.folds, further)
+
+    def _correction_names(self, count: int) -> list[str]:
+        return [correction.name for correction in self.corrections[:count]]
 
 
 def series_of(
@@ -53,19 +77,15 @@ def series_of(
     all_series = []
     for variant in variants:
         method = variant.method
-        rules = _rules(settings) if method.takes_eps or is_tuned else ()
-        has_folds = any(RULES[name].needs_folds for name in rules)
-        is_dated = case.generator.sampling in ("history", "rolling")
+        has_choice = method.takes_eps or is_tuned
         work = Work(
-            case=case.parcel.digest,
-            method=variant.parcel.digest,
+            case=case.parcel.name,
+            method=variant.parcel.name,
             grid=grid if method.takes_eps else (0.0,),
             tail=settings.tail,
-            folds=settings.folds if has_folds else 0,
+            validation=_validation(case, settings) if has_choice else Validation(),
             time_limit=settings.time_limit,
             software=used_by(method, (*case.parcel.packages, *variant.parcel.packages)),
-            rules=rules,
-            chained=has_folds and is_dated and settings.dated_folds == "chained",
         )
         all_series.append(Series(case, variant, work, settings.selections))
     return all_series
@@ -86,7 +106,7 @@ def _grid(
     return tuple(sorted(values))
 
 
-def _rules(settings: Settings) -> tuple[str, ...]:
-    names = [DEFAULT_RULE.name] if settings.selections is None else settings.selections
-    possible = [name for name in names if settings.folds or not RULES[name].needs_folds]
-    return tuple(sorted(possible))
+def _validation(case: Case, settings: Settings) -> Validation:
+    is_dated = case.generator.sampling in ("history", "rolling")
+    chained = is_dated and settings.dated_folds == "chained"
+    return Validation.of(settings.selections, settings.folds, chained)

@@ -7,6 +7,7 @@ where a result has changed and no new entry applies to it. Never remove or reord
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...methods import EqualWeight, Method, MomentDRO
 from ...methods.bases.path import stated_by
@@ -15,23 +16,34 @@ from ...problems import Generator, Problem
 from .importer import is_built_in
 
 
+class Subject(NamedTuple):
+    """What a series of cells is computed with."""
+
+    method: Method
+    problem: Problem
+    generator: Generator
+    names: frozenset[str]  # of the classes that the method is, holds or calls
+
+
 @dataclass(frozen=True)
 class Correction:
     name: str  # it becomes a part of the keys, so it never changes
     reason: str  # it follows "since"
-    applies: Callable[[Method, Problem, Generator], bool]
+    applies: Callable[[Subject], bool]
 
 
-def _through_cvxpy(method: Method, problem: Problem, generator: Generator) -> bool:
-    if not (is_built_in(type(method)) and is_built_in(stated_by(problem))):
+def _through_cvxpy(subject: Subject) -> bool:
+    method = subject.method
+    if not (is_built_in(type(method)) and is_built_in(stated_by(subject.problem))):
         return True
     if isinstance(method, PaperMethod):
-        return not method.has_exact_algorithm(problem)
+        return not method.has_exact_algorithm(subject.problem)
     return not isinstance(method, MomentDRO | EqualWeight)
 
 
-def _on_dated_rows(method: Method, problem: Problem, generator: Generator) -> bool:
-    return generator.sampling == "rolling" or (generator.sampling == "history" and method.takes_eps)
+def _on_dated_rows(subject: Subject) -> bool:
+    sampling = subject.generator.sampling
+    return sampling == "rolling" or (sampling == "history" and subject.method.takes_eps)
 
 
 CORRECTIONS = [

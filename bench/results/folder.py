@@ -11,7 +11,9 @@ from ...scenarios import InputError
 from ..errors import RunStopped
 from ..progress import say
 from ..workers.job import Outcome
-from .database import Held, Store, open_store
+from .database import FILE, Held, opened, snapshot
+from .schema import FORMAT
+from .store import Store
 
 _ASIDE = "unsaved-{}.sqlite"
 
@@ -32,27 +34,40 @@ def writing(folder: Path) -> Iterator[Store]:
             f"{folder}: cannot be written ({error.strerror}); choose another --out"
         ) from None
     try:
-        with open_store(folder, write=True) as store:
-            for path in sorted(folder.glob(_ASIDE.format("*"))):
-                with open_store(folder, write=True, name=path.name) as aside:
-                    store.take_in(aside, replace=True)
+        with opened(folder / FILE) as database:
+            store = Store(database)
+            if 0 < store.found_format < FORMAT:
+                say(
+                    f"Migrated {folder} from format {store.found_format} to format {FORMAT}. All "
+                    "its runs are kept, but an earlier drobench can no longer open it."
+                )
+            for path in take_in_unsaved(store):
                 path.unlink()
             yield store
     finally:
         lock.release()
 
 
-def save_last(store: Store, outcomes: list[Outcome], seconds: float | None) -> None:
+def take_in_unsaved(store: Store) -> list[Path]:
+    """Add the cells that were set aside in the store's folder. Returns their files."""
+    paths = sorted(store.path.parent.glob(_ASIDE.format("*")))
+    for path in paths:
+        with snapshot(path) as database:
+            store.take_in_unsaved(Store(database))
+    return paths
+
+
+def save_last(store: Store, run: int, outcomes: list[Outcome], seconds: float | None) -> None:
     """Store a run's last cells. If the store stays held, or the wait is ended, set them aside."""
     try:
-        store.add(outcomes, seconds)
+        store.add(run, outcomes, seconds)
     except BaseException as error:
-        if isinstance(error, Held) or not isinstance(error, Exception):
-            with open_store(
-                store.path.parent, write=True, name=_ASIDE.format(uuid.uuid4().hex)
-            ) as aside:
-                aside.add(outcomes)
-            say(f"{len(outcomes):,} cells wait in {aside.path}, and the next run takes them in.")
+        was_interrupted = not isinstance(error, Exception)
+        if was_interrupted or isinstance(error, Held):
+            path = store.path.with_name(_ASIDE.format(uuid.uuid4().hex))
+            with opened(path) as database:
+                Store(database).add(run, outcomes)
+            say(f"{len(outcomes):,} cells wait in {path}, and the next run takes them in.")
         raise
 
 

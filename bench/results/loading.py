@@ -6,13 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from ...reports import Report, build_report
-from ...reports.run_setup import RunSetup
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
-from .database import Store, open_store
+from .store import Store, reading
 
 
-def _chosen(store: Store, run: int | None) -> tuple[int, RunSetup]:
+def _chosen(store: Store, run: int | None) -> int:
     runs = store.runs()
     if not runs:
         raise InputError(f"{store.path}: holds no results yet")
@@ -20,7 +19,7 @@ def _chosen(store: Store, run: int | None) -> tuple[int, RunSetup]:
     if run not in runs:
         listed = ", ".join(f"{number} ({setup.suite})" for number, setup in sorted(runs.items()))
         raise InputError(f"{store.path}: has no run {run}; choose from {listed}")
-    return run, runs[run]
+    return run
 
 
 def load(out: str | os.PathLike[str], run: int | None = None) -> pd.DataFrame:
@@ -30,8 +29,8 @@ def load(out: str | os.PathLike[str], run: int | None = None) -> pd.DataFrame:
         out: The folder that the run wrote.
         run: The number of an earlier run. The default is the latest.
     """
-    with open_store(Path(out).expanduser()) as store:
-        return store.table(_chosen(store, run)[1])
+    with reading(Path(out).expanduser()) as store:
+        return store.table(_chosen(store, run))
 
 
 def report_of(
@@ -41,10 +40,10 @@ def report_of(
     table: pd.DataFrame | None = None,
 ) -> Report:
     """The report of a stored run. `table` saves reading its results again."""
-    with open_store(folder) as store:
-        run, setup = _chosen(store, run)
-        table = store.table(setup) if table is None else table
-        setup = setup.model_copy(update={"machines": store.machines(setup)})
+    with reading(folder) as store:
+        run = _chosen(store, run)
+        table = store.table(run) if table is None else table
+        setup = store.runs()[run].model_copy(update={"machines": store.machines(run)})
         figure_tables = store.figure_tables(run)
     labels = [series.label for case in setup.problems for series in case.methods]
     if baseline is not None and baseline not in labels:

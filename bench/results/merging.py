@@ -1,145 +1,167 @@
 """Join folders of results into one that reports as a whole."""
 
+import math
 from collections.abc import Sequence
 from contextlib import ExitStack
-from itertools import product
+from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from ...reports.run_setup import ProblemSetup, RunSetup, SeriesSetup
+from ...reports.run_setup import RunSetup
 from ...scenarios import InputError
-from .database import Store, open_store
-from .folder import write_tracebacks, writing
-from .schema import FORMAT
+from ..progress import say
+from .folder import take_in_unsaved, write_tracebacks, writing
+from .joining import JoinedSeries, conflict, joined
+from .store import Listing, Slot, Store, StoredCell, reading
+
+# Test means within this share of each other differ by a solver's accuracy alone.
+_SAME_MEAN = 1e-3
 
 
-def merge(folders: Sequence[Path], out: Path) -> RunSetup:
+@dataclass(frozen=True, eq=False)
+class _Source:
+    """A folder to merge, and its latest run."""
+
+    folder: Path
+    store: Store
+    run: int
+    setup: RunSetup
+    current: dict[int, list[StoredCell]]  # the run's cells, by the place of their series
+
+    @classmethod
+    def of(cls, folder: Path, store: Store) -> "_Source":
+        take_in_unsaved(store)
+        runs = store.runs()
+        if not runs:
+            raise InputError(f"{folder}: holds no results yet")
+        run = list(runs)[-1]
+        cells = store.cells()
+        current: dict[int, list[StoredCell]] = {}
+        for slot, cell in store.listing(run).items():
+            if not cells[cell].superseded:
+                current.setdefault(slot.place, []).append(cells[cell])
+        return cls(folder, store, run, runs[run], current)
+
+
+class _Offer(NamedTuple):
+    source: _Source
+    cell: StoredCell
+
+
+def merge(folders: Sequence[Path], out: Path) -> int:
     """Copy every run and cell into `out`, and add one run that joins the folders' latest ones.
 
-    Nothing is written unless those agree on what each label stands for.
+    Nothing is written unless those agree on what each label stands for. Returns how many cells
+    the joined run has.
     """
+    distinct = {folder.resolve(): folder for folder in folders}.values()
     with ExitStack() as stack:
-        stores = {}
-        for folder in {folder.resolve(): folder for folder in folders}.values():
-            stores[folder] = stack.enter_context(open_store(folder))
-        runs = {folder: store.runs() for folder, store in stores.items()}
-        for folder in (folder for folder, own in runs.items() if not own):
-            raise InputError(f"{folder}: holds no results yet")
-        latest = {folder: list(own.values())[-1] for folder, own in runs.items()}
-        setup = _joined(latest)
-        _require_same_inputs(setup, stores)
-        tables = [
-            {k: store.figure_tables(k) for k in runs[folder]} for folder, store in stores.items()
-        ]
+        sources = {
+            folder: _Source.of(folder, stack.enter_context(reading(folder))) for folder in distinct
+        }
+        setup, all_series = joined({folder: source.setup for folder, source in sources.items()})
+        chosen: dict[Slot, _Offer] = {}
+        for place, series in enumerate(all_series):
+            for (n, seed), offer in _choose(series, sources).items():
+                chosen[Slot(place, n, seed)] = offer
 
         with writing(out) as target:
-            for (folder, store), own in zip(stores.items(), tables, strict=True):
-                if folder.resolve() != out.resolve():
-                    target.take_in(store)
-                    for number, run in runs[folder].items():
-                        target.keep_figure_tables(target.begin_run(run), own[number])
-            last = [list(own.values())[-1] for own in tables]
-            target.keep_figure_tables(target.begin_run(setup), _first_of_each(last))
-            write_tracebacks(target.tracebacks(setup), out)
-    return setup
+            ids = {source: _copy(source.store, target) for source in sources.values()}
+            listing = {slot: ids[offer.source][offer.cell.id] for slot, offer in chosen.items()}
+            run = target.begin_run(setup, listing, resume=False)
+            tables = [source.store.figure_tables(source.run) for source in sources.values()]
+            target.keep_figure_tables(run, _first_of_each(tables))
+            write_tracebacks(target.tracebacks(run), out)
+    _say_what_is_left_out(setup, listing, all_series, sources)
+    return len(listing)
 
 
-def _joined(setups: dict[Path, RunSetup]) -> RunSetup:
-    cases: dict[str, dict[Path, ProblemSetup]] = {}
-    for folder, setup in setups.items():
-        for case in setup.problems:
-            cases.setdefault(case.label, {})[folder] = case
-    cells = {
-        (label, series.label, series.key, *replication)
-        for label, copies in cases.items()
-        for case in copies.values()
-        for series in case.methods
-        for replication in product(case.each_seed, case.n)
-    }
-    runs = list(setups.values())
-    return RunSetup(
-        suite=" + ".join(dict.fromkeys(run.suite for run in runs)),
-        description="; ".join(dict.fromkeys(run.description for run in runs if run.description)),
-        paper_claims=any(run.paper_claims for run in runs),
-        cells=len(cells),
-        format=FORMAT,
-        notes=list(dict.fromkeys(note for run in runs for note in run.notes)),
-        not_run={k: why for run in runs for k, why in run.not_run.items() if k not in cases},
-        problems=[_one_problem(copies) for copies in cases.values()],
-    )
+def _choose(series: JoinedSeries, sources: dict[Path, _Source]) -> dict[tuple[int, int], _Offer]:
+    """A cell for each n and seed. Of several copies, it is the one that got furthest."""
+    offers = [
+        _Offer(sources[folder], cell)
+        for folder, place in series.places.items()
+        for cell in sources[folder].current.get(place, [])
+    ]
+    _require_same_files(series, offers)
+    copies: dict[tuple[int, int], list[_Offer]] = {}
+    for offer in offers:
+        copies.setdefault((offer.cell.n, offer.cell.seed), []).append(offer)
+    for its_copies in copies.values():
+        for first, second in combinations(its_copies, 2):
+            _require_same_results(series, first, second)
+    return {replication: max(same, key=_progress) for replication, same in copies.items()}
 
 
-def _one_problem(copies: dict[Path, ProblemSetup]) -> ProblemSetup:
-    (home, first), *_ = copies.items()
-    methods: dict[str, tuple[Path, list[SeriesSetup]]] = {}
-    for folder, case in copies.items():
-        if (case.digest, case.trading_cost) != (first.digest, first.trading_cost):
-            ours, theirs = [
-                own.problem | own.data | {"trading_cost": own.trading_cost} for own in (first, case)
-            ]
-            what = _difference(ours, theirs, "data or code")
-            raise _conflict(f"the problem '{case.label}'", home, folder, what)
-        for label in dict.fromkeys(series.label for series in case.methods):
-            variants = [series for series in case.methods if series.label == label]
-            where, known = methods.setdefault(label, (folder, variants))
-            if {series.key for series in known} != {series.key for series in variants}:
-                otherwise = "code, or drobench has corrected it since"
-                what = _difference(_settings(known), _settings(variants), otherwise)
-                raise _conflict(f"the method '{label}' on '{case.label}'", where, folder, what)
-    seeds = sorted({seed for case in copies.values() for seed in case.each_seed})
-    joined = {
-        "seeds": len(seeds) if seeds == list(range(len(seeds))) else seeds,
-        "n": sorted({n for case in copies.values() for n in case.n}),
-        "overlap": max(case.overlap for case in copies.values()),
-        "methods": [series for _, variants in methods.values() for series in variants],
-    }
-    return first.model_copy(update=joined)
+def _progress(offer: _Offer) -> tuple[float, bool]:
+    return offer.cell.cut_short_at or math.inf, not offer.cell.incomplete
 
 
-def _settings(variants: list[SeriesSetup]) -> dict[str, object]:
-    first = variants[0]
-    tuned = {"the tuned values": [series.tuned for series in variants]}
-    shared = first.model_dump(include={"eps", "tail", "folds", "selections"})
-    return first.parameters | shared | tuned
-
-
-def _difference(first: dict[str, object], second: dict[str, object], otherwise: str) -> str:
-    return (
-        ", ".join(key for key in first | second if first.get(key) != second.get(key)) or otherwise
-    )
-
-
-def _conflict(what: str, first: Path, second: Path, differing: str) -> InputError:
-    return InputError(
-        f"{what} is not the same in {first} and {second}: they differ in {differing}. Nothing was "
-        "merged. To keep both, give one another label and run its suite again, which reuses its "
-        "cells"
-    )
-
-
-def _require_same_inputs(setup: RunSetup, stores: dict[Path, Store]) -> None:
+def _require_same_files(series: JoinedSeries, offers: list[_Offer]) -> None:
     """Files that a user's code read as it ran are no part of a key. They count by their names."""
-    for case in setup.problems:
-        for series in case.methods:
-            known: dict[str, tuple[Path, set[str]]] = {}
-            for folder, store in stores.items():
-                held: dict[str, set[str]] = {}
-                for cell in store.stored(series.key):
-                    for name, digest in cell.inputs.items():
-                        held.setdefault(Path(name).name, set()).add(digest)
-                for name, digests in held.items():
-                    where, first = known.setdefault(name, (folder, digests))
-                    if first.isdisjoint(digests):
-                        what = f"the method '{series.label}' on '{case.label}'"
-                        raise _conflict(what, where, folder, f"contents of {name}")
+    first_seen: dict[str, tuple[Path, set[str]]] = {}
+    for source, cell in offers:
+        read: dict[str, set[str]] = {}
+        for file in cell.inputs.files:
+            read.setdefault(file.name, set()).add(file.digest)
+        for name, digests in read.items():
+            folder, known = first_seen.setdefault(name, (source.folder, digests))
+            if known.isdisjoint(digests):
+                raise conflict(series.name, folder, source.folder, f"contents of {name}")
+
+
+def _require_same_results(series: JoinedSeries, first: _Offer, second: _Offer) -> None:
+    """Where code may have read more than was seen, only its results can show a difference."""
+    pair = first, second
+    is_in_doubt = any(offer.cell.inputs.unseen for offer in pair)
+    are_whole = all(_progress(offer) == (math.inf, True) for offer in pair)
+    if not (is_in_doubt and are_whole):
+        return
+    ours, theirs = (
+        np.array(offer.source.store.record(offer.cell.id).values("mean"), dtype=float)
+        for offer in pair
+    )
+    if not np.allclose(ours, theirs, rtol=_SAME_MEAN, atol=0, equal_nan=True):
+        differing = f"its results at seed {first.cell.seed}, n = {first.cell.n}"
+        raise conflict(series.name, first.source.folder, second.source.folder, differing)
+
+
+def _copy(store: Store, target: Store) -> dict[int, int]:
+    """Copy every cell and run. Returns each cell's id in the target."""
+    ids = target.copy_cells(store)
+    for number, setup in store.runs().items():
+        listing = {slot: ids[cell] for slot, cell in store.listing(number).items()}
+        run = target.begin_run(setup, listing, resume=False)
+        target.keep_figure_tables(run, store.figure_tables(number))
+    return ids
 
 
 def _first_of_each(tables: list[dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
     """Each problem's figure tables, from the first folder that has them."""
-    found: dict[str, dict[str, pd.DataFrame]] = {}
-    for name, frame in (item for own in tables for item in own.items()):
-        found.setdefault(name, {"": frame.iloc[:0]})
-        for problem, rows in frame.groupby("problem", sort=False):
-            found[name].setdefault(str(problem), rows)
-    return {name: pd.concat(parts.values(), ignore_index=True) for name, parts in found.items()}
+    parts: dict[str, dict[str, pd.DataFrame]] = {}
+    for of_folder in tables:
+        for name, frame in of_folder.items():
+            by_problem = parts.setdefault(name, {"": frame.iloc[:0]})
+            for problem, rows in frame.groupby("problem", sort=False):
+                by_problem.setdefault(str(problem), rows)
+    return {name: pd.concat(frames.values(), ignore_index=True) for name, frames in parts.items()}
+
+
+def _say_what_is_left_out(
+    setup: RunSetup, listing: Listing, all_series: list[JoinedSeries], sources: dict[Path, _Source]
+) -> None:
+    missing = setup.cells - len(listing)
+    if missing:
+        say(f"warning: the folders' runs are not finished, and lack {missing:,} of their cells.")
+    dropped: set[str] = set()
+    for series in all_series:
+        for folder, place in series.places.items():
+            _, asked = sources[folder].setup.series[place]
+            if asked.rules and series.setup.rules is not None:
+                dropped.update(rule for rule in asked.rules if rule not in series.setup.rules)
+    if dropped:
+        say(f"The joined run leaves out {', '.join(sorted(dropped))}, which some folders lack.")

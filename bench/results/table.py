@@ -3,8 +3,10 @@
 import json
 import sqlite3
 
+import numpy as np
 import pandas as pd
 
+from ...reports.rules import RULES, columns_of
 from ...reports.run_setup import ProblemSetup, RunSetup, SeriesSetup
 from ..plugins.catalog import BUILT_IN
 from ..plugins.versions import differences
@@ -24,17 +26,20 @@ _STORED = {
     **dict.fromkeys(("seed", "n", "machine"), "int64"),
     **dict.fromkeys(("m", "nodes"), "Int64"),
     **dict.fromkeys(_NUMBERS, "float64"),
-    **dict.fromkeys(("status", "decision", "message", "losses", "scores"), "object"),
-    "no_cv": "bool",
+    **dict.fromkeys(("status", "decision", "message", "losses", "scores", "unscored"), "object"),
 }
 _ROWS_OF_SERIES = f"""
     SELECT {", ".join(_STORED)} FROM cells JOIN results ON results.cell = cells.id
-    WHERE series = ? ORDER BY n, seed, eps"""
+    WHERE cells.id IN (SELECT cell FROM run_cells WHERE run = ? AND place = ?)
+    ORDER BY n, seed, eps"""
 
 
-def read_table(db: sqlite3.Connection, setup: RunSetup) -> pd.DataFrame:
+def read_table(db: sqlite3.Connection, run: int, setup: RunSetup) -> pd.DataFrame:
     """The rows in the suite's order, whatever the order in which its cells were computed."""
-    parts = [_rows_of(db, case, series) for case in setup.problems for series in case.methods]
+    parts = [
+        _rows_of(db.execute(_ROWS_OF_SERIES, (run, place)), case, series)
+        for place, (case, series) in enumerate(setup.series)
+    ]
     table = pd.concat(parts, ignore_index=True)
     for name in table.columns[table.dtypes == "object"]:
         table[name] = table[name].to_numpy()  # from which pandas infers its type for text
@@ -49,14 +54,34 @@ def read_table(db: sqlite3.Connection, setup: RunSetup) -> pd.DataFrame:
     return table
 
 
-def _rows_of(db: sqlite3.Connection, case: ProblemSetup, series: SeriesSetup) -> pd.DataFrame:
-    stored = db.execute(_ROWS_OF_SERIES, (series.key,)).fetchall()
-    rows = pd.DataFrame(stored, columns=list(_STORED), dtype=object).astype(_STORED)
-    in_this_run = rows["seed"].isin(case.each_seed) & rows["n"].isin(case.n)
-    rows = rows[in_this_run].reset_index(drop=True)
+def _rows_of(stored: sqlite3.Cursor, case: ProblemSetup, series: SeriesSetup) -> pd.DataFrame:
+    """The cells may hold the scores of more rules than the run asked for, which are left out."""
+    rows = pd.DataFrame(stored.fetchall(), columns=list(_STORED), dtype=object).astype(_STORED)
+    rules = list(RULES) if series.rules is None else series.rules
+    _mark_unscored(rows, rules)
     scores = _further_scores(rows.pop("scores"))
+    for column in columns_of(RULES) - columns_of(rules):
+        scores.pop(column, None)
+        if column in rows:
+            rows[column] = np.nan
     constants = _of_every_suite(case, series) | _of_the_experiment(case, series)
     return pd.DataFrame({**rows, **constants, **scores})
+
+
+def _mark_unscored(rows: pd.DataFrame, rules: list[str]) -> None:
+    """Set `no_cv` where one of the rules has no score, and add the reason to the message."""
+    reasons = rows.pop("unscored").dropna().map(lambda text: _first_reason(text, rules)).dropna()
+    rows["no_cv"] = rows.index.isin(reasons.index)
+    messages = rows.loc[reasons.index, "message"]
+    rows.loc[reasons.index, "message"] = [
+        f"{message} (no cross-validation: {reason})".strip()
+        for message, reason in zip(messages, reasons, strict=True)
+    ]
+
+
+def _first_reason(unscored: str, rules: list[str]) -> str | None:
+    reasons: dict[str, str] = json.loads(unscored)
+    return next((reason for rule, reason in reasons.items() if rule in rules), None)
 
 
 def _of_every_suite(case: ProblemSetup, series: SeriesSetup) -> dict[str, str | float]:

@@ -76,15 +76,15 @@ class Cell:
         return tuple(solved)
 
     def _send_validations(self, grid: tuple[float, ...]) -> None:
-        work = self.job.work
+        validation = self.job.work.validation.with_free_rules()
         splitter = Splitter(
             n=len(self.draw.sample),
             seed=self.job.seed,
             dated=self.draw.generator.sampling in ("history", "rolling"),
-            fold_count=work.folds,
-            chained=work.chained,
+            fold_count=validation.folds,
+            chained=validation.chained,
         )
-        for scores in validations(work.rules, grid, splitter, partial(self._fit, grid)):
+        for scores in validations(validation.rules, grid, splitter, partial(self._fit, grid)):
             self.send(scores)
 
     def _path(self, sample: Array, grid: tuple[float, ...]) -> Iterator[_Points]:

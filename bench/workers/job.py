@@ -1,9 +1,12 @@
 """What is sent to a worker, and what comes back."""
 
-from dataclasses import dataclass, field
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
 from typing import TypedDict
 
-from ...reports.rules import RULES
+from ...reports.rules import DEFAULT_RULE, RULES, columns_of
+from ..plugins.inputs import Inputs
 
 SOLVED = ("optimal", "feasible")
 FAILED = ("timeout", "infeasible", "error", "crashed")
@@ -27,37 +30,68 @@ class Row(TypedDict, total=False):
     nodes: int | None
     losses: str
     metrics: dict[str, float]
-    no_cv: bool
+    unscored: dict[str, str]  # why each rule that lacks a score does
     period_return: float
     holdings: str
 
 
 @dataclass(frozen=True)
+class Validation:
+    """The rules for which a cell scores each ε on held-out rows."""
+
+    rules: tuple[str, ...] = ()
+    folds: int = 0  # 0 unless a rule needs them
+    chained: bool = False  # whether folds of dated rows fit on the past alone
+
+    @classmethod
+    def of(cls, selections: list[str] | None, folds: int, chained: bool) -> "Validation":
+        """From a suite's keys."""
+        names = [DEFAULT_RULE.name] if selections is None else selections
+        rules = tuple(sorted(name for name in names if folds or not RULES[name].needs_folds))
+        if any(RULES[name].needs_folds for name in rules):
+            return cls(rules, folds, chained)
+        return cls(rules)
+
+    def with_free_rules(self) -> "Validation":
+        """With every rule that needs no further fit. A cell stores their scores too."""
+        splits = {RULES[name].splits for name in self.rules}
+        free = [rule.name for rule in RULES.values() if rule.splits in splits]
+        return replace(self, rules=tuple(sorted(free)))
+
+    def covers(self, wanted: "Validation") -> bool:
+        same_folds = (self.folds, self.chained) == (wanted.folds, wanted.chained)
+        has_scores = columns_of(self.rules) >= columns_of(wanted.rules)
+        return has_scores and (same_folds or not wanted.folds)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Validation":
+        stored = json.loads(text)
+        return cls(tuple(stored["rules"]), stored["folds"], stored["chained"])
+
+
+@dataclass(frozen=True)
 class Work:
-    case: str  # the digest of the parcel with the problem and its generator
+    case: str  # the name of the parcel with the problem and its generator
     method: str  # and of the method's
     grid: tuple[float, ...]
     tail: float = 0.05
-    folds: int = 0
+    validation: Validation = Validation()
     time_limit: float | None = None
     software: tuple[str, ...] = ()  # the names of what it uses, whose versions a cell records
-    rules: tuple[str, ...] = ()  # for choosing ε
-    chained: bool = False  # whether folds of dated rows fit on the past alone
-
-    @property
-    def validation(self) -> set[str]:
-        """The columns that its rules fill."""
-        return {column for name in self.rules for column in RULES[name].scores}
 
 
 @dataclass(frozen=True)
 class Job:
     """One cell."""
 
-    series: str
     work: Work
     seed: int
     n: int
+    series: str = ""  # its key
+    place: int = 0  # of the series, among the run's
 
 
 @dataclass
@@ -66,33 +100,33 @@ class Outcome:
     rows: list[Row] = field(default_factory=list)
     m: int | None = None
     machine: dict[str, str] = field(default_factory=dict)
-    inputs: dict[str, str] = field(default_factory=dict)  # what a user's code read
+    inputs: Inputs = field(default_factory=Inputs)  # of a user's code
     traceback: str = ""
     cut_short: bool = False  # more time could give more
-    cv_failed: bool = False
+    superseded: bool = False  # no later run may use it
     solving: float = 0.0  # seconds, the folds' included
     scoring: float = 0.0
 
     @property
-    def failed(self) -> bool:
-        return any(row["status"] in FAILED for row in self.rows)
+    def is_incomplete(self) -> bool:
+        return any(row["status"] in FAILED or "unscored" in row for row in self.rows)
 
     def end(self, status: str, message: str, seconds: float = 0.0) -> None:
         """Give `status` to each ε that has no row. If all have one, it was the folds that ended."""
-        left = self.job.work.grid[len(self.rows) :]
+        work = self.job.work
+        left = work.grid[len(self.rows) :]
         self.cut_short |= status == "timeout"
-        if not left and self.job.work.validation:
-            self.lose_folds(message)
+        if not left:
+            self.mark_unscored(work.validation.with_free_rules().rules, message)
         for eps in left:
             self.rows.append(
                 Row(eps=eps, status=status, message=message, seconds=seconds / len(left))
             )
 
-    def lose_folds(self, reason: str) -> None:
-        """Mark each solved row that lacks a score of the rules, unless it is marked already."""
-        self.cv_failed = True
-        for row in self.rows:
-            lacking = self.job.work.validation - row.get("validation", {}).keys()
-            if lacking and row["status"] in SOLVED and not row.get("no_cv"):
-                row["no_cv"] = True
-                row["message"] = f"{row['message']} (no cross-validation: {reason})".strip()
+    def mark_unscored(self, rules: Iterable[str], reason: str) -> None:
+        """On each solved row, note the reason for each of these rules that has no score."""
+        for rule in rules:
+            for row in self.rows:
+                lacking = columns_of([rule]) - row.get("validation", {}).keys()
+                if lacking and row["status"] in SOLVED:
+                    row.setdefault("unscored", {}).setdefault(rule, reason)

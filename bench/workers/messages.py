@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..plugins.inputs import Inputs
 from .job import Row
 
 
@@ -21,6 +22,7 @@ class Rows:
 
 @dataclass(frozen=True)
 class Validated:
+    rules: list[str]
     scores: dict[float, dict[str, float]]  # on held-out training rows, by ε and column
     reason: str  # why any ε lacks one
 
@@ -40,9 +42,9 @@ class Failed:
 
 @dataclass(frozen=True)
 class Read:
-    """The inputs of the user's code so far. It comes whenever they grow."""
+    """The inputs of the user's code so far. It comes whenever they change."""
 
-    inputs: dict[str, str]
+    inputs: Inputs
 
 
 @dataclass

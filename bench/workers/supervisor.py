@@ -22,18 +22,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..plugins.parcel import Parcel
+from ..plugins.variables import THREAD_VARIABLES
 from .job import Job, Outcome, Work
 from .messages import Done, Failed, Message, Raised, Read, Rows, Started, Validated
 
 IN_WORKER = "DROBENCH_WORKER"
-_THREADS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "NUMEXPR_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "RAYON_NUM_THREADS",
-)
 # Under a time limit, imports and sampling get at least this many seconds of their own.
 _PREPARATION = 60.0
 _TRIAL_SECONDS = 120.0
@@ -71,7 +64,7 @@ class Supervisor:
         self._sent: set[str] = set()
 
     def _start(self) -> subprocess.Popen[bytes]:
-        environment = {**os.environ, **dict.fromkeys(_THREADS, "1"), IN_WORKER: "1"}
+        environment = {**os.environ, **dict.fromkeys(THREAD_VARIABLES, "1"), IN_WORKER: "1"}
         # The worker makes this folder if it needs one, and the watchdog removes it.
         scratch = str(Path(tempfile.gettempdir(), f"drobench-{uuid.uuid4().hex}"))
         worker = subprocess.Popen(
@@ -125,7 +118,7 @@ class Supervisor:
         """The outcome, and whether memory ran out."""
         worker = self._processes[0] if self._processes else self._start()
         new = {job.work.case, job.work.method} - self._sent
-        _tell(worker, (job, {digest: self._parcels[digest] for digest in new}))
+        _tell(worker, (job, {name: self._parcels[name] for name in new}))
         self._sent |= new
 
         outcome = Outcome(job)
@@ -177,10 +170,10 @@ def try_cell(
     case: Parcel, method: Parcel, *, grid: tuple[float, ...], seed: int, n: int
 ) -> Outcome:
     """One path outside any run, in a worker of its own, which may crash or hang."""
-    work = Work(case.digest, method.digest, grid, time_limit=_TRIAL_SECONDS)
-    supervisor = Supervisor({case.digest: case, method.digest: method})
+    work = Work(case.name, method.name, grid, time_limit=_TRIAL_SECONDS)
+    supervisor = Supervisor({case.name: case, method.name: method})
     try:
-        return supervisor.run(Job("", work, seed, n), abandoned=lambda: False)
+        return supervisor.run(Job(work, seed, n), abandoned=lambda: False)
     finally:
         supervisor.stop()
 
@@ -193,11 +186,11 @@ def _record(outcome: Outcome, message: Message) -> None:
             outcome.m = m
         case Rows(rows):
             outcome.rows += rows
-        case Validated(scores, reason):
+        case Validated(rules, scores, reason):
             for row in outcome.rows:
                 row["validation"] = row.get("validation", {}) | scores.get(row["eps"], {})
             if reason:
-                outcome.lose_folds(reason)
+                outcome.mark_unscored(rules, reason)
                 outcome.cut_short |= limited
         case Read(inputs):
             outcome.inputs = inputs

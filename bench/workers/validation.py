@@ -40,14 +40,15 @@ def validations(
 
     fits_left = sum(len(splits) for _, splits in steps)
     for group, splits in steps:
+        names = [rule.name for rule in group]
         if not splits:
-            yield Validated({}, "n is too small")
-            return
+            yield Validated(names, {}, "n is too small")
+            continue
         try:
             fits = [fit(split, fits_left - done) for done, split in enumerate(splits)]
         except OutOfTime:
-            yield Validated({}, "the time limit left no time for it")
-            return
+            yield Validated(names, {}, "the time limit left no time for it")
+            continue
         fits_left -= len(splits)
         yield _scored(group, grid, splits, fits)
 
@@ -69,4 +70,4 @@ def _scored(
                     scores[eps][column] = float(value)
                 else:
                     reason = reason or rule.why_unscored
-    return Validated(scores, reason)
+    return Validated([rule.name for rule in rules], scores, reason)

@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
+
 from ...methods import Method
 from ...methods.interface.clock import watching_limit
 from ...problems import Problem
+from ...scenarios import KMedoids
 from ..plugins.importer import Importer
-from ..plugins.inputs import Inputs, Watcher
+from ..plugins.inputs import Inputs
 from ..plugins.parcel import Parcel
 from ..plugins.versions import hardware, software
 from .cell import Cell, failure
@@ -18,6 +21,7 @@ from .draws import Draw, draw
 from .isolation import Sandbox, offer_to_children, seed_globals
 from .job import Job
 from .messages import Done, Failed, Message, Read, Send, Started
+from .watcher import Watcher
 
 
 class Worker:
@@ -30,22 +34,20 @@ class Worker:
         self._warmed_up: set[tuple[str, str]] = set()
         self._last_draw: Draw | None = None
         self._watcher = Watcher()
-        # A module reads some things once, so its inputs are kept for all its later cells.
-        self._inputs: defaultdict[object, Inputs] = defaultdict(dict)
-        self._read: Inputs = {}
-        self._told = 0
+        self._inputs_sent = Inputs()
 
     def run(self, job: Job) -> None:
         """Send the cell's rows as they finish, and always end with `Done`."""
         account = Done()
-        self._told = 0
-        self._read = {}
+        self._inputs_sent = Inputs()
+        self._watcher.begin_cell(self.parcels[job.work.method], self.parcels[job.work.case])
         try:
             with self._isolated(job):
                 self._compute(job, account)
         except (Exception, SystemExit) as error:
             failed = failure(error, account, self.send)
             self.send(Failed(failed.status, failed.message))
+        self._watcher.end_cell()
         self.send(account)
 
     @contextmanager
@@ -57,17 +59,14 @@ class Worker:
             if case.is_users or method.is_users:
                 snapshot = case.modules | method.modules
                 offer_to_children(snapshot, self._scratch)
-                stack.enter_context(self._sandboxes[case.digest, method.digest].entered(snapshot))
+                stack.enter_context(self._sandboxes[case.name, method.name].entered(snapshot))
             yield
 
     def _compute(self, job: Job, account: Done) -> None:
-        case = self.parcels[job.work.case]
-        packed_method = self.parcels[job.work.method]
-        method: Method = packed_method.open()
-        with self._watching(case):
-            drawn = self._draw(job)
+        method: Method = self.parcels[job.work.method].open()
+        drawn = self._draw(job)
         with (
-            self._watching(packed_method if packed_method.is_users else case),
+            self._watcher.recording(),
             drawn.replication.active(),
             watching_limit() as limit_mattered,
         ):
@@ -86,9 +85,10 @@ class Worker:
             return self._last_draw
         scorer = self._last_draw.scorer_for(job) if self._last_draw else None
         self._last_draw = None  # or two test samples would be held at once
-        with self._watcher.recording(None):  # what an import reads is in the digest
-            problem, generator = self.parcels[job.work.case].open()
-        self._last_draw = draw(job, problem, generator, scorer)
+        # This is not recorded, since what an import reads is in the digest.
+        problem, generator = self.parcels[job.work.case].open()
+        with self._watcher.recording():
+            self._last_draw = draw(job, problem, generator, scorer)
         return self._last_draw
 
     def _warm_up(self, job: Job, method: Method, problem: Problem, supported: bool) -> None:
@@ -97,30 +97,19 @@ class Worker:
         if pair in self._warmed_up:
             return
         self._warmed_up.add(pair)
-        for package in self.parcels[job.work.method].packages:
+        parcel = self.parcels[job.work.method]
+        if "KMedoids" in parcel.names:
+            KMedoids(1).select(np.eye(2))
+        for package in parcel.packages:
             with suppress(Exception):  # the method may never import it, or will report it
                 importlib.import_module(package)
         if supported:
             method.warm_up(problem)
 
-    @contextmanager
-    def _watching(self, parcel: Parcel) -> Iterator[None]:
-        if not parcel.is_users:
-            yield
-            return
-        owners = [source.path for source in parcel.modules.values()] or [parcel.digest]
-        for owner in owners:
-            self._read |= self._inputs[owner]
-        before = set(self._read).difference(*(self._inputs[owner] for owner in owners))
-        try:
-            with self._watcher.recording(self._read):
-                yield
-        finally:
-            for owner in owners:
-                self._inputs[owner] |= {k: v for k, v in self._read.items() if k not in before}
-
     def send(self, message: Message) -> None:
-        if len(self._read) > self._told:
-            self._told = len(self._read)
-            self._send(Read(dict(self._read)))
+        """The inputs go ahead, so that a cell has them even if it then crashes."""
+        inputs = self._watcher.inputs()
+        if inputs != self._inputs_sent:
+            self._inputs_sent = inputs
+            self._send(Read(inputs))
         self._send(message)

@@ -90,7 +90,7 @@ def test_a_comment_in_drobench_recomputes_nothing(tmp_path):
 def test_a_correction_recomputes_the_cells_that_it_applies_to(computed, monkeypatch):
     suite = small_suite("saa", "2-wdro")
     assert computed(suite) == 4
-    mend = Correction("test", "it was wrong", lambda method, *_: isinstance(method, WDRO))
+    mend = Correction("test", "it was wrong", lambda subject: isinstance(subject.method, WDRO))
     monkeypatch.setattr("drobench.bench.planning.series.CORRECTIONS", [*CORRECTIONS, mend])
     assert computed(suite) == 2
     assert computed.said.startswith("Replacing 2 stored cells, since it was wrong.")

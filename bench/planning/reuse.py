@@ -1,0 +1,204 @@
+"""Which stored cells a run may reuse, and what the user should know of them."""
+
+import math
+import shlex
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...reports.text.wording import counted
+from ...scenarios import InputError
+from ...scenarios.errors import unknown
+from ..plugins.inputs import ROOT, Input
+from ..plugins.parcel import Parcel
+from ..plugins.versions import differences, hardware, software
+from ..results.store import Listing, Slot, Store, StoredCell
+from .earlier_formats import give_present_keys
+from .overrides import Again
+from .plan import Plan
+from .series import Series
+
+# Python reports none of these as they happen, so they are known by the names in the code.
+_UNREPORTED = {
+    "asks whether a file exists": {"exists", "lexists", "is_file", "isfile", "is_dir", "isdir"},
+    "starts processes": {"Parallel", "Process", "Pool", "ProcessPoolExecutor"},
+}
+# And formats 1 and 2 did not record these.
+_UNRECORDED = {
+    "starts a program": {"subprocess", "Popen", "check_output", "system", "popen"},
+    "starts threads": {"Thread", "ThreadPoolExecutor"},
+    "lists a folder": {"glob", "rglob", "iterdir", "listdir", "scandir"},
+}
+
+
+@dataclass
+class Reuse:
+    """The cells that a run takes from its folder."""
+
+    listing: Listing = field(default_factory=dict)
+    redone: set[str] = field(default_factory=set)  # the keys of the series that --redo names
+    # How many cells are computed again for each reason.
+    _replaced: Counter[str] = field(default_factory=Counter)
+    _of_other_versions: int = 0
+    _other_versions: dict[tuple[str, str, str], None] = field(default_factory=dict)
+    # How each method or problem may have read more than was seen, and the methods concerned.
+    _unseen: dict[str, str] = field(default_factory=dict)
+    _to_redo: dict[str, None] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, plan: Plan, store: Store | None, again: Again) -> "Reuse":
+        reuse = cls(redone=_keys_to_redo(plan, again))
+        if store is None:
+            return reuse
+        give_present_keys(plan, store)
+        for place, series in enumerate(plan.series):
+            reuse._add_series(place, series, store, again)
+        return reuse
+
+    def _add_series(self, place: int, series: Series, store: Store, again: Again) -> None:
+        stored = _by_replication(series, store.cells_of(series.key))
+        for (n, seed), cells in stored.items():
+            objections = [self._objection(series, cell, again) for cell in cells]
+            if None in objections:
+                cell = cells[objections.index(None)]
+                self.listing[Slot(place, n, seed)] = cell.id
+                self._note_doubts(series, cell)
+            elif objections[0]:
+                self._replaced[objections[0]] += 1
+        self._note_outdated(series, store, known=set(stored))
+
+    def _objection(self, series: Series, cell: StoredCell, again: Again) -> str | None:
+        """Why a cell cannot be reused, or None. It is empty where that needs no mention."""
+        if series.key in self.redone:
+            return "--redo names their method"
+        if cell.superseded:
+            return ""
+        if cell.validation is None or not cell.validation.covers(series.work.validation):
+            return "they lack the scores of these rules for ε"
+        if (cell.cut_short_at or math.inf) < (series.work.time_limit or math.inf):
+            return ""
+        if cell.incomplete and again.failed:
+            return ""
+        if cell.inputs.spelling not in (None, series.spelling):
+            return "they failed, and a number is now written in another way"
+        if objection := _objection_to_inputs(series, cell):
+            return objection
+        if again.of_other_versions and (other := _other_versions(series, cell)):
+            return f"they were computed with {_spoken(other)}"
+        return None
+
+    def _note_doubts(self, series: Series, cell: StoredCell) -> None:
+        if other := _other_versions(series, cell):
+            self._of_other_versions += 1
+            self._other_versions |= dict.fromkeys(other)
+        owners = {"method": series.variant.name, "problem": series.case.family}
+        for role, parcel in series.parcels.items():
+            if act := _unseen_act(role, parcel, cell):
+                owner = f"the {role} {owners[role]}"
+                self._unseen.setdefault(owner, act)
+                self._to_redo[series.variant.name] = None
+
+    def _note_outdated(self, series: Series, store: Store, known: set[tuple[int, int]]) -> None:
+        """Count the cells that are stored only as they were before a correction."""
+        for count, correction in reversed(list(enumerate(series.corrections))):
+            outdated = set(_by_replication(series, store.cells_of(series.key_after(count))))
+            self._replaced[correction.reason] += len(outdated - known)
+            known |= outdated
+        if not known and any(parcel.is_users for parcel in series.parcels.values()):
+            reason = "format 1 did not record all that a user's code depends on"
+            self._replaced[reason] += _cells_of_format_1(series, store)
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [
+            f"Replacing {counted(count, 'stored cell')}, since {reason}."
+            for reason, count in self._replaced.items()
+            if count
+        ]
+        if self._of_other_versions:
+            notes.append(
+                f"Keeping {counted(self._of_other_versions, 'stored cell')}, although they were "
+                f"computed with {_spoken(list(self._other_versions))}. --fresh computes them again."
+            )
+        if self._unseen:
+            notes.append(self._warning_of_unseen_inputs())
+        return notes
+
+    def _warning_of_unseen_inputs(self) -> str:
+        acts = [f"{owner} {act}" for owner, act in self._unseen.items()]
+        return (
+            f"warning: stored cells are reused, but {', and '.join(acts)}. drobench cannot "
+            "see whether what that finds has changed. List those files in the class's "
+            f"depends_on(), or compute the cells again with --redo {shlex.join(self._to_redo)}."
+        )
+
+
+def _keys_to_redo(plan: Plan, again: Again) -> set[str]:
+    known = [name for series in plan.series for name in _names_of(series)]
+    for name in again.methods:
+        if name not in known:
+            raise InputError(f"--redo: {unknown('method of this run', str(name), known)}")
+    named = set(again.methods)
+    return {series.key for series in plan.series if not named.isdisjoint(_names_of(series))}
+
+
+def _names_of(series: Series) -> list[str]:
+    source = series.variant.entry.name
+    return [*series.variant.names, source] if isinstance(source, str) else [*series.variant.names]
+
+
+def _by_replication(
+    series: Series, cells: list[StoredCell]
+) -> dict[tuple[int, int], list[StoredCell]]:
+    """The cells at each n and seed that the series has."""
+    seeds = set(series.case.seeds)
+    grouped: dict[tuple[int, int], list[StoredCell]] = {}
+    for cell in cells:
+        if cell.seed in seeds and cell.n in series.case.sizes:
+            grouped.setdefault((cell.n, cell.seed), []).append(cell)
+    return grouped
+
+
+def _objection_to_inputs(series: Series, cell: StoredCell) -> str | None:
+    folders = series.case.parcel.folders | series.variant.parcel.folders
+    for file in cell.inputs.files:
+        if not file.is_unchanged(folders):
+            return f"{file.name}, which their code read, has changed"
+        if not cell.inputs.watched and _may_be_a_copys(file, folders):
+            return f"format 2 did not record whether {file.name} moves with the code"
+    return None
+
+
+def _may_be_a_copys(file: Input, folders: dict[str, Path]) -> bool:
+    """Format 2 kept absolute paths, which may lead into the original of a copied project."""
+    is_beside_the_code = any(Path(file.path).is_relative_to(folder) for folder in folders.values())
+    return file.anchor == ROOT and not is_beside_the_code
+
+
+def _other_versions(series: Series, cell: StoredCell) -> list[tuple[str, str, str]]:
+    now = {"python": hardware()["python"], **software(series.work.software)}
+    return differences(cell.machine, now)
+
+
+def _spoken(versions: list[tuple[str, str, str]]) -> str:
+    return ", ".join(f"{what} {then} (now {now})" for what, then, now in versions)
+
+
+def _unseen_act(role: str, parcel: Parcel, cell: StoredCell) -> str | None:
+    """What a class that declares nothing does, by which it may read more than was seen."""
+    if parcel.declarations or not parcel.is_users:
+        return None
+    if role in cell.inputs.unseen:
+        return cell.inputs.unseen[role]
+    by_name = _UNREPORTED if cell.inputs.watched else _UNRECORDED | _UNREPORTED
+    return next((act for act, names in by_name.items() if names & parcel.names), None)
+
+
+def _cells_of_format_1(series: Series, store: Store) -> int:
+    """How many cells the latest run with these labels has, if that run is of format 1."""
+    labels = series.case.label, series.variant.label
+    for setup in reversed(store.runs().values()):
+        for case, stored in setup.series:
+            if (case.label, stored.label) == labels:
+                return len(store.cells_of(stored.key)) if setup.format == 1 else 0
+    return 0

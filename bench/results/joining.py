@@ -1,0 +1,190 @@
+"""One set-up from those of several runs, if they agree on what each label stands for."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+
+from ...reports.rules import DEFAULT_RULE
+from ...reports.run_setup import ProblemSetup, RunSetup, SeriesSetup
+from ...scenarios import InputError
+from .schema import FORMAT
+
+
+@dataclass
+class JoinedSeries:
+    """One series of the joined run."""
+
+    name: str  # how messages call it
+    setup: SeriesSetup
+    places: dict[Path, int] = field(default_factory=dict)  # in the run of each folder that has it
+
+
+@dataclass(frozen=True)
+class _Copy:
+    """A problem in one folder's run."""
+
+    folder: Path
+    case: ProblemSetup
+    first_place: int  # of its series
+
+
+def conflict(what: str, first: Path, second: Path, differing: str) -> InputError:
+    return InputError(
+        f"{what} is not the same in {first} and {second}: they differ in {differing}. Nothing was "
+        "merged. To keep both, give one another label and run its suite again, which reuses its "
+        "cells"
+    )
+
+
+def joined(setups: dict[Path, RunSetup]) -> tuple[RunSetup, list[JoinedSeries]]:
+    """The joined run, and where each of its series comes from."""
+    problems = []
+    all_series: list[JoinedSeries] = []
+    cells = 0
+    for copies in _copies_by_label(setups).values():
+        series = _joined_series(copies)
+        problems.append(_joined_problem(copies, series))
+        all_series += series
+        cells += sum(_count_cells(one, copies) for one in series)
+    runs = list(setups.values())
+    labels = {case.label for case in problems}
+    setup = RunSetup(
+        suite=" + ".join(dict.fromkeys(run.suite for run in runs)),
+        description="; ".join(dict.fromkeys(run.description for run in runs if run.description)),
+        paper_claims=any(run.paper_claims for run in runs),
+        cells=cells,
+        format=FORMAT,
+        notes=list(dict.fromkeys(note for run in runs for note in run.notes)),
+        not_run={k: why for run in runs for k, why in run.not_run.items() if k not in labels},
+        problems=problems,
+    )
+    return setup, all_series
+
+
+def _however_written(label: str) -> str:
+    """The same for mine(rate=2.0) as for mine(rate=2)."""
+    return re.sub(r"(?<=\d)\.0(?=[,)\]])", "", label)
+
+
+def _copies_by_label(setups: dict[Path, RunSetup]) -> dict[str, list[_Copy]]:
+    copies: dict[str, list[_Copy]] = {}
+    for folder, setup in setups.items():
+        place = 0
+        for case in setup.problems:
+            copies.setdefault(_however_written(case.label), []).append(_Copy(folder, case, place))
+            place += len(case.methods)
+    return copies
+
+
+def _joined_problem(copies: list[_Copy], series: list[JoinedSeries]) -> ProblemSetup:
+    seeds = sorted({seed for copy in copies for seed in copy.case.each_seed})
+    are_counted = seeds == list(range(len(seeds)))
+    changes = {
+        "seeds": len(seeds) if are_counted else seeds,
+        "n": sorted({n for copy in copies for n in copy.case.n}),
+        "overlap": max(copy.case.overlap for copy in copies),
+        "methods": [one.setup for one in series],
+    }
+    return copies[0].case.model_copy(update=changes)
+
+
+def _count_cells(series: JoinedSeries, copies: list[_Copy]) -> int:
+    """Those that the runs asked for, whether or not they finished."""
+    cases = [copy.case for copy in copies if copy.folder in series.places]
+    return len({pair for case in cases for pair in product(case.each_seed, case.n)})
+
+
+def _joined_series(copies: list[_Copy]) -> list[JoinedSeries]:
+    methods: dict[str, list[JoinedSeries]] = {}
+    for copy in copies:
+        _require_same_problem(copies[0], copy)
+        for label, variants in _variants_by_label(copy).items():
+            if label in methods:
+                _add_variants(methods[label], variants)
+            else:
+                methods[label] = variants
+    return [series for variants in methods.values() for series in variants]
+
+
+def _require_same_problem(first: _Copy, other: _Copy) -> None:
+    ours, theirs = first.case, other.case
+    same_digest = _meet(
+        [ours.digest, ours.digest_in_format_2], [theirs.digest, theirs.digest_in_format_2]
+    )
+    if same_digest and ours.trading_cost == theirs.trading_cost:
+        return
+    settings = [c.problem | c.data | {"trading_cost": c.trading_cost} for c in (ours, theirs)]
+    differing = _differing(*settings) or "data, code, or files or variables that it depends on"
+    raise conflict(f"the problem '{ours.label}'", first.folder, other.folder, differing)
+
+
+def _meet(first: Iterable[str], second: Iterable[str]) -> bool:
+    """Whether two things have a digest in common, in the present format or in format 2."""
+    return bool(set(first) & set(second) - {""})
+
+
+def _variants_by_label(copy: _Copy) -> dict[str, list[JoinedSeries]]:
+    """A tuned method has several."""
+    variants: dict[str, list[JoinedSeries]] = {}
+    for place, series in enumerate(copy.case.methods, start=copy.first_place):
+        name = f"the method '{series.label}' on '{copy.case.label}'"
+        one = JoinedSeries(name, series, {copy.folder: place})
+        variants.setdefault(_however_written(series.label), []).append(one)
+    return variants
+
+
+def _add_variants(known: list[JoinedSeries], others: list[JoinedSeries]) -> None:
+    folders = next(iter(known[0].places)), next(iter(others[0].places))
+    differing = _differing(_settings(known), _settings(others))
+    otherwise = "code, in files or variables that it depends on, or by a correction of drobench"
+    refusal = conflict(known[0].name, *folders, differing or otherwise)
+    if len(known) != len(others):
+        raise refusal
+    for other in others:
+        twin = next((one for one in known if _is_same_series(one.setup, other.setup)), None)
+        if twin is None:
+            raise refusal
+        common = _with_common_rules(twin.setup, other.setup)
+        if common is None:
+            raise refusal
+        twin.setup = common
+        twin.places |= other.places
+
+
+def _is_same_series(first: SeriesSetup, second: SeriesSetup) -> bool:
+    same_key = _meet([first.key, first.key_in_format_2], [second.key, second.key_in_format_2])
+    both_say_their_folds = first.folds and second.folds and None not in (first.rules, second.rules)
+    same_folds = (first.folds, first.chained) == (second.folds, second.chained)
+    return same_key and (same_folds or not both_say_their_folds)
+
+
+def _with_common_rules(first: SeriesSetup, second: SeriesSetup) -> SeriesSetup | None:
+    """The first, with only the rules for ε that both have. None if that would leave it none."""
+    if first.rules is None or second.rules is None:
+        return first  # a key of format 2 holds the rules, so these agree
+    rules = [rule for rule in first.rules if rule in second.rules]
+    if not rules and (first.rules or second.rules):
+        return None
+    selections = first.selections
+    if selections != second.selections:
+        selections = [rule for rule in _selections(first) if rule in _selections(second)]
+    key_in_format_2 = first.key_in_format_2 if rules == first.rules else ""
+    changes = {"rules": rules, "selections": selections, "key_in_format_2": key_in_format_2}
+    return first.model_copy(update=changes)
+
+
+def _selections(series: SeriesSetup) -> list[str]:
+    return [DEFAULT_RULE.name] if series.selections is None else series.selections
+
+
+def _settings(variants: list[JoinedSeries]) -> dict[str, object]:
+    first = variants[0].setup
+    shared = first.model_dump(include={"eps", "tail", "folds", "selections"})
+    tuned = {"the tuned values": [one.setup.tuned for one in variants]}
+    return first.parameters | shared | tuned | {"dated_folds": first.chained}
+
+
+def _differing(first: dict[str, object], second: dict[str, object]) -> str:
+    return ", ".join(key for key in first | second if first.get(key) != second.get(key))

@@ -1,0 +1,182 @@
+"""See which files a user's code opens while a cell runs, and what it does that hides others."""
+
+import os
+import sys
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import source_from_cache
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from ..plugins.importer import is_users_file
+from ..plugins.inputs import WORKING_FOLDER, Input, Inputs, digest_of_file
+from ..plugins.parcel import Parcel
+
+_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/", "/usr/lib/")
+_PROGRAM = "started a program"
+# Python's audit events that can bring in what no `open` of ours shows.
+_UNSEEN = {
+    "subprocess.Popen": _PROGRAM,
+    "os.system": _PROGRAM,
+    "os.spawn": _PROGRAM,
+    "os.posix_spawn": _PROGRAM,
+    "os.fork": "started a process",
+    "_thread.start_new_thread": "started a thread",
+    "_thread.start_joinable_thread": "started a thread",
+    "os.listdir": "listed a folder",
+    "os.scandir": "listed a folder",
+    "glob.glob": "listed a folder",
+}
+# Packages that only do what their caller asks.
+_GO_BETWEENS = {*sys.stdlib_module_names, "joblib"} - {"importlib"}
+# A file's time can lag so far behind the clock.
+_TICK_SECONDS = 0.02
+
+
+class Watcher:
+    """Only for a worker's process, since Python's audit hooks cannot be removed."""
+
+    def __init__(self) -> None:
+        self._parcels: dict[str, Parcel] = {}  # the cell's `method` and `problem`
+        self._cell_start = 0.0
+        self._made_in_this_cell: set[Path] = set()
+        self._working_folder = Path.cwd()
+        # A module may read a file once and keep it, so that counts for its later cells too.
+        self._read: defaultdict[str, dict[Path, Input]] = defaultdict(dict)  # by file of code
+        self._unseen: dict[str, str] = {}  # by the parcel's name
+        self._written: set[Path] = set()
+        self._is_recording = False
+        self._is_installed = False
+        self._thread = threading.local()
+
+    def begin_cell(self, method: Parcel, problem: Parcel) -> None:
+        self._parcels = {"method": method, "problem": problem}
+        self._cell_start = time.time()
+        self._made_in_this_cell = set()
+        if not self._is_installed and (method.is_users or problem.is_users):
+            self._is_installed = True
+            sys.addaudithook(self._audit)
+
+    def end_cell(self) -> None:
+        """A file that was made during the cell, and is gone again, was the code's own scratch."""
+        for path in self._made_in_this_cell:
+            if not path.exists():
+                for read in self._of_cell():
+                    read.pop(path, None)
+
+    @contextmanager
+    def recording(self) -> Iterator[None]:
+        self._is_recording = True
+        try:
+            yield
+        finally:
+            self._is_recording = False
+
+    def inputs(self) -> Inputs:
+        """Those of the cell so far."""
+        files = {file for read in self._of_cell() for file in list(read.values())}
+        unseen = {
+            role: self._unseen[parcel.name]
+            for role, parcel in self._parcels.items()
+            if parcel.name in self._unseen
+        }
+        is_users = any(parcel.is_users for parcel in self._parcels.values())
+        return Inputs(sorted(files), unseen, watched=is_users)
+
+    def _of_cell(self) -> list[dict[Path, Input]]:
+        return [self._read[file] for parcel in self._parcels.values() for file in parcel.code_files]
+
+    def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" and event not in _UNSEEN:
+            return
+        if not self._is_recording or getattr(self._thread, "is_in_hook", False):
+            return
+        self._thread.is_in_hook = True  # digesting a file opens it
+        try:
+            stack = _stack_from(sys._getframe(1))
+            if event == "open":
+                self._note_open(stack, name=arguments[0], flags=arguments[2])
+            elif _is_users_own_act(stack) and (caller := self._caller(stack)):
+                self._unseen.setdefault(caller[0].name, _UNSEEN[event])
+        finally:
+            self._thread.is_in_hook = False
+
+    def _caller(self, stack: list[FrameType]) -> tuple[Parcel, str] | None:
+        """The parcel whose code is nearest on the stack, and the file of that code."""
+        for frame in stack:
+            for parcel in self._parcels.values():
+                if frame.f_code.co_filename in parcel.code_files:
+                    return parcel, frame.f_code.co_filename
+        return None
+
+    def _note_open(self, stack: list[FrameType], name: Any, flags: int) -> None:
+        if isinstance(name, int):
+            return
+        given = os.fsdecode(name)
+        if given.endswith(".pyc") and "__pycache__" in given:
+            given = source_from_cache(given)
+        path = Path(os.path.abspath(given))  # noqa: PTH100  (links stay as they are)
+        was_read = any(path in read for read in self._of_cell())
+        if flags & (os.O_TRUNC | os.O_EXCL) and not was_read:
+            self._written.add(path)
+        if flags & os.O_WRONLY or path in self._written or str(path).startswith(_SYSTEM):
+            return
+        caller = self._caller(stack)
+        if caller is None or not is_users_file(str(path)) or _is_for_an_import(stack):
+            return
+        parcel, code_file = caller
+        if self._changed_in_this_cell(path):
+            self._made_in_this_cell.add(path)
+            if parcel.name in self._unseen:  # it is the answer of a program
+                self._read[code_file].pop(path, None)
+                return
+        self._read[code_file][path] = self._input(path, given, parcel, parcel.code_files[code_file])
+
+    def _changed_in_this_cell(self, path: Path) -> bool:
+        return path.exists() and path.stat().st_mtime > self._cell_start - _TICK_SECONDS
+
+    def _input(self, path: Path, given: str, parcel: Parcel, module: str) -> Input:
+        """A path is kept as the code would find it again, wherever the project then lies."""
+        digest = digest_of_file(path)
+        if not Path(given).is_absolute() and Path.cwd() == self._working_folder:
+            return Input(WORKING_FOLDER, Path(given).as_posix(), digest)
+        folder = parcel.folders[module]
+        if str(path).startswith(parcel.absolute_paths) or path.drive != folder.drive:
+            return Input.at_absolute_path(str(path), digest)
+        relative = Path(os.path.relpath(path, folder)).as_posix()
+        if path.is_relative_to(folder):
+            return Input(module, relative, digest)
+        return Input(module, relative, digest, absolute_path=str(path))
+
+
+def _stack_from(frame: FrameType | None) -> list[FrameType]:
+    stack = []
+    while frame:
+        stack.append(frame)
+        frame = frame.f_back
+    return stack
+
+
+def _is_for_an_import(stack: list[FrameType]) -> bool:
+    """Whether a library that is being imported stands between an event and the user's code."""
+    for frame in stack:
+        if is_users_file(frame.f_code.co_filename):
+            return False
+        if frame.f_code.co_name == "<module>":
+            return True
+    return False
+
+
+def _is_users_own_act(stack: list[FrameType]) -> bool:
+    """Whether the user's code asked for an event, and not a library for its own ends."""
+    for frame in stack:
+        if is_users_file(frame.f_code.co_filename):
+            return True
+        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        if package not in _GO_BETWEENS:
+            return False
+    return False
