@@ -61,6 +61,10 @@ def run(
         bool,
         Option("--fresh", help="Compute again what came from other versions of the software."),
     ] = False,
+    redo: Annotated[
+        list[str] | None,
+        Option(metavar="METHOD...", help="Compute these methods again, whatever is stored."),
+    ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
     ] = None,
@@ -99,7 +103,7 @@ def run(
         data=data,
         data_options=flags.reading_options(context),
     )
-    again = Again(failed=retry, of_other_versions=fresh)
+    again = Again(failed=retry, of_other_versions=fresh, methods=redo or ())
     table = run_suite(suite, out, overrides, again, jobs=jobs, remote=scheduler)
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
