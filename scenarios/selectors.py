@@ -5,19 +5,17 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
-from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .checks import Array, as_sample, as_weights, require_between, require_count
 from .errors import InputError
-from .replication import Replication, Stress, stream
+from .medoids import medoids
+from .replication import Replication, Stress
+from .rounding import distinct_rows
 
-# Beyond this many distinct rows, k-medoids keeps the best of a few subsamples, as CLARA does.
-_CLUSTERED_ROWS = 1000
-_SUBSAMPLES = 5
 _REMEMBERED = 500
 _OF_FOLDS: dict[object, "Fixed"] = {}
 
@@ -78,22 +76,6 @@ class Fixed(Selector):
         return f"fixed={len(self.points)}"
 
 
-def _distinct(sample: Array) -> tuple[Array, NDArray[np.intp]]:
-    """The distinct rows in order, and each row's place among them: np.unique's, but quicker."""
-    order = np.lexsort(sample.T[::-1])
-    ranked, places = sample[order], np.empty(len(sample), dtype=np.intp)
-    new = np.append(True, (ranked[1:] != ranked[:-1]).any(axis=1))
-    places[order] = new.cumsum() - 1
-    return ranked[new], places
-
-
-@lru_cache(maxsize=8)
-def _subsamples(seed: int, count: int, most: int) -> list[NDArray[np.intp]]:
-    """The positions of the rows to cluster, in a random order: all, or a few sets of `most`."""
-    rng, tries = stream(seed, "scenarios"), 1 if count <= most else _SUBSAMPLES
-    return [rng.choice(count, min(count, most), replace=False) for _ in range(tries)]
-
-
 @dataclass(frozen=True)
 class KMedoids(Selector):
     """Scenarios that are m central rows of the sample, its medoids.
@@ -118,9 +100,8 @@ class KMedoids(Selector):
             require_count(self.seed, "seed", least=0)
 
     def count(self, sample: Array) -> int:
-        rows = as_sample(sample)
-        plenty = len(set(rows[: 2 * self.m, 0].tolist())) >= self.m
-        return self.m if plenty else self._count(len(_distinct(rows)[0]))
+        distinct, _ = distinct_rows(as_sample(sample))
+        return self._count(len(distinct))
 
     def _count(self, distinct: int) -> int:
         if self.m > distinct and not Replication.current().fold:
@@ -132,7 +113,8 @@ class KMedoids(Selector):
 
     def select(self, sample: Array, weights: ArrayLike | None = None) -> Fixed:
         """`weights` are the probabilities of the rows, where these are not equally likely."""
-        sample, replication = as_sample(sample), Replication.current()
+        sample = as_sample(sample)
+        replication = Replication.current()
         seed = replication.seed if self.seed is None else self.seed
         if weights is not None or not replication.fold:
             return self._medoids(sample, weights, seed)
@@ -145,25 +127,12 @@ class KMedoids(Selector):
         return _OF_FOLDS[key]
 
     def _medoids(self, sample: Array, weights: ArrayLike | None, seed: int) -> Fixed:
-        from kmedoids import fasterpam
-        from scipy.spatial.distance import cdist
-
-        rows, same = _distinct(sample)
+        distinct, places = distinct_rows(sample)
+        rows = sample[distinct]
         shares = None if weights is None else as_weights(weights, len(sample), "rows")
-        repeats, m, tries = np.bincount(same, shares), self._count(len(rows)), []
-        for part in _subsamples(seed, len(rows), max(_CLUSTERED_ROWS, 2 * m)):
-            # Clustering the distinct rows keeps the medoids distinct; a repeated row pulls harder.
-            cost = cdist(rows[part], rows[part])
-            if (repeats != 1).any():
-                cost *= repeats[part, None]
-            else:
-                cost = cost.T  # the same numbers, in the order in which FasterPAM reads them
-            medoids = np.sort(part[fasterpam(cost, np.arange(m), n_cpu=1).medoids])
-            tries.append((medoids, cdist(rows, rows[medoids])))
-        medoids, distance = min(tries, key=lambda found: float(repeats @ found[1].min(axis=1)))
-        return Fixed(
-            rows[medoids], np.bincount(distance.argmin(axis=1), repeats, m) / repeats.sum()
-        )
+        repeats = np.bincount(places, shares).astype(float)
+        chosen, nearest = medoids(rows, repeats, self._count(len(rows)), seed)
+        return Fixed(rows[chosen], np.bincount(nearest, repeats) / repeats.sum())
 
     @property
     def label(self) -> str:

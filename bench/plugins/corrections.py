@@ -46,6 +46,10 @@ def _on_dated_rows(subject: Subject) -> bool:
     return sampling == "rolling" or (sampling == "history" and subject.method.takes_eps)
 
 
+def _uses(name: str) -> Callable[[Subject], bool]:
+    return lambda subject: name in subject.names
+
+
 CORRECTIONS = [
     Correction(
         "proofs",
@@ -56,5 +60,10 @@ CORRECTIONS = [
         "blocks",
         "dated rows are now held out in blocks, and rolling windows store their returns",
         _on_dated_rows,
+    ),
+    Correction(
+        "medoids",
+        "the processor's rounding chose between tied medoids, and a rule now does",
+        _uses("KMedoids"),
     ),
 ]
