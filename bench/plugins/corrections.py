@@ -66,4 +66,9 @@ CORRECTIONS = [
         "the processor's rounding chose between tied medoids, and a rule now does",
         _uses("KMedoids"),
     ),
+    Correction(
+        "clusters",
+        "the processor's rounding chose between tied clusters, and a rule now does",
+        _uses("MRO"),
+    ),
 ]

@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 from ...problems import Problem
 from ...scenarios import Array, Fixed, Replication, stream
 from ...scenarios.checks import require_count
+from ...scenarios.rounding import distinct_rows
 from ..bases.path import PathMethod
 from ..definitions.instance import Instance
 from ..interface.method import weighted
 from ..interface.solution import Solution
 from ..paper.wdro import WDRO
+
+_JITTER = 1e-7  # of each column's deviation
 
 
 @dataclass(frozen=True)
@@ -47,14 +50,18 @@ class MRO(PathMethod):
         return WDRO(self.order, self.norm)
 
     def _centres(self, sample: Array, weights: Array) -> tuple[Array, Array]:
-        rows, same = np.unique(sample, axis=0, return_inverse=True)
-        shares = np.bincount(same.ravel(), weights).astype(float)
+        distinct, places = distinct_rows(sample)
+        rows = sample[distinct]
+        shares = np.bincount(places, weights).astype(float)
         if len(rows) <= self.clusters:
             return rows, shares
         from sklearn.cluster import KMeans
 
-        seed = int(stream(Replication.current().seed, "clusters").integers(2**31))
-        found = KMeans(self.clusters, n_init=5, tol=0, random_state=seed).fit(rows, None, shares)
+        rng = stream(Replication.current().seed, "clusters")
+        k_means = KMeans(self.clusters, n_init=5, tol=0, random_state=int(rng.integers(2**31)))
+        # On a lattice, a row often lies midway between two centres, and rounding would place it.
+        jitter = _JITTER * rows.std(axis=0) * rng.standard_normal(rows.shape)
+        found = k_means.fit(rows + jitter, sample_weight=shares)
         members = (found.labels_ == np.unique(found.labels_)[:, None]) * shares
         centres = members @ rows / members.sum(axis=1, keepdims=True)
         return np.clip(centres, rows.min(axis=0), rows.max(axis=0)), members.sum(axis=1)
@@ -80,7 +87,8 @@ class MRO(PathMethod):
         return self._ball.eps_grid(problem, sample)
 
     def scenario_count(self, sample: Array) -> int:
-        return min(self.clusters, len(np.unique(sample, axis=0)))
+        distinct, _ = distinct_rows(sample)
+        return min(self.clusters, len(distinct))
 
     def warm_up(self, problem: Problem) -> None:
         MRO(1)._centres(np.eye(2), np.ones(2))
