@@ -71,4 +71,9 @@ CORRECTIONS = [
         "the processor's rounding chose between tied clusters, and a rule now does",
         _uses("MRO"),
     ),
+    Correction(
+        "draws",
+        "the processor's rounding could change the draws from a fitted normal",
+        _uses("Fitted"),
+    ),
 ]

@@ -41,16 +41,24 @@ class Fitted(Method):
     def decide(
         self, problem: Problem, sample: Array, eps: float, weights: Array | None = None
     ) -> Solution:
-        shares, support = as_weights(weights, len(sample), "rows"), problem.support(sample.shape[1])
+        shares = as_weights(weights, len(sample), "rows")
+        support = problem.support(sample.shape[1])
         mean = shares @ sample
         # Scaled so that their plain covariance is the weighted one.
         covariance = _shrunk((sample - mean) * np.sqrt(len(sample) * shares)[:, None])
-        drawn = self.rng.multivariate_normal(mean, covariance, self.draws, method="eigh")
+        drawn = mean + self.rng.standard_normal((self.draws, len(mean))) @ _root(covariance)
         return SAA().solve(problem, np.clip(drawn, support.lower, support.upper))
 
     def warm_up(self, problem: Problem) -> None:
         _shrunk(np.eye(2))
         SAA().warm_up(problem)
+
+
+def _root(covariance: Array) -> Array:
+    """The symmetric square root. It is unique, where rounding may turn or flip the eigenvectors."""
+    variances, axes = np.linalg.eigh(covariance)
+    variances[variances < 1e-14 * variances.max()] = 0
+    return np.asarray(axes * np.sqrt(variances) @ axes.T)
 
 
 def _shrunk(centred: Array) -> Array:
