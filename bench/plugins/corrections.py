@@ -9,11 +9,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...methods import EqualWeight, Method, MomentDRO
+from ...methods import SAA, WDRO, EqualWeight, Method, MomentDRO
 from ...methods.bases.path import stated_by
 from ...methods.paper.base import PaperMethod
 from ...problems import Generator, Problem
 from .importer import is_built_in
+
+_BALL_METHODS = {"WDRO", "MRO", "KLDRO", "Chi2DRO", "TVDRO", "CVaRDRO"}
+_FROM_SAA = {*_BALL_METHODS, "SAA", "SBRSAA", "Bagging", "Fitted"}
 
 
 class Subject(NamedTuple):
@@ -46,6 +49,15 @@ def _on_dated_rows(subject: Subject) -> bool:
     return sampling == "rolling" or (sampling == "history" and subject.method.takes_eps)
 
 
+def _may_have_tied_optima(subject: Subject) -> bool:
+    """The exact algorithms always had a rule for those."""
+    if not SAA().has_exact_algorithm(subject.problem):
+        return not _FROM_SAA.isdisjoint(subject.names)
+    if type(subject.method) is WDRO:
+        return not subject.method.has_exact_algorithm(subject.problem)
+    return not _BALL_METHODS.isdisjoint(subject.names)
+
+
 def _uses(name: str) -> Callable[[Subject], bool]:
     return lambda subject: name in subject.names
 
@@ -75,5 +87,10 @@ CORRECTIONS = [
         "draws",
         "the processor's rounding could change the draws from a fitted normal",
         _uses("Fitted"),
+    ),
+    Correction(
+        "optima",
+        "the processor's rounding chose between tied optima, and a rule now does",
+        _may_have_tied_optima,
     ),
 ]

@@ -17,11 +17,14 @@ from ..general.planes import Planes
 from ..interface.clock import in_shares, time_left
 from ..interface.method import weighted
 from ..interface.solution import Solution
-from ..solvers.proof import bound_of
+from ..solvers.proof import bound_of, meets
 from .path import PathMethod
 
 # From ε to decisions, each with a lower bound. They are asked for until the two meet.
 Attempts = Callable[[float], Iterator[tuple[Array, float]]]
+
+# Two decisions tie if their worst cases are within this share of each other.
+_TIED = 1e-10
 
 
 def by_model(build: Callable[[], Convex]) -> Attempts:
@@ -81,4 +84,25 @@ class BallMethod(PathMethod, ABC):
             return planes.solution()
 
         solutions = {0.0: saa} | in_shares(solve, np.unique(grid[grid > 0]).tolist())
+        if saa.x is not None:
+            solutions |= self._where_saa_ties(instance, saa.x, solutions)
         return [solutions[eps] for eps in grid]
+
+    def _where_saa_ties(
+        self, instance: Instance, x: Array, solutions: dict[float, Solution]
+    ) -> dict[float, Solution]:
+        """SAA's decision x, at the small radii at which it is still one of the optima.
+
+        A solver would choose among those by its rounding.
+        """
+        tied = {}
+        typical_loss = 100 * instance.floor(x)
+        for eps in sorted(solutions.keys() - {0.0}):
+            found = solutions[eps]
+            if found.status != "optimal" or found.objective is None:
+                break
+            value = self._worst(instance, x, eps).value
+            if not meets(value, found.objective, typical_loss, _TIED):
+                break
+            tied[eps] = Solution.proved(x, value)
+        return tied

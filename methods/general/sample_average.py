@@ -9,7 +9,7 @@ from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..definitions.worst import Worst
 from ..interface.solution import Solution
-from ..solvers.linear import Answer
+from ..solvers.linear import LinearProgram
 from ..solvers.proof import judged
 from ..solvers.units import Entries, Indices
 from .average import Average
@@ -17,6 +17,7 @@ from .curve import Line
 from .model import sample_average_model
 from .planes import Planes
 from .program import no_decision, over
+from .smallest import smallest_optimum
 
 # With more rows than this for each entry of x, cutting planes beat one linear program.
 _MANY_ROWS = 1000
@@ -41,15 +42,29 @@ def sample_average(instance: Instance) -> Solution:
     if heights[0] < heights[1]:
         return _extensive(instance)
     average = Average.of(instance, lines)
-    return _judged(instance, average.program.minimize(), average.x, average.offset)
+    return _solved(instance, average.program, average.x, average.offset)
 
 
-def _judged(instance: Instance, answer: Answer, columns: Indices, offset: float) -> Solution:
-    x = None if answer.z is None else instance.region.restored(answer.z[columns])
-    if x is None:
+def _solved(instance: Instance, program: LinearProgram, x: Indices, offset: float) -> Solution:
+    """Where several decisions are optimal, it is the smallest."""
+    answer = program.minimize()
+    bound = answer.bound + offset
+    found = None if answer.z is None else _judged(instance, answer.z[x], bound)
+    if found is None:
         return no_decision(answer.ending)
+    if found.status == "optimal" and (smallest := smallest_optimum(program, answer, x)) is not None:
+        tied = _judged(instance, smallest, bound)
+        if tied and tied.status == "optimal":
+            return tied
+    return found
+
+
+def _judged(instance: Instance, point: Array, bound: float) -> Solution | None:
+    x = instance.region.restored(point)
+    if x is None:
+        return None
     instance.confirm(x)
-    value, bound = instance.mean(x), answer.bound + offset
+    value = instance.mean(x)
     return judged(x, value, bound, instance.floor_for(x, value, bound))
 
 
@@ -65,7 +80,7 @@ def _extensive(instance: Instance) -> Solution:
     matrix = recourse.side_by_side(n).tocoo()
     entries = Entries(matrix.row.astype(int), matrix.col.astype(int), matrix.data, matrix.shape)
     program.add_entries(entries, *recourse.sides_at(instance.sample))
-    found = _judged(instance, program.minimize(), x, constant)
+    found = _solved(instance, program, x, constant)
     if found.status == "infeasible":
         return replace(found, message="no decision has a feasible recourse at every training row")
     return found

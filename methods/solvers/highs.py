@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...scenarios import Array
 from .units import Entries, Indices
@@ -82,6 +83,14 @@ class Simplex:
         """z, and the rows' multipliers."""
         found = self._highs.getSolution()
         return np.array(found.col_value, dtype=float), np.array(found.row_dual, dtype=float)
+
+    def basic(self) -> NDArray[np.bool_]:
+        """Which of the columns, and then of the rows, are in the basis."""
+        width = len(self._costs)
+        _, members = self._highs.getBasicVariables()  # which gives row k as −1 − k
+        is_basic = np.zeros(width + self._rows.shape[1], dtype=bool)
+        is_basic[np.where(members >= 0, members, width - 1 - members)] = True
+        return is_basic
 
     def reduced_costs(self) -> Array:
         return np.array(self._highs.getSolution().col_dual)

@@ -19,6 +19,8 @@ from .units import Entries, Indices, Units, around_point, balanced
 _REFINEMENTS = 6
 # In a refinement, costs and limits are cut off at this many times the error.
 _FAR = 1e7
+# A multiplier or a reduced cost is zero below this share of the costs.
+_TIED = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,29 @@ class LinearProgram:
         if best.z is None and best.ending != "unbounded" and not settled and self._is_infeasible():
             return Answer("infeasible", math.inf)
         return best
+
+    def optimal_face(self, answer: Answer) -> "LinearProgram | None":
+        """A program with no costs whose feasible points are the optima. None if there is just one.
+
+        By complementary slackness, those keep each row and column that has a price where it is.
+        """
+        assert self._solver and answer.z is not None and answer.multipliers is not None
+        simplex, units = self._solver
+        largest_cost = np.abs(self.costs * units.columns).max(initial=0)
+        row_is_priced = np.abs(answer.multipliers * units.rows) > _TIED * largest_cost
+        multipliers = np.where(row_is_priced, answer.multipliers, 0)
+        priced, size = self._matrix.transposed_times(multipliers)
+        column_is_priced = np.abs(self.costs - priced) > _TIED * (np.abs(self.costs) + size)
+
+        bounds = np.where(column_is_priced, answer.z, self.bounds)
+        sides = np.where(row_is_priced, np.where(multipliers > 0, *self.sides), self.sides)
+        lower, upper = np.hstack([bounds, sides])
+        if simplex.basic()[lower < upper].all():
+            return None
+        face = LinearProgram()
+        face.add_columns(np.zeros(len(self.costs)), *bounds)
+        face.add_entries(self._matrix, *sides)
+        return face
 
     def _is_infeasible(self) -> bool:
         """Whether the least total breach of the rows is provably above zero."""
