@@ -7,7 +7,7 @@ from .bases.convex import ConvexMethod as ConvexMethod
 from .interface.clock import time_left_for_method as time_left
 from .interface.method import Method as Method
 from .interface.solution import Solution as Solution
-from .solvers.modelled import solve_cvxpy as solve_cvxpy
+from .solvers.cvxpy_solving import solve_cvxpy as solve_cvxpy
 
 # The catalog. A line here makes a method public, and gives suites its names, in this order.
 from .paper.saa import SAA as SAA

@@ -6,7 +6,7 @@ from pathlib import Path
 from tabulate import tabulate
 
 from ...methods import Method
-from ...methods.solvers.named import installed_solvers, shortcoming
+from ...methods.solvers.named_solvers import installed_solvers, shortcoming
 from ...problems import Problem
 from ..planning.suite import built_in_suites, load_suite
 from ..planning.variants import make_method

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...methods import SBRSAA, ConvexMethod, Method
 from ...methods.paper.base import PaperMethod
-from ...methods.solvers.named import SOLVERS, shortcoming
+from ...methods.solvers.named_solvers import SOLVERS, shortcoming
 from ...problems.risk import tail_warnings
 from ...scenarios import AdverseDays
 from .series import Series

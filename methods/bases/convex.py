@@ -16,8 +16,8 @@ from ..general.whole import with_whole_entries
 from ..interface.clock import in_shares
 from ..interface.method import handed
 from ..interface.solution import Solution
-from ..solvers.modelled import Solving, warm_up
-from ..solvers.parametric import Parametric
+from ..solvers.cvxpy_solving import Solving, warm_up
+from ..solvers.eps_parameter import Parametric
 from .path import PathMethod
 
 if TYPE_CHECKING:

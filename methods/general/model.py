@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from ...problems import Unsupported
 from ...scenarios import Array
 from ..definitions.instance import Instance
-from ..solvers.compiled import Compiled
-from ..solvers.parametric import Parametric
+from ..solvers.cvxpy_to_conic import Compiled
+from ..solvers.eps_parameter import Parametric
 from .scaling import Scaled
 
 if TYPE_CHECKING:

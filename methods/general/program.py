@@ -4,8 +4,8 @@ import numpy as np
 
 from ...problems import Region
 from ..interface.solution import Solution
-from ..solvers.linear import LinearProgram
-from ..solvers.modelled import failure
+from ..solvers.cvxpy_solving import failure
+from ..solvers.linear_program import LinearProgram
 from ..solvers.units import Indices
 
 

@@ -9,7 +9,7 @@ from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..definitions.worst import Worst
 from ..interface.solution import Solution
-from ..solvers.linear import LinearProgram
+from ..solvers.linear_program import LinearProgram
 from ..solvers.proof import judged
 from ..solvers.units import Entries, Indices
 from .average import Average

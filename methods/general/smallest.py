@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...scenarios import Array
-from ..solvers.linear import Answer, LinearProgram
+from ..solvers.linear_program import Answer, LinearProgram
 from ..solvers.units import Indices
 
 

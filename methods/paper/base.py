@@ -17,8 +17,8 @@ from ..general.model import Convex, sample_average_model
 from ..general.whole import with_whole_entries
 from ..interface.clock import in_shares, limited, time_left
 from ..interface.solution import Solution
-from ..solvers.modelled import Solving, warm_up
-from ..solvers.named import require_installed
+from ..solvers.cvxpy_solving import Solving, warm_up
+from ..solvers.named_solvers import require_installed
 from ..solvers.proof import PROVED_FOR_NAMED, bound_of, judged, refutes
 
 # A published model that is ready to solve: from ε to the solver's decision, valued by definition.

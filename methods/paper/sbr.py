@@ -19,7 +19,7 @@ from ..general.regularized.search import Search
 from ..interface.clock import in_shares, time_left
 from ..interface.grids import distances
 from ..interface.solution import Solution
-from ..solvers.modelled import Solving
+from ..solvers.cvxpy_solving import Solving
 from ..solvers.proof import bound_of
 from .base import PaperMethod, Published, checked
 from .saa import default_saa

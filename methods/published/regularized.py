@@ -20,7 +20,7 @@ from ..general.sample_average import sample_average
 from ..general.scaling import LOOSE, Scaled
 from ..interface.clock import limited, time_left
 from ..interface.solution import Solution
-from ..solvers.modelled import Solving, solve_cvxpy
+from ..solvers.cvxpy_solving import Solving, solve_cvxpy
 
 # How far a solver's bound may leak below the optimum through its feasibility tolerance.
 _LEAK = 2e-5

@@ -12,7 +12,7 @@ from ...scenarios.checks import as_weights
 from ..interface.method import Method
 from ..interface.solution import Solution
 from ..paper.saa import SAA
-from ..solvers.modelled import solve_cvxpy
+from ..solvers.cvxpy_solving import solve_cvxpy
 
 
 class MomentDRO(Method):

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from ...scenarios import Array
-from .cones import Cones
+from .dual_cones import Cones
 
 if TYPE_CHECKING:
     import cvxpy as cp

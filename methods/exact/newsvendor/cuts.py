@@ -10,7 +10,7 @@ from ....problems import Newsvendor
 from ....scenarios import Array
 from ...interface.clock import time_left
 from ...interface.solution import Solution
-from ...solvers.linear import LinearProgram
+from ...solvers.linear_program import LinearProgram
 from ...solvers.proof import TARGET, floor_of, judged, meets
 from .saa import saa_order
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ....scenarios import Array
 from ...interface.clock import time_left
-from ...solvers.linear import LinearProgram
+from ...solvers.linear_program import LinearProgram
 from .ladder import Ladder
 
 Rungs = NDArray[np.intp]

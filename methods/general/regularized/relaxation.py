@@ -13,7 +13,7 @@ from ....problems.forms.affine import AffineBlock
 from ....scenarios import Array
 from ...definitions.instance import Instance
 from ...definitions.regularizer import Regularizer
-from ...solvers.linear import Answer
+from ...solvers.linear_program import Answer
 from ...solvers.units import Indices
 from ..average import Average
 from ..curve import Line

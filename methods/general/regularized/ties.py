@@ -6,7 +6,7 @@ import numpy as np
 
 from ....problems.forms.affine import AffineForm
 from ....scenarios import Array
-from ...solvers.linear import Answer, LinearProgram
+from ...solvers.linear_program import Answer, LinearProgram
 
 # A scenario, a block, a piece of it, and a rival piece.
 Pair = tuple[int, int, int, int]

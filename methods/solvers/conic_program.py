@@ -16,9 +16,9 @@ import numpy as np
 
 from ...scenarios import Array
 from ..interface.clock import time_left
-from .cones import Cones
+from .dual_cones import Cones
 from .highs import Ending
-from .linear import Answer
+from .linear_program import Answer
 from .proof import ROUNDING
 from .units import Entries, Units, balanced
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...scenarios import Array
-from .cones import Cones
-from .conic import ConicProgram
+from .conic_program import ConicProgram
 from .cvxpy_internals import StandardForm
-from .linear import Answer, LinearProgram
+from .dual_cones import Cones
+from .linear_program import Answer, LinearProgram
 from .units import Entries
 
 if TYPE_CHECKING:

@@ -13,10 +13,10 @@ import numpy as np
 from ...scenarios import InputError
 from ..interface.clock import time_left
 from ..interface.solution import Solution
-from .compiled import Compiled
 from .cvxpy_internals import Search, StandardForm, interfaces, operands
-from .linear import Answer
-from .named import SOLVERS, Solver, require_installed
+from .cvxpy_to_conic import Compiled
+from .linear_program import Answer
+from .named_solvers import SOLVERS, Solver, require_installed
 from .proof import PROVED, PROVED_FOR_NAMED, judged, meets, refutes
 
 if TYPE_CHECKING:
