@@ -11,8 +11,8 @@ from .bases.ball import Attempts, BallMethod, by_model
 from .bases.convex import ConvexMethod
 from .definitions.instance import Instance
 from .definitions.worst import Worst
-from .general.average import Average
-from .general.model import Convex
+from .general.cvxpy_model import Convex
+from .general.mean_program import MeanProgram
 from .general.reweighted import Saddle
 from .interface.solution import Solution
 from .paper.saa import default_saa
@@ -65,7 +65,7 @@ class SmoothDivergence(Reweighting, ABC):
         if saa.x is None or not radii.size or not few:
             return modelled
         decisions, weights = Saddle(instance, saa.x, self.divergence).solve(radii)
-        average = Average.of(instance)
+        average = MeanProgram.of(instance)
 
         def attempts(eps: float) -> Iterator[tuple[Array, float]]:
             point = np.searchsorted(radii, eps)

@@ -12,7 +12,7 @@ from ...scenarios import Array, Fixed
 from ...scenarios.checks import as_grid
 from ..definitions.instance import Instance
 from ..definitions.worst import Worst
-from ..general.model import Convex
+from ..general.cvxpy_model import Convex
 from ..general.planes import Planes
 from ..interface.clock import in_shares, time_left
 from ..interface.method import weighted

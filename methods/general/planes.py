@@ -16,7 +16,7 @@ from ..definitions.worst import Worst
 from ..interface.clock import time_left
 from ..interface.solution import Solution
 from ..solvers.proof import PROVED, judged, meets, refutes
-from .program import no_decision, over
+from .decision_program import no_decision, over
 
 _FURTHEST = 1e24
 

@@ -15,7 +15,7 @@ from ..definitions.moves import Adversary
 from ..definitions.wasserstein import moduli
 from ..interface.clock import time_left
 from ..solvers.proof import PROVED
-from .program import over
+from .decision_program import over
 
 _ROUNDS = 150
 

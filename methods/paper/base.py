@@ -13,8 +13,8 @@ from ...problems import Problem, Unsupported
 from ...scenarios import Array, InputError
 from ..bases.path import PathMethod
 from ..definitions.instance import Instance
-from ..general.model import Convex, sample_average_model
-from ..general.whole import with_whole_entries
+from ..general.branch_and_bound import with_whole_entries
+from ..general.cvxpy_model import Convex, sample_average_model
 from ..interface.clock import in_shares, limited, time_left
 from ..interface.solution import Solution
 from ..solvers.cvxpy_solving import Solving, warm_up

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...scenarios import Array
 from ..definitions.instance import Instance
-from ..general.model import sample_average_model
-from ..general.sample_average import sample_average
+from ..general.cvxpy_model import sample_average_model
+from ..general.saa import sample_average
 from ..interface.solution import Solution
 from .base import PaperMethod, Published
 

@@ -14,8 +14,8 @@ from ...scenarios import Array, Fixed, InputError, Selector
 from ...scenarios.errors import unknown
 from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
-from ..general.regularized.cells import CellSearch
-from ..general.regularized.search import Search
+from ..general.sbr.cells import CellSearch
+from ..general.sbr.search import Search
 from ..interface.clock import in_shares, time_left
 from ..interface.grids import distances
 from ..interface.solution import Solution

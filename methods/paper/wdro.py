@@ -12,7 +12,7 @@ from ..definitions.instance import Instance
 from ..definitions.moves import DUAL_NORM, cost_splits
 from ..definitions.wasserstein import moduli, worst_transport
 from ..definitions.worst import Worst
-from ..general.model import Convex
+from ..general.cvxpy_model import Convex
 from ..general.transported import Transported
 from ..interface.grids import distances
 from ..interface.solution import Solution

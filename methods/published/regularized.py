@@ -16,7 +16,7 @@ from ...problems.forms.affine import AffineBlock
 from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
-from ..general.sample_average import sample_average
+from ..general.saa import sample_average
 from ..general.scaling import LOOSE, Scaled
 from ..interface.clock import limited, time_left
 from ..interface.solution import Solution

@@ -15,8 +15,8 @@ from ...definitions.instance import Instance
 from ...definitions.regularizer import Regularizer
 from ...solvers.linear_program import Answer
 from ...solvers.units import Indices
-from ..average import Average
-from ..curve import Line
+from ..mean_program import MeanProgram
+from ..scalar_blocks import Line
 from .ladders import Envelope, Ladder
 from .ties import Scenarios
 
@@ -42,7 +42,7 @@ class _Norm:
 
 class Relaxation:
     def __init__(self, instance: Instance, penalty: Regularizer) -> None:
-        self._average = average = Average(instance)
+        self._average = average = MeanProgram(instance)
         self._program, self.x = average.program, average.x
         self.scenarios, blocks = Scenarios(instance.form, penalty.points), instance.form.blocks
         self._ladders: dict[int, Ladder] = {}

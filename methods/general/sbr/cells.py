@@ -16,7 +16,7 @@ from ...definitions.instance import Instance
 from ...definitions.regularizer import Regularizer
 from ...interface.clock import time_left
 from ...interface.solution import Solution
-from ..program import over
+from ..decision_program import over
 from .incumbents import TOLERANCE, Incumbents
 from .ties import Scenarios, Ties
 

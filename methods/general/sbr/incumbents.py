@@ -10,7 +10,7 @@ from ...definitions.instance import Instance
 from ...definitions.regularizer import Regularizer
 from ...interface.solution import Solution
 from ...solvers.proof import PROVED, bound_of, judged
-from ..program import no_decision
+from ..decision_program import no_decision
 from .ties import Ties
 
 # Nodes this close to the incumbent are dropped.

@@ -9,8 +9,8 @@ from ...problems.forms.affine import AffineBlock
 from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..solvers.units import Indices
-from .curve import Curve, Line
-from .program import over
+from .decision_program import over
+from .scalar_blocks import Curve, Line
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Mixture:
     rays: Indices  # for going below the lowest point, and above the highest
 
 
-class Average:
+class MeanProgram:
     """`program` minimizes the sample mean, less `offset`, once every block has been added."""
 
     def __init__(self, instance: Instance) -> None:
@@ -32,7 +32,7 @@ class Average:
         self._pricings: list[Callable[[Array], float]] = []
 
     @classmethod
-    def of(cls, instance: Instance, lines: list[Line | None] | None = None) -> "Average":
+    def of(cls, instance: Instance, lines: list[Line | None] | None = None) -> "MeanProgram":
         """`lines` holds each block's, if the caller has them already."""
         average, blocks = cls(instance), instance.form.blocks
         for block, line in zip(blocks, lines or map(Line.of, blocks), strict=True):

@@ -12,12 +12,12 @@ from ..interface.solution import Solution
 from ..solvers.linear_program import LinearProgram
 from ..solvers.proof import judged
 from ..solvers.units import Entries, Indices
-from .average import Average
-from .curve import Line
-from .model import sample_average_model
+from .cvxpy_model import sample_average_model
+from .decision_program import no_decision, over
+from .mean_program import MeanProgram
 from .planes import Planes
-from .program import no_decision, over
-from .smallest import smallest_optimum
+from .scalar_blocks import Line
+from .smallest_optimum import smallest_optimum
 
 # With more rows than this for each entry of x, cutting planes beat one linear program.
 _MANY_ROWS = 1000
@@ -41,7 +41,7 @@ def sample_average(instance: Instance) -> Solution:
         return _by_cvxpy(instance)
     if heights[0] < heights[1]:
         return _extensive(instance)
-    average = Average.of(instance, lines)
+    average = MeanProgram.of(instance, lines)
     return _solved(instance, average.program, average.x, average.offset)
 
 

@@ -12,8 +12,8 @@ from ....problems.forms.affine import AffineBlock
 from ....problems.forms.block import KINK
 from ....scenarios import Array
 from ...solvers.units import Entries, Indices
-from ..average import Average
-from ..curve import Curve, Line
+from ..mean_program import MeanProgram
+from ..scalar_blocks import Curve, Line
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Ladder:
     squares: Array  # (intervals, m): the squared norm of its slope
 
     @classmethod
-    def added(cls, average: Average, block: AffineBlock, line: Line, points: Array) -> "Ladder":
+    def added(cls, average: MeanProgram, block: AffineBlock, line: Line, points: Array) -> "Ladder":
         curve = Curve(line, block, points)
         constants, cuts = curve.constants, np.unique(curve.kinks)
         beyond = np.abs(cuts).max() or 1.0

@@ -13,7 +13,7 @@ from ..definitions.instance import Instance
 from ..interface.clock import in_shares, time_left
 from ..interface.solution import Solution
 from ..solvers.proof import PROVED, PROVED_FOR_NAMED, bound_of, floor_of, judged, meets
-from .program import no_decision
+from .decision_program import no_decision
 
 # Beyond so many nodes, a mixed-integer solver is asked. Without one, the search goes on to the
 # last.
