@@ -20,7 +20,7 @@ from ..interface.solution import Solution
 Algorithm = Callable[[Any, Any, Array, Array, Array], list[Solution]]
 A = TypeVar("A", bound=Algorithm)
 
-_STATEMENT = {"blocks", "feasible_set", "support"}
+_STATEMENT = {"blocks", "feasible_set", "support", "unmoved_columns"}
 _stating = lru_cache(lambda kind: stating_class(kind, _STATEMENT))
 _EXACT: dict[tuple[type, type], list[tuple[Callable[[Any, Any], bool], Algorithm]]] = {}
 

@@ -4,11 +4,26 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...problems import Problem, Region, TwoStage, Unsupported
 from ...problems.forms.affine import AffineForm
 from ...problems.forms.probing import NOT_AFFINE, agrees
+from ...problems.forms.statement import movable
 from ...scenarios import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """A block at one decision, as an adversary sees it."""
+
+    columns: list[int]
+    slopes: Array  # (pieces, columns), with zero in the columns that it cannot move
+    values: Array  # (pieces, n), at the training rows
+
+    def after(self, moves: Array) -> Array:
+        """The block's loss once each row has made its move, shape (n,)."""
+        return np.asarray((self.values + self.slopes @ moves[:, self.columns].T).max(axis=0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +38,20 @@ class Instance:
         return self.within or self.problem.feasible_set(self.sample.shape[1])
 
     @cached_property
+    def support(self) -> Region:
+        return self.problem.support(self.sample.shape[1])
+
+    @cached_property
+    def movable(self) -> NDArray[np.bool_]:
+        """Which columns of ξ an adversary may move."""
+        return movable(self.problem, self.sample.shape[1])
+
+    @cached_property
     def form(self) -> AffineForm:
-        return replace(self.problem.affine_form(self.sample.shape[1]), feasible=self.region)
+        form = self.problem.affine_form(self.sample.shape[1])
+        unmoved = frozenset(np.flatnonzero(~self.movable).tolist())
+        blocks = [replace(block, unmoved=unmoved) for block in form.blocks]
+        return AffineForm(blocks, self.region, form.support)
 
     @cached_property
     def has_form(self) -> bool:
@@ -41,6 +68,13 @@ class Instance:
 
     def losses(self, x: Array) -> Array:
         return self.problem.losses(x, self.sample)
+
+    def exposures(self, x: Array) -> list[Exposure]:
+        """Each block of the loss at x, as the problem states it."""
+        return [
+            Exposure(b.columns, b.slopes * self.movable[b.columns], b.values(self.sample))
+            for b in self.problem.blocks(x)
+        ]
 
     def mean(self, x: Array) -> float:
         return float(self.weights @ self.losses(x))

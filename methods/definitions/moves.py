@@ -6,8 +6,9 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ...problems import Block, Region, Unsupported
+from ...problems import Region, Unsupported
 from ...scenarios import Array
+from .instance import Exposure
 
 DUAL_NORM = {1: math.inf, 2: 2, math.inf: 1}
 # Combinations of pieces × rows × columns.
@@ -33,11 +34,11 @@ class Adversary:
     (groups, options, n, columns): a row takes one option of each group."""
 
     def __init__(
-        self, blocks: list[Block], sample: Array, support: Region, order: float, norm: float
+        self, blocks: list[Exposure], sample: Array, support: Region, order: float, norm: float
     ) -> None:
         self.order, self.norm, self._shape = order, norm, sample.shape
         if cost_splits(order, norm) or len(blocks) == 1:
-            groups = [(b.columns, b.slopes[:, None], b.values(sample)) for b in blocks]
+            groups = [(b.columns, b.slopes[:, None], b.values) for b in blocks]
         else:
             groups = [_combined(blocks, sample, support, (order, norm) == (1, 2))]
         options = max(len(values) for _, _, values in groups)
@@ -136,26 +137,28 @@ def _before(values: Array) -> Array:
 
 
 def _combined(
-    blocks: list[Block], sample: Array, support: Region, euclidean: bool
+    blocks: list[Exposure], sample: Array, support: Region, euclidean: bool
 ) -> tuple[list[int], Array, Array]:
     """The loss as one group, whose options take a piece from every block."""
-    count = math.prod(len(block.intercepts) for block in blocks)
+    count = math.prod(len(block.slopes) for block in blocks)
     if euclidean and count > 64:
         choices = _choices_along_theta(blocks, sample, support)
     elif count * sample.size <= _LARGEST:
-        every = np.array(list(product(*(range(len(block.intercepts)) for block in blocks))))
+        every = np.array(list(product(*(range(len(block.slopes)) for block in blocks))))
         choices = [np.repeat(own[:, None], len(sample), axis=1) for own in every.T]
     else:
         raise Unsupported(
             f"with this ground norm the worst case needs all {count:,} combinations of pieces"
         )
     pairs = list(zip(blocks, choices, strict=True))
-    values = np.sum([np.take_along_axis(b.values(sample), own, 0) for b, own in pairs], axis=0)
+    values = np.sum([np.take_along_axis(b.values, own, 0) for b, own in pairs], axis=0)
     slopes = np.concatenate([block.slopes[own] for block, own in pairs], axis=-1)
     return [k for block in blocks for k in block.columns], slopes, values
 
 
-def _choices_along_theta(blocks: list[Block], sample: Array, support: Region) -> list[np.ndarray]:
+def _choices_along_theta(
+    blocks: list[Exposure], sample: Array, support: Region
+) -> list[np.ndarray]:
     """For each block its pieces, shape (options, n), in the few combinations that can be best.
 
     λ‖δ‖₂ is the least of ‖δ‖²/2θ + λ²θ/2 over θ, and at each θ the blocks choose alone. So the
@@ -163,7 +166,7 @@ def _choices_along_theta(blocks: list[Block], sample: Array, support: Region) ->
     """
     parts = [
         (
-            b.values(sample),
+            b.values,
             np.abs(b.slopes[:, None]),
             room(b.slopes[:, None], sample, support, b.columns),
         )

@@ -9,9 +9,9 @@ from functools import cache
 
 import numpy as np
 
-from ...problems import Block, Region
+from ...problems import Region
 from ...scenarios import Array
-from .instance import Instance
+from .instance import Exposure, Instance
 from .moves import DUAL_NORM, Adversary, Response, cost_splits
 from .worst import Worst
 
@@ -38,11 +38,11 @@ def worst_transport(
 ) -> Worst:
     """Where the supremum is not attained, the distribution comes within a relative `accuracy`."""
     sample, weights = instance.sample, instance.weights
-    blocks, support = instance.problem.blocks(x), instance.problem.support(sample.shape[1])
+    blocks, support = instance.exposures(x), instance.support
     steepest, endless = moduli(
         [b.slopes for b in blocks], [b.columns for b in blocks], support, norm
     )
-    losses = np.sum([block.values(sample).max(axis=0) for block in blocks], axis=0)
+    losses = np.sum([block.values.max(axis=0) for block in blocks], axis=0)
     low = high = Response(losses, np.zeros(len(sample)), np.zeros(sample.shape))
     if eps == 0 or steepest == 0:
         return Worst(float(weights @ losses), sample, weights)
@@ -122,7 +122,7 @@ def _mixture(
 
 def _far(
     instance: Instance,
-    blocks: list[Block],
+    blocks: list[Exposure],
     support: Region,
     norm: float,
     near: Response,
@@ -146,7 +146,7 @@ def _far(
     distance = 2 * near.costs + rest / weights
     for _ in range(30):
         moves = near.moves + distance[:, None] * direction
-        losses = np.sum([block.values(sample + moves).max(axis=0) for block in blocks], axis=0)
+        losses = np.sum([block.after(moves) for block in blocks], axis=0)
         costs = np.linalg.norm(moves, norm, axis=1)
         lost = rest * (price - (losses - near.losses) / np.maximum(costs - near.costs, 1e-300))
         if lost.min() <= allowed:

@@ -26,7 +26,7 @@ class Transported:
     def __init__(self, instance: Instance, order: float, norm: float, start: Array) -> None:
         self._instance, self._order, self._norm, self._best = instance, order, norm, start
         blocks = instance.form.blocks
-        slopes, columns = [b.slope for b in blocks], [b.columns for b in blocks]
+        slopes, columns = [b.exposed.slope for b in blocks], [b.columns for b in blocks]
         self._steepest, endless = moduli(slopes, columns, instance.form.support, norm)
         self._least = endless * (1 + 1e-12) if order == 1 else 0.0
         self._program, self._x = over(instance.region)
@@ -38,7 +38,7 @@ class Transported:
 
     def _adversary_at(self, x: Array) -> Adversary:
         instance = self._instance
-        blocks = instance.problem.blocks(x)
+        blocks = instance.exposures(x)
         return Adversary(blocks, instance.sample, instance.form.support, self._order, self._norm)
 
     def attempts(self, eps: float) -> Iterator[tuple[Array, float]]:

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from ...problems import Problem
+from ...problems.forms.statement import movable
 from ...scenarios import Array
 
 _MOST_DECADES = 8
@@ -20,9 +22,9 @@ def steps(low: float, high: float) -> list[float]:
     return [value for value in values if low / 2 < value < 2 * high]
 
 
-def distances(sample: Array, norm: float, most: float) -> list[float]:
+def distances(problem: Problem, sample: Array, norm: float, most: float) -> list[float]:
     """From a thousandth of a column's deviation to `most` times that of a whole row."""
-    deviations = sample.std(axis=0)
+    deviations = sample.std(axis=0) * movable(problem, sample.shape[1])
     varying = deviations[deviations > 1e-12 * np.abs(sample).max(axis=0)]
     if not varying.size:
         varying = np.array([np.abs(sample).max() or 1.0])

@@ -114,7 +114,7 @@ class SBRSAA(PaperMethod):
             self._published(Instance(problem, sample, np.full(len(sample), 1 / len(sample))), 1.0)
 
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
-        return distances(sample, 2, 100)
+        return distances(problem, sample, 2, 100)
 
     def scenario_count(self, sample: Array) -> int:
         return self.scenarios.count(sample)

@@ -69,7 +69,7 @@ class WDRO(PaperMethod, BallMethod):
         return DUAL_NORM[self.norm]
 
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
-        return distances(sample, self.norm, 10)
+        return distances(problem, sample, self.norm, 10)
 
     def _worst(self, instance: Instance, x: Array, eps: float, accuracy: float = 1e-9) -> Worst:
         return worst_transport(instance, x, eps, self.order, self.norm, accuracy)
@@ -83,7 +83,10 @@ class WDRO(PaperMethod, BallMethod):
         saa, form = default_saa(instance), instance.form
         fixed_slopes = all(block.has_fixed_slopes for block in form.blocks)
         if self.order == 1 and fixed_slopes:
-            slopes, columns = [b.slope for b in form.blocks], [b.columns for b in form.blocks]
+            slopes, columns = (
+                [b.exposed.slope for b in form.blocks],
+                [b.columns for b in form.blocks],
+            )
             steepest, endless = moduli(slopes, columns, form.support, self.norm)
             if endless == steepest:  # the worst case adds ε times that, at any decision
                 return [_raised(instance, saa, eps * steepest) for eps in grid]

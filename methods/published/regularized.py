@@ -96,13 +96,13 @@ class Regularized:
 
     def _gates(self, choice: cp.Expression, block: AffineBlock) -> list[cp.Constraint]:
         """No piece is above the chosen one. Each big-M is the most that it could be above."""
-        rules, norms = [], np.linalg.norm(block.slope, axis=1)
+        rules, norms = [], np.linalg.norm(block.exposed.slope, axis=1)
         for rival, k in permutations(range(len(block)), 2):
             matrix, constant = self._lead(block, rival, k)
             most, least = np.split(self.region.maxima(np.vstack([matrix, -matrix])), 2)
             big_m = np.maximum(most + constant, 0)
             rules.append(matrix @ self.x + constant <= cp.multiply(big_m, 1 - choice[:, k]))
-            if not block.slope_x[[rival, k]].any() and norms[rival] > norms[k]:
+            if not block.exposed.slope_x[[rival, k]].any() and norms[rival] > norms[k]:
                 # The steeper piece takes a tie, as at a scenario that equals the capacity.
                 never = np.flatnonzero(constant - least >= -1e-10)
                 if never.size:
@@ -114,13 +114,13 @@ class Regularized:
     ) -> cp.Expression:
         """The chosen slopes or, where they depend on x, variables held above their norms."""
         if block.has_fixed_slopes:
-            return choice @ block.slope
+            return choice @ block.exposed.slope
         norms = cp.Variable((len(self.points), 1), nonneg=True)
         for k in range(len(block)):
-            lengths = np.linalg.norm(block.slope_x[k], axis=0)
+            lengths = np.linalg.norm(block.exposed.slope_x[k], axis=0)
             below_zero = np.maximum(-self.region.lower, 0)  # |x| ≤ x + 2 · below_zero
             big_m = self.region.maxima(lengths[None])[0] + 2 * lengths @ below_zero
-            big_m += np.linalg.norm(block.slope[k])
+            big_m += np.linalg.norm(block.exposed.slope[k])
             rules.append(
                 cp.norm(block.gradient(k, self.x)) - norms[:, 0] <= big_m * (1 - choice[:, k])
             )
@@ -172,7 +172,7 @@ class Regularized:
         region = self.region.pinned(found) or self.region
         rules, strict, gradients = region.constraints(self.x), [], []
         for block, chosen in zip(self.blocks, pattern, strict=True):
-            steepness = np.linalg.norm(block.slopes(found), axis=1)
+            steepness = np.linalg.norm(block.exposed.slopes(found), axis=1)
             for k, other in permutations(range(len(block)), 2):
                 if (where := chosen[:, k] == 1).any():
                     matrix, constant = self._lead(block, k, other)

@@ -47,7 +47,7 @@ def wasserstein_model(instance: Instance, order: float, norm: float, largest_eps
                 steepness.append(cp.max(cp.norm(slopes, dual, axis=1)))
             elif order == math.inf:
                 term += radius * cp.norm(slopes, dual, axis=1)
-            elif block.slope_x[piece].any() or block.slope[piece].any():
+            elif block.exposed.slope_x[piece].any() or block.exposed.slope[piece].any():
                 if dual != 2:
                     slopes = cp.reshape(cp.norm(slopes, dual, axis=1), (-1, 1), order="C")
                 term += radius / 4 * cp.quad_over_lin(slopes, price, axis=1)
@@ -64,10 +64,10 @@ def _highest(terms: list[cp.Expression]) -> cp.Expression:
 
 def _walls(block: AffineBlock, support: Region) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """For each piece, the columns whose lower bound, and whose upper bound, it can rise towards."""
-    varies = block.slope_x.any(axis=2)
+    varies = block.exposed.slope_x.any(axis=2)
     return (
-        np.isfinite(support.lower[block.columns]) & (varies | (block.slope < 0)),
-        np.isfinite(support.upper[block.columns]) & (varies | (block.slope > 0)),
+        np.isfinite(support.lower[block.columns]) & (varies | (block.exposed.slope < 0)),
+        np.isfinite(support.upper[block.columns]) & (varies | (block.exposed.slope > 0)),
     )
 
 
@@ -76,7 +76,7 @@ def _steepest_is_unbounded(form: AffineForm, dual: float) -> bool:
     for block in form.blocks:
         free = ~np.any(_walls(block, form.support), axis=(0, 2))
         if not free.all():
-            norms = np.linalg.norm(block.slope, dual, axis=1)
+            norms = np.linalg.norm(block.exposed.slope, dual, axis=1)
             if not (block.has_fixed_slopes and norms[free].max(initial=-1) >= norms.max()):
                 return False
     return True
@@ -117,4 +117,5 @@ def _multiplied_out(blocks: list[AffineBlock], n: int) -> AffineBlock:
         np.concatenate([block.slope[own] for block, own in taken], axis=1),
         np.sum([block.intercept_x[own] for block, own in taken], axis=0),
         np.sum([block.intercept[own] for block, own in taken], axis=0),
+        blocks[0].unmoved,
     )

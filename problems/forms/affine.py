@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -30,6 +30,7 @@ class AffineBlock:
     slope: Array  # (pieces, columns)
     intercept_x: Array  # (pieces, size of x)
     intercept: Array  # (pieces,)
+    unmoved: frozenset[int] = frozenset()  # the columns of ξ that no adversary moves
 
     def __len__(self) -> int:
         return len(self.intercept)
@@ -37,6 +38,14 @@ class AffineBlock:
     @property
     def has_fixed_slopes(self) -> bool:
         return not self.slope_x.any()
+
+    @cached_property
+    def exposed(self) -> AffineBlock:
+        """The slopes that an adversary can use: these, with zero in the unmoved columns."""
+        if self.unmoved.isdisjoint(self.columns):
+            return self
+        moves = np.array([column not in self.unmoved for column in self.columns])
+        return replace(self, slope_x=self.slope_x * moves[:, None], slope=self.slope * moves)
 
     def at(self, rows: Array) -> tuple[Array, Array]:
         """(C, c) such that piece k at row i is C[k, i] · x + c[k, i]."""
@@ -78,10 +87,11 @@ class AffineBlock:
         return np.asarray(slopes @ np.abs(rows[:, self.columns].T) + intercepts[:, None])
 
     def gradient(self, piece: int, x: cp.Expression) -> cp.Expression:
-        """A piece's slope in ξ, for a cvxpy `x`. It is an array where it does not depend on x."""
-        if self.slope_x[piece].any():
-            return self.slope_x[piece] @ x + self.slope[piece]
-        return self.slope[piece]
+        """A piece's exposed slope, for a cvxpy `x`. It is an array unless it depends on x."""
+        exposed = self.exposed
+        if exposed.slope_x[piece].any():
+            return exposed.slope_x[piece] @ x + exposed.slope[piece]
+        return exposed.slope[piece]
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +153,8 @@ class AffineForm:
     def scaled(self, x_unit: Array, row_unit: float, loss_unit: float) -> AffineForm:
         """The form of F / loss_unit in the variables x / x_unit and ξ / row_unit."""
         blocks = [
-            AffineBlock(
-                columns=block.columns,
+            replace(
+                block,
                 slope_x=block.slope_x * x_unit * row_unit / loss_unit,
                 slope=block.slope * row_unit / loss_unit,
                 intercept_x=block.intercept_x * x_unit / loss_unit,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...scenarios import Array, InputError
 
@@ -55,16 +55,20 @@ class Block:
         """Each piece at each row, shape (pieces, n)."""
         return self.slopes @ sample[:, self.columns].T + self.intercepts[:, None]
 
-    def steepest(self, sample: Array) -> Array:
-        """The slope of the highest piece at each row, the steepest at a kink: (n, columns)."""
+    def steepest(self, sample: Array, movable: NDArray[np.bool_] | bool = True) -> Array:
+        """The slope of the highest piece at each row, the steepest at a kink: (n, columns).
+
+        Only the `movable` columns have a slope.
+        """
+        slopes = self.slopes * movable
         values = self.values(sample)
         size = np.abs(values) + np.abs(self.intercepts)[:, None]
         size_of_highest = size[values.argmax(axis=0), np.arange(len(sample))]
         tolerance = KINK * np.maximum(size, size_of_highest)
         active = values >= values.max(axis=0) - tolerance
-        steepness = (self.slopes**2).sum(axis=1)[:, None]
+        steepness = (slopes**2).sum(axis=1)[:, None]
         piece = np.where(active, steepness, -1).argmax(axis=0)
-        return np.asarray(self.slopes[piece])
+        return np.asarray(slopes[piece])
 
 
 def _terms(pieces: Sequence[tuple[ArrayLike, float]], width: int) -> Array:

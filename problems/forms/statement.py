@@ -5,11 +5,11 @@ from __future__ import annotations
 import inspect
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array, as_sample, refuse_cells
@@ -59,6 +59,13 @@ class Statement(ABC):
         """A box that holds every ξ of `d` columns. It is unbounded by default."""
         return Region(np.full(d, -np.inf), np.inf)
 
+    def unmoved_columns(self, d: int) -> Sequence[int]:
+        """Those of ξ's `d` columns that no adversary moves, such as a class label.
+
+        They are no part of SBR's penalty either, and no shift or outlier changes them.
+        """
+        return ()
+
     def search_box(self, rows: Array) -> tuple[Array, Array]:
         """Bounds on x that keep an optimum of SAA and SBR-SAA, given sample and scenario `rows`.
 
@@ -77,6 +84,7 @@ class Statement(ABC):
             raise InputError(
                 f"{what} has {d} columns, but the problem has {expected}{self._mend(d)}"
             )
+        movable(self, d)
         support = self.support(d)
         if support.size != d or not support.is_box:
             raise InputError(f"the support must be a box with bounds for {d} columns")
@@ -120,15 +128,19 @@ class Statement(ABC):
         return lambda x: np.concatenate([self.losses(x, part) for part in parts])
 
     def subgradient(self, x: ArrayLike, sample: ArrayLike) -> Array:
-        """The steepest subgradient of F in ξ, at `x` and each row of `sample`: shape (n, d)."""
+        """The steepest subgradient of F in ξ, at `x` and each row of `sample`: shape (n, d).
+
+        It is zero in the `unmoved_columns`.
+        """
         rows = self.check(sample)
         return self.subgradients(self.check_decision(x, rows), rows)
 
     def subgradients(self, x: Array, rows: Array) -> Array:
         """`subgradient` for arrays that are already checked."""
         slopes = np.zeros(rows.shape)
+        moves = movable(self, rows.shape[1])
         for block in self.blocks(x):
-            slopes[:, block.columns] = block.steepest(rows)
+            slopes[:, block.columns] = block.steepest(rows, moves[block.columns])
         return slopes
 
     def project(self, x: ArrayLike) -> Array:
@@ -166,6 +178,19 @@ class Statement(ABC):
         if decision.shape != (size,):
             raise InputError(f"the decision must have shape ({size},), but has {decision.shape}")
         return decision
+
+
+def movable(problem: Statement, d: int) -> NDArray[np.bool_]:
+    """For each column of ξ, whether it is a measurement that may be moved."""
+    mask = np.ones(d, dtype=bool)
+    unmoved = problem.unmoved_columns(d)
+    try:
+        mask[list(unmoved)] = False
+    except (IndexError, TypeError):
+        raise InputError(
+            f"unmoved_columns must list columns of ξ, from 0 to {d - 1}, but gave {unmoved!r}"
+        ) from None
+    return mask
 
 
 def _no_blocks(self: Statement, x: Array) -> list[Block]:

@@ -51,6 +51,9 @@ class SVM(Problem):
         size = d if self.intercept else d - 1
         return Region(np.full(size, -np.inf), np.inf)
 
+    def unmoved_columns(self, d: int) -> list[int]:
+        return [d - 1]
+
     def generator(self) -> Generator:
         return TwoClasses()
 

@@ -96,7 +96,7 @@ class CellSearch(Incumbents):
         assert saa.x is not None
         self._scenarios = Scenarios(instance.form, penalty.points)
         self._program = _CellProgram(instance, penalty.points, saa.x)
-        self._squares = [(block.slope**2).sum(axis=1) for block in instance.form.blocks]
+        self._squares = [(block.exposed.slope**2).sum(axis=1) for block in instance.form.blocks]
         flattest = np.tile([own.min() for own in self._squares], (len(penalty.points), 1))
         self._root = _Cell(np.full(flattest.shape, -1), flattest, self._least, saa.x)
         # For each block, scenario and piece: a bound on the sample mean where it is highest.

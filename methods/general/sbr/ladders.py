@@ -37,7 +37,7 @@ class Ladder:
         twins = (line.rates[:, None] == line.rates[best][:, None]) & (
             values >= values.max(axis=1, keepdims=True) - KINK * np.abs(constants)
         )
-        squares = (block.slope**2).sum(axis=1)
+        squares = (block.exposed.slope**2).sum(axis=1)
         pieces = np.where(twins, squares[:, None], -1).argmax(axis=1)
 
         mixture, program = average.add_curve(block, line, cuts), average.program

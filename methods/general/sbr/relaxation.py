@@ -69,7 +69,7 @@ class Relaxation:
         self._in_use: dict[_Norm, list[tuple[int, int, float]]] = {}
 
     def _length(self, block: AffineBlock, piece: int) -> tuple[float, _Norm | None]:
-        matrix, constant = block.slope_x[piece], block.slope[piece]
+        matrix, constant = block.exposed.slope_x[piece], block.exposed.slope[piece]
         if not matrix.any():
             return float(np.linalg.norm(constant)), None
         own = np.append(matrix, constant)

@@ -36,7 +36,7 @@ class Ties:
     def __init__(self, scenarios: Scenarios, x: Array) -> None:
         self._scenarios, self.x = scenarios, x
         blocks, points = scenarios.form.blocks, scenarios.points
-        self.norms = [np.linalg.norm(block.slopes(x), axis=1) for block in blocks]
+        self.norms = [np.linalg.norm(block.exposed.slopes(x), axis=1) for block in blocks]
         self._values = [block.values(x, points) for block in blocks]
         self._terms = [block.terms(x, points) for block in blocks]
         self._tied = [self._ties_with(b, own.argmax(axis=0)) for b, own in enumerate(self._values)]
