@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from ...problems import Problem
+from ...problems.forms.statement import movable
 from ...scenarios import Array
 from ...scenarios.checks import as_weights, require_between, require_count
 from ..interface.method import Method
@@ -17,7 +18,8 @@ from ..paper.saa import SAA
 class Fitted(Method):
     """SAA on draws from a normal with the sample's mean and Ledoit and Wolf's covariance.
 
-    The draws are clipped to the support.
+    The draws are clipped to the support. A problem's unmoved columns, such as a label, are drawn
+    from the sample's own values, and the normal's mean is then linear in them.
 
     Source: Ledoit and Wolf (2004).
 
@@ -43,10 +45,15 @@ class Fitted(Method):
     ) -> Solution:
         shares = as_weights(weights, len(sample), "rows")
         support = problem.support(sample.shape[1])
-        mean = shares @ sample
+        measured = movable(problem, sample.shape[1])
+        noise = self.rng.standard_normal((self.draws, measured.sum()))
+        means = _conditional_means(sample[:, measured], sample[:, ~measured], shares)
+        residuals = sample[:, measured] - means
         # Scaled so that their plain covariance is the weighted one.
-        covariance = _shrunk((sample - mean) * np.sqrt(len(sample) * shares)[:, None])
-        drawn = mean + self.rng.standard_normal((self.draws, len(mean))) @ _root(covariance)
+        covariance = _shrunk(residuals * np.sqrt(len(sample) * shares)[:, None])
+        origins = self.rng.choice(len(sample), self.draws, p=shares)
+        drawn = sample[origins]
+        drawn[:, measured] = means[origins] + noise @ _root(covariance)
         return SAA().solve(problem, np.clip(drawn, support.lower, support.upper))
 
     def warm_up(self, problem: Problem) -> None:
@@ -54,16 +61,26 @@ class Fitted(Method):
         SAA().warm_up(problem)
 
 
+def _conditional_means(measurements: Array, labels: Array, shares: Array) -> Array:
+    """Each row's mean by weighted least squares on its labels, of which there may be none."""
+    mean = shares @ measurements
+    deviations = labels - labels[0]  # which are exactly zero where a label never varies
+    deviations -= shares @ deviations
+    roots = np.sqrt(shares)[:, None]
+    effects = np.linalg.lstsq(roots * deviations, roots * (measurements - mean))[0]
+    return np.asarray(mean + deviations @ effects)
+
+
 def _root(covariance: Array) -> Array:
     """The symmetric square root. It is unique, where rounding may turn or flip the eigenvectors."""
     variances, axes = np.linalg.eigh(covariance)
-    variances[variances < 1e-14 * variances.max()] = 0
+    variances[variances < 1e-14 * variances.max(initial=0)] = 0
     return np.asarray(axes * np.sqrt(variances) @ axes.T)
 
 
 def _shrunk(centred: Array) -> Array:
     from sklearn.covariance import ledoit_wolf
 
-    if len(centred) == 1:
+    if len(centred) == 1 or not centred.size:
         return np.zeros((centred.shape[1],) * 2)
     return np.asarray(ledoit_wolf(centred, assume_centered=True)[0])

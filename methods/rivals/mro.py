@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...problems import Problem
 from ...scenarios import Array, Fixed, Replication, stream
@@ -17,6 +17,7 @@ from ..interface.solution import Solution
 from ..paper.wdro import WDRO
 
 _JITTER = 1e-7  # of each column's deviation
+_FAR_APART = 100
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,11 @@ class MRO(PathMethod):
     def _ball(self) -> WDRO:
         return WDRO(self.order, self.norm)
 
-    def _centres(self, sample: Array, weights: Array) -> tuple[Array, Array]:
+    def _centres(self, instance: Instance) -> tuple[Array, Array]:
+        sample = instance.sample
         distinct, places = distinct_rows(sample)
         rows = sample[distinct]
-        shares = np.bincount(places, weights).astype(float)
+        shares = np.bincount(places, instance.weights).astype(float)
         if len(rows) <= self.clusters:
             return rows, shares
         from sklearn.cluster import KMeans
@@ -61,13 +63,14 @@ class MRO(PathMethod):
         k_means = KMeans(self.clusters, n_init=5, tol=0, random_state=int(rng.integers(2**31)))
         # On a lattice, a row often lies midway between two centres, and rounding would place it.
         jitter = _JITTER * rows.std(axis=0) * rng.standard_normal(rows.shape)
-        found = k_means.fit(rows + jitter, sample_weight=shares)
+        spaced = _labels_far_apart(rows + jitter * instance.movable, ~instance.movable)
+        found = k_means.fit(spaced, sample_weight=shares)
         members = (found.labels_ == np.unique(found.labels_)[:, None]) * shares
         centres = members @ rows / members.sum(axis=1, keepdims=True)
         return np.clip(centres, rows.min(axis=0), rows.max(axis=0)), members.sum(axis=1)
 
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
-        centres, sizes = self._centres(instance.sample, instance.weights)
+        centres, sizes = self._centres(instance)
         return self._ball.path(instance.problem, centres, grid, weights=sizes)
 
     def worst_case(
@@ -80,7 +83,7 @@ class MRO(PathMethod):
         weights: ArrayLike | None = None,
     ) -> Fixed:
         """The worst distribution within ε of the centres."""
-        centres, sizes = self._centres(*weighted(problem, sample, weights))
+        centres, sizes = self._centres(Instance(problem, *weighted(problem, sample, weights)))
         return self._ball.worst_case(problem, centres, x, eps, weights=sizes)
 
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
@@ -91,5 +94,15 @@ class MRO(PathMethod):
         return min(self.clusters, len(distinct))
 
     def warm_up(self, problem: Problem) -> None:
-        MRO(1)._centres(np.eye(2), np.ones(2))
+        from sklearn.cluster import KMeans
+
+        KMeans(1, n_init=1, random_state=0).fit(np.eye(2))
         self._ball.warm_up(problem)
+
+
+def _labels_far_apart(rows: Array, is_label: NDArray[np.bool_]) -> Array:
+    """With the unmoved columns stretched, so that a cluster mixes their values last of all."""
+    spans = np.ptp(rows, axis=0)
+    diameter = float(np.linalg.norm(spans[~is_label])) or 1.0
+    stretch = _FAR_APART * diameter / np.where(spans > 0, spans, 1)
+    return np.asarray(rows * np.where(is_label, stretch, 1))

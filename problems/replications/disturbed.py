@@ -8,6 +8,7 @@ import numpy as np
 
 from ...scenarios import Array, InputError, Stress
 from ..forms.interface import Generator, Problem, knows_its_test
+from ..forms.statement import movable
 
 # A test sample with fewer rows borrows the training rows for its mean and deviation.
 _FEW_ROWS = 30
@@ -61,9 +62,12 @@ class Disturbed(Generator):
         object.__setattr__(self, "sampling", self.base.sampling)
         object.__setattr__(self, "test_size", self.tested.test_size)
 
-    def _supported(self, rows: Array) -> Array:
-        support = self.problem.support(rows.shape[1])
-        return np.clip(rows, support.lower, support.upper)
+    def _allowed(self, moved: Array, rows: Array) -> Array:
+        """`moved` within the support, and with the unmoved columns of `rows`."""
+        d = rows.shape[1]
+        support = self.problem.support(d)
+        supported = np.clip(moved, support.lower, support.upper)
+        return np.where(movable(self.problem, d), supported, rows)
 
     def train(self, seed: int, n: int) -> Array:
         rows = self.problem.check(self.base.train(seed, n), "the training sample")
@@ -77,7 +81,7 @@ class Disturbed(Generator):
         # Evenly spaced, so that every n has its share and a smaller n stays a prefix of a larger.
         outliers_so_far = np.floor(self.outliers.share * np.arange(len(rows) + 1) + 0.5)
         moved = np.diff(outliers_so_far) > 0
-        far = self._supported(mean + self.outliers.scale * (rows - mean))
+        far = self._allowed(mean + self.outliers.scale * (rows - mean), rows)
         return np.where(moved[:, None], far, rows)
 
     def test(self, seed: int, n: int) -> Array:
@@ -91,7 +95,7 @@ class Disturbed(Generator):
         mean = reference.mean(axis=0)
         deviation = reference.std(axis=0)
         moved = mean + self.shift.location * deviation + self.shift.scale * (rows - mean)
-        return self._supported(moved)
+        return self._allowed(moved, rows)
 
     def true_mean(self, problem: Problem, x: Array) -> float | None:
         return self.tested.true_mean(problem, x)
