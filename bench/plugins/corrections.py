@@ -12,7 +12,8 @@ from typing import NamedTuple
 from ...methods import SAA, WDRO, EqualWeight, Method, MomentDRO
 from ...methods.bases.path import stated_by
 from ...methods.paper.base import PaperMethod
-from ...problems import Generator, Problem
+from ...problems import SVM, Generator, Problem
+from ...problems.replications.disturbed import Disturbed
 from .importer import is_built_in
 
 _BALL_METHODS = {"WDRO", "MRO", "KLDRO", "Chi2DRO", "TVDRO", "CVaRDRO"}
@@ -58,6 +59,17 @@ def _may_have_tied_optima(subject: Subject) -> bool:
     return not _BALL_METHODS.isdisjoint(subject.names)
 
 
+def _moved_a_label(subject: Subject) -> bool:
+    if not isinstance(subject.problem, SVM):
+        return False
+    if isinstance(subject.generator, Disturbed):
+        return True
+    concerned = {"MRO", "Fitted"}
+    if subject.problem.intercept:  # without one, the label has no slope
+        concerned |= {"WDRO", "SBRSAA", "subgradient"}
+    return not concerned.isdisjoint(subject.names)
+
+
 def _uses(name: str) -> Callable[[Subject], bool]:
     return lambda subject: name in subject.names
 
@@ -92,5 +104,10 @@ CORRECTIONS = [
         "optima",
         "the processor's rounding chose between tied optima, and a rule now does",
         _may_have_tied_optima,
+    ),
+    Correction(
+        "labels",
+        "a class label was moved or fitted like a measurement, and now stays as it is",
+        _moved_a_label,
     ),
 ]
