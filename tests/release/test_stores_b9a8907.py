@@ -14,11 +14,15 @@ import pytest
 
 from drobench import reports
 from drobench.bench import load, run
+from drobench.bench.planning.overrides import Overrides
+from drobench.bench.planning.plan import make_plan
+from drobench.bench.planning.suite import load_suite
 from support import drobench
 
 STORES = Path(__file__).parent / "stores"
 REPORTS = json.loads((STORES / "format-2-reports.json").read_text())
 RUNS = {"failures": 1, "rules": 2, "sweeps": 3, "history": 4}
+RELEASED_CORRECTIONS = {"proofs", "blocks"}
 each_run = pytest.mark.parametrize("number", RUNS.values(), ids=RUNS)
 
 
@@ -87,14 +91,30 @@ def test_a_failed_bootstrap_fails_no_other_rule(folder):
     assert failed[["label", "selection"]].to_numpy().tolist() == [["padded", "bootstrap"]] * 2
 
 
+def uncorrected(suite):
+    """The problem and label of each series that no correction since the release applies to."""
+    plan = make_plan(load_suite(f"{suite}.toml"), Overrides())
+    return {
+        (series.case.label, series.variant.label)
+        for series in plan.series
+        if {correction.name for correction in series.corrections} <= RELEASED_CORRECTIONS
+    }
+
+
+def rows_of(table, series):
+    return table[table.set_index(["problem", "label"]).index.isin(series)]
+
+
 @pytest.mark.parametrize("suite", ["sweeps", "history"])
 def test_a_run_reuses_its_cells_and_leaves_every_run_whole(folder, suite):
     # A cell that was computed again would have other times. The reader's file has moved.
-    again = as_read(run(f"{suite}.toml", folder)).query("label != 'reader'")
-    stored = released_table(RUNS[suite]).query("label != 'reader'")
+    kept = uncorrected(suite) - {("newsvendor", "reader")}
+    again = rows_of(as_read(run(f"{suite}.toml", folder)), kept)
+    stored = rows_of(released_table(RUNS[suite]), kept)
+    assert not stored.empty
     pd.testing.assert_frame_equal(again[stored.columns], stored, check_exact=True)
-    for other in RUNS.keys() - {"sweeps"}:
-        assert_as_released(as_read(load(folder, RUNS[other])), RUNS[other])
+    for number in RUNS.values():
+        assert_as_released(as_read(load(folder, number)), number)
 
 
 def test_a_cell_whose_file_has_changed_is_computed_again(folder):
