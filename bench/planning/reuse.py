@@ -18,15 +18,18 @@ from .overrides import Again
 from .plan import Plan
 from .series import Series
 
-# Python reports none of these as they happen, so they are known by the names in the code.
+# Python 3.11 reports none of these as they happen, so they are known by the names in the code.
 _UNREPORTED = {
-    "asks whether a file exists": {"exists", "lexists", "is_file", "isfile", "is_dir", "isdir"},
+    "asks about a file": {
+        "exists", "lexists", "is_file", "isfile", "is_dir", "isdir", "getsize", "getmtime",
+        "st_size", "st_mtime",
+    },
+    "starts threads": {"Thread", "ThreadPool", "ThreadPoolExecutor", "to_thread"},
     "starts processes": {"Parallel", "Process", "Pool", "ProcessPoolExecutor"},
-}
+}  # fmt: skip
 # And formats 1 and 2 did not record these.
 _UNRECORDED = {
     "starts a program": {"subprocess", "Popen", "check_output", "system", "popen"},
-    "starts threads": {"Thread", "ThreadPoolExecutor"},
     "lists a folder": {"glob", "rglob", "iterdir", "listdir", "scandir"},
 }
 
