@@ -48,7 +48,7 @@ class Watcher:
         self._read: defaultdict[str, dict[Path, Input]] = defaultdict(dict)  # by file of code
         self._unseen: dict[str, str] = {}  # by the parcel's name
         self._written: set[Path] = set()
-        self._is_recording = False
+        self._at_work: Parcel | None = None
         self._is_installed = False
         self._thread = threading.local()
 
@@ -68,12 +68,13 @@ class Watcher:
                     read.pop(path, None)
 
     @contextmanager
-    def recording(self) -> Iterator[None]:
-        self._is_recording = True
+    def recording(self, role: str) -> Iterator[None]:
+        """The `method` or the `problem` is at work. A file that both share counts as its own."""
+        self._at_work = self._parcels[role]
         try:
             yield
         finally:
-            self._is_recording = False
+            self._at_work = None
 
     def inputs(self) -> Inputs:
         """Those of the cell so far."""
@@ -92,7 +93,7 @@ class Watcher:
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event != "open" and event not in _UNSEEN:
             return
-        if not self._is_recording or getattr(self._thread, "is_in_hook", False):
+        if self._at_work is None or getattr(self._thread, "is_in_hook", False):
             return
         self._thread.is_in_hook = True  # digesting a file opens it
         try:
@@ -106,8 +107,9 @@ class Watcher:
 
     def _caller(self, stack: list[FrameType]) -> tuple[Parcel, str] | None:
         """The parcel whose code is nearest on the stack, and the file of that code."""
+        parcels = sorted(self._parcels.values(), key=lambda parcel: parcel is not self._at_work)
         for frame in stack:
-            for parcel in self._parcels.values():
+            for parcel in parcels:
                 if frame.f_code.co_filename in parcel.code_files:
                     return parcel, frame.f_code.co_filename
         return None

@@ -66,7 +66,7 @@ class Worker:
         method: Method = self.parcels[job.work.method].open()
         drawn = self._draw(job)
         with (
-            self._watcher.recording(),
+            self._watcher.recording("method"),
             drawn.replication.active(),
             watching_limit() as limit_mattered,
         ):
@@ -87,7 +87,7 @@ class Worker:
         self._last_draw = None  # or two test samples would be held at once
         # This is not recorded, since what an import reads is in the digest.
         problem, generator = self.parcels[job.work.case].open()
-        with self._watcher.recording():
+        with self._watcher.recording("problem"):
             self._last_draw = draw(job, problem, generator, scorer)
         return self._last_draw
 
