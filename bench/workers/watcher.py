@@ -138,7 +138,10 @@ class Watcher:
         self._read[code_file][path] = self._input(path, given, parcel, parcel.code_files[code_file])
 
     def _changed_in_this_cell(self, path: Path) -> bool:
-        return path.exists() and path.stat().st_mtime > self._cell_start - _TICK_SECONDS
+        if not path.exists():
+            return False
+        changed_at = path.stat().st_mtime
+        return self._cell_start - _TICK_SECONDS < changed_at < time.time() + _TICK_SECONDS
 
     def _input(self, path: Path, given: str, parcel: Parcel, module: str) -> Input:
         """A path is kept as the code would find it again, wherever the project then lies."""
