@@ -9,7 +9,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+# In place of a digest.
 ABSENT = "absent"
+MIXED = "mixed"  # the cell read two versions of the file
 # The anchors that are no module's name.
 WORKING_FOLDER = "."
 ROOT = "/"

@@ -13,7 +13,7 @@ from types import FrameType
 from typing import Any
 
 from ..plugins.importer import is_users_file
-from ..plugins.inputs import WORKING_FOLDER, Input, Inputs, digest_of_file
+from ..plugins.inputs import MIXED, WORKING_FOLDER, Input, Inputs, digest_of_file
 from ..plugins.parcel import Parcel
 
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/", "/usr/lib/")
@@ -43,6 +43,7 @@ class Watcher:
         self._parcels: dict[str, Parcel] = {}  # the cell's `method` and `problem`
         self._cell_start = 0.0
         self._made_in_this_cell: set[Path] = set()
+        self._digests_in_this_cell: dict[Path, str] = {}
         self._working_folder = Path.cwd()
         # A module may read a file once and keep it, so that counts for its later cells too.
         self._read: defaultdict[str, dict[Path, Input]] = defaultdict(dict)  # by file of code
@@ -56,6 +57,7 @@ class Watcher:
         self._parcels = {"method": method, "problem": problem}
         self._cell_start = time.time()
         self._made_in_this_cell = set()
+        self._digests_in_this_cell = {}
         if not self._is_installed and (method.is_users or problem.is_users):
             self._is_installed = True
             sys.addaudithook(self._audit)
@@ -143,9 +145,15 @@ class Watcher:
         changed_at = path.stat().st_mtime
         return self._cell_start - _TICK_SECONDS < changed_at < time.time() + _TICK_SECONDS
 
+    def _digest(self, path: Path) -> str:
+        digest = digest_of_file(path)
+        if self._digests_in_this_cell.setdefault(path, digest) != digest:
+            self._digests_in_this_cell[path] = MIXED
+        return self._digests_in_this_cell[path]
+
     def _input(self, path: Path, given: str, parcel: Parcel, module: str) -> Input:
         """A path is kept as the code would find it again, wherever the project then lies."""
-        digest = digest_of_file(path)
+        digest = self._digest(path)
         if not Path(given).is_absolute() and Path.cwd() == self._working_folder:
             return Input(WORKING_FOLDER, Path(given).as_posix(), digest)
         folder = parcel.folders[module]
