@@ -6,7 +6,9 @@ from dataclasses import replace
 from typing import Protocol
 
 from .planning.plan import Plan
-from .plugins.parcel import Parcel, digest_of_declared
+from .plugins.declared import contents_of
+from .plugins.inputs import ABSENT, MIXED
+from .plugins.parcel import Parcel
 from .progress import progress, say
 from .results.database import Held
 from .results.folder import save_last
@@ -55,6 +57,8 @@ class _Finished:
         self.scoring = 0.0
         self._plan = plan
         self._edited: set[str] = set()  # the parcels whose declared files have changed
+        self._digests: dict[tuple[str, str, str], str] = {}  # of each file that a series has read
+        self._warned_of: set[str] = set()
 
     def take_arrivals(self) -> None:
         names = {name for o in self.arriving for name in (o.job.work.case, o.job.work.method)}
@@ -63,6 +67,7 @@ class _Finished:
             self._check_declared_files(parcels[name])
         while self.arriving:
             outcome = self.arriving[0]
+            self._check_files_read(outcome)
             self._complete(outcome)
             self.unsaved.append(self.arriving.pop(0))
             self.count += 1
@@ -70,11 +75,27 @@ class _Finished:
             self.scoring += outcome.scoring
 
     def _check_declared_files(self, parcel: Parcel) -> None:
-        if digest_of_declared(parcel.declarations) != parcel.declared_digest:
+        changed = set(contents_of(parcel.declarations)) ^ set(parcel.declared_files)
+        if changed:
             self._edited.add(parcel.name)
+            name, _ = min(changed)
+            self._warn_of_edit(name)
+
+    def _check_files_read(self, outcome: Outcome) -> None:
+        for file in outcome.inputs.files:
+            if file.digest == ABSENT:  # code may look for a cache, and then write it
+                continue
+            place = outcome.job.series, file.anchor, file.path
+            first_digest = self._digests.setdefault(place, file.digest)
+            if file.digest != first_digest or file.digest == MIXED:
+                self._warn_of_edit(file.name)
+
+    def _warn_of_edit(self, name: str) -> None:
+        if name not in self._warned_of:
+            self._warned_of.add(name)
             say(
-                f"warning: a file of {parcel.declarations[0].owner}.depends_on has changed during "
-                "the run, which may now mix two versions. Run the same command again."
+                f"warning: {name} has changed during the run, which may now mix two versions of "
+                "it. Run the same command again."
             )
 
     def _complete(self, outcome: Outcome) -> None:

@@ -48,6 +48,10 @@ class Declaration:
         return path.as_posix()
 
 
+def contents_of(declarations: Iterable[Declaration]) -> list[tuple[str, str]]:
+    return [file for declaration in declarations for file in declaration.contents()]
+
+
 def declaration_of(plugin: Plugin) -> Declaration | None:
     """None where the class does not define `depends_on`."""
     owner = next(cls for cls in type(plugin).__mro__ if "depends_on" in vars(cls))

@@ -11,7 +11,7 @@ from typing import Any
 import cloudpickle
 
 from ...scenarios import InputError
-from .declared import Declaration, declaration_of, folder_of
+from .declared import Declaration, contents_of, declaration_of, folder_of
 from .digests import Walk, digest_of
 from .format_2 import digest_in_format_2
 from .importer import Importer, Modules
@@ -33,7 +33,7 @@ class Parcel:
     names: frozenset[str]  # of the globals and attributes that its code uses
     asks_for_stress: bool  # whether it may use a stress period
     declarations: tuple[Declaration, ...]
-    declared_digest: str  # of their files when it was packed
+    declared_files: list[tuple[str, str]]  # their names and digests when it was packed
     code_files: dict[str, str]  # the module of each file of its code
     folders: dict[str, Path]  # of each of those modules
     absolute_paths: tuple[str, ...]  # that its code spells out, and that do not move with it
@@ -64,12 +64,12 @@ class Parcel:
         code = [(name, syntax_of_module(source.code)) for name, source in sources]
         words = walk.words
         declarations = tuple(filter(None, map(declaration_of, walk.plugins)))
-        declared_digest = digest_of_declared(declarations)
+        declared_files = contents_of(declarations)
         code_files = walk.scripts | {source.path: name for name, source in modules.items()}
         folders = {module: folder_of(module) for module in walk.scripts.values()}
         folders |= {name: Path(source.path).parent for name, source in modules.items()}
         return cls(
-            digest=digest_of(of_value, of_modules, code, declared_digest, named_variables(words)),
+            digest=digest_of(of_value, of_modules, code, declared_files, named_variables(words)),
             digest_in_format_2=earlier_digest,
             spelling=spelling,
             pickled=pickled,
@@ -79,7 +79,7 @@ class Parcel:
             names=frozenset(words.names),
             asks_for_stress=_asks_for_stress(words),
             declarations=declarations,
-            declared_digest=declared_digest,
+            declared_files=declared_files,
             code_files=code_files,
             folders=folders,
             absolute_paths=tuple(text for text in walk.literals if _is_absolute_path(text)),
@@ -90,10 +90,6 @@ class Parcel:
         values, value = pickle.loads(self.pickled)
         restore(values)
         return value
-
-
-def digest_of_declared(declarations: tuple[Declaration, ...]) -> str:
-    return digest_of([declaration.contents() for declaration in declarations])
 
 
 def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]:
