@@ -26,7 +26,7 @@ class Declaration:
     def contents(self) -> list[tuple[str, str]]:
         """Each file's name, and a digest of what it holds now."""
         paths = {path for pattern in self.patterns for path in self._files(pattern)}
-        return sorted((self._shown(path), digest_of_file(path)) for path in paths)
+        return sorted((name, digest_of_file(path)) for path, name in self._names(paths).items())
 
     def unmatched(self) -> list[str]:
         return [pattern for pattern in self.patterns if not self._files(pattern)]
@@ -41,11 +41,18 @@ class Declaration:
         paths += [inner for path in paths for inner in path.rglob("*")]
         return [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
 
-    def _shown(self, path: Path) -> str:
-        """Relative, unless it lies far from the class. Where a project lies does not matter."""
-        if path.is_relative_to(self.folder.parent):
-            return Path(os.path.relpath(path, self.folder)).as_posix()
-        return path.as_posix()
+    def _names(self, paths: set[Path]) -> dict[Path, str]:
+        """They stay the same whether or not files outside the folder move with the project."""
+        plain = {path: Path(os.path.normpath(path)) for path in paths}
+        outside = [path for path in plain.values() if not path.is_relative_to(self.folder)]
+        shared_parts = os.path.commonprefix([path.parent.parts for path in outside])
+        names = {}
+        for path, plain_path in plain.items():
+            if plain_path.is_relative_to(self.folder):
+                names[path] = plain_path.relative_to(self.folder).as_posix()
+            else:
+                names[path] = "/".join(["...", *plain_path.parts[len(shared_parts) :]])
+        return names
 
 
 def contents_of(declarations: Iterable[Declaration]) -> list[tuple[str, str]]:
