@@ -13,16 +13,10 @@ from .series import Series
 def likely_slips(series: Series) -> Iterator[str]:
     yield from tail_warnings("tail", series.work.tail)
     yield from series.case.problem.input_warnings()
-    yield from _of_declarations(series)
+    for parcel in series.parcels.values():
+        yield from parcel.slips
     yield from _of_solver(series)
     yield from _of_threshold(series.variant.method)
-
-
-def _of_declarations(series: Series) -> Iterator[str]:
-    for parcel in series.parcels.values():
-        for declared in parcel.declarations:
-            for pattern in declared.unmatched():
-                yield f"{declared.owner}.depends_on names {pattern}, which matches no file"
 
 
 def _of_solver(series: Series) -> Iterator[str]:

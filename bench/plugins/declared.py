@@ -19,7 +19,6 @@ Plugin = Method | Problem | Generator | Selector
 
 @dataclass(frozen=True)
 class Declaration:
-    owner: str  # the name of the class
     folder: Path  # that the patterns are relative to
     patterns: tuple[str, ...]
 
@@ -61,7 +60,7 @@ def contents_of(declarations: Iterable[Declaration]) -> list[tuple[str, str]]:
 
 def declaration_of(plugin: Plugin) -> Declaration | None:
     """None where the class does not define `depends_on`."""
-    owner = next(cls for cls in type(plugin).__mro__ if "depends_on" in vars(cls))
+    owner = _owner_of(plugin)
     function = plugin.depends_on
     if is_built_in(owner) or not _takes_no_arguments(function):
         return None
@@ -77,7 +76,21 @@ def declaration_of(plugin: Plugin) -> Declaration | None:
                 f'["model.pt", "scripts/*.R"], but gave {path!r}'
             )
     patterns = tuple(str(Path(path).expanduser()) for path in paths)
-    return Declaration(owner.__name__, folder_of(owner.__module__), patterns)
+    return Declaration(folder_of(owner.__module__), patterns)
+
+
+def slips_of(plugin: Plugin) -> list[str]:
+    """What probably keeps its `depends_on` from protecting it."""
+    name = f"{_owner_of(plugin).__name__}.depends_on"
+    if not _takes_no_arguments(plugin.depends_on):
+        return [f"{name} declares no files, since it is not a method that takes no arguments"]
+    declaration = declaration_of(plugin)
+    unmatched = declaration.unmatched() if declaration else []
+    return [f"{name} names {pattern}, which matches no file" for pattern in unmatched]
+
+
+def _owner_of(plugin: Plugin) -> type:
+    return next(cls for cls in type(plugin).__mro__ if "depends_on" in vars(cls))
 
 
 def _takes_no_arguments(function: object) -> bool:

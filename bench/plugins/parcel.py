@@ -11,7 +11,7 @@ from typing import Any
 import cloudpickle
 
 from ...scenarios import InputError
-from .declared import Declaration, contents_of, declaration_of, folder_of
+from .declared import Declaration, contents_of, declaration_of, folder_of, slips_of
 from .digests import Walk, digest_of
 from .format_2 import digest_in_format_2
 from .importer import Importer, Modules
@@ -34,6 +34,7 @@ class Parcel:
     asks_for_stress: bool  # whether it may use a stress period
     declarations: tuple[Declaration, ...]
     declared_files: list[tuple[str, str]]  # their names and digests when it was packed
+    slips: tuple[str, ...]  # in its declarations
     code_files: dict[str, str]  # the module of each file of its code
     folders: dict[str, Path]  # of each of those modules
     absolute_paths: tuple[str, ...]  # that its code spells out, and that do not move with it
@@ -80,6 +81,7 @@ class Parcel:
             asks_for_stress=_asks_for_stress(words),
             declarations=declarations,
             declared_files=declared_files,
+            slips=tuple(slip for plugin in walk.plugins for slip in slips_of(plugin)),
             code_files=code_files,
             folders=folders,
             absolute_paths=tuple(text for text in walk.literals if _is_absolute_path(text)),
