@@ -145,6 +145,7 @@ class Walk:
 
     def _definition(self, value: type | FunctionType) -> list[Any]:
         """A class or function: by name where a module defines it, and otherwise by its code."""
+        self.words.globals.add(value.__name__)  # the code may know it by another
         module_name = value.__module__ or ""
         is_users = module_name == "__main__" or not is_standard(module_name)
         is_plugin = isinstance(value, type) and issubclass(value, Plugin)
