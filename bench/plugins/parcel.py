@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import cloudpickle
@@ -116,6 +117,8 @@ def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]
             if place.module not in ours_to_import:
                 _pickled(value)
                 to_send[place] = value
+            if isinstance(value, FunctionType) and value.__module__ in modules:
+                digests[place] += walk.digest([value.__defaults__, value.__kwdefaults__])
     return digests, to_send
 
 
