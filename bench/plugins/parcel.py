@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,7 +20,7 @@ from .importer import Importer, Modules
 from .module_values import Place, module_values, restore
 from .syntax import syntax_of_module
 from .variables import named_variables
-from .words import Words, strings_in_source
+from .words import Words
 
 
 @dataclass(frozen=True)
@@ -103,9 +104,11 @@ def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]
     ours_to_import = walk.importer.active
     modules = ours_to_import | walk.local | walk.installed
     words = Words()
-    for source in modules.values():
-        words.add(Words.of_module(source.code))
-        walk.literals |= strings_in_source(source.code)
+    for name, source in modules.items():
+        all_words = Words.of_source(source.code)
+        has_run = name in sys.modules
+        words.add(Words.of_module(source.code) if has_run else all_words)
+        walk.literals |= all_words.strings
     walk.words.add(words)
 
     digests = {}

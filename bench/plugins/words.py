@@ -40,16 +40,16 @@ class Words:
                 words.add(cls.of_function(constant))
         return words
 
+    @classmethod
+    def of_source(cls, source: bytes) -> "Words":
+        """Wherever they stand."""
+        return cls.of_function(_compiled(source))
+
     def add(self, other: "Words") -> None:
         self.globals |= other.globals
         self.attributes |= other.attributes
         self.modules |= other.modules
         self.strings |= other.strings
-
-
-def strings_in_source(source: bytes) -> set[str]:
-    """Wherever they stand."""
-    return Words.of_function(_compiled(source)).strings
 
 
 def nested(code: CodeType) -> Iterator[CodeType]:
