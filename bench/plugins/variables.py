@@ -1,6 +1,7 @@
 """The environment variables that a user's code may read."""
 
 import os
+import re
 
 from .words import Words
 
@@ -20,9 +21,11 @@ def named_variables(words: Words) -> dict[str, str]:
 
     A string such as "MINE_" or "_RATE" stands for every name that starts or ends so.
     """
-    if words.names.isdisjoint({"environ", "getenv"}):
+    if words.names.isdisjoint({"environ", "getenv", "expandvars"}):
         return {}
     strings = words.strings
+    if "expandvars" in words.names:
+        strings = strings | {name for text in strings for name in re.findall(r"\${?(\w+)", text)}
     if "upper" in words.attributes:
         strings = strings | {text.upper() for text in strings}
     parts = [text for text in strings if text.strip("_")]
