@@ -21,6 +21,7 @@ import pandas as pd
 from .declared import Plugin, folder_of
 from .importer import Importer, Modules, is_built_in, is_installed, is_standard
 from .syntax import syntax_of_function
+from .variables import added_to_environment
 from .words import Words
 
 # A built-in class counts by its name, wherever it moves. These keep what format 1 gave them.
@@ -103,6 +104,9 @@ class Walk:
         if type(value) is str:
             self.words.strings.add(value)
             return self._relative(value)
+        if (added := added_to_environment(value)) is not None:
+            self.words.globals.add("environ")  # so the variables that the code names count
+            return "environ", list(added.items())
         return value
 
     def _relative(self, text: str) -> str:

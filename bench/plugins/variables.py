@@ -37,3 +37,19 @@ def named_variables(words: Words) -> dict[str, str]:
         if name in parts or name.startswith(starts) or name.endswith(ends)
         if name not in THREAD_VARIABLES
     }
+
+
+def added_to_environment(value: object) -> dict[object, object] | None:
+    """For the environment or a copy of it, the entries that are its own. Otherwise None."""
+    if value is os.environ:
+        return {}
+    if type(value) is not dict:
+        return None
+    inherited = {
+        name
+        for name, setting in os.environ.items()
+        if isinstance(value.get(name), str) and value[name] == setting
+    }
+    if 2 * len(inherited) <= len(os.environ):
+        return None
+    return {name: setting for name, setting in value.items() if name not in inherited}
