@@ -66,8 +66,8 @@ class Walk:
         self.scripts: dict[str, str] = {}  # the module of each file whose functions count by code
         self.words = Words()  # of those functions, with every string and built-in class met
         self.spelling = ""  # a letter for the type of each whole number
-        # A path near this folder counts by where it lies from there, unless it is among `literals`.
-        self.folder: Path | None = None
+        # A path within the second counts by where it lies from the first, unless it is spelled out.
+        self._folders: tuple[Path, Path] | None = None
         self.literals: set[str] = set()
         self._inside: list[int] = []
         self._known: dict[int, tuple[object, str]] = {}
@@ -109,12 +109,21 @@ class Walk:
             return "environ", list(added.items())
         return value
 
+    def relate_paths(self, to: Path, within: Path) -> None:
+        self._folders = to, within
+
+    @property
+    def absolute_paths(self) -> tuple[str, ...]:
+        """Those that the code spells out, which do not move with it."""
+        return tuple(text for text in self.literals if _is_absolute_path(text))
+
     def _relative(self, text: str) -> str:
-        if self.folder is None or not text.startswith(str(self.folder.parent)):
+        if self._folders is None:
             return text
-        if text in self.literals:
+        folder, reach = self._folders
+        if not text.startswith(str(reach)) or text.startswith(self.absolute_paths):
             return text
-        return "from the code: " + Path(os.path.relpath(text, self.folder)).as_posix()
+        return "from the code: " + Path(os.path.relpath(text, folder)).as_posix()
 
     def _parts(self, value: Any) -> list[Any]:
         if type(value) in (list, tuple):
@@ -154,8 +163,9 @@ class Walk:
         is_users = module_name == "__main__" or not is_standard(module_name)
         is_plugin = isinstance(value, type) and issubclass(value, Plugin)
         self.found_users_code |= is_users
-        if is_users and is_plugin and self.folder is None:
-            self.folder = folder_of(module_name)
+        if is_users and is_plugin and self._folders is None:
+            folder = folder_of(module_name)
+            self.relate_paths(to=folder, within=folder.parent)
         module = sys.modules.get(module_name)
         bases = list(value.__bases__) if isinstance(value, type) else []
         if module and module_name != "__main__" and "<" not in value.__qualname__:
@@ -214,6 +224,11 @@ class Walk:
             modules, packages = self.importer.gather(name, path)
             into |= modules
             self.packages |= packages
+
+
+def _is_absolute_path(text: str) -> bool:
+    path = Path(text)
+    return path.is_absolute() and len(path.parts) > 1
 
 
 def _is_written(name: str, value: object) -> bool:

@@ -1,6 +1,7 @@
 """An object packed for a worker, with a digest that changes whenever its behaviour could."""
 
 import io
+import os
 import pickle
 import sys
 from contextlib import suppress
@@ -86,7 +87,7 @@ class Parcel:
             slips=tuple(slip for plugin in walk.plugins for slip in slips_of(plugin)),
             code_files=code_files,
             folders=folders,
-            absolute_paths=tuple(text for text in walk.literals if _is_absolute_path(text)),
+            absolute_paths=walk.absolute_paths,
         )
 
     def open(self) -> Any:
@@ -114,7 +115,8 @@ def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]
     digests = {}
     to_send = {}
     for place, value in module_values(modules, words.names | words.strings).items():
-        walk.folder = folder_of(place.module)
+        folder = folder_of(place.module)
+        walk.relate_paths(to=folder, within=_outermost(folder))
         with suppress(Exception):  # a lock or an open file, which the worker makes for itself
             digests[place] = walk.digest(value)
             if place.module not in ours_to_import:
@@ -130,9 +132,11 @@ def _asks_for_stress(words: Words) -> bool:
     return reads_the_period or "AdverseDays" in words.names
 
 
-def _is_absolute_path(text: str) -> bool:
-    path = Path(text)
-    return path.is_absolute() and len(path.parts) > 1
+def _outermost(folder: Path) -> Path:
+    """The largest folder that could be a module's project. No project holds the home folder."""
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111  (an account may have none)
+    possible = [parent for parent in folder.parents[:-1] if not home.is_relative_to(parent)]
+    return possible[-1] if possible else folder.parent
 
 
 def _pickled(value: object) -> bytes:
