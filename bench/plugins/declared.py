@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from ...methods import Method
@@ -44,14 +45,20 @@ class Declaration:
         """They stay the same whether or not files outside the folder move with the project."""
         plain = {path: Path(os.path.normpath(path)) for path in paths}
         outside = [path for path in plain.values() if not path.is_relative_to(self.folder)]
-        shared_parts = os.path.commonprefix([path.parent.parts for path in outside])
+        depth = _shared_depth(outside)
         names = {}
         for path, plain_path in plain.items():
             if plain_path.is_relative_to(self.folder):
                 names[path] = plain_path.relative_to(self.folder).as_posix()
             else:
-                names[path] = "/".join(["...", *plain_path.parts[len(shared_parts) :]])
+                names[path] = "/".join(["...", *plain_path.parts[depth:]])
         return names
+
+
+def _shared_depth(paths: list[Path]) -> int:
+    """How many folders, from the root down, hold them all."""
+    levels = zip(*(path.parent.parts for path in paths), strict=False)
+    return len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
 
 
 def contents_of(declarations: Iterable[Declaration]) -> list[tuple[str, str]]:
