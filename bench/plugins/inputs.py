@@ -79,6 +79,9 @@ def digest_of_file(path: Path) -> str:
 def _digest(path: Path, *stamp: int) -> str:
     if not path.is_file():
         return "no file"
+    if path.suffix == ".py":  # Python reads both line ends alike
+        source = path.read_bytes().replace(b"\r\n", b"\n")
+        return _shortened(hashlib.sha256(source).hexdigest())
     with path.open("rb") as file:
         return _shortened(hashlib.file_digest(file, "sha256").hexdigest())
 
