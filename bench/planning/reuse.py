@@ -40,6 +40,7 @@ class Reuse:
 
     listing: Listing = field(default_factory=dict)
     redone: set[str] = field(default_factory=set)  # the keys of the series that --redo names
+    _of_latest_run: Listing = field(default_factory=dict)
     # How many cells are computed again for each reason.
     _replaced: Counter[str] = field(default_factory=Counter)
     _of_other_versions: int = 0
@@ -54,6 +55,8 @@ class Reuse:
         if store is None:
             return reuse
         give_present_keys(plan, store)
+        if runs := list(store.runs()):
+            reuse._of_latest_run = store.listing(runs[-1])
         for place, series in enumerate(plan.series):
             reuse._add_series(place, series, store, again)
         return reuse
@@ -61,10 +64,13 @@ class Reuse:
     def _add_series(self, place: int, series: Series, store: Store, again: Again) -> None:
         stored = _by_replication(series, store.cells_of(series.key))
         for (n, seed), cells in stored.items():
+            slot = Slot(place, n, seed)
+            # Two labels may stand for one series, and each then keeps its own cell.
+            cells.sort(key=lambda cell: cell.id != self._of_latest_run.get(slot))
             objections = [self._objection(series, cell, again) for cell in cells]
             if None in objections:
                 cell = cells[objections.index(None)]
-                self.listing[Slot(place, n, seed)] = cell.id
+                self.listing[slot] = cell.id
                 self._note_doubts(series, cell)
             elif objections[0]:
                 self._replaced[objections[0]] += 1
