@@ -246,7 +246,7 @@ class Store:
             for run, place, n, seed, cell in entries:
                 self._list(run, {Slot(place, n, seed): ids[cell]})
             runs = self.runs()
-            if runs and not entries:  # format 2 did not name the run, which can only be the latest
+            if runs and unsaved.found_format == 2:  # it names no run, and can only mean the latest
                 latest = list(runs)[-1]
                 list_cells(self._db, latest, runs[latest])
 
