@@ -8,6 +8,7 @@ import pickle
 import sys
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
+from enum import Enum
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path, PurePath
@@ -99,6 +100,8 @@ class Walk:
                 return float(value)
             self.spelling += "i" if isinstance(value, Integral) else "f"
             return int(value)
+        if isinstance(value, Enum):
+            return type(value), value.name, value.value
         if isinstance(value, PurePath):
             return "Path", str(value)
         if type(value) is str:
@@ -182,6 +185,9 @@ class Walk:
     def _attributes(self, cls: type) -> Any:
         """Those that its author wrote. What Python adds differs between its versions."""
         written = {name: value for name, value in vars(cls).items() if _is_written(name, value)}
+        if issubclass(cls, Enum):
+            written = {name: value for name, value in written.items() if not name.endswith("_")}
+            written |= cls.__members__
         factories = [field.default_factory for field in fields(cls)] if is_dataclass(cls) else []
         return written, [factory for factory in factories if callable(factory)]
 
@@ -233,12 +239,13 @@ def _is_absolute_path(text: str) -> bool:
 
 def _is_written(name: str, value: object) -> bool:
     if not name.startswith("__"):
-        return name != "_abc_impl"
+        is_field_of_a_tuple = type(value).__name__ == "_tuplegetter"
+        return name != "_abc_impl" and not is_field_of_a_tuple
     if not isinstance(value, FunctionType):
         return False
     function = inspect.unwrap(value)
     by_dataclass = "__create_fn__" in function.__code__.co_qualname
-    return not by_dataclass and function.__module__ != "dataclasses"
+    return not by_dataclass and function.__module__ not in ("dataclasses", "collections")
 
 
 def _recipe(value: object) -> list[Any]:
