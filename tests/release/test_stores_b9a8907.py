@@ -121,3 +121,18 @@ def test_a_cell_whose_file_has_changed_is_computed_again(folder):
     Path("order.txt").write_text("9")
     decisions = run("sweeps.toml", folder).query("label == 'reader'")["decision"]
     assert decisions.map(json.loads).tolist() == [[9] * 5] * 2
+
+
+def test_only_the_first_run_says_that_it_migrates_the_folder(folder, capsys):
+    run("history.toml", folder)
+    assert f"Migrated {folder} from format 2 to format 3." in capsys.readouterr().err
+    run("history.toml", folder)
+    assert "Migrated" not in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_it_merges_with_a_folder_of_the_present_format(folder):
+    run("history.toml", "new", only="equal-weight")
+    assert drobench("merge", folder, "new", "--out", "both").returncode == 0
+    assert_as_released(as_read(load("both")), RUNS["history"])
+    assert (folder / "results.sqlite").read_bytes() == (STORES / "format-2.sqlite").read_bytes()
