@@ -64,7 +64,7 @@ class Walk:
         self.packages: set[str] = set()
         self.found_users_code = False
         self.plugins: list[Plugin] = []
-        self.scripts: dict[str, str] = {}  # the module of each file whose functions count by code
+        self.scripts: set[str] = set()  # the modules whose functions count by their code
         self.words = Words()  # of those functions, with every string and built-in class met
         self.spelling = ""  # a letter for the type of each whole number
         # A path within the second counts by where it lies from the first, unless it is spelled out.
@@ -195,7 +195,7 @@ class Walk:
         words = Words.of_function(function.__code__)
         self.words.add(words)
         self.literals |= words.strings
-        self.scripts[function.__code__.co_filename] = function.__module__
+        self.scripts.add(function.__globals__.get("__name__", ""))
         for name in sorted(words.modules):
             if not is_standard(name):
                 with suppress(ImportError, ValueError):

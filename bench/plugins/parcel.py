@@ -38,8 +38,7 @@ class Parcel:
     declarations: tuple[Declaration, ...]
     declared_files: list[tuple[str, str]]  # their names and digests when it was packed
     slips: tuple[str, ...]  # in its declarations
-    code_files: dict[str, str]  # the module of each file of its code
-    folders: dict[str, Path]  # of each of those modules
+    folders: dict[str, Path]  # of each module of its code
     absolute_paths: tuple[str, ...]  # that its code spells out, and that do not move with it
 
     @cached_property
@@ -69,8 +68,7 @@ class Parcel:
         words = walk.words
         declarations = tuple(filter(None, map(declaration_of, walk.plugins)))
         declared_files = contents_of(declarations)
-        code_files = walk.scripts | {source.path: name for name, source in modules.items()}
-        folders = {module: folder_of(module) for module in walk.scripts.values()}
+        folders = {module: folder_of(module) for module in sorted(walk.scripts)}
         folders |= {name: Path(source.path).parent for name, source in modules.items()}
         return cls(
             digest=digest_of(of_value, of_modules, code, declared_files, named_variables(words)),
@@ -85,7 +83,6 @@ class Parcel:
             declarations=declarations,
             declared_files=declared_files,
             slips=tuple(slip for plugin in walk.plugins for slip in slips_of(plugin)),
-            code_files=code_files,
             folders=folders,
             absolute_paths=walk.absolute_paths,
         )

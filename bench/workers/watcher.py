@@ -46,7 +46,7 @@ class Watcher:
         self._digests_in_this_cell: dict[Path, str] = {}
         self._working_folder = Path.cwd()
         # A module may read a file once and keep it, so that counts for its later cells too.
-        self._read: defaultdict[str, dict[Path, Input]] = defaultdict(dict)  # by file of code
+        self._read: defaultdict[tuple[str, object], dict[Path, Input]] = defaultdict(dict)
         self._unseen: dict[str, str] = {}  # by the parcel's name
         self._written: set[Path] = set()
         self._at_work: Parcel | None = None
@@ -71,7 +71,7 @@ class Watcher:
 
     @contextmanager
     def recording(self, role: str) -> Iterator[None]:
-        """The `method` or the `problem` is at work. A file that both share counts as its own."""
+        """The `method` or the `problem` is at work. A module that both share counts as its own."""
         self._at_work = self._parcels[role]
         try:
             yield
@@ -90,7 +90,13 @@ class Watcher:
         return Inputs(sorted(files), unseen, watched=is_users)
 
     def _of_cell(self) -> list[dict[Path, Input]]:
-        return [self._read[file] for parcel in self._parcels.values() for file in parcel.code_files]
+        parcels = self._parcels.values()
+        return [self._read_by(parcel, module) for parcel in parcels for module in parcel.folders]
+
+    def _read_by(self, parcel: Parcel, module: str) -> dict[Path, Input]:
+        """Parcels may share a module, but each has its own copy of a script's globals."""
+        owner = parcel.folders[module] if module in parcel.modules else parcel.name
+        return self._read[module, owner]
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event != "open" and event not in _UNSEEN:
@@ -108,12 +114,16 @@ class Watcher:
             self._thread.is_in_hook = False
 
     def _caller(self, stack: list[FrameType]) -> tuple[Parcel, str] | None:
-        """The parcel whose code is nearest on the stack, and the file of that code."""
+        """The parcel whose code is nearest on the stack, and the module of that code.
+
+        It goes by names, since cloudpickle may drop the file of a script's functions.
+        """
         parcels = sorted(self._parcels.values(), key=lambda parcel: parcel is not self._at_work)
         for frame in stack:
+            module = frame.f_globals.get("__name__", "")
             for parcel in parcels:
-                if frame.f_code.co_filename in parcel.code_files:
-                    return parcel, frame.f_code.co_filename
+                if module in parcel.folders and is_users_file(frame.f_code.co_filename):
+                    return parcel, module
         return None
 
     def _note_open(self, stack: list[FrameType], name: Any, flags: int) -> None:
@@ -131,13 +141,14 @@ class Watcher:
         caller = self._caller(stack)
         if caller is None or not is_users_file(str(path)) or _is_for_an_import(stack):
             return
-        parcel, code_file = caller
+        parcel, module = caller
+        read = self._read_by(parcel, module)
         if self._changed_in_this_cell(path):
             self._made_in_this_cell.add(path)
             if parcel.name in self._unseen:  # it is the answer of a program
-                self._read[code_file].pop(path, None)
+                read.pop(path, None)
                 return
-        self._read[code_file][path] = self._input(path, given, parcel, parcel.code_files[code_file])
+        read[path] = self._input(path, given, parcel, module)
 
     def _changed_in_this_cell(self, path: Path) -> bool:
         if not path.exists():
