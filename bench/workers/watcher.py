@@ -31,7 +31,7 @@ _UNSEEN = {
     "glob.glob": "listed a folder",
 }
 # Packages that only do what their caller asks.
-_GO_BETWEENS = {*sys.stdlib_module_names, "joblib"} - {"importlib"}
+_GO_BETWEENS = sys.stdlib_module_names - {"importlib"}
 # A file's time can lag so far behind the clock.
 _TICK_SECONDS = 0.02
 

@@ -42,7 +42,7 @@ WAYS = {
         "from joblib import Parallel, delayed",
         "order = float(Parallel(2)([delayed(Path.read_text)(HERE / 'order.txt')])[0])",
         "order.txt",
-        "start",
+        "starts processes",
     ),
     "forks": Way(
         "import multiprocessing",
