@@ -30,8 +30,8 @@ _UNSEEN = {
     "os.scandir": "listed a folder",
     "glob.glob": "listed a folder",
 }
-# Packages that only do what their caller asks.
-_GO_BETWEENS = sys.stdlib_module_names - {"importlib"}
+# Packages that only do what their caller asks. Two list folders for their own ends.
+_GO_BETWEENS = sys.stdlib_module_names - {"importlib", "tempfile"}
 # A file's time can lag so far behind the clock.
 _TICK_SECONDS = 0.02
 

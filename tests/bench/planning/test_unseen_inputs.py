@@ -82,7 +82,8 @@ class Runs(NamedTuple):
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("unseen"))
-    methods = [project.add_method("plain", READ)]
+    scratch = f"with TemporaryDirectory():\n    {READ}"
+    methods = [project.add_method("plain", scratch, top="from tempfile import TemporaryDirectory")]
     for name, (top, body, pattern, _) in WAYS.items():
         methods.append(project.add_method(f"silent_{name}", body, top=top))
         methods.append(project.add_method(f"told_{name}", body, top=top, depends_on=[pattern]))
