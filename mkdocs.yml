@@ -23,6 +23,7 @@ nav:
       - publishing.md
       - python.md
       - long-runs.md
+      - reuse.md
       - tracking.md
   - Reference:
       - problems.md
