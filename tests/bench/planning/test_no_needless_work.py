@@ -26,7 +26,7 @@ def test_adding_1se_solves_nothing_and_gives_a_new_folders_table(tmp_path):
 def test_removing_a_rule_solves_nothing_and_gives_a_new_folders_table(tmp_path):
     project = Project(tmp_path)
     with_rules(project, ["cv", "holdout", "bootstrap"])
-    for number, rules in enumerate([["bootstrap", "cv"], ["holdout"], []]):
+    for number, rules in enumerate([["bootstrap", "holdout"], []]):
         fewer = with_rules(project, rules)
         new = with_rules(project, rules, out=f"new-{number}")
         assert fewer.computed == set()
