@@ -8,12 +8,13 @@ import logging
 import sys
 from contextlib import suppress
 from enum import Enum
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from .importer import Modules
 
 _UNSET = object()
+_CONSTANT = (int, float, str, bytes, tuple, type(None))
 
 
 class Place(NamedTuple):
@@ -32,6 +33,25 @@ def module_values(modules: Modules, names: set[str]) -> dict[Place, Any]:
             if isinstance(cls, type) and cls.__module__ == module and not issubclass(cls, Enum):
                 values |= {Place(module, owner, name): value for name, value in vars(cls).items()}
     return {place: value for place, value in values.items() if _matters(place.name, value)}
+
+
+def defaults_of(value: object, modules: Modules) -> list[Any]:
+    """The default arguments of a function of these modules, which are computed at import."""
+    if not (isinstance(value, FunctionType) and value.__module__ in modules):
+        return []
+    by_keyword = value.__kwdefaults__ or {}
+    return [*(value.__defaults__ or ()), *by_keyword.values()]
+
+
+def names_of_defaults(modules: Modules) -> set[str]:
+    """The globals that hold a function's default argument, where that is an object to change."""
+    names = set()
+    for module in modules.keys() & sys.modules.keys():
+        held = vars(sys.modules[module])
+        defaults = [default for value in held.values() for default in defaults_of(value, modules)]
+        changeable = {id(default) for default in defaults if not isinstance(default, _CONSTANT)}
+        names |= {name for name, value in held.items() if id(value) in changeable}
+    return names
 
 
 def _matters(name: str, value: object) -> bool:

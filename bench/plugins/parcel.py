@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from types import FunctionType
 from typing import Any
 
 import cloudpickle
@@ -18,7 +17,7 @@ from .declared import Declaration, contents_of, declaration_of, folder_of, slips
 from .digests import Walk, digest_of
 from .format_2 import digest_in_format_2
 from .importer import Importer, Modules
-from .module_values import Place, module_values, restore
+from .module_values import Place, defaults_of, module_values, names_of_defaults, restore
 from .syntax import syntax_of_module
 from .variables import named_variables
 from .words import Words
@@ -111,7 +110,8 @@ def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]
 
     digests = {}
     to_send = {}
-    for place, value in module_values(modules, words.names | words.strings).items():
+    names = words.names | words.strings | names_of_defaults(modules)
+    for place, value in module_values(modules, names).items():
         folder = folder_of(place.module)
         walk.relate_paths(to=folder, within=_outermost(folder))
         with suppress(Exception):  # a lock or an open file, which the worker makes for itself
@@ -119,8 +119,7 @@ def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]
             if place.module not in ours_to_import:
                 _pickled(value)
                 to_send[place] = value
-            if isinstance(value, FunctionType) and value.__module__ in modules:
-                digests[place] += walk.digest([value.__defaults__, value.__kwdefaults__])
+            digests[place] += walk.digest(defaults_of(value, modules))
     return digests, to_send
 
 
