@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from ...methods import Method
@@ -19,14 +20,13 @@ Plugin = Method | Problem | Generator | Selector
 
 @dataclass(frozen=True)
 class Declaration:
-    owner: str  # the name of the class
     folder: Path  # that the patterns are relative to
     patterns: tuple[str, ...]
 
     def contents(self) -> list[tuple[str, str]]:
         """Each file's name, and a digest of what it holds now."""
         paths = {path for pattern in self.patterns for path in self._files(pattern)}
-        return sorted((self._shown(path), digest_of_file(path)) for path in paths)
+        return sorted((name, digest_of_file(path)) for path, name in self._names(paths).items())
 
     def unmatched(self) -> list[str]:
         return [pattern for pattern in self.patterns if not self._files(pattern)]
@@ -41,16 +41,33 @@ class Declaration:
         paths += [inner for path in paths for inner in path.rglob("*")]
         return [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
 
-    def _shown(self, path: Path) -> str:
-        """Relative, unless it lies far from the class. Where a project lies does not matter."""
-        if path.is_relative_to(self.folder.parent):
-            return Path(os.path.relpath(path, self.folder)).as_posix()
-        return path.as_posix()
+    def _names(self, paths: set[Path]) -> dict[Path, str]:
+        """They stay the same whether or not files outside the folder move with the project."""
+        plain = {path: Path(os.path.normpath(path)) for path in paths}
+        outside = [path for path in plain.values() if not path.is_relative_to(self.folder)]
+        depth = _shared_depth(outside)
+        names = {}
+        for path, plain_path in plain.items():
+            if plain_path.is_relative_to(self.folder):
+                names[path] = plain_path.relative_to(self.folder).as_posix()
+            else:
+                names[path] = "/".join(["...", *plain_path.parts[depth:]])
+        return names
+
+
+def _shared_depth(paths: list[Path]) -> int:
+    """How many folders, from the root down, hold them all."""
+    levels = zip(*(path.parent.parts for path in paths), strict=False)
+    return len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+
+
+def contents_of(declarations: Iterable[Declaration]) -> list[tuple[str, str]]:
+    return [file for declaration in declarations for file in declaration.contents()]
 
 
 def declaration_of(plugin: Plugin) -> Declaration | None:
     """None where the class does not define `depends_on`."""
-    owner = next(cls for cls in type(plugin).__mro__ if "depends_on" in vars(cls))
+    owner = _owner_of(plugin)
     function = plugin.depends_on
     if is_built_in(owner) or not _takes_no_arguments(function):
         return None
@@ -66,7 +83,21 @@ def declaration_of(plugin: Plugin) -> Declaration | None:
                 f'["model.pt", "scripts/*.R"], but gave {path!r}'
             )
     patterns = tuple(str(Path(path).expanduser()) for path in paths)
-    return Declaration(owner.__name__, folder_of(owner.__module__), patterns)
+    return Declaration(folder_of(owner.__module__), patterns)
+
+
+def slips_of(plugin: Plugin) -> list[str]:
+    """What probably keeps its `depends_on` from protecting it."""
+    name = f"{_owner_of(plugin).__name__}.depends_on"
+    if not _takes_no_arguments(plugin.depends_on):
+        return [f"{name} declares no files, since it is not a method that takes no arguments"]
+    declaration = declaration_of(plugin)
+    unmatched = declaration.unmatched() if declaration else []
+    return [f"{name} names {pattern}, which matches no file" for pattern in unmatched]
+
+
+def _owner_of(plugin: Plugin) -> type:
+    return next(cls for cls in type(plugin).__mro__ if "depends_on" in vars(cls))
 
 
 def _takes_no_arguments(function: object) -> bool:

@@ -8,6 +8,7 @@ import pickle
 import sys
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
+from enum import Enum
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path, PurePath
@@ -21,6 +22,7 @@ import pandas as pd
 from .declared import Plugin, folder_of
 from .importer import Importer, Modules, is_built_in, is_installed, is_standard
 from .syntax import syntax_of_function
+from .variables import added_to_environment
 from .words import Words
 
 # A built-in class counts by its name, wherever it moves. These keep what format 1 gave them.
@@ -62,11 +64,11 @@ class Walk:
         self.packages: set[str] = set()
         self.found_users_code = False
         self.plugins: list[Plugin] = []
-        self.scripts: dict[str, str] = {}  # the module of each file whose functions count by code
+        self.scripts: set[str] = set()  # the modules whose functions count by their code
         self.words = Words()  # of those functions, with every string and built-in class met
         self.spelling = ""  # a letter for the type of each whole number
-        # A path near this folder counts by where it lies from there, unless it is among `literals`.
-        self.folder: Path | None = None
+        # A path within the second counts by where it lies from the first, unless it is spelled out.
+        self._folders: tuple[Path, Path] | None = None
         self.literals: set[str] = set()
         self._inside: list[int] = []
         self._known: dict[int, tuple[object, str]] = {}
@@ -98,19 +100,33 @@ class Walk:
                 return float(value)
             self.spelling += "i" if isinstance(value, Integral) else "f"
             return int(value)
+        if isinstance(value, Enum):
+            return type(value), value.name, value.value
         if isinstance(value, PurePath):
             return "Path", str(value)
         if type(value) is str:
             self.words.strings.add(value)
             return self._relative(value)
+        if (added := added_to_environment(value)) is not None:
+            self.words.globals.add("environ")  # so the variables that the code names count
+            return "environ", list(added.items())
         return value
 
+    def relate_paths(self, to: Path, within: Path) -> None:
+        self._folders = to, within
+
+    @property
+    def absolute_paths(self) -> tuple[str, ...]:
+        """Those that the code spells out, which do not move with it."""
+        return tuple(text for text in self.literals if _is_absolute_path(text))
+
     def _relative(self, text: str) -> str:
-        if self.folder is None or not text.startswith(str(self.folder.parent)):
+        if self._folders is None:
             return text
-        if text in self.literals:
+        folder, reach = self._folders
+        if not text.startswith(str(reach)) or text.startswith(self.absolute_paths):
             return text
-        return "from the code: " + Path(os.path.relpath(text, self.folder)).as_posix()
+        return "from the code: " + Path(os.path.relpath(text, folder)).as_posix()
 
     def _parts(self, value: Any) -> list[Any]:
         if type(value) in (list, tuple):
@@ -145,12 +161,14 @@ class Walk:
 
     def _definition(self, value: type | FunctionType) -> list[Any]:
         """A class or function: by name where a module defines it, and otherwise by its code."""
+        self.words.globals.add(value.__name__)  # the code may know it by another
         module_name = value.__module__ or ""
         is_users = module_name == "__main__" or not is_standard(module_name)
         is_plugin = isinstance(value, type) and issubclass(value, Plugin)
         self.found_users_code |= is_users
-        if is_users and is_plugin and self.folder is None:
-            self.folder = folder_of(module_name)
+        if is_users and is_plugin and self._folders is None:
+            folder = folder_of(module_name)
+            self.relate_paths(to=folder, within=folder.parent)
         module = sys.modules.get(module_name)
         bases = list(value.__bases__) if isinstance(value, type) else []
         if module and module_name != "__main__" and "<" not in value.__qualname__:
@@ -167,6 +185,9 @@ class Walk:
     def _attributes(self, cls: type) -> Any:
         """Those that its author wrote. What Python adds differs between its versions."""
         written = {name: value for name, value in vars(cls).items() if _is_written(name, value)}
+        if issubclass(cls, Enum):
+            written = {name: value for name, value in written.items() if not name.endswith("_")}
+            written |= cls.__members__
         factories = [field.default_factory for field in fields(cls)] if is_dataclass(cls) else []
         return written, [factory for factory in factories if callable(factory)]
 
@@ -174,7 +195,7 @@ class Walk:
         words = Words.of_function(function.__code__)
         self.words.add(words)
         self.literals |= words.strings
-        self.scripts[function.__code__.co_filename] = function.__module__
+        self.scripts.add(function.__globals__.get("__name__", ""))
         for name in sorted(words.modules):
             if not is_standard(name):
                 with suppress(ImportError, ValueError):
@@ -211,14 +232,20 @@ class Walk:
             self.packages |= packages
 
 
+def _is_absolute_path(text: str) -> bool:
+    path = Path(text)
+    return path.is_absolute() and len(path.parts) > 1
+
+
 def _is_written(name: str, value: object) -> bool:
     if not name.startswith("__"):
-        return name != "_abc_impl"
+        is_field_of_a_tuple = type(value).__name__ == "_tuplegetter"
+        return name != "_abc_impl" and not is_field_of_a_tuple
     if not isinstance(value, FunctionType):
         return False
     function = inspect.unwrap(value)
     by_dataclass = "__create_fn__" in function.__code__.co_qualname
-    return not by_dataclass and function.__module__ != "dataclasses"
+    return not by_dataclass and function.__module__ not in ("dataclasses", "collections")
 
 
 def _recipe(value: object) -> list[Any]:

@@ -1,7 +1,9 @@
 """An object packed for a worker, with a digest that changes whenever its behaviour could."""
 
 import io
+import os
 import pickle
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,14 +13,14 @@ from typing import Any
 import cloudpickle
 
 from ...scenarios import InputError
-from .declared import Declaration, declaration_of, folder_of
+from .declared import Declaration, contents_of, declaration_of, folder_of, slips_of
 from .digests import Walk, digest_of
 from .format_2 import digest_in_format_2
 from .importer import Importer, Modules
-from .module_values import Place, module_values, restore
+from .module_values import Place, defaults_of, module_values, names_of_defaults, restore
 from .syntax import syntax_of_module
 from .variables import named_variables
-from .words import Words, strings_in_source
+from .words import Words
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,9 @@ class Parcel:
     names: frozenset[str]  # of the globals and attributes that its code uses
     asks_for_stress: bool  # whether it may use a stress period
     declarations: tuple[Declaration, ...]
-    declared_digest: str  # of their files when it was packed
-    code_files: dict[str, str]  # the module of each file of its code
-    folders: dict[str, Path]  # of each of those modules
+    declared_files: list[tuple[str, str]]  # their names and digests when it was packed
+    slips: tuple[str, ...]  # in its declarations
+    folders: dict[str, Path]  # of each module of its code
     absolute_paths: tuple[str, ...]  # that its code spells out, and that do not move with it
 
     @cached_property
@@ -64,12 +66,11 @@ class Parcel:
         code = [(name, syntax_of_module(source.code)) for name, source in sources]
         words = walk.words
         declarations = tuple(filter(None, map(declaration_of, walk.plugins)))
-        declared_digest = digest_of_declared(declarations)
-        code_files = walk.scripts | {source.path: name for name, source in modules.items()}
-        folders = {module: folder_of(module) for module in walk.scripts.values()}
+        declared_files = contents_of(declarations)
+        folders = {module: folder_of(module) for module in sorted(walk.scripts)}
         folders |= {name: Path(source.path).parent for name, source in modules.items()}
         return cls(
-            digest=digest_of(of_value, of_modules, code, declared_digest, named_variables(words)),
+            digest=digest_of(of_value, of_modules, code, declared_files, named_variables(words)),
             digest_in_format_2=earlier_digest,
             spelling=spelling,
             pickled=pickled,
@@ -79,10 +80,10 @@ class Parcel:
             names=frozenset(words.names),
             asks_for_stress=_asks_for_stress(words),
             declarations=declarations,
-            declared_digest=declared_digest,
-            code_files=code_files,
+            declared_files=declared_files,
+            slips=tuple(slip for plugin in walk.plugins for slip in slips_of(plugin)),
             folders=folders,
-            absolute_paths=tuple(text for text in walk.literals if _is_absolute_path(text)),
+            absolute_paths=walk.absolute_paths,
         )
 
     def open(self) -> Any:
@@ -90,10 +91,6 @@ class Parcel:
         values, value = pickle.loads(self.pickled)
         restore(values)
         return value
-
-
-def digest_of_declared(declarations: tuple[Declaration, ...]) -> str:
-    return digest_of([declaration.contents() for declaration in declarations])
 
 
 def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]:
@@ -104,20 +101,25 @@ def _walk_module_values(walk: Walk) -> tuple[dict[Place, str], dict[Place, Any]]
     ours_to_import = walk.importer.active
     modules = ours_to_import | walk.local | walk.installed
     words = Words()
-    for source in modules.values():
-        words.add(Words.of_module(source.code))
-        walk.literals |= strings_in_source(source.code)
+    for name, source in modules.items():
+        all_words = Words.of_source(source.code)
+        has_run = name in sys.modules
+        words.add(Words.of_module(source.code) if has_run else all_words)
+        walk.literals |= all_words.strings
     walk.words.add(words)
 
     digests = {}
     to_send = {}
-    for place, value in module_values(modules, words.names | words.strings).items():
-        walk.folder = folder_of(place.module)
+    names = words.names | words.strings | names_of_defaults(modules)
+    for place, value in module_values(modules, names).items():
+        folder = folder_of(place.module)
+        walk.relate_paths(to=folder, within=_outermost(folder))
         with suppress(Exception):  # a lock or an open file, which the worker makes for itself
             digests[place] = walk.digest(value)
             if place.module not in ours_to_import:
                 _pickled(value)
                 to_send[place] = value
+            digests[place] += walk.digest(defaults_of(value, modules))
     return digests, to_send
 
 
@@ -126,9 +128,11 @@ def _asks_for_stress(words: Words) -> bool:
     return reads_the_period or "AdverseDays" in words.names
 
 
-def _is_absolute_path(text: str) -> bool:
-    path = Path(text)
-    return path.is_absolute() and len(path.parts) > 1
+def _outermost(folder: Path) -> Path:
+    """The largest folder that could be a module's project. No project holds the home folder."""
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111  (an account may have none)
+    possible = [parent for parent in folder.parents[:-1] if not home.is_relative_to(parent)]
+    return possible[-1] if possible else folder.parent
 
 
 def _pickled(value: object) -> bytes:

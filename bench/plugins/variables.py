@@ -1,6 +1,7 @@
 """The environment variables that a user's code may read."""
 
 import os
+import re
 
 from .words import Words
 
@@ -20,9 +21,11 @@ def named_variables(words: Words) -> dict[str, str]:
 
     A string such as "MINE_" or "_RATE" stands for every name that starts or ends so.
     """
-    if words.names.isdisjoint({"environ", "getenv"}):
+    if words.names.isdisjoint({"environ", "getenv", "expandvars"}):
         return {}
     strings = words.strings
+    if "expandvars" in words.names:
+        strings = strings | {name for text in strings for name in re.findall(r"\${?(\w+)", text)}
     if "upper" in words.attributes:
         strings = strings | {text.upper() for text in strings}
     parts = [text for text in strings if text.strip("_")]
@@ -34,3 +37,19 @@ def named_variables(words: Words) -> dict[str, str]:
         if name in parts or name.startswith(starts) or name.endswith(ends)
         if name not in THREAD_VARIABLES
     }
+
+
+def added_to_environment(value: object) -> dict[object, object] | None:
+    """For the environment or a copy of it, the entries that are its own. Otherwise None."""
+    if value is os.environ:
+        return {}
+    if type(value) is not dict:
+        return None
+    inherited = {
+        name
+        for name, setting in os.environ.items()
+        if isinstance(value.get(name), str) and value[name] == setting
+    }
+    if 2 * len(inherited) <= len(os.environ):
+        return None
+    return {name: setting for name, setting in value.items() if name not in inherited}

@@ -13,7 +13,7 @@ from types import FrameType
 from typing import Any
 
 from ..plugins.importer import is_users_file
-from ..plugins.inputs import WORKING_FOLDER, Input, Inputs, digest_of_file
+from ..plugins.inputs import MIXED, WORKING_FOLDER, Input, Inputs, digest_of_file
 from ..plugins.parcel import Parcel
 
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/", "/usr/lib/")
@@ -25,14 +25,13 @@ _UNSEEN = {
     "os.spawn": _PROGRAM,
     "os.posix_spawn": _PROGRAM,
     "os.fork": "started a process",
-    "_thread.start_new_thread": "started a thread",
-    "_thread.start_joinable_thread": "started a thread",
+    "sqlite3.connect": "opened a database",
     "os.listdir": "listed a folder",
     "os.scandir": "listed a folder",
     "glob.glob": "listed a folder",
 }
-# Packages that only do what their caller asks.
-_GO_BETWEENS = {*sys.stdlib_module_names, "joblib"} - {"importlib"}
+# Packages that only do what their caller asks. Two list folders for their own ends.
+_GO_BETWEENS = sys.stdlib_module_names - {"importlib", "tempfile"}
 # A file's time can lag so far behind the clock.
 _TICK_SECONDS = 0.02
 
@@ -44,12 +43,13 @@ class Watcher:
         self._parcels: dict[str, Parcel] = {}  # the cell's `method` and `problem`
         self._cell_start = 0.0
         self._made_in_this_cell: set[Path] = set()
+        self._digests_in_this_cell: dict[Path, str] = {}
         self._working_folder = Path.cwd()
         # A module may read a file once and keep it, so that counts for its later cells too.
-        self._read: defaultdict[str, dict[Path, Input]] = defaultdict(dict)  # by file of code
+        self._read: defaultdict[tuple[str, object], dict[Path, Input]] = defaultdict(dict)
         self._unseen: dict[str, str] = {}  # by the parcel's name
         self._written: set[Path] = set()
-        self._is_recording = False
+        self._at_work: Parcel | None = None
         self._is_installed = False
         self._thread = threading.local()
 
@@ -57,6 +57,7 @@ class Watcher:
         self._parcels = {"method": method, "problem": problem}
         self._cell_start = time.time()
         self._made_in_this_cell = set()
+        self._digests_in_this_cell = {}
         if not self._is_installed and (method.is_users or problem.is_users):
             self._is_installed = True
             sys.addaudithook(self._audit)
@@ -69,12 +70,13 @@ class Watcher:
                     read.pop(path, None)
 
     @contextmanager
-    def recording(self) -> Iterator[None]:
-        self._is_recording = True
+    def recording(self, role: str) -> Iterator[None]:
+        """The `method` or the `problem` is at work. A module that both share counts as its own."""
+        self._at_work = self._parcels[role]
         try:
             yield
         finally:
-            self._is_recording = False
+            self._at_work = None
 
     def inputs(self) -> Inputs:
         """Those of the cell so far."""
@@ -88,12 +90,18 @@ class Watcher:
         return Inputs(sorted(files), unseen, watched=is_users)
 
     def _of_cell(self) -> list[dict[Path, Input]]:
-        return [self._read[file] for parcel in self._parcels.values() for file in parcel.code_files]
+        parcels = self._parcels.values()
+        return [self._read_by(parcel, module) for parcel in parcels for module in parcel.folders]
+
+    def _read_by(self, parcel: Parcel, module: str) -> dict[Path, Input]:
+        """Parcels may share a module, but each has its own copy of a script's globals."""
+        owner = parcel.folders[module] if module in parcel.modules else parcel.name
+        return self._read[module, owner]
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event != "open" and event not in _UNSEEN:
             return
-        if not self._is_recording or getattr(self._thread, "is_in_hook", False):
+        if self._at_work is None or getattr(self._thread, "is_in_hook", False):
             return
         self._thread.is_in_hook = True  # digesting a file opens it
         try:
@@ -106,11 +114,16 @@ class Watcher:
             self._thread.is_in_hook = False
 
     def _caller(self, stack: list[FrameType]) -> tuple[Parcel, str] | None:
-        """The parcel whose code is nearest on the stack, and the file of that code."""
+        """The parcel whose code is nearest on the stack, and the module of that code.
+
+        It goes by names, since cloudpickle may drop the file of a script's functions.
+        """
+        parcels = sorted(self._parcels.values(), key=lambda parcel: parcel is not self._at_work)
         for frame in stack:
-            for parcel in self._parcels.values():
-                if frame.f_code.co_filename in parcel.code_files:
-                    return parcel, frame.f_code.co_filename
+            module = frame.f_globals.get("__name__", "")
+            for parcel in parcels:
+                if module in parcel.folders and is_users_file(frame.f_code.co_filename):
+                    return parcel, module
         return None
 
     def _note_open(self, stack: list[FrameType], name: Any, flags: int) -> None:
@@ -128,20 +141,30 @@ class Watcher:
         caller = self._caller(stack)
         if caller is None or not is_users_file(str(path)) or _is_for_an_import(stack):
             return
-        parcel, code_file = caller
+        parcel, module = caller
+        read = self._read_by(parcel, module)
         if self._changed_in_this_cell(path):
             self._made_in_this_cell.add(path)
             if parcel.name in self._unseen:  # it is the answer of a program
-                self._read[code_file].pop(path, None)
+                read.pop(path, None)
                 return
-        self._read[code_file][path] = self._input(path, given, parcel, parcel.code_files[code_file])
+        read[path] = self._input(path, given, parcel, module)
 
     def _changed_in_this_cell(self, path: Path) -> bool:
-        return path.exists() and path.stat().st_mtime > self._cell_start - _TICK_SECONDS
+        if not path.exists():
+            return False
+        changed_at = path.stat().st_mtime
+        return self._cell_start - _TICK_SECONDS < changed_at < time.time() + _TICK_SECONDS
+
+    def _digest(self, path: Path) -> str:
+        digest = digest_of_file(path)
+        if self._digests_in_this_cell.setdefault(path, digest) != digest:
+            self._digests_in_this_cell[path] = MIXED
+        return self._digests_in_this_cell[path]
 
     def _input(self, path: Path, given: str, parcel: Parcel, module: str) -> Input:
         """A path is kept as the code would find it again, wherever the project then lies."""
-        digest = digest_of_file(path)
+        digest = self._digest(path)
         if not Path(given).is_absolute() and Path.cwd() == self._working_folder:
             return Input(WORKING_FOLDER, Path(given).as_posix(), digest)
         folder = parcel.folders[module]
