@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from drobench.bench import run
 from drobench.methods import SAA, solve_cvxpy
 from drobench.methods.interface.clock import limited
-from drobench.methods.solvers import named
+from drobench.methods.solvers import named_solvers as named
 from drobench.problems import MeanCVaR, Newsvendor
 from drobench.scenarios import InputError
 from instances import SEEDS
