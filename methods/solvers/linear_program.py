@@ -1,7 +1,7 @@
 """Linear programs whose lower bounds do not rest on the solver's tolerances.
 
 HiGHS's multipliers are put into the Lagrangian, in the program's own numbers. Where that bound
-falls short, the errors that are left are magnified and solved again (iterative refinement).
+falls short, the answer is refined, and then solved for again in other units.
 """
 
 import math
@@ -13,14 +13,15 @@ from numpy.typing import ArrayLike
 from ...scenarios import Array
 from ..interface.clock import time_left
 from .highs import Ending, Simplex
-from .proof import ROUNDING
-from .units import Entries, Indices, Units, around_point, balanced
+from .linear_certificates import LinearData, nearest_limits
+from .linear_refinement import FAR, Iterate, refined
+from .units import Entries, Indices, Units, around_point, balanced, clipped, row_units
 
 _REFINEMENTS = 6
-# In a refinement, costs and limits are cut off at this many times the error.
-_FAR = 1e7
 # A multiplier or a reduced cost is zero below this share of the costs.
 _TIED = 1e-9
+# The largest cost that HiGHS sees, which leaves the smaller ones clear of its tolerance.
+_LARGEST_COST = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,21 @@ class Answer:
     multipliers: Array | None = None
 
 
+_INFEASIBLE = Answer("infeasible", math.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    answer: Answer
+    is_settled: bool  # whether the answer is proved, so that other units have nothing to add
+
+
+@dataclass(eq=False)
+class _Solver:
+    simplex: Simplex
+    units: Units
+
+
 class LinearProgram:
     """min costs · z with bounds[0] ≤ z ≤ bounds[1] and sides[0] ≤ A z ≤ sides[1].
 
@@ -41,24 +57,27 @@ class LinearProgram:
     """
 
     def __init__(self) -> None:
-        self.costs, self.bounds, self.sides = np.zeros(0), np.zeros((2, 0)), np.zeros((2, 0))
-        self._matrix = Entries.of(np.zeros((0, 0)))
-        self._solver: tuple[Simplex, Units] | None = None
+        self.costs = np.zeros(0)
+        self.bounds = np.zeros((2, 0))
+        self.sides = np.zeros((2, 0))
+        self._matrix = Entries.empty(0, 0)
+        self._solver: _Solver | None = None
 
     def add_columns(
         self, costs: ArrayLike, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf
     ) -> Indices:
-        first, costs = len(self.costs), np.atleast_1d(costs)
-        self.costs = np.concatenate([self.costs, costs])
-        self.bounds = np.concatenate([self.bounds, _limits(lower, upper, len(costs))], axis=1)
-        self._matrix = replace(self._matrix, shape=(self._matrix.shape[0], len(self.costs)))
-        return np.arange(first, len(self.costs))
+        first = len(self.costs)
+        self.costs = np.concatenate([self.costs, np.atleast_1d(costs)])
+        width = len(self.costs)
+        self.bounds = np.concatenate([self.bounds, _limits(lower, upper, width - first)], axis=1)
+        old = self._matrix
+        self._matrix = Entries(old.rows, old.columns, old.values, (old.shape[0], width))
+        return np.arange(first, width)
 
     def add_rows(
         self, columns: ArrayLike, values: Array, lower: ArrayLike, upper: ArrayLike = np.inf
     ) -> Indices:
-        """Row i has `values[i]` in the `columns`, which are the same for all rows or one list
-        each."""
+        """Row i has `values[i]` in the `columns`: one list for all the rows, or a list for each."""
         rows, places = np.nonzero(values)
         columns = np.asarray(columns)
         where = columns[places] if columns.ndim == 1 else columns[rows, places]
@@ -66,48 +85,43 @@ class LinearProgram:
         return self.add_entries(new, lower, upper)
 
     def add_entries(self, new: Entries, lower: ArrayLike, upper: ArrayLike) -> Indices:
-        first, sides = self._matrix.shape[0], _limits(lower, upper, new.shape[0])
-        self._matrix, self.sides = self._matrix.above(new), np.hstack([self.sides, sides])
+        first = self._matrix.shape[0]
+        sides = _limits(lower, upper, new.shape[0])
+        self._matrix = self._matrix.above(new)
+        self.sides = np.concatenate([self.sides, sides], axis=1)
         if self._solver:
-            simplex, units = self._solver
-            largest = np.zeros(new.shape[0])
-            np.maximum.at(largest, new.rows, np.abs(new.values) * units.columns[new.columns])
-            own = np.exp2(np.round(np.log2(np.where(largest > 0, largest, 1))))
-            simplex.add_rows(new.scaled(1 / own, units.columns), sides / own)
-            self._solver = (
-                simplex,
-                Units(units.columns, np.append(units.rows, own), units.objective),
-            )
+            units = self._solver.units
+            own = row_units(new, units.columns)
+            self._solver.simplex.add_rows(new.scaled(1 / own, units.columns), sides / own)
+            self._solver.units = replace(units, rows=np.concatenate([units.rows, own]))
         return np.arange(first, self._matrix.shape[0])
 
     def drop_rows(self, rows: Indices) -> None:
         """The rows after them move up."""
         kept = np.ones(self._matrix.shape[0], dtype=bool)
         kept[rows] = False
-        old, stays = self._matrix, kept[self._matrix.rows]
-        places, shape = (np.cumsum(kept) - 1)[old.rows[stays]], (int(kept.sum()), old.shape[1])
-        self._matrix = Entries(places, old.columns[stays], old.values[stays], shape)
+        self._matrix = self._matrix.with_rows(kept)
         self.sides = self.sides[:, kept]
         if self._solver:
-            simplex, units = self._solver
-            simplex.drop_rows(rows)
-            self._solver = simplex, Units(units.columns, units.rows[kept], units.objective)
+            units = self._solver.units
+            self._solver.simplex.drop_rows(rows)
+            self._solver.units = replace(units, rows=units.rows[kept])
 
     def minimize(self, enough: float = math.inf) -> Answer:
         """Solve it. A bound of `enough` needs no refinement."""
-        stale = self._solver is not None
-        best, settled = self._attempt(enough)
+        has_old_units = self._solver is not None
+        best = self._attempt(enough)
         # The units may no longer suit the rows and the costs, or never have suited the answer.
-        for around_answer in (False, True)[not stale :]:
-            if settled or (around_answer and best.z is None):
-                break
-            self._start(best.z if around_answer else None)
-            again, settled = self._attempt(enough)
-            if settled or best.z is None or again.bound > best.bound:
-                best = replace(again, bound=max(again.bound, best.bound))
-        if best.z is None and best.ending != "unbounded" and not settled and self._is_infeasible():
-            return Answer("infeasible", math.inf)
-        return best
+        if not best.is_settled and has_old_units:
+            self._start()
+            best = _better(best, self._attempt(enough))
+        if not best.is_settled and best.answer.z is not None:
+            self._start(around=best.answer.z)
+            best = _better(best, self._attempt(enough))
+        answer = best.answer
+        if best.is_settled or answer.z is not None or answer.ending == "unbounded":
+            return answer
+        return _INFEASIBLE if self._is_infeasible() else answer
 
     def optimal_face(self, answer: Answer) -> "LinearProgram | None":
         """A program with no costs whose feasible points are the optima. None if there is just one.
@@ -115,185 +129,129 @@ class LinearProgram:
         By complementary slackness, those keep each row and column that has a price where it is.
         """
         assert self._solver and answer.z is not None and answer.multipliers is not None
-        simplex, units = self._solver
+        units = self._solver.units
         largest_cost = np.abs(self.costs * units.columns).max(initial=0)
         row_is_priced = np.abs(answer.multipliers * units.rows) > _TIED * largest_cost
         multipliers = np.where(row_is_priced, answer.multipliers, 0)
         priced, size = self._matrix.transposed_times(multipliers)
         column_is_priced = np.abs(self.costs - priced) > _TIED * (np.abs(self.costs) + size)
 
+        pressed_side = np.where(multipliers > 0, self.sides[0], self.sides[1])
         bounds = np.where(column_is_priced, answer.z, self.bounds)
-        sides = np.where(row_is_priced, np.where(multipliers > 0, *self.sides), self.sides)
-        lower, upper = np.hstack([bounds, sides])
-        if simplex.basic()[lower < upper].all():
+        sides = np.where(row_is_priced, pressed_side, self.sides)
+        lower, upper = np.concatenate([bounds, sides], axis=1)
+        if self._solver.simplex.basic()[lower < upper].all():
             return None
         face = LinearProgram()
         face.add_columns(np.zeros(len(self.costs)), *bounds)
         face.add_entries(self._matrix, *sides)
         return face
 
+    def _data(self) -> LinearData:
+        return LinearData(self.costs, self.bounds, self._matrix, self.sides)
+
     def _is_infeasible(self) -> bool:
         """Whether the least total breach of the rows is provably above zero."""
         assert self._solver
-        units, (height, width) = self._solver[1], self._matrix.shape
-        elastic, each, old = LinearProgram(), np.arange(height), self._matrix
+        height, width = self._matrix.shape
+        shortfalls = Entries.diagonal(np.ones(height))
+        excesses = Entries.diagonal(-np.ones(height))
+        elastic = LinearProgram()
         elastic.add_columns(np.zeros(width), *self.bounds)
-        elastic.add_columns(np.tile(1 / units.rows, 2))
-        entries = Entries(
-            np.concatenate([old.rows, each, each]),
-            np.concatenate([old.columns, width + np.arange(2 * height)]),
-            np.concatenate([old.values, np.repeat([1.0, -1.0], height)]),
-            (height, width + 2 * height),
-        )
-        elastic.add_entries(entries, *self.sides)
-        answer = elastic._attempt(math.inf)[0]
+        elastic.add_columns(np.tile(1 / self._solver.units.rows, 2))
+        elastic.add_entries(self._matrix.beside(shortfalls).beside(excesses), *self.sides)
+        answer = elastic._attempt(math.inf).answer
         if answer.multipliers is None:
             return False
-        return answer.bound > ROUNDING * float(np.abs(answer.multipliers) @ _nearest(self.sides))
+        return self._data().is_above_zero(answer.bound, answer.multipliers)
 
-    def _attempt(self, enough: float) -> tuple[Answer, bool]:
-        simplex, units = self._solver or self._start()
-        costs = self.costs * units.columns
-        size = float(np.abs(costs).max(initial=0)) / 64 or 1.0
-        bounds, sides = self.bounds / units.columns, self.sides / units.rows
-        ending = simplex.solve(costs / size, bounds, sides, _seconds())
-        z, y = np.clip(0.0, *self.bounds), np.zeros(len(units.rows))
-        if ending == "unbounded":
-            if self._shows_unbounded(simplex.primal_ray(), units):
-                return Answer(ending), True
-            box = np.clip(bounds, z / units.columns - _FAR, z / units.columns + _FAR)
-            ending = simplex.solve(costs / size, box, sides, _seconds())
-        if ending == "infeasible" and self._shows_infeasible(simplex.dual_ray(), units):
-            return Answer(ending, math.inf), True
-        if ending == "optimal":
-            scaled, multipliers = simplex.solution()
-            z, y = np.clip(scaled * units.columns, *self.bounds), multipliers * size / units.rows
-        best = Answer(ending)
-        for _ in range(_REFINEMENTS):
-            if ending == "optimal":
-                bound, y = self._lagrangian(self.costs, z, y)
-                best = Answer(ending, max(bound, best.bound), z, y)
-                if best.bound >= enough or self._is_solved(z, y, best.bound, units):
-                    return best, True
-            if not time_left():
-                break
-            ending, z, y = self._refined(z, y, units)
-            if ending == "infeasible" and self._shows_infeasible(y, units):
-                return Answer(ending, math.inf), True
-            if ending != "optimal":
-                return (Answer(ending) if ending == "unbounded" else best), False
-        return best, False
-
-    def _start(self, around: Array | None = None) -> tuple[Simplex, Units]:
-        # A bound on a column counts as a row, so that it too sets the column's unit.
-        size = _nearest(self.bounds)
-        bounded = np.flatnonzero(size)
-        count, width = len(bounded), len(self.costs)
-        own = Entries(np.arange(count), bounded, np.ones(count), (count, width))
-        sides = np.concatenate([_nearest(self.sides), size[bounded]])
-        found = balanced(self._matrix.above(own), self.costs, sides)
-        units = Units(found.columns, found.rows[: self._matrix.shape[0]], found.objective)
+    def _start(self, around: Array | None = None) -> _Solver:
+        """Hand the program to a new solver, in balanced units or in those of a point."""
+        units = _balanced_units(self._data())
         if around is not None:
-            units = around_point(self._matrix, around, _nearest(self.sides), units)
+            units = around_point(self._matrix, around, nearest_limits(self.sides), units)
+        scaled = self._matrix.scaled(1 / units.rows, units.columns)
         simplex = Simplex(self.bounds / units.columns)
-        simplex.add_rows(
-            self._matrix.scaled(1 / units.rows, units.columns), self.sides / units.rows
-        )
-        self._solver = simplex, units
+        simplex.add_rows(scaled, self.sides / units.rows)
+        self._solver = _Solver(simplex, units)
         return self._solver
 
-    def _reduced(self, costs: Array, y: Array) -> tuple[Array, Array]:
-        """The reduced costs, and the same with zero for those that are only rounding."""
-        priced, size = self._matrix.transposed_times(y)
-        reduced = costs - priced
-        return reduced, np.where(np.abs(reduced) > ROUNDING * (np.abs(costs) + size), reduced, 0)
+    def _attempt(self, enough: float) -> _Attempt:
+        """Solve in the present units, and refine the answer until it is proved."""
+        solver = self._solver or self._start()
+        data = self._data()
+        first = _solve(data, solver.simplex, solver.units)
+        if first is None:
+            return _Attempt(Answer("unbounded"), is_settled=True)
+        if data.shows_infeasible(first.ray, solver.units):
+            return _Attempt(_INFEASIBLE, is_settled=True)
+        return _refine(data, first, solver.units, enough)
 
-    def _lagrangian(self, costs: Array, z: Array, y: Array) -> tuple[float, Array]:
-        """The bound that multipliers give, and those of them that have a side to press on."""
-        side = np.where(y > 0, *self.sides)
-        y = np.where(np.isfinite(side), y, 0)
-        reduced, true = self._reduced(costs, y)
-        lowest = np.where(true == 0, z, np.where(true > 0, *self.bounds))
-        return float(y @ np.where(y == 0, 0, side) + reduced @ lowest), y
 
-    def _shows_infeasible(self, ray: Array | None, units: Units) -> bool:
-        if ray is None:
-            return False
-        bound, y = self._lagrangian(0 * self.costs, np.clip(0.0, *self.bounds), ray / units.rows)
-        return bound > ROUNDING * float(np.abs(y) @ _nearest(self.sides))
+def _solve(data: LinearData, simplex: Simplex, units: Units) -> Iterate | None:
+    """HiGHS's answer in the program's own numbers, or None if the program is unbounded."""
+    costs = data.costs * units.columns
+    cost_unit = float(np.abs(costs).max(initial=0)) / _LARGEST_COST or 1.0
+    costs = costs / cost_unit
+    bounds = data.bounds / units.columns
+    sides = data.sides / units.rows
+    ending = simplex.solve(costs, bounds, sides)
+    if ending == "unbounded":
+        if data.shows_unbounded(simplex.primal_ray(), units):
+            return None
+        corner = data.within_bounds(0.0) / units.columns
+        ending = simplex.solve(costs, clipped(bounds, corner - FAR, corner + FAR), sides)
+    if ending != "optimal":
+        ray = simplex.dual_ray() if ending == "infeasible" else None
+        return Iterate(ending, data.within_bounds(0.0), np.zeros(len(units.rows)), ray)
+    scaled_z, scaled_y = simplex.solution()
+    z = data.within_bounds(scaled_z * units.columns)
+    return Iterate(ending, z, scaled_y * cost_unit / units.rows)
 
-    def _shows_unbounded(self, ray: Array | None, units: Units) -> bool:
-        if ray is None:
-            return True
-        ray = np.clip(ray * units.columns, *np.where(np.isinf(self.bounds), self.bounds, 0))
-        rate, size = self._matrix.times(ray)
-        breach = np.abs(rate - np.clip(rate, *np.where(np.isinf(self.sides), self.sides, 0)))
-        return bool(self.costs @ ray < 0 and (breach <= 1e-9 * size).all())
 
-    def _breaches(self, z: Array, units: Units) -> tuple[Array, Array, Array]:
-        """A z, the sizes of its terms, and how far each row is from holding beyond rounding."""
-        activity, size = self._matrix.times(z)
-        breach = np.abs(activity - np.clip(activity, *self.sides))
-        return activity, size, np.where(breach > ROUNDING * size + 1e-15 * units.rows, breach, 0)
+def _refine(data: LinearData, last: Iterate, units: Units, enough: float) -> _Attempt:
+    best = Answer(last.ending)
+    for _ in range(_REFINEMENTS):
+        if last.ending == "optimal":
+            bound, y = data.lagrangian(last.z, last.y)
+            best = Answer("optimal", max(bound, best.bound), last.z, y)
+            if best.bound >= enough or data.is_solved(last.z, y, best.bound, units):
+                return _Attempt(best, is_settled=True)
+            last = replace(last, y=y)
+        if not time_left():
+            break
+        last = refined(data, last, units)
+        if data.shows_infeasible(last.ray, units):
+            return _Attempt(_INFEASIBLE, is_settled=True)
+        if last.ending == "unbounded":
+            return _Attempt(Answer("unbounded"), is_settled=False)
+        if last.ending != "optimal":
+            break
+    return _Attempt(best, is_settled=False)
 
-    def _is_solved(self, z: Array, y: Array, bound: float, units: Units) -> bool:
-        _, size, breach = self._breaches(z, units)
-        allowed = 1e-10 * (np.abs(self.costs) @ np.abs(z)) + 1e-14 * (np.abs(y) @ size)
-        return not breach.any() and bool(self.costs @ z - bound <= allowed)
 
-    def _refined(self, z: Array, y: Array, units: Units) -> tuple[Ending, Array, Array]:
-        """Solve for the corrections to z and y. For an infeasible program, y is its ray.
+def _better(old: _Attempt, new: _Attempt) -> _Attempt:
+    """The better of two attempts, with the higher of their bounds."""
+    if new.is_settled or old.answer.z is None or new.answer.bound > old.answer.bound:
+        bound = max(new.answer.bound, old.answer.bound)
+        return _Attempt(replace(new.answer, bound=bound), new.is_settled)
+    return old
 
-        Each row gets a slack, whose cost is the row's multiplier.
-        """
-        activity, size, breach = self._breaches(z, units)
-        unit, width, height = np.append(units.columns, units.rows), len(z), len(y)
-        at, limits = np.append(z, activity), np.hstack([self.bounds, self.sides])
-        costs = np.append(self._reduced(self.costs, y)[1], y) * unit
-        room = (limits - at) / unit
-        # What is within rounding of a limit is at that limit.
-        room[np.abs(limits - at) <= ROUNDING * np.append(np.abs(z), size)] = 0
-        wrong = np.abs(costs)[np.where(costs > 0, room[0] < 0, room[1] > 0)]
-        dual = float(wrong.max(initial=0)) or float(np.abs(costs).max(initial=0)) or 1.0
-        primal = float((breach / units.rows).max(initial=0)) or 1.0
-        seen, room = np.clip(costs / dual, -_FAR, _FAR), room / primal
 
-        scaled = self._matrix.scaled(1 / units.rows, units.columns)
-        slacks = np.arange(height)
-        bounds = np.clip(room, -_FAR, _FAR) if breach.any() else room
-        simplex, nothing = Simplex(bounds), np.zeros((2, height))
-        simplex.add_rows(
-            Entries(
-                np.append(scaled.rows, slacks),
-                np.append(scaled.columns, width + slacks),
-                np.append(scaled.values, -np.ones(height)),
-                (height, width + height),
-            ),
-            nothing,
-        )
-        ending = simplex.solve(seen, bounds, nothing, _seconds())
-        if ending != "optimal":
-            ray = simplex.dual_ray() if ending == "infeasible" else None
-            return ending, z, 0 * y if ray is None else ray
-        step, reduced = simplex.solution()[0], simplex.reduced_costs()
-        moved = np.where(step == room[0], limits[0], at + step * primal * unit)
-        moved = np.where(step == room[1], limits[1], moved)
-        y = ((reduced + (costs / dual - seen)) * dual / unit)[width:]
-        return ending, np.clip(moved[:width], *self.bounds), y
+def _balanced_units(data: LinearData) -> Units:
+    """A bound on a column counts as a row, so that it too sets the column's unit."""
+    height, width = data.matrix.shape
+    bound_sizes = nearest_limits(data.bounds)
+    (bounded,) = bound_sizes.nonzero()
+    count = len(bounded)
+    as_rows = Entries(np.arange(count), bounded, np.ones(count), (count, width))
+    sides = np.concatenate([nearest_limits(data.sides), bound_sizes[bounded]])
+    units = balanced(data.matrix.above(as_rows), data.costs, sides)
+    return Units(units.columns, units.rows[:height], units.objective)
 
 
 def _limits(lower: ArrayLike, upper: ArrayLike, count: int) -> Array:
     limits = np.empty((2, count))
-    limits[0], limits[1] = lower, upper
+    limits[0] = lower
+    limits[1] = upper
     return limits
-
-
-def _nearest(limits: Array) -> Array:
-    """The size of the smaller of each pair of limits that is neither zero nor infinite, or 0."""
-    least = np.where(limits == 0, np.inf, np.abs(limits)).min(axis=0)
-    return np.where(np.isfinite(least), least, 0)
-
-
-def _seconds() -> float:
-    """A small program is always worth finishing, so it gets a moment even when time is up."""
-    return max(time_left(), 0.2)

@@ -1,4 +1,4 @@
-"""Units in which a solver's absolute tolerances mean the same for numbers of any size."""
+"""Sparse matrices, and units in which a solver's absolute tolerances suit numbers of any size."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,10 @@ from numpy.typing import NDArray
 from ...scenarios import Array
 
 Indices = NDArray[np.intp]
+
+# Balancing ends after so many sweeps, or once no unit's binary logarithm moves by this much.
+_SWEEPS = 12
+_SETTLED = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +25,18 @@ class Entries:
 
     @classmethod
     def of(cls, dense: Array) -> "Entries":
-        rows, columns = np.nonzero(dense)
+        rows, columns = dense.nonzero()
         return cls(rows, columns, dense[rows, columns], (len(dense), dense.shape[1]))
+
+    @classmethod
+    def empty(cls, height: int, width: int) -> "Entries":
+        nowhere = np.zeros(0, np.intp)
+        return cls(nowhere, nowhere, np.zeros(0), (height, width))
+
+    @classmethod
+    def diagonal(cls, values: Array) -> "Entries":
+        each = np.arange(len(values))
+        return cls(each, each, values, (len(values), len(values)))
 
     def holding(self, values: Array) -> "Entries":
         """A matrix with other values at these places."""
@@ -34,7 +48,16 @@ class Entries:
         return sums(self.rows, self.values * z[self.columns], self.shape[0])
 
     def transposed_times(self, y: Array) -> tuple[Array, Array]:
+        """Aᵀy, and the same with each term taken by its size."""
         return sums(self.columns, self.values * y[self.rows], self.shape[1])
+
+    def product(self, z: Array) -> Array:
+        """A z alone."""
+        return _sum(self.rows, self.values * z[self.columns], self.shape[0])
+
+    def term_sizes(self, z: Array) -> Array:
+        """|A| |z| alone."""
+        return _sum(self.rows, np.abs(self.values * z[self.columns]), self.shape[0])
 
     def scaled(self, by_row: Array, by_column: Array) -> "Entries":
         values = self.values * by_row[self.rows] * by_column[self.columns]
@@ -48,16 +71,47 @@ class Entries:
             (self.shape[0] + other.shape[0], max(self.shape[1], other.shape[1])),
         )
 
+    def beside(self, other: "Entries") -> "Entries":
+        return Entries(
+            np.concatenate([self.rows, other.rows]),
+            np.concatenate([self.columns, other.columns + self.shape[1]]),
+            np.concatenate([self.values, other.values]),
+            (self.shape[0], self.shape[1] + other.shape[1]),
+        )
+
+    def with_rows(self, kept: NDArray[np.bool_]) -> "Entries":
+        """The matrix of the rows that are kept."""
+        stays = kept[self.rows]
+        places = np.cumsum(kept) - 1
+        shape = (int(kept.sum()), self.shape[1])
+        return Entries(places[self.rows[stays]], self.columns[stays], self.values[stays], shape)
+
 
 def sums(places: Indices, terms: Array, count: int) -> tuple[Array, Array]:
-    total, size = (np.bincount(places, part, count) for part in (terms, np.abs(terms)))
-    return total.astype(float, copy=False), size.astype(float, copy=False)
+    """The sum of the terms at each of `count` places, and the sum of their sizes."""
+    return _sum(places, terms, count), _sum(places, np.abs(terms), count)
+
+
+def _sum(places: Indices, terms: Array, count: int) -> Array:
+    # With no terms at all, bincount gives whole numbers.
+    return np.bincount(places, terms, count).astype(float, copy=False)
+
+
+def clipped(values: Array | float, lower: Array | float, upper: Array | float) -> Array:
+    """np.clip, which on short arrays spends most of its time on reading its arguments."""
+    within: Array = np.minimum(np.maximum(values, lower), upper)
+    return within
+
+
+def power_of_two(logs: Array) -> Array:
+    """The powers of two nearest to these binary logarithms. Such units cost no digits."""
+    powers: Array = np.exp2(np.rint(logs))
+    return powers
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """The solver sees z / columns, each constraint over its entry of rows, and costs /
-    objective."""
+    """The solver sees z / columns, each constraint / rows, and the costs / objective."""
 
     columns: Array
     rows: Array
@@ -65,28 +119,49 @@ class Units:
 
 
 def balanced(matrix: Entries, costs: Array, sides: Array, groups: Indices | None = None) -> Units:
-    """Units that bring the entries, costs and right-hand `sides` near one, by their geometric
-    means.
+    """Units that bring the geometric means of the entries, costs and right-hand `sides` near one.
 
-    Rows of one of the `groups` share a unit. Units are powers of two, which cost no digits.
+    Rows of one of the `groups` share a unit.
     """
     height, width = matrix.shape
-    groups = np.arange(height) if groups is None else groups
-    priced, sided = np.flatnonzero(costs), np.flatnonzero(sides)
+    if groups is None:
+        groups = np.arange(height)
+    (priced,) = costs.nonzero()
+    (sided,) = sides.nonzero()
     # The costs are one more row, and the sides one more column.
     rows = np.concatenate([groups[matrix.rows], np.full(len(priced), height), groups[sided]])
     columns = np.concatenate([matrix.columns, priced, np.full(len(sided), width)])
-    logs = np.log2(np.abs(np.concatenate([matrix.values, costs[priced], sides[sided]])))
-    in_row = np.maximum(np.bincount(rows, minlength=height + 1), 1)
-    in_column = np.maximum(np.bincount(columns, minlength=width + 1), 1)
-    across = np.zeros(width + 1)
-    for _ in range(12):
-        down = np.bincount(rows, logs + across[columns], height + 1) / in_row
-        before, across = across, np.bincount(columns, down[rows] - logs, width + 1) / in_column
-        if np.abs(across - before).max() < 0.25:
+    values = np.concatenate([matrix.values, costs[priced], sides[sided]])
+    row_logs, column_logs = _balancing_logs(Entries(rows, columns, values, (height + 1, width + 1)))
+    of_sides = column_logs[width]
+    of_rows = power_of_two(row_logs - of_sides)
+    of_columns = power_of_two(column_logs - of_sides)
+    return Units(of_columns[:width], of_rows[groups], float(of_rows[height]))
+
+
+def _balancing_logs(matrix: Entries) -> tuple[Array, Array]:
+    """The binary logarithms of the rows' and the columns' units, each set in turn to a mean."""
+    height, width = matrix.shape
+    rows, columns = matrix.rows, matrix.columns
+    logs = np.log2(np.abs(matrix.values))
+    in_row = np.maximum(np.bincount(rows, minlength=height), 1)
+    in_column = np.maximum(np.bincount(columns, minlength=width), 1)
+    column_logs = np.zeros(width)
+    for _ in range(_SWEEPS):
+        before = column_logs
+        row_logs = np.bincount(rows, logs + column_logs[columns], height) / in_row
+        column_logs = np.bincount(columns, row_logs[rows] - logs, width) / in_column
+        if np.abs(column_logs - before).max() < _SETTLED:
             break
-    across, down = np.exp2(np.round(across - across[-1])), np.exp2(np.round(down - across[-1]))
-    return Units(across[:-1], down[groups], float(down[-1]))
+    return row_logs, column_logs
+
+
+def row_units(matrix: Entries, columns: Array) -> Array:
+    """Units that bring each row's largest entry near one, given the units of the columns."""
+    largest = np.zeros(matrix.shape[0])
+    np.maximum.at(largest, matrix.rows, np.abs(matrix.values) * columns[matrix.columns])
+    largest[largest == 0] = 1
+    return power_of_two(np.log2(largest))
 
 
 def around_point(matrix: Entries, z: Array, sides: Array, before: Units) -> Units:
@@ -94,10 +169,10 @@ def around_point(matrix: Entries, z: Array, sides: Array, before: Units) -> Unit
 
     An entry of z that is zero keeps its unit, unless a step of one would then outweigh a row.
     """
-    rows = matrix.times(z)[1] + sides
+    rows = matrix.term_sizes(z) + sides
     columns = np.where(z == 0, before.columns, np.abs(z))
     counted = rows[matrix.rows] > 0
     reach = rows[matrix.rows[counted]] / np.abs(matrix.values[counted])
     np.minimum.at(columns, matrix.columns[counted], reach)
-    rows = np.where(rows > 0, rows, matrix.times(columns)[1])
+    rows = np.where(rows > 0, rows, matrix.term_sizes(columns))
     return Units(columns, np.where(rows > 0, rows, 1), before.objective)
