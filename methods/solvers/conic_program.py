@@ -4,40 +4,33 @@ Clarabel's multipliers are corrected until they are feasible to rounding, and we
 gives a bound. Where that is not enough, the program is solved again in other units.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...scenarios import Array
 from ..interface.clock import time_left
+from .conic_certificates import ConicData, corrected, lower_bound, shows_infeasible
 from .dual_cones import Cones
-from .highs import Ending
+from .interior_point import HASTY, by_clarabel
 from .linear_program import Answer
-from .proof import ROUNDING
 from .units import Entries, Units, balanced
 
-if TYPE_CHECKING:
-    from scipy import sparse
-
-_SETTINGS = {"verbose": False, "max_threads": 1}
-_TOLERANCES = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-9)
-# With its default steps, Clarabel stalls on about a quarter of the portfolios' exponential cones.
-_CAREFUL = {
-    "max_step_fraction": 0.8,
-    "min_switch_step_length": 1e-3,
-    "min_terminate_step_length": 1e-6,
-}
-# Refining each step takes a third of Clarabel's time, and most answers are proved without it.
-_HASTY = {"iterative_refinement_enable": False}
-_CORRECTIONS = 8
-# The residual that rounding leaves is charged on points of this many times the solver's size.
-_REACH = 1000
+# The objective counts as zero below these shares of its own terms, and of the Lagrangian's.
+_FLOOR_IN_COSTS = 0.01
+_FLOOR_IN_ROWS = 1e-5
+# A point that breaks a cone by more than this share of its terms is no answer.
+_LARGE_BREACH = 1e-7
+# What stands in for a size of zero, as shares of the balanced units: in the floor, in a breach,
+# and in the units near an answer.
+_LEAST_OBJECTIVE = 0.01
+_LEAST_ENTRY = 0.1
+_LEAST_STEP = 0.001
+# Near an answer, a step of one changes the objective by at most this many times its size.
+_LARGEST_CHANGE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,149 +45,104 @@ class ConicProgram:
     cones: Cones
     clarabel_cones: list[object]
 
-    def value(self, z: Array) -> float:
-        return float((self.quadratic.times(z)[0] / 2 + self.costs) @ z + self.offset)
+    @property
+    def is_linear(self) -> bool:
+        return self.cones.are_linear and not self.quadratic.values.size
 
-    @cached_property
-    def _balanced(self) -> Units:
-        curvature = np.sqrt(np.abs(self.quadratic.times(np.ones(len(self.costs)))[1]))
-        costs = np.where(self.costs == 0, curvature, self.costs)
-        return balanced(self.matrix, costs, self.right, self.cones.groups)
+    @property
+    def is_finite(self) -> bool:
+        return all(np.isfinite(part).all() for part in (self.costs, self.right, self.matrix.values))
+
+    def value(self, z: Array) -> float:
+        return float((self.quadratic.product(z) / 2 + self.costs) @ z + self.offset)
 
     def attempts(self, settings: Mapping[str, object]) -> Iterator[Answer]:
+        """Answers in one set of units after another, for as long as there is time."""
+        for answer in self._in_each_unit(settings):
+            yield answer
+            if not time_left() or answer.bound == math.inf:
+                return
+
+    def floor(self, z: Array, y: Array) -> float:
+        """The size below which the objective counts as zero."""
+        row_terms = self.cones.sizes(self.matrix.term_sizes(z) + np.abs(self.right))
+        in_rows = float(self.cones.sizes(y) @ row_terms)
+        in_rows = max(in_rows, _LEAST_OBJECTIVE * self._balanced.objective)
+        in_costs = float(np.abs(self.costs) @ np.abs(z))
+        return max(_FLOOR_IN_COSTS * in_costs, _FLOOR_IN_ROWS * in_rows)
+
+    def leak(self, z: Array, y: Array) -> float:
+        """How much lower the objective is for breaches of the constraints; inf for a large one."""
+        breaches = self.cones.breaches(self._slack(z))
+        entries = np.abs(z) + _LEAST_ENTRY * self._balanced.columns
+        row_terms = self.cones.sizes(self.matrix.term_sizes(entries) + np.abs(self.right))
+        if (breaches > _LARGE_BREACH * row_terms).any():
+            return math.inf
+        return float(self.cones.sizes(y) @ breaches)
+
+    def _slack(self, z: Array) -> Array:
+        return self.right - self.matrix.product(z)
+
+    def _in_each_unit(self, settings: Mapping[str, object]) -> Iterator[Answer]:
         """Answers in the program's own units, in balanced ones, and in those near each answer."""
         height, width = self.matrix.shape
         own = Units(np.ones(width), np.ones(height), 1.0)
         if not (settings or self.cones.exponential):
-            answer = self._solved(own, np.zeros(width), _HASTY)
-            if answer.z is not None:
+            answer = self._solved(own, np.zeros(width), HASTY)
+            if answer.z is not None or not time_left():
                 yield answer
-                if not time_left():
-                    return
-        for start in (own, None):
-            units, centre = start or self._balanced, np.zeros(width)
-            for _ in range(2):
-                answer = self._solved(units, centre, settings)
-                yield answer
-                if not time_left() or answer.bound == math.inf:
-                    return
-                if answer.z is None or answer.multipliers is None:
-                    break
-                units, centre = self._near(answer.z, answer.multipliers), answer.z
+        yield from self._solved_twice(own, settings)
+        yield from self._solved_twice(self._balanced, settings)
 
-    def floor(self, z: Array, y: Array) -> float:
-        """The size below which the objective counts as zero."""
-        terms = self.cones.sizes(self.matrix.times(z)[1] + np.abs(self.right))
-        rounded = max(float(self.cones.sizes(y) @ terms), self._balanced.objective / 100)
-        return max(0.01 * float(np.abs(self.costs) @ np.abs(z)), 1e-5 * rounded)
+    def _solved_twice(self, units: Units, settings: Mapping[str, object]) -> Iterator[Answer]:
+        """The answer in these units, and then that in units near it."""
+        answer = self._solved(units, np.zeros(len(self.costs)), settings)
+        yield answer
+        if answer.z is not None and answer.multipliers is not None:
+            yield self._solved(self._near(answer.z, answer.multipliers), answer.z, settings)
 
-    def leak(self, z: Array, y: Array) -> float:
-        """How much lower the objective is for breaches of the constraints; inf for a large one."""
-        breaches = self.cones.breaches(self.right - self.matrix.times(z)[0])
-        reach = self.matrix.times(np.abs(z) + self._balanced.columns / 10)[1] + np.abs(self.right)
-        if (breaches > 1e-7 * self.cones.sizes(reach)).any():
-            return math.inf
-        return float(self.cones.sizes(y) @ breaches)
+    @cached_property
+    def _balanced(self) -> Units:
+        curvature = np.sqrt(self.quadratic.term_sizes(np.ones(len(self.costs))))
+        costs = np.where(self.costs == 0, curvature, self.costs)
+        return balanced(self.matrix, costs, self.right, self.cones.groups)
 
     def _near(self, z: Array, y: Array) -> Units:
-        """Units in which a step of one changes the objective by no more than its own size."""
+        """Units in which a step of one changes the objective by about its own size at most."""
         size = max(abs(self.value(z)), self.floor(z, y))
-        pull = np.abs(self.costs) + self.quadratic.times(z)[1] + self.matrix.transposed_times(y)[1]
-        natural = np.abs(z) + self._balanced.columns / 1000
-        columns = natural / np.maximum(1, natural * pull / (10 * size))
-        slack = np.abs(self.right - self.matrix.times(z)[0])
-        rows = self.cones.sizes(np.maximum(self.matrix.times(columns)[1], slack))
-        return Units(columns, np.where(rows > 0, rows, 1)[self.cones.groups], size)
+        _, priced_size = self.matrix.transposed_times(y)
+        pull = np.abs(self.costs) + self.quadratic.term_sizes(z) + priced_size
+        natural = np.abs(z) + _LEAST_STEP * self._balanced.columns
+        columns = natural / np.maximum(1, natural * pull / (_LARGEST_CHANGE * size))
+        row_terms = np.maximum(self.matrix.term_sizes(columns), np.abs(self._slack(z)))
+        of_cones = self.cones.sizes(row_terms)
+        of_cones = np.where(of_cones > 0, of_cones, 1)
+        return Units(columns, of_cones[self.cones.groups], size)
+
+    def _restated(self, units: Units, centre: Array) -> ConicData:
+        """The program in the step from `centre`, in these units."""
+        gradient = self.costs + self.quadratic.product(centre)
+        return ConicData(
+            quadratic=self.quadratic.scaled(units.columns / units.objective, units.columns),
+            costs=gradient * units.columns / units.objective,
+            matrix=self.matrix.scaled(1 / units.rows, units.columns),
+            right=self._slack(centre) / units.rows,
+            cones=self.cones,
+        )
 
     def _solved(self, units: Units, centre: Array, settings: Mapping[str, object]) -> Answer:
-        import clarabel
-        from scipy import sparse
-
-        costs = (self.costs + self.quadratic.times(centre)[0]) * units.columns / units.objective
-        quadratic = self.quadratic.scaled(units.columns / units.objective, units.columns)
-        matrix = self.matrix.scaled(1 / units.rows, units.columns)
-        right = (self.right - self.matrix.times(centre)[0]) / units.rows
-        chosen = clarabel.DefaultSettings()
-        ours = _SETTINGS | _TOLERANCES | (_CAREFUL if self.cones.exponential else {})
-        for name, value in {**ours, "time_limit": max(time_left(), 1e-3), **settings}.items():
-            setattr(chosen, name, value)
-        curvature = _sparse(quadratic)
-        upper = sparse.triu(curvature, format="csc") if curvature.nnz else curvature
-        found = clarabel.DefaultSolver(
-            upper, costs.tolist(), _sparse(matrix), right.tolist(), self.clarabel_cones, chosen
-        ).solve()
-
-        status, z, y = str(found.status), np.array(found.x), np.array(found.z)
-        if not (np.isfinite(z).all() and np.isfinite(y).all()):
+        data = self._restated(units, centre)
+        found = by_clarabel(data, self.clarabel_cones, settings)
+        if not (np.isfinite(found.z).all() and np.isfinite(found.y).all()):
             return Answer("failed")
-        if "DualInfeasible" in status:
+        if found.ending == "unbounded":
             return Answer("unbounded")
-        if "PrimalInfeasible" in status:
-            ray = _corrected(quadratic.scaled(0 * z, z), 0 * costs, matrix, self.cones, 0 * z, y)
-            shown = ray is not None and right @ ray[1] < -ROUNDING * (
-                np.abs(right) @ np.abs(ray[1])
-            )
-            return Answer("infeasible", math.inf if shown else -math.inf)
-        bound, offset = -math.inf, self.value(centre)
-        if corrected := _corrected(quadratic, costs, matrix, self.cones, z, y):
-            at, y, error = corrected
-            lagrangian = (quadratic.times(at)[0] / 2 + costs) @ at + y @ (
-                matrix.times(at)[0] - right
-            )
-            lagrangian -= _REACH * error @ np.abs(z + centre / units.columns)
-            bound = offset + units.objective * float(lagrangian)
-        ending: Ending = "optimal" if "Solved" in status else "failed"
-        return Answer(ending, bound, centre + z * units.columns, y * units.objective / units.rows)
-
-
-def _sparse(matrix: Entries) -> sparse.csc_matrix:
-    """The entries come column by column, as cvxpy lists them."""
-    from scipy import sparse
-
-    starts = np.searchsorted(matrix.columns, np.arange(matrix.shape[1] + 1))
-    return sparse.csc_matrix((matrix.values, matrix.rows, starts), shape=matrix.shape)
-
-
-def _corrected(
-    quadratic: Entries, costs: Array, matrix: Entries, cones: Cones, z: Array, y: Array
-) -> tuple[Array, Array, Array] | None:
-    """z, and y in the dual cones, with P z + costs + Aᵀy = 0; and the error left in that sum."""
-    if cones.power:
-        return None
-    y = cones.into_dual(y)
-    for _ in range(_CORRECTIONS):
-        (priced, size), (curved, curved_size) = matrix.transposed_times(y), quadratic.times(z)
-        residual, terms = costs + priced + curved, np.abs(costs) + size + curved_size
-        if (np.abs(residual) <= ROUNDING * terms + 1e-100).all():
-            return z, y, np.abs(residual) + 1e-16 * terms
-        found = _newton_step(quadratic, matrix, cones.freedom(y), residual, terms)
-        if found is None:
-            return None
-        moved = y + found[1]
-        if not np.isfinite(moved).all() or np.abs(moved).max(initial=0) > 1e100:
-            return None
-        # A multiplier that has to vanish only gets near zero.
-        y = cones.into_dual(np.where(np.abs(moved) < 1e-6 * np.abs(y), 0, moved))
-        z = z + found[0] if len(quadratic.values) else z
-    return None
-
-
-def _newton_step(
-    quadratic: Entries, matrix: Entries, freedom: Entries, residual: Array, terms: Array
-) -> tuple[Array, Array] | None:
-    """The changes u of z and W A u of y that cancel the residual, where W is the `freedom`."""
-    from scipy import sparse
-    from scipy.sparse.linalg import splu
-
-    own = _sparse(matrix)
-    moves = (
-        sparse.csr_matrix((freedom.values, (freedom.rows, freedom.columns)), freedom.shape) @ own
-    )
-    system = moves.T @ own + _sparse(quadratic) if len(quadratic.values) else moves.T @ own
-    # A column that no multiplier can move makes the system singular.
-    system.setdiag(system.diagonal() * (1 + 1e-14) + 1e-14 * terms + 1e-200)
-    try:
-        step = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(-residual)
-    except RuntimeError:
-        return None
-    return step, moves @ step
+        if found.ending == "infeasible":
+            return Answer("infeasible", math.inf if shows_infeasible(data, found.y) else -math.inf)
+        z = centre + found.z * units.columns
+        point = corrected(data, found.z, found.y)
+        if point is None:
+            return Answer(found.ending, -math.inf, z, found.y * units.objective / units.rows)
+        gain = lower_bound(data, point, size=np.abs(z) / units.columns)
+        bound = self.value(centre) + units.objective * gain
+        return Answer(found.ending, bound, z, point.y * units.objective / units.rows)

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...scenarios import Array
+from ..interface.clock import time_left
 from .conic_program import ConicProgram
 from .cvxpy_internals import StandardForm
 from .dual_cones import Cones
 from .linear_program import Answer, LinearProgram
+from .scipy_matrices import from_scipy
 from .units import Entries
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 
 # A long step, and a power of two, so that the difference over it costs no digits.
 _STEP = 2.0**80
+# A right-hand side that Clarabel takes for no constraint.
+_NO_LIMIT = 1e30
 
 
 class Compiled:
@@ -28,21 +32,24 @@ class Compiled:
     conic: ConicProgram  # for the values at the last `attempts`
 
     def __init__(self, program: cp.Problem) -> None:
-        self.program, self._again = program, not program.is_dpp()
-        self._linear: tuple[LinearProgram, Entries] | None = None
+        self.program = program
+        self._is_reusable = program.is_dpp()
+        self._linear: _AsLinear | None = None
         self._family: _Family | None = None
         self._cones: tuple[Cones, list[object]] | None = None
 
     def attempts(self, settings: Mapping[str, object]) -> Iterator[Answer]:
         """Answers for the parameters' present values. Stop asking once one is good enough."""
-        self.conic = conic = self._present()
-        if not all(
-            np.isfinite(own).all() for own in (conic.costs, conic.right, conic.matrix.values)
-        ):
+        self.conic = self._present()
+        if not self.conic.is_finite:
             raise ValueError("the model holds NaN or infinity")
-        if conic.cones.are_linear and not (len(conic.quadratic.values) or settings):
-            yield self._by_simplex(conic)
-        yield from conic.attempts(settings)
+        if self.conic.is_linear and not settings:
+            if self._linear is None or not self._linear.has_matrix_of(self.conic):
+                self._linear = _AsLinear(self.conic)
+            yield self._linear.solve(self.conic)
+            if not time_left():
+                return
+        yield from self.conic.attempts(settings)
 
     def value_of(self, variable: cp.Variable, z: Array) -> Array:
         """The part of `z` that is a plain vector variable. It is quicker than `unpack`."""
@@ -59,47 +66,89 @@ class Compiled:
         Its numbers are affine in them. From the second time on, that is quicker than asking cvxpy.
         """
         parameters = self.program.parameters()
-        if self._again or self._cones is None or not all(p.is_scalar() for p in parameters):
+        is_first = self._cones is None
+        are_scalars = all(parameter.is_scalar() for parameter in parameters)
+        if is_first or not self._is_reusable or not are_scalars:
             return self._from_cvxpy()
         values = [parameter.value for parameter in parameters]
         if self._family is None:
-            steps = [-_STEP if parameter.is_nonpos() else _STEP for parameter in parameters]
-            programs = []
-            for chosen in np.vstack([np.zeros(len(steps)), np.diag(steps)]):
-                for parameter, value in zip(parameters, chosen, strict=True):
-                    parameter.value = np.full(parameter.shape, value)
-                programs.append(self._from_cvxpy())
+            self._family = self._family_in(parameters)
             for parameter, value in zip(parameters, values, strict=True):
                 parameter.value = value
-            self._family = _Family(programs, np.array(steps))
         return self._family.at(np.ravel(values))
 
-    def _from_cvxpy(self) -> ConicProgram:
-        self._form = form = StandardForm(self.program, "CLARABEL", reusable=not self._again)
-        assert form.offset is not None
-        if self._cones is None or self._again:
-            self._cones = form.cones()
-        width = len(form.costs)
-        none = Entries(np.zeros(0, int), np.zeros(0, int), np.zeros(0), (width, width))
-        quadratic = none if form.quadratic is None else _entries(form.quadratic)
-        right = np.where(np.isposinf(form.right), 1e30, form.right)  # which is no constraint
-        matrix = _entries(form.matrix)
-        return ConicProgram(quadratic, form.costs, float(form.offset), matrix, right, *self._cones)
+    def _family_in(self, parameters: list[cp.Parameter]) -> _Family:
+        """It leaves the parameters at other values."""
+        steps = np.array([-_STEP if each.is_nonpos() else _STEP for each in parameters])
+        programs = []
+        for values in [np.zeros(len(steps)), *np.diag(steps)]:
+            for parameter, value in zip(parameters, values, strict=True):
+                parameter.value = np.full(parameter.shape, value)
+            programs.append(self._from_cvxpy())
+        return _Family(programs, steps)
 
-    def _by_simplex(self, conic: ConicProgram) -> Answer:
-        matrix = conic.matrix
-        if self._linear is None or not all(
-            map(np.array_equal, _parts(matrix), _parts(self._linear[1]))
-        ):
-            self._linear = LinearProgram(), matrix
-            self._linear[0].add_columns(conic.costs, -np.inf)
-            self._linear[0].add_entries(matrix, -np.inf, conic.right)
-        linear, equal = self._linear[0], slice(conic.cones.zero)
-        linear.costs, linear.sides[1] = conic.costs, conic.right
-        linear.sides[0, equal] = conic.right[equal]
-        answer = linear.minimize()
+    def _from_cvxpy(self) -> ConicProgram:
+        form = StandardForm(self.program, "CLARABEL", reusable=self._is_reusable)
+        assert form.offset is not None
+        self._form = form
+        if self._cones is None or not self._is_reusable:
+            self._cones = form.cones()
+        cones, clarabel_cones = self._cones
+        width = len(form.costs)
+        is_linear = form.quadratic is None
+        return ConicProgram(
+            quadratic=Entries.empty(width, width) if is_linear else from_scipy(form.quadratic),
+            costs=form.costs,
+            offset=float(form.offset),
+            matrix=from_scipy(form.matrix),
+            right=np.where(np.isposinf(form.right), _NO_LIMIT, form.right),
+            cones=cones,
+            clarabel_cones=clarabel_cones,
+        )
+
+
+class _AsLinear:
+    """Linear conic programs with one matrix, each solved from the last one's basis."""
+
+    def __init__(self, conic: ConicProgram) -> None:
+        self._matrix = conic.matrix
+        self._program = LinearProgram()
+        self._program.add_columns(conic.costs, -np.inf)
+        self._program.add_entries(conic.matrix, -np.inf, conic.right)
+
+    def has_matrix_of(self, conic: ConicProgram) -> bool:
+        ours, theirs = self._matrix, conic.matrix
+        return (
+            np.array_equal(ours.rows, theirs.rows)
+            and np.array_equal(ours.columns, theirs.columns)
+            and np.array_equal(ours.values, theirs.values)
+        )
+
+    def solve(self, conic: ConicProgram) -> Answer:
+        equalities = slice(conic.cones.zero)
+        self._program.costs = conic.costs
+        self._program.sides[0, equalities] = conic.right[equalities]
+        self._program.sides[1] = conic.right
+        answer = self._program.minimize()
         multipliers = None if answer.multipliers is None else -answer.multipliers
         return replace(answer, bound=answer.bound + conic.offset, multipliers=multipliers)
+
+
+@dataclass(frozen=True, eq=False)
+class _Affine:
+    """Numbers that are affine in some parameters."""
+
+    at_zero: Array
+    slopes: Array  # its last axis runs over the parameters
+
+    @classmethod
+    def through(cls, samples: Array, steps: Array) -> _Affine:
+        """From the numbers at zero, and then those a step along each axis."""
+        at_zero = samples[0]
+        return cls(at_zero, (samples[1:] - at_zero).T / steps)
+
+    def at(self, values: Array) -> Array:
+        return self.at_zero + self.slopes @ values
 
 
 class _Family:
@@ -107,45 +156,33 @@ class _Family:
 
     def __init__(self, programs: list[ConicProgram], steps: Array) -> None:
         self._first = programs[0]
-        self._quadratic, quadratics = _aligned([program.quadratic for program in programs])
-        self._matrix, matrices = _aligned([program.matrix for program in programs])
-        vectors = [[getattr(p, part) for p in programs] for part in ("costs", "offset", "right")]
-        self._parts = [
-            (own[0], (own[1:] - own[0]).T / steps)
-            for own in map(np.array, (quadratics, matrices, *vectors))
-        ]
+        self._quadratic_places, quadratics = _aligned([each.quadratic for each in programs])
+        self._matrix_places, matrices = _aligned([each.matrix for each in programs])
+        self._quadratic = _Affine.through(quadratics, steps)
+        self._matrix = _Affine.through(matrices, steps)
+        self._costs = _Affine.through(np.array([each.costs for each in programs]), steps)
+        self._offset = _Affine.through(np.array([each.offset for each in programs]), steps)
+        self._right = _Affine.through(np.array([each.right for each in programs]), steps)
 
     def at(self, values: Array) -> ConicProgram:
-        quadratic, matrix, costs, offset, right = (at + by @ values for at, by in self._parts)
         return replace(
             self._first,
-            quadratic=self._quadratic.holding(quadratic),
-            costs=costs,
-            offset=float(offset),
-            matrix=self._matrix.holding(matrix),
-            right=right,
+            quadratic=self._quadratic_places.holding(self._quadratic.at(values)),
+            costs=self._costs.at(values),
+            offset=float(self._offset.at(values)),
+            matrix=self._matrix_places.holding(self._matrix.at(values)),
+            right=self._right.at(values),
         )
 
 
 def _aligned(matrices: list[Entries]) -> tuple[Entries, Array]:
     """The places where any of the matrices has an entry, and each one's values there."""
-    height = matrices[0].shape[0]
+    shape = matrices[0].shape
+    height = shape[0]
     keys = [matrix.columns * height + matrix.rows for matrix in matrices]
     places = np.unique(np.concatenate(keys))
     values = np.zeros((len(matrices), len(places)))
     for row, matrix, own in zip(values, matrices, keys, strict=True):
         row[np.searchsorted(places, own)] = matrix.values
     columns, rows = np.divmod(places, max(height, 1))
-    return Entries(rows, columns, values[0], matrices[0].shape), values
-
-
-def _parts(matrix: Entries) -> tuple[Any, ...]:
-    return matrix.rows, matrix.columns, matrix.values
-
-
-def _entries(matrix: Any) -> Entries:
-    """The entries of a scipy.sparse matrix, column by column."""
-    matrix = matrix.tocsc()
-    matrix.sort_indices()
-    columns, kept = np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr)), matrix.data != 0
-    return Entries(matrix.indices[kept].astype(int), columns[kept], matrix.data[kept], matrix.shape)
+    return Entries(rows, columns, values[0], shape), values

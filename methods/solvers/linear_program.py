@@ -112,14 +112,16 @@ class LinearProgram:
         has_old_units = self._solver is not None
         best = self._attempt(enough)
         # The units may no longer suit the rows and the costs, or never have suited the answer.
-        if not best.is_settled and has_old_units:
+        if not best.is_settled and has_old_units and time_left():
             self._start()
             best = _better(best, self._attempt(enough))
-        if not best.is_settled and best.answer.z is not None:
+        if not best.is_settled and best.answer.z is not None and time_left():
             self._start(around=best.answer.z)
             best = _better(best, self._attempt(enough))
         answer = best.answer
         if best.is_settled or answer.z is not None or answer.ending == "unbounded":
+            return answer
+        if answer.ending == "failed" and not time_left():
             return answer
         return _INFEASIBLE if self._is_infeasible() else answer
 

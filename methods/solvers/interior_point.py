@@ -1,0 +1,70 @@
+"""Clarabel's interior-point method, on arrays that are already in good units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...scenarios import Array
+from ..interface.clock import time_left
+from .conic_certificates import ConicData
+from .highs import Ending
+from .scipy_matrices import to_scipy
+
+_SETTINGS: dict[str, object] = {
+    "verbose": False,
+    "max_threads": 1,
+    "tol_gap_abs": 1e-9,
+    "tol_gap_rel": 1e-9,
+    "tol_feas": 1e-9,
+}
+# With its default steps, Clarabel stalls on about a quarter of the portfolios' exponential cones.
+_CAREFUL = {
+    "max_step_fraction": 0.8,
+    "min_switch_step_length": 1e-3,
+    "min_terminate_step_length": 1e-6,
+}
+# Refining each step takes a third of Clarabel's time, and most answers are proved without it.
+HASTY = {"iterative_refinement_enable": False}
+_LEAST_SECONDS = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """Clarabel's last iterate, and its own verdict. For an infeasible program, y is a ray."""
+
+    ending: Ending
+    z: Array
+    y: Array
+
+
+def by_clarabel(data: ConicData, cones: list[object], settings: Mapping[str, object]) -> Found:
+    """Solve within the time that is left, which Clarabel counts from before its own set-up."""
+    import clarabel
+    from scipy import sparse
+
+    quadratic = to_scipy(data.quadratic)
+    if quadratic.nnz:
+        quadratic = sparse.triu(quadratic, format="csc")
+    numbers = (quadratic, data.costs.tolist(), to_scipy(data.matrix), data.right.tolist())
+
+    wanted = dict(_SETTINGS)
+    if data.cones.exponential:
+        wanted.update(_CAREFUL)
+    wanted.update(settings)
+    chosen = clarabel.DefaultSettings()
+    for name, value in wanted.items():
+        setattr(chosen, name, value)
+    chosen.time_limit = min(chosen.time_limit, max(time_left(), _LEAST_SECONDS))
+
+    found = clarabel.DefaultSolver(*numbers, cones, chosen).solve()
+    return Found(_ending(str(found.status)), np.array(found.x), np.array(found.z))
+
+
+def _ending(status: str) -> Ending:
+    """Each of Clarabel's verdicts also comes with "Almost" before it."""
+    if "DualInfeasible" in status:
+        return "unbounded"
+    if "PrimalInfeasible" in status:
+        return "infeasible"
+    return "optimal" if "Solved" in status else "failed"
