@@ -4,23 +4,31 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...scenarios import InputError
+from ...scenarios import Array, InputError
 from ..interface.clock import time_left
 from ..interface.solution import Solution
 from .cvxpy_internals import Search, StandardForm, interfaces, operands
 from .cvxpy_to_conic import Compiled
-from .linear_program import Answer
 from .named_solvers import SOLVERS, Solver, require_installed
-from .proof import PROVED, PROVED_FOR_NAMED, judged, meets, refutes
+from .proof import PROVED_FOR_NAMED, judged, refutes
+from .proved_answer import Proved, best_proved
+from .units import power_of_two
 
 if TYPE_CHECKING:
     import cvxpy as cp
+
+# A named solver's point may break a constraint by this share of its sides, as is usual for them.
+_USUAL_BREACH = 1e-5
+# A mixed-integer objective counts as zero below this share of a typical cost.
+_INTEGER_FLOOR = 1e-3
+# A solver that ends with fewer seconds left than this was stopped by the time limit.
+_LAST_MOMENT = 0.05
 
 
 def solve_cvxpy(
@@ -48,46 +56,26 @@ class Solving:
     ) -> None:
         import cvxpy as cp
 
-        self.program, self.settings = program, settings or {}
-        self.name = _kind(program)[1] if solver == "auto" else solver.lower()
-        self._integer = program.is_mixed_integer()
+        self.program = program
+        self.settings = settings or {}
+        self.name = _kind(program).solver if solver == "auto" else solver.lower()
+        self._is_integer = program.is_mixed_integer()
         self._sign = -1 if isinstance(program.objective, cp.Maximize) else 1
-        simplex = solver == "auto" and self.name == "highs" and not settings
-        self._directly = not self._integer and (simplex or self.name == "clarabel")
+        by_simplex = solver == "auto" and self.name == "highs" and not settings
+        # Whether drobench calls the solver itself, and not through cvxpy.
+        self._is_direct = not self._is_integer and (by_simplex or self.name == "clarabel")
         self._interface: object = None
+        self._cost_unit = 1.0  # of the last `run`
 
     def solve(self, x: cp.Expression) -> Solution:
-        if self._directly:
-            return self._solve_directly(x)
-        found, search = self.run(x)
-        if found.x is None or found.objective is None:
-            if (
-                found.status == "infeasible"
-                and not self._integer
-                and self._proof()[0].z is not None
-            ):
-                return Solution(None, status="error", message=f"{found.message}, which is wrong")
-            return found
-        value = self._sign * found.objective
-        if breach := _breach(self.program):
-            return replace(
-                found, message=f"{self.name}'s point breaks a constraint by {breach:.2g}"
-            )
-        if self._integer:
-            shortfall = math.inf if search.shortfall is None else max(search.shortfall, 0)
-            bound, floor = value - shortfall, self._floor
-        else:
-            answer, floor, _ = self._proof()
-            bound = answer.bound
-        verdict = judged(found.x, value, bound, floor, search.nodes, PROVED_FOR_NAMED)
-        message = verdict.message and f"{self.name} {verdict.message}"
-        return replace(verdict, objective=found.objective, message=message)
+        return self._solve_directly(x) if self._is_direct else self._solve_by_name(x)
 
     def compile(self) -> StandardForm:
         """The model in the solver's form. It is bad input if the solver cannot take it."""
         import cvxpy as cp
 
-        for interface in [self._interface] if self._interface else interfaces(self.name):
+        candidates = [self._interface] if self._interface else interfaces(self.name)
+        for interface in candidates:
             try:
                 form = StandardForm(self.program, interface, reusable=self.program.is_dpp())
             except cp.SolverError:
@@ -95,10 +83,10 @@ class Solving:
             self._interface = interface
             return form
         require_installed(self.name)
-        kind, suited = _kind(self.program)
+        kind = _kind(self.program)
         raise InputError(
-            f"solver '{self.name}' cannot solve this model, which is {kind}: use '{suited}', "
-            "or 'auto'"
+            f"solver '{self.name}' cannot solve this model, which is {kind.name}: "
+            f"use '{kind.solver}', or 'auto'"
         )
 
     def run(self, x: cp.Expression) -> tuple[Solution, Search]:
@@ -106,90 +94,133 @@ class Solving:
         import cvxpy as cp
 
         form = self.compile()
-        solver, unit = SOLVERS.get(self.name, Solver()), 1.0
-        offset = form.offset
-        if self._integer and offset is not None and form.quadratic is None and form.costs.any():
+        if self._is_integer:
             # The solver's bound is the proof, so its tolerances must suit the costs.
-            costs = np.abs(form.costs[form.costs != 0])
-            unit = float(np.exp2(np.round(np.log2(costs).mean())))
-            form.divide_costs(unit)
-        self._floor = 1e-3 * unit
+            self._cost_unit = _scale_costs(form)
         try:
-            options = solver.settings(time_left(), self.settings)
-            raw = form.solve(options)
-            search = solver.read(raw, self._integer)
-            # Both warnings are in the status. For the arithmetic, see `_objective`.
-            with warnings.catch_warnings(), np.errstate(invalid="ignore", divide="ignore"):
-                warnings.filterwarnings("ignore", "Solution may be inaccurate")
-                warnings.filterwarnings("ignore", r"\s*The problem is either infeasible or unb")
-                form.unpack(raw)
+            search = self._search(form)
         except cp.SolverError:
             return failure(self.name, "failure"), Search(None)
         if search is None or x.value is None:
-            status = self.program.status
-            # cvxpy says this of Gurobi at any limit that it reaches without a point.
-            made_up = self.name == "gurobi" and status == "infeasible_inaccurate"
-            return failure(self.name, "a limit" if made_up else status), Search(None)
-        objective, shortfall = self._objective(), search.shortfall
-        if shortfall is not None:
-            # An incumbent's own variables may be slack, which the objective as written is not.
-            seen = self._sign * form.solvers_objective()
-            seen += (unit - 1) * (seen - (offset or 0))
-            shortfall = unit * shortfall - (seen - self._sign * objective)
-        return Solution(x.value, objective), Search(shortfall, search.nodes)
+            return failure(self.name, self._outcome()), Search(None)
+        objective = self._objective()
+        if search.shortfall is not None:
+            search = replace(search, shortfall=self._shortfall(form, search.shortfall, objective))
+        return Solution(x.value, objective), search
+
+    def _search(self, form: StandardForm) -> Search | None:
+        """Solve, and give the variables their values. None where the solver has no point."""
+        solver = SOLVERS.get(self.name, Solver())
+        raw = form.solve(solver.settings(time_left(), self.settings))
+        search = solver.read(raw, self._is_integer)
+        # Both warnings are in the status.
+        with warnings.catch_warnings(), _beyond_domains():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            warnings.filterwarnings("ignore", r"\s*The problem is either infeasible or unb")
+            form.unpack(raw)
+        return search
+
+    def _outcome(self) -> str:
+        """Why the named solver has no point."""
+        status: str = self.program.status
+        # cvxpy says this of Gurobi at any limit that it reaches without a point.
+        if self.name == "gurobi" and status == "infeasible_inaccurate":
+            return "a limit"
+        return status
+
+    def _shortfall(self, form: StandardForm, reported: float, objective: float) -> float:
+        """The objective as written less the solver's bound, both in the model's own units.
+
+        An incumbent's own variables may be slack, which the objective as written is not.
+        """
+        incumbent = self._sign * form.solvers_objective()
+        incumbent += (self._cost_unit - 1) * (incumbent - (form.offset or 0))
+        slack = incumbent - self._sign * objective
+        return self._cost_unit * reported - slack
+
+    def _solve_by_name(self, x: cp.Expression) -> Solution:
+        found, search = self.run(x)
+        if found.x is None or found.objective is None:
+            can_be_checked = found.status == "infeasible" and not self._is_integer
+            if can_be_checked and self._proved().answer.z is not None:
+                return Solution(None, status="error", message=f"{found.message}, which is wrong")
+            return found
+        if breach := _breach(self.program):
+            message = f"{self.name}'s point breaks a constraint by {breach:.2g}"
+            return replace(found, message=message)
+        value = self._sign * found.objective
+        if self._is_integer:
+            shortfall = math.inf if search.shortfall is None else max(search.shortfall, 0)
+            bound = value - shortfall
+            floor = _INTEGER_FLOOR * self._cost_unit
+        else:
+            proved = self._proved()
+            bound = proved.answer.bound
+            floor = proved.floor
+        return self._as_stated(judged(found.x, value, bound, floor, search.nodes, PROVED_FOR_NAMED))
+
+    def _solve_directly(self, x: cp.Expression) -> Solution:
+        proved = self._proved()
+        answer = proved.answer
+        if answer.z is None and answer.ending == "failed":
+            return failure(self.name, "failure")
+        with _beyond_domains():
+            self._compiled.unpack(answer)
+        if answer.z is None or x.value is None:
+            return failure(self.name, "failure" if answer.ending == "failed" else answer.ending)
+        if not proved.is_feasible and time_left() < _LAST_MOMENT:
+            # The model's value at such a point can be far from the decision's.
+            message = f"{self.name} reached the time limit before it met the model's constraints"
+            return Solution(x.value, message=message)
+        value = self._value_at(answer.z)
+        if not proved.is_feasible or refutes(value, answer.bound, proved.floor):
+            message = f"{self.name}'s point breaks a constraint"
+            return Solution(x.value, self._sign * value, message=message)
+        return self._as_stated(judged(x.value, value, answer.bound, proved.floor))
+
+    def _as_stated(self, verdict: Solution) -> Solution:
+        """A verdict on the value to minimize, with the model's own sign and the solver's name."""
+        assert verdict.objective is not None
+        message = f"{self.name} {verdict.message}" if verdict.message else ""
+        return replace(verdict, objective=self._sign * verdict.objective, message=message)
 
     @cached_property
     def _compiled(self) -> Compiled:
         import cvxpy as cp
 
+        if self._is_direct:
+            return Compiled(self.program)
         # cvxpy keeps one compilation for a problem, and the named solver has that.
-        twin = cp.Problem(self.program.objective, self.program.constraints)
-        return Compiled(self.program if self._directly else twin)
+        return Compiled(cp.Problem(self.program.objective, self.program.constraints))
 
-    def _proof(self) -> tuple[Answer, float, bool]:
-        """The best answer with the best bound, its floor, and whether it meets the constraints."""
-        compiled, bound = self._compiled, -math.inf
-        best: tuple[tuple[bool, float], Answer, float] | None = None
-        endings = []
-        for answer in compiled.attempts(self.settings if self._directly else {}):
-            if answer.bound == math.inf:
-                return answer, 0.0, False
-            bound = max(bound, answer.bound)
-            endings.append(answer.ending)
-            if answer.z is None or answer.multipliers is None:
-                continue
-            conic = compiled.conic
-            leak, value = conic.leak(answer.z, answer.multipliers), conic.value(answer.z)
-            floor = conic.floor(answer.z, answer.multipliers)
-            holds = meets(value + leak, value, floor, PROVED / 2)
-            if best is None or (not holds, value) < best[0]:
-                best = (not holds, value), answer, floor
-            if not best[0][0] and meets(best[0][1], bound, best[2] / 100, PROVED / 2):
-                break
-        verdicts = [ending for ending in endings if ending in ("infeasible", "unbounded")]
-        if best is None or (verdicts and (best[0][0] or bound == -math.inf)):
-            return Answer(verdicts[0] if verdicts else "failed"), 0.0, False
-        return replace(best[1], bound=bound), best[2], not best[0][0]
+    def _proved(self) -> Proved:
+        return best_proved(self._compiled, self.settings if self._is_direct else {})
 
-    def _solve_directly(self, x: cp.Expression) -> Solution:
-        answer, floor, holds = self._proof()
-        if answer.z is not None or answer.ending != "failed":
-            with np.errstate(invalid="ignore", divide="ignore"):  # as for `_objective`
-                self._compiled.unpack(answer)
-        if answer.z is None or x.value is None:
-            return failure(self.name, "failure" if answer.ending == "failed" else answer.ending)
+    def _value_at(self, z: Array) -> float:
+        """The value to minimize: as written where that is finite, and otherwise as compiled."""
         objective = self._objective()
-        if not math.isfinite(objective):
-            objective = self._sign * self._compiled.conic.value(answer.z)
-        if not holds or refutes(self._sign * objective, answer.bound, floor):
-            return Solution(x.value, objective, message=f"{self.name}'s point breaks a constraint")
-        verdict = judged(x.value, self._sign * objective, answer.bound, floor)
-        message = verdict.message and f"{self.name} {verdict.message}"
-        return replace(verdict, objective=objective, message=message)
+        if math.isfinite(objective):
+            return self._sign * objective
+        return self._compiled.conic.value(z)
 
     def _objective(self) -> float:
-        with np.errstate(invalid="ignore", divide="ignore"):  # rounding can leave an atom's domain
+        with _beyond_domains():
             return float(self.program.objective.value)
+
+
+def _beyond_domains() -> np.errstate:
+    """Rounding can leave a point just outside an atom's domain, which needs no warning."""
+    return np.errstate(invalid="ignore", divide="ignore")
+
+
+def _scale_costs(form: StandardForm) -> float:
+    """Divide a linear objective by the geometric mean of its costs, and return that unit."""
+    if form.offset is None or form.quadratic is not None or not form.costs.any():
+        return 1.0
+    sizes = np.abs(form.costs[form.costs != 0])
+    unit = float(power_of_two(np.log2(sizes).mean()))
+    form.divide_costs(unit)
+    return unit
 
 
 def _breach(program: cp.Problem) -> float:
@@ -197,23 +228,31 @@ def _breach(program: cp.Problem) -> float:
     worst = 0.0
     for rule in program.constraints:
         size = max(float(np.abs(side.value).max(initial=1)) for side in operands(rule))
-        with np.errstate(invalid="ignore", divide="ignore"):  # as for `_objective`
+        with _beyond_domains():
             breach = float(np.max(rule.violation(), initial=0))
-        worst = max(worst, breach if breach > 1e-5 * size else 0.0)
+        if breach > _USUAL_BREACH * size:
+            worst = max(worst, breach)
     return worst
 
 
-def _kind(program: cp.Problem) -> tuple[str, str]:
-    """The model's class in words, and the solver for it."""
+@dataclass(frozen=True)
+class _Kind:
+    name: str
+    solver: str  # the one that suits it
+
+
+def _kind(program: cp.Problem) -> _Kind:
     if program.is_mixed_integer():
-        return "mixed-integer", "scip"
-    return ("linear", "highs") if program.is_lp() else ("conic", "clarabel")
+        return _Kind("mixed-integer", "scip")
+    if program.is_lp():
+        return _Kind("linear", "highs")
+    return _Kind("conic", "clarabel")
 
 
 def failure(solver: str, outcome: str) -> Solution:
     if outcome in ("infeasible", "infeasible_inaccurate"):
         return Solution(None, status="infeasible", message=f"{solver} ended in: {outcome}")
-    if time_left() < 0.05:
+    if time_left() < _LAST_MOMENT:
         return Solution(None, status="timeout", message=f"{solver} found no solution in its time")
     return Solution(None, status="error", message=f"{solver} ended in: {outcome}")
 
