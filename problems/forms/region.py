@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,20 +13,35 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_array
+from .constraints import Constraints
 from .errors import EmptyRegion
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
-# A row holds if it is breached by no more than this share of its own terms.
-_ROUNDING = 1e-13
 # A bound this near to a whole number counts as that number.
 _NEARLY_WHOLE = 1e-9
 # Keeps a divisor above zero.
 _TINY = 1e-300
+# It stands in for a missing bound, where a point is needed.
 _FAR = 1e9
-_RESTORING_STEPS = 8
+# A solver's point shows that a region is not empty if it is within this share of each row's terms.
+_NEARLY_HOLDS = 1e-9
+# Beyond so many of its units, a point's rounding could hide a contradiction between rows.
+_MODEST = 1e3
+# A solver's nearest point is trusted if restoring it adds at most this share to its distance.
+_SMALL_DETOUR = 1e-6
+# Rounding x is its projection if the rows then hold this well.
+_ROUNDED_HOLDS = 1e-12
 _INFEASIBLE = 2  # linprog's status
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """What a search for a feasible point found. Without one, it may still be unsure."""
+
+    point: Array | None
+    is_empty: bool = False
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -112,7 +129,8 @@ class Region:
 
     def whole_bounds(self) -> tuple[Array, Array]:
         """The bounds, those of whole entries rounded inwards. They may then cross."""
-        lower, upper = self.lower.copy(), self.upper.copy()
+        lower = self.lower.copy()
+        upper = self.upper.copy()
         lower[self.integer] = np.ceil(lower[self.integer] - _NEARLY_WHOLE)
         upper[self.integer] = np.floor(upper[self.integer] + _NEARLY_WHOLE)
         return lower, upper
@@ -144,35 +162,64 @@ class Region:
         if self.integer.size:
             return self._project_whole(x)
         clipped: Array = np.clip(x, self.lower, self.upper)
-        if self.is_box:
-            return clipped
-        _, relative = self._breaches(clipped)
-        if relative.max() <= _ROUNDING:
+        if self.is_box or self._constraints().hold(clipped):
             return clipped
         return self._project_by_solver(x)
 
     def _project_by_solver(self, x: Array) -> Array:
+        feasible = []
+        unrestored = None
+        for unit in self._units_to_project(x):
+            near = self._nearest_in(unit, x)
+            if near is None:
+                continue
+            restored = self.restored(near)
+            if restored is None:
+                unrestored = near
+            elif np.linalg.norm(restored - near) <= _SMALL_DETOUR * np.linalg.norm(near - x):
+                return restored
+            else:
+                feasible.append(restored)
+        if feasible:
+            return min(feasible, key=lambda point: float(np.linalg.norm(point - x)))
+        return self._next_best(unrestored)
+
+    def _units_to_project(self, x: Array) -> Iterator[Array]:
+        """Those of x, and then the region's own."""
+        yield np.full(self.size, np.abs(x).max() or 1.0)
+        yield self._constraints().balanced_units()
+
+    def _nearest_in(self, unit: Array, x: Array) -> Array | None:
+        """A solver's nearest point, when it works in these units. It may break the rows."""
         import cvxpy as cp
 
-        unit = float(np.abs(x).max()) or 1.0
         near = cp.Variable(self.size)
-        rules = self.scaled(np.full(self.size, unit)).constraints(near)
-        cp.Problem(cp.Minimize(cp.norm(near - x / unit)), rules).solve(cp.CLARABEL)
+        size = max(np.abs(x).max(), unit.max())
+        distance = cp.norm(cp.multiply(unit / size, near) - x / size)
+        program = cp.Problem(cp.Minimize(distance), self.scaled(unit).constraints(near))
+        with suppress(cp.SolverError), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the caller checks it
+            program.solve(cp.CLARABEL)
         if near.value is None:
+            return None
+        return np.asarray(np.clip(unit * near.value, self.lower, self.upper))
+
+    def _next_best(self, near: Array | None) -> Array:
+        """What stands for a nearest point that could not be restored, or not be found."""
+        found = self._search()
+        if found.is_empty:
             raise EmptyRegion("the feasible set is empty")
-        nearest: Array = np.clip(unit * near.value, self.lower, self.upper)
-        restored = self.restored(nearest)
-        if restored is not None:
-            return restored
-        if self.is_empty():
-            raise EmptyRegion("the feasible set is empty")
-        return nearest
+        if near is not None and (found.point is None or self.violation(near) <= _NEARLY_HOLDS):
+            return near
+        if found.point is None:
+            raise EmptyRegion("no point of the feasible set could be found")
+        return found.point
 
     def _project_whole(self, x: Array) -> Array:
         pinned = self.pinned(x)
         if pinned is not None:
             rounded: Array = np.clip(x, pinned.lower, pinned.upper)
-            if pinned.violation(rounded) <= 1e-12:
+            if pinned.violation(rounded) <= _ROUNDED_HOLDS:
                 return rounded
         import cvxpy as cp
 
@@ -190,13 +237,13 @@ class Region:
         low = np.concatenate([self.equal[1], np.full(len(self.at_most[1]), -np.inf)])
         return np.vstack([self.equal[0], self.at_most[0]]), low, high
 
-    def _breaches(self, x: Array) -> tuple[Array, Array]:
-        """How far each row is from holding: with its sign, and relative to the row's own terms."""
-        matrix, low, high = self.rows
-        activity = matrix @ x
-        excess = activity - np.clip(activity, low, high)
-        terms = np.abs(matrix) @ np.abs(x) + np.abs(high) + _TINY
-        return excess, np.abs(excess) / terms
+    def _constraints(self) -> Constraints:
+        equal_matrix, equal_right = self.equal
+        matrix, right = self.at_most
+        if len(equal_right):
+            matrix = np.concatenate([equal_matrix, matrix])
+            right = np.concatenate([equal_right, right])
+        return Constraints(self.lower, self.upper, matrix, right, len(equal_right))
 
     def restored(self, x: Array) -> Array | None:
         """A solver's nearly feasible x, made feasible to rounding; None where that fails.
@@ -206,42 +253,44 @@ class Region:
         if self.integer.size:
             pinned = self.pinned(x)
             return None if pinned is None else pinned.restored(x)
-        x = np.clip(x, self.lower, self.upper)
-        if self.is_box:
-            return x
-        matrix = self.rows[0]
-        tight = np.arange(len(matrix)) < len(self.equal[1])
-        for _ in range(_RESTORING_STEPS):
-            excess, relative = self._breaches(x)
-            if relative.max() <= _ROUNDING:
-                return x
-            tight |= relative > _ROUNDING
-            x = self._corrected(x, matrix[tight], excess[tight])
-        return None
-
-    def _corrected(self, x: Array, matrix: Array, excess: Array) -> Array:
-        """x after the least step that takes `excess` off these rows, within the bounds."""
-        to_bounds = np.minimum(x - self.lower, self.upper - x)
-        room = np.minimum(np.abs(x), to_bounds)
-        room += 1e-6 * np.abs(x)  # an entry at its bound may still leave it
-        scaled = matrix * room
-        size = np.abs(scaled).max(axis=1) + _TINY
-        step = np.linalg.lstsq(scaled / size[:, None], excess / size)[0]
-        moved = np.clip(x - room * step, self.lower, self.upper)
-        cancelled = np.abs(moved) < 1e-12 * np.abs(x)
-        return np.where(cancelled, 0, moved)
+        x = np.minimum(np.maximum(x, self.lower), self.upper)
+        return x if self.is_box else self._constraints().restored(x)
 
     def is_empty(self) -> bool:
-        if self.restored(np.ones(self.size)) is not None:
-            return False
-        no_cost = np.zeros(self.size)
-        if self.integer.size:
-            whole = np.isin(np.arange(self.size), self.integer)
-            found = self._minimize(no_cost, self.lower, self.upper, integrality=whole)
-        else:
-            scaled = self.scaled(np.full(self.size, self._smallest_limit()))
-            found = scaled._minimize(no_cost, scaled.lower, scaled.upper)
-        return bool(found.status == _INFEASIBLE)
+        if self.is_box:
+            lower, upper = self.whole_bounds()
+            return bool((lower > upper).any())
+        return self._search().is_empty
+
+    def _search(self) -> _Search:
+        """Look for a point: near the region's own units, and then by linear programs.
+
+        A solver's tolerances can mislead it either way, so a point that holds overrules a verdict.
+        """
+        balanced = self._constraints().balanced_units()
+        balanced[self.integer] = 1
+        point = self.restored(balanced)
+        if point is not None and (np.abs(point) <= _MODEST * balanced).all():
+            return _Search(point)
+        uniform = np.full(self.size, 1.0 if self.integer.size else self._smallest_limit())
+        is_whole = np.isin(np.arange(self.size), self.integer)
+        is_refuted = False
+        for unit in (balanced, uniform):
+            scaled = self.scaled(unit)
+            found = scaled._minimize(np.zeros(self.size), scaled.lower, scaled.upper, is_whole)
+            is_refuted |= found.status == _INFEASIBLE
+            point = None if found.x is None else self._confirmed(found.x * unit)
+            if point is not None:
+                return _Search(point)
+        return _Search(None, is_empty=is_refuted)
+
+    def _confirmed(self, x: Array) -> Array | None:
+        """A solver's point, if it is feasible or all but so."""
+        restored = self.restored(x)
+        if restored is not None:
+            return restored
+        x = np.clip(x, self.lower, self.upper)
+        return x if self._constraints().hold(x, _NEARLY_HOLDS) else None
 
     def _smallest_limit(self) -> float:
         """The least size of a bound or right-hand side that is neither zero nor infinite, or 1."""
@@ -314,7 +363,8 @@ def _bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
     high = as_array(upper, "upper")
     if low.shape != high.shape:
         try:
-            low, high = low + np.zeros(high.shape), high + np.zeros(low.shape)
+            low = low + np.zeros(high.shape)
+            high = high + np.zeros(low.shape)
         except ValueError:
             raise InputError("a region's lower and upper bounds must have one length") from None
         low.flags.writeable = high.flags.writeable = False
@@ -339,6 +389,7 @@ def _constraint_rows(
 def _scaled_rows(rows: tuple[Array, Array], unit: Array) -> tuple[Array, Array]:
     matrix, bound = rows
     size = np.abs(matrix * unit).max(axis=1)
+    size = np.where(size == 0, np.abs(bound), size)  # so that 0 ≤ −1e-12 is plainly false
     size[size == 0] = 1
     return matrix * unit / size[:, None], bound / size
 
