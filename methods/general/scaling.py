@@ -29,27 +29,46 @@ class Scaled:
         form = instance.form
         row_unit = float(np.abs(rows).max()) or eps or 1.0
         lower, upper = instance.problem.search_box(rows)
-        x_unit = _sizes(form, np.maximum(np.abs(lower), np.abs(upper)), row_unit)
+        reach = np.maximum(np.abs(lower), np.abs(upper))
+        x_unit = _sizes(form, reach, row_unit)
         x_unit[form.feasible.integer] = 1
-        largest = max(
-            np.abs(terms).max(initial=0)
-            for block in form.scaled(x_unit, row_unit, 1.0).blocks
-            for terms in (block.slope_x, block.slope, block.intercept_x)
-        )
-        loss_unit = float(largest or 1.0) / _COEFFICIENT
+        largest = _largest_coefficient(form.scaled(x_unit, row_unit, 1.0))
+        loss_unit = (largest or 1.0) / _COEFFICIENT
         scaled = form.scaled(x_unit, row_unit, loss_unit)
         return cls(scaled, x_unit, row_unit, loss_unit, (lower / x_unit, upper / x_unit))
 
 
+def _largest_coefficient(form: AffineForm) -> float:
+    return max(
+        float(np.abs(terms).max(initial=0))
+        for block in form.blocks
+        for terms in (block.slope_x, block.slope, block.intercept_x)
+    )
+
+
 def _sizes(form: AffineForm, reach: Array, row_unit: float) -> Array:
     """Each entry of x has the size of its bound, unless it outweighs the data far sooner."""
-    on_data = np.max([np.abs(b.slope_x).max(axis=(0, 1), initial=0) for b in form.blocks], axis=0)
+    # The largest coefficient of each entry of x: in products with the data, and alone.
+    with_data = np.max(
+        [np.abs(block.slope_x).max(axis=(0, 1), initial=0) for block in form.blocks], axis=0
+    )
     alone = np.max([np.abs(block.intercept_x).max(axis=0) for block in form.blocks], axis=0)
-    pull, bounded = np.maximum(alone, row_unit * on_data), np.isfinite(reach) & (reach > 0)
-    if from_data := row_unit * max(np.abs(block.slope).max(initial=0) for block in form.blocks):
-        term = max(from_data, *(np.abs(block.intercept).max() for block in form.blocks))
-    else:
-        term = (pull * np.where(bounded, reach, 1))[on_data > 0].max(initial=0) or np.inf
-    balanced = np.where(pull > 0, term / np.where(pull > 0, pull, 1), np.inf)
-    sizes = np.where(bounded & (reach <= LOOSE * balanced), reach, balanced)
+    pull = np.maximum(alone, row_unit * with_data)
+    is_bounded = np.isfinite(reach) & (reach > 0)
+
+    term = _largest_term_without_x(form, row_unit)
+    if not term:
+        terms_at_bounds = pull * np.where(is_bounded, reach, 1)
+        term = terms_at_bounds[with_data > 0].max(initial=0) or np.inf
+    balanced = np.divide(term, pull, out=np.full(len(pull), np.inf), where=pull > 0)
+    sizes = np.where(is_bounded & (reach <= LOOSE * balanced), reach, balanced)
     return np.where(np.isfinite(sizes), sizes, row_unit)
+
+
+def _largest_term_without_x(form: AffineForm, row_unit: float) -> float:
+    """It is 0 for a loss in which the data only ever multiply x."""
+    from_data = row_unit * max(np.abs(block.slope).max(initial=0) for block in form.blocks)
+    if not from_data:
+        return 0.0
+    constant = max(np.abs(block.intercept).max() for block in form.blocks)
+    return float(max(from_data, constant))
