@@ -19,7 +19,10 @@ from .cvxpy_internals import (
     read_scipy,
 )
 
+# The relative gap asked of a mixed-integer solver, well within what counts as a proof.
 _GAP = 1e-9
+# Some solvers take a limit of zero for none.
+_LEAST_SECONDS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,11 @@ class Solver:
 
     def settings(self, seconds: float, given: Mapping[str, Any]) -> dict[str, Any]:
         """Ours, then the user's, and a time limit that is the shorter of the two."""
-        own = {**self.options, **(given.get(self.within, {}) if self.within else given)}
+        theirs = given.get(self.within, {}) if self.within else given
+        own = {**self.options, **theirs}
         if self.time_limit and seconds < math.inf:
-            own[self.time_limit] = min(max(seconds, 1e-3), own.get(self.time_limit, math.inf))
+            their_limit = own.get(self.time_limit, math.inf)
+            own[self.time_limit] = min(max(seconds, _LEAST_SECONDS), their_limit)
         return {**given, self.within: own} if self.within else own
 
 

@@ -14,6 +14,10 @@ PROVED = 5e-7
 PROVED_FOR_NAMED = 2e-5
 # A sum counts as zero where it is this small beside the sizes of its terms.
 ROUNDING = 1e-12
+# An objective counts as zero below this share of a typical loss.
+_FLOOR_SHARE = 0.01
+# Keeps a divisor above zero.
+_TINY = 1e-300
 
 
 def meets(value: float, bound: float, floor: float, tolerance: float = PROVED) -> bool:
@@ -39,7 +43,7 @@ def judged(
         bound = -math.inf
     if meets(value, bound, floor, tolerance):
         return Solution(x, float(value), "optimal", 0.0, nodes=nodes)
-    gap = float(value - bound) / max(abs(float(value)), 1e-300)
+    gap = float(value - bound) / max(abs(float(value)), _TINY)
     message = "stopped without a proof of optimality"
     known = gap if math.isfinite(gap) else None
     return Solution(x, float(value), "feasible", known, message=message, nodes=nodes)
@@ -54,4 +58,4 @@ def bound_of(solution: Solution) -> float:
 
 def floor_of(losses: Array, weights: Array) -> float:
     """The size below which an objective counts as zero: a hundredth of a typical loss."""
-    return 0.01 * float(weights @ np.abs(losses))
+    return _FLOOR_SHARE * float(weights @ np.abs(losses))
