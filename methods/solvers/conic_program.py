@@ -15,7 +15,7 @@ from ...scenarios import Array
 from ..interface.clock import time_left
 from .conic_certificates import ConicData, corrected, lower_bound, shows_infeasible
 from .dual_cones import Cones
-from .interior_point import HASTY, by_clarabel
+from .interior_point import HASTY, by_clarabel, has_time_for
 from .linear_program import Answer
 from .units import Entries, Units, balanced
 
@@ -60,7 +60,7 @@ class ConicProgram:
         """Answers in one set of units after another, for as long as there is time."""
         for answer in self._in_each_unit(settings):
             yield answer
-            if not time_left() or answer.bound == math.inf:
+            if not time_left() or answer.ending == "timeout" or answer.bound == math.inf:
                 return
 
     def floor(self, z: Array, y: Array) -> float:
@@ -132,6 +132,8 @@ class ConicProgram:
 
     def _solved(self, units: Units, centre: Array, settings: Mapping[str, object]) -> Answer:
         data = self._restated(units, centre)
+        if not has_time_for(data):
+            return Answer("timeout")
         found = by_clarabel(data, self.clarabel_cones, settings)
         if not (np.isfinite(found.z).all() and np.isfinite(found.y).all()):
             return Answer("failed")

@@ -162,12 +162,13 @@ class Solving:
     def _solve_directly(self, x: cp.Expression) -> Solution:
         proved = self._proved()
         answer = proved.answer
-        if answer.z is None and answer.ending == "failed":
-            return failure(self.name, "failure")
+        outcome = "failure" if answer.ending == "failed" else answer.ending
+        if answer.z is None and answer.ending in ("failed", "timeout"):
+            return failure(self.name, outcome)
         with _beyond_domains():
             self._compiled.unpack(answer)
         if answer.z is None or x.value is None:
-            return failure(self.name, "failure" if answer.ending == "failed" else answer.ending)
+            return failure(self.name, outcome)
         if not proved.is_feasible and time_left() < _LAST_MOMENT:
             # The model's value at such a point can be far from the decision's.
             message = f"{self.name} reached the time limit before it met the model's constraints"
@@ -252,7 +253,7 @@ def _kind(program: cp.Problem) -> _Kind:
 def failure(solver: str, outcome: str) -> Solution:
     if outcome in ("infeasible", "infeasible_inaccurate"):
         return Solution(None, status="infeasible", message=f"{solver} ended in: {outcome}")
-    if time_left() < _LAST_MOMENT:
+    if outcome == "timeout" or time_left() < _LAST_MOMENT:
         return Solution(None, status="timeout", message=f"{solver} found no solution in its time")
     return Solution(None, status="error", message=f"{solver} ended in: {outcome}")
 

@@ -9,7 +9,7 @@ from ...scenarios import Array
 from ..interface.clock import time_left
 from .units import Entries, Indices, clipped
 
-Ending = Literal["optimal", "infeasible", "unbounded", "failed"]
+Ending = Literal["optimal", "infeasible", "unbounded", "timeout", "failed"]
 
 _OPTIONS = {
     "output_flag": False,

@@ -27,6 +27,10 @@ _CAREFUL = {
 # Refining each step takes a third of Clarabel's time, and most answers are proved without it.
 HASTY = {"iterative_refinement_enable": False}
 _LEAST_SECONDS = 1e-3
+# Clarabel cannot be stopped before it has ordered and factored its system once. On two-stage models
+# that takes about this long for each entry. A set-up shorter than _MOMENT is always worth trying.
+_SET_UP_SECONDS_PER_ENTRY = 2e-6
+_MOMENT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,12 @@ class Found:
     ending: Ending
     z: Array
     y: Array
+
+
+def has_time_for(data: ConicData) -> bool:
+    """Whether Clarabel can be expected to get through its set-up within the time limit."""
+    entries = len(data.matrix.values) + len(data.quadratic.values)
+    return _SET_UP_SECONDS_PER_ENTRY * entries <= max(time_left(), _MOMENT)
 
 
 def by_clarabel(data: ConicData, cones: list[object], settings: Mapping[str, object]) -> Found:

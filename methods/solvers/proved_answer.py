@@ -38,10 +38,12 @@ def best_proved(compiled: Compiled, settings: Mapping[str, object]) -> Proved:
     best: Proved | None = None
     bound = -math.inf
     verdict: Ending | None = None  # the first claim that there is no optimum
+    ran_out = False
     for answer in compiled.attempts(settings):
         if answer.bound == math.inf:
             return Proved(answer)
         bound = max(bound, answer.bound)
+        ran_out = answer.ending == "timeout"
         if verdict is None and answer.ending in ("infeasible", "unbounded"):
             verdict = answer.ending
         found = _assessed(compiled.conic, answer)
@@ -52,7 +54,7 @@ def best_proved(compiled: Compiled, settings: Mapping[str, object]) -> Proved:
         if best.is_settled_by(bound):
             break
     if best is None:
-        return Proved(Answer(verdict or "failed"))
+        return Proved(Answer(verdict or ("timeout" if ran_out else "failed")))
     refutes_verdict = best.is_feasible and bound > -math.inf
     if verdict and not refutes_verdict:
         return Proved(Answer(verdict))
