@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +17,9 @@ from ..general.branch_and_bound import with_whole_entries
 from ..interface.clock import in_shares
 from ..interface.method import handed
 from ..interface.solution import Solution
+from ..solvers.convexity import fault_of
 from ..solvers.cvxpy_solving import Solving, warm_up
+from ..solvers.eps_model import EpsModel, NoModel, NotConvex, Statement
 from ..solvers.eps_parameter import Parametric
 from .path import PathMethod
 
@@ -27,8 +30,10 @@ if TYPE_CHECKING:
 class ConvexMethod(PathMethod, ABC):
     """The base class of methods that are one cvxpy model. A subclass needs `name` and `model`.
 
-    The model is compiled once for a whole grid, and each answer is proved as `solve_cvxpy` proves
-    it. A subclass may set `solver` to the name of an installed solver.
+    The model is compiled once for a whole grid where its form allows, and each answer is proved as
+    `solve_cvxpy` proves it. An ε at which the model is not convex gets the status `error`, and a
+    model that is convex at no ε of the grid raises `InputError`. A subclass may set `solver` to the
+    name of an installed solver.
     """
 
     solver: str = "auto"
@@ -45,17 +50,22 @@ class ConvexMethod(PathMethod, ABC):
             problem: The problem.
             sample: The training rows, of shape (n, d).
             x: The decision, as a cvxpy variable that is already held to the feasible set.
-            eps: ε, as a cvxpy parameter that is not negative.
+            eps: ε, as a cvxpy parameter that is not negative. Where the model fails with a
+                parameter, it is called again for each ε with a float.
         """
 
-    def _stated(self, instance: Instance) -> tuple[Parametric, cp.Variable]:
+    def warm_up(self, problem: Problem) -> None:
+        warm_up(self.solver)
+
+    def _statement(
+        self, instance: Instance, x: cp.Variable, eps: cp.Parameter | float
+    ) -> Statement:
+        """The user's model, with the feasible set."""
         import cvxpy as cp
 
-        problem, sample, weights = instance.problem, instance.sample, instance.weights
-        region = instance.region
-        x, eps = cp.Variable(region.size), cp.Parameter(nonneg=True)
-        extra = handed(self.model, weights, self.label) if np.ptp(weights) else {}
-        stated = self.model(problem, sample, x, eps, **extra)
+        is_weighted = np.ptp(instance.weights) > 0
+        extra = handed(self.model, instance.weights, self.label) if is_weighted else {}
+        stated = self.model(instance.problem, instance.sample, x, eps, **extra)
         objective, rules = stated if isinstance(stated, tuple) else (stated, [])
         if isinstance(objective, cp.Minimize):
             objective = objective.expr
@@ -64,54 +74,102 @@ class ConvexMethod(PathMethod, ABC):
                 "model must return one cvxpy expression to minimize, or that and a list of "
                 "constraints"
             )
-        rules = [*rules, *region.constraints(x)]
+        rules = [*rules, *instance.region.constraints(x)]
         if not any(own is x for part in (objective, *rules) for own in part.variables()):
-            objective = objective + 0 * cp.sum(x)
-        parametric = Parametric(objective, rules, eps)
+            objective = objective + 0 * cp.sum(x)  # or x would get no value
+        return Statement(objective, rules)
+
+    def _stated(self, instance: Instance) -> tuple[Parametric, cp.Variable]:
+        """One program for every ε, for a subclass whose model is convex whatever ε is."""
+        import cvxpy as cp
+
+        x = cp.Variable(instance.region.size, name="x")
+        eps = cp.Parameter(nonneg=True, name="eps")
+        statement = self._statement(instance, x, eps)
+        parametric = Parametric(*statement, eps)
         if not parametric.program.is_dcp():
-            raise InputError(f"{self.label}'s model is not convex by cvxpy's rules (DCP)")
+            raise InputError(
+                f"{self.label}'s model is not convex by cvxpy's rules (DCP): {fault_of(*statement)}"
+            )
         return parametric, x
 
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
         if not instance.region.integer.size:
-            return self._continuous(instance, grid)
-        if self.solver != "auto":
-            return self._modelled(instance, grid)
+            solutions = self._continuous(instance, grid)
+        elif self.solver != "auto":
+            solutions = self._modelled(instance, grid)
+        else:
+            by_solver = partial(self._mixed_integer, instance)
+            solutions = with_whole_entries(self._continuous, instance, grid, by_solver)
+        self._require_a_model(solutions)
+        return solutions
 
-        def by_solver(eps: float) -> Solution | None:
-            with suppress(InputError):  # SCIP cannot take every cone
-                return self._modelled(instance, np.array([eps]))[0]
-            return None
+    def _require_a_model(self, solutions: list[Solution]) -> None:
+        """Raise what is wrong with a model that fails at every ε, unless it is only not finite."""
+        reasons = [each.reason for each in solutions if isinstance(each, _Refused)]
+        if len(reasons) < len(solutions):
+            return
+        for reason in reasons:
+            if isinstance(reason, NotConvex):
+                raise InputError(f"{self.label}: {reason}")
+        for reason in reasons:
+            if reason and reason.__cause__:
+                raise reason.__cause__
 
-        return with_whole_entries(self._continuous, instance, grid, by_solver)
+    def _mixed_integer(self, instance: Instance, eps: float) -> Solution | None:
+        with suppress(InputError):  # SCIP cannot take every cone
+            return self._modelled(instance, np.array([eps]))[0]
+        return None
 
     def _continuous(self, instance: Instance, grid: Array) -> list[Solution]:
         return self._modelled(instance, grid)
 
     def _modelled(self, instance: Instance, grid: Array) -> list[Solution]:
-        parametric, x = self._stated(instance)
-        solving, region = Solving(parametric.program, self.solver), instance.region
-        try:
-            known_loss = instance.has_form is not None
-        except Unsupported:  # a model need not use the problem's own loss
-            known_loss = False
+        import cvxpy as cp
+
+        x = cp.Variable(instance.region.size, name="x")
+        model = EpsModel(partial(self._statement, instance, x))
+        has_known_loss = _has_known_loss(instance)
+        solving: Solving | None = None
 
         def solve(eps: float) -> Solution:
-            if not parametric.set(eps):
-                return Solution(
-                    None, status="error", message=f"the model is not finite at eps = {eps:g}"
-                )
-            found = solving.solve(x)
-            if found.x is None:
-                return found
-            restored = region.restored(found.x)
-            decision = found.x if restored is None else restored
-            if known_loss:
-                instance.confirm(decision)
-            return replace(found, x=decision)
+            nonlocal solving
+            try:
+                program = model.at(eps)
+            except NoModel as reason:
+                return _Refused(None, status="error", message=str(reason), reason=reason)
+            if solving is None or solving.program is not program:
+                solving = Solving(program, self.solver)
+            found = _made_feasible(solving.solve(x), instance)
+            if found.x is not None and has_known_loss:
+                instance.confirm(found.x)
+            return found
 
         solutions = in_shares(solve, np.unique(grid).tolist())
         return [solutions[eps] for eps in grid]
 
-    def warm_up(self, problem: Problem) -> None:
-        warm_up(self.solver)
+
+@dataclass(frozen=True, eq=False)
+class _Refused(Solution):
+    """What stands for an ε at which there is no convex model."""
+
+    reason: NoModel | None = None
+
+
+def _has_known_loss(instance: Instance) -> bool:
+    try:
+        return instance.has_form is not None
+    except Unsupported:  # a model need not use the problem's own loss
+        return False
+
+
+def _made_feasible(found: Solution, instance: Instance) -> Solution:
+    """The solution, with its decision moved into the feasible set."""
+    if found.x is None:
+        return found
+    if found.objective is None:  # the time limit cut the solver off, perhaps far outside
+        if instance.region.is_empty():
+            return Solution(None, status="infeasible", message="the feasible set is empty")
+        return replace(found, x=instance.region.project(found.x))
+    restored = instance.region.restored(found.x)
+    return found if restored is None else replace(found, x=restored)

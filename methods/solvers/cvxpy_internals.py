@@ -10,13 +10,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from ...scenarios import Array
 from .dual_cones import Cones
 
 if TYPE_CHECKING:
     import cvxpy as cp
+
+Curvature = Literal["convex", "concave", "affine"]
+_OPPOSITE: dict[Curvature, Curvature] = {
+    "convex": "concave",
+    "concave": "convex",
+    "affine": "affine",
+}
 
 
 def operands(part: cp.Expression | cp.Constraint) -> list[cp.Expression]:
@@ -45,6 +52,40 @@ def is_quotient(part: cp.Expression) -> bool:
     from cvxpy.atoms.affine.binary_operators import DivExpression
 
     return isinstance(part, DivExpression)
+
+
+def curvatures_of_sides(rule: cp.Constraint) -> list[Curvature]:
+    """What each operand of a constraint must be for the constraint to be convex."""
+    from cvxpy.constraints import Inequality, NonNeg, NonPos
+
+    if isinstance(rule, Inequality):
+        return ["convex", "concave"]
+    if isinstance(rule, NonPos):
+        return ["convex"]
+    if isinstance(rule, NonNeg):
+        return ["concave"]
+    return ["affine"] * len(rule.args)
+
+
+def curvatures_of_operands(part: cp.Expression, wanted: Curvature) -> list[Curvature] | None:
+    """What each operand must be for the part to be as wanted. None if no operands would do."""
+    from cvxpy.atoms.atom import Atom
+
+    if not isinstance(part, Atom):
+        return None
+    if wanted != "concave" and not part.is_atom_convex():
+        return None
+    if wanted != "convex" and not part.is_atom_concave():
+        return None
+    needs: list[Curvature] = []
+    for place in range(len(part.args)):
+        if part.is_incr(place):
+            needs.append(wanted)
+        elif part.is_decr(place):
+            needs.append(_OPPOSITE[wanted])
+        else:
+            needs.append("affine")
+    return needs
 
 
 @cache
@@ -109,13 +150,15 @@ class StandardForm:
         from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import dims_to_solver_cones
 
         dims = self._data["dims"]
+        plain_powers = [3] * len(dims.p3d)
+        general_powers = [len(alphas) + 1 for alphas in dims.pnd]
         cones = Cones(
             zero=dims.zero,
             nonnegative=dims.nonneg,
             second_order=tuple(dims.soc),
             semidefinite=tuple(dims.psd),
             exponential=dims.exp,
-            power=(*[3] * len(dims.p3d), *(len(alphas) + 1 for alphas in dims.pnd)),
+            power=(*plain_powers, *general_powers),
         )
         return cones, dims_to_solver_cones(dims)
 
@@ -164,10 +207,12 @@ class Search:
 # blur that: it drops some incumbents, and makes up a point or an infeasibility where there is none.
 Reader = Callable[[Any, bool], Search | None]
 
+_HIGHS_FEASIBLE = 2  # its kSolutionStatusFeasible
+
 
 def read_highs(raw: Any, integer: bool) -> Search | None:
     info = raw["info"]
-    if info.primal_solution_status != 2:
+    if info.primal_solution_status != _HIGHS_FEASIBLE:
         return None
     if not integer:
         return Search(None)
@@ -212,7 +257,8 @@ def read_scipy(raw: Any, integer: bool) -> Search | None:
 def read_mosek(raw: Any, integer: bool) -> Search | None:
     import mosek
 
-    task, item = raw.get("task"), mosek.dinfitem
+    task = raw.get("task")
+    item = mosek.dinfitem
     if not (task and integer and task.getintinf(mosek.iinfitem.mio_obj_bound_defined)):
         return Search(None)
     return Search(task.getdouinf(item.mio_obj_int) - task.getdouinf(item.mio_obj_bound))

@@ -1,0 +1,95 @@
+"""Conic models with long rows, and what they give when the time is up."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from scipy.sparse import linalg
+
+from drobench.methods import ConvexMethod, solve_cvxpy
+from drobench.methods.solvers import (
+    conic_certificates,
+    conic_program,
+    cvxpy_solving,
+    interior_point,
+)
+from drobench.problems import Farmer, TwoStage
+from support import SHARED, needs_shared
+
+
+class MeanAndDeviation(ConvexMethod):
+    name = "mean-deviation"
+
+    def model(self, problem, sample, x, eps):
+        costs = cp.Variable(len(sample))
+        return cp.mean(costs) + eps * cp.std(costs), [problem.cvxpy_loss(x, sample) <= costs]
+
+
+@pytest.fixture
+def factored(monkeypatch):
+    """The number of entries in the factors of each Newton system."""
+    sizes = []
+    splu = linalg.splu
+
+    def counting(*given, **named):
+        factors = splu(*given, **named)
+        sizes.append(factors.nnz)
+        return factors
+
+    monkeypatch.setattr(linalg, "splu", counting)
+    return sizes
+
+
+def purchases(groups=4, length=500):
+    """A soft maximum of the costs of a unit of each group's goods. The cheapest are best."""
+    prices = np.random.default_rng(0).uniform(1, 9, (groups, length))
+    bought = cp.Variable((groups, length), nonneg=True)
+    totals = cp.sum(cp.multiply(prices, bought), axis=1)
+    program = cp.Problem(cp.Minimize(cp.log_sum_exp(totals)), [cp.sum(bought, axis=1) >= 1])
+    return program, totals, np.log(np.exp(prices.min(axis=1)).sum())
+
+
+def test_long_rows_leave_the_corrections_sparse(factored):
+    program, totals, least = purchases()
+    found = solve_cvxpy(program, totals)
+    assert (found.status, found.objective) == ("optimal", pytest.approx(least, rel=1e-6))
+    assert 0 < max(factored) < 50 * 2000  # one dense block has 500² entries
+
+
+def test_no_correction_starts_after_the_time_limit(factored, monkeypatch):
+    for module in (conic_certificates, conic_program):
+        monkeypatch.setattr(module, "time_left", lambda: 0.0)
+    program, totals, least = purchases()
+    found = solve_cvxpy(program, totals)
+    assert not factored
+    assert (found.status, found.objective) == ("feasible", pytest.approx(least, rel=1e-6))
+
+
+def test_a_set_up_that_would_outlast_the_limit_is_a_timeout(monkeypatch):
+    monkeypatch.setattr(interior_point, "_SET_UP_SECONDS_PER_ENTRY", 10)
+    problem = Farmer()
+    found = MeanAndDeviation().solve(problem, problem.generator().train(0, 9), 1, time_limit=60)
+    assert found.status == "timeout"
+
+
+def test_a_solver_that_is_cut_off_gives_a_feasible_decision_and_no_false_value(monkeypatch):
+    monkeypatch.setitem(interior_point._SETTINGS, "max_iter", 1)
+    for module in (conic_certificates, conic_program, cvxpy_solving):
+        monkeypatch.setattr(module, "time_left", lambda: 0.0)
+    problem = Farmer()
+    sample = problem.generator().train(0, 9)
+    found = MeanAndDeviation().solve(problem, sample, 1)
+    assert (found.status, found.objective) == ("feasible", None)
+    assert "time limit" in found.message
+    assert problem.feasible_set(sample.shape[1]).violation(found.x) < 1e-12
+
+
+@needs_shared
+@pytest.mark.slow
+def test_a_users_model_of_storm_is_proved(factored):
+    problem = TwoStage.read(SHARED / "data/smps/storm/stormg2.cor", "stormg2-8.sto")
+    sample = problem.generator().train(0, 10)
+    found = MeanAndDeviation().solve(problem, sample, 0.1)
+    losses = problem.loss(found.x, sample)
+    assert found.status == "optimal"
+    assert found.objective == pytest.approx(losses.mean() + 0.1 * losses.std(), rel=1e-6)
+    assert max(factored) < 3e6
