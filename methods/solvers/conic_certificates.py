@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...scenarios import Array
 from ..interface.clock import time_left
@@ -12,6 +13,8 @@ from .proof import ROUNDING
 from .units import Entries
 
 _CORRECTIONS = 8
+# Most answers need no more corrections than this.
+_USUAL_CORRECTIONS = 2
 # The residual that rounding leaves is charged on points of this many times the solver's size.
 _REACH = 1000
 _LAST_DIGIT = 1e-16
@@ -20,6 +23,10 @@ _TINY = 1e-100
 _HUGE = 1e100
 # A multiplier that has to vanish only gets near zero. It is zero once a step leaves this share.
 _VANISHED = 1e-6
+# A multiplier below this share of the largest may be a trace of one that has to vanish.
+_TRACE = 1e-12
+# Setting traces to zero can leave others unbalanced, which is followed up so many times.
+_SWEEPS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +73,12 @@ def corrected(data: ConicData, z: Array, y: Array) -> DualPoint | None:
         return None
     system = NewtonSystem(data.quadratic, data.matrix)
     y = data.cones.into_dual(y)
-    for _ in range(_CORRECTIONS):
+    for done in range(_CORRECTIONS):
         residual, terms = _residual(data, z, y)
-        if (np.abs(residual) <= ROUNDING * terms + _TINY).all():
+        if _is_rounding(residual, terms).all():
             return DualPoint(z, y, np.abs(residual) + _LAST_DIGIT * terms)
+        if done >= _USUAL_CORRECTIONS and (point := _without_traces(data, z, y)):
+            return point
         if not time_left():
             return None
         step = system.step(data.cones.freedom(y), residual, terms)
@@ -83,6 +92,32 @@ def corrected(data: ConicData, z: Array, y: Array) -> DualPoint | None:
         if data.quadratic.values.size:
             z = z + step.of_z
     return None
+
+
+def _without_traces(data: ConicData, z: Array, y: Array) -> DualPoint | None:
+    """The point with zero for the tiny multipliers that keep it from being feasible, if any do.
+
+    Where many have to vanish together, as a degenerate recourse's do, Newton's steps stall.
+    """
+    matrix = data.matrix
+    is_trace = np.abs(y) < _TRACE * np.abs(y).max(initial=0)
+    is_trace[data.cones.zero + data.cones.nonnegative :] = False  # zero may lie outside a cone
+    y = y.copy()
+    for _ in range(_SWEEPS):
+        residual, terms = _residual(data, z, y)
+        is_off = ~_is_rounding(residual, terms)
+        if not is_off.any():
+            return DualPoint(z, y, np.abs(residual) + _LAST_DIGIT * terms)
+        met = matrix.rows[is_off[matrix.columns]]
+        traces = met[is_trace[met]]
+        if not y[traces].any():
+            return None
+        y[traces] = 0
+    return None
+
+
+def _is_rounding(residual: Array, terms: Array) -> NDArray[np.bool_]:
+    return np.abs(residual) <= ROUNDING * terms + _TINY
 
 
 def _residual(data: ConicData, z: Array, y: Array) -> tuple[Array, Array]:

@@ -83,10 +83,25 @@ def test_a_solver_that_is_cut_off_gives_a_feasible_decision_and_no_false_value(m
     assert problem.feasible_set(sample.shape[1]).violation(found.x) < 1e-12
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_multipliers_that_must_all_vanish_are_proved(seed):
+    """Idle flows cost nothing and can grow without end, so none of their rows may have a price."""
+    rng = np.random.default_rng(seed)
+    links = rng.uniform(0.1, 9, (60, 40)) * (rng.random((60, 40)) < 0.1)
+    x = cp.Variable(2)
+    sent = cp.Variable(40, nonneg=True)
+    received = cp.Variable(60, nonneg=True)
+    rules = [cp.sum(x) == 2, links @ sent - received == x[0] * rng.normal(size=60) - 9]
+    found = solve_cvxpy(cp.Problem(cp.Minimize(cp.log_sum_exp(x)), rules), x)
+    assert (found.status, found.objective) == ("optimal", pytest.approx(1 + np.log(2), rel=1e-6))
+
+
 @needs_shared
 @pytest.mark.slow
-def test_a_users_model_of_storm_is_proved(factored):
-    problem = TwoStage.read(SHARED / "data/smps/storm/stormg2.cor", "stormg2-8.sto")
+@pytest.mark.parametrize("core", ["storm/stormg2.cor", "pltexp/pltexpa-2.cor"])
+def test_a_users_model_of_a_large_two_stage_problem_is_proved(core, factored):
+    path = SHARED / "data/smps" / core
+    problem = TwoStage.read(path, next(path.parent.glob("*.sto")).name)
     sample = problem.generator().train(0, 10)
     found = MeanAndDeviation().solve(problem, sample, 0.1)
     losses = problem.loss(found.x, sample)
