@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.sparse import linalg
 
-from drobench.methods import ConvexMethod, solve_cvxpy
+from drobench.methods import KLDRO, ConvexMethod, solve_cvxpy
 from drobench.methods.solvers import (
     conic_certificates,
     conic_program,
@@ -13,6 +13,7 @@ from drobench.methods.solvers import (
     interior_point,
 )
 from drobench.problems import Farmer, TwoStage
+from stated import random_case
 from support import SHARED, needs_shared
 
 
@@ -108,3 +109,16 @@ def test_a_users_model_of_a_large_two_stage_problem_is_proved(core, factored):
     assert found.status == "optimal"
     assert found.objective == pytest.approx(losses.mean() + 0.1 * losses.std(), rel=1e-6)
     assert max(factored) < 3e6
+
+
+@pytest.mark.parametrize("seed", [2015, 2107])
+def test_a_point_far_outside_a_cone_is_not_optimal(seed):
+    """In the model's own units, Clarabel ends on such a point, whose value meets its bound."""
+
+    class Entropic(ConvexMethod):
+        model = KLDRO.model
+
+    case = random_case(seed)
+    found = Entropic().solve(case.problem, case.sample, case.divergence)
+    worst = KLDRO().worst_mean(case.problem.loss(found.x, case.sample), case.divergence)
+    assert (found.status, found.objective) == ("optimal", pytest.approx(worst, rel=1e-6))
