@@ -117,7 +117,8 @@ class _AsLinear:
         self._program.add_entries(conic.matrix, -np.inf, conic.right)
 
     def has_matrix_of(self, conic: ConicProgram) -> bool:
-        ours, theirs = self._matrix, conic.matrix
+        ours = self._matrix
+        theirs = conic.matrix
         return (
             np.array_equal(ours.rows, theirs.rows)
             and np.array_equal(ours.columns, theirs.columns)

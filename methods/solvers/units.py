@@ -142,7 +142,8 @@ def balanced(matrix: Entries, costs: Array, sides: Array, groups: Indices | None
 def _balancing_logs(matrix: Entries) -> tuple[Array, Array]:
     """The binary logarithms of the rows' and the columns' units, each set in turn to a mean."""
     height, width = matrix.shape
-    rows, columns = matrix.rows, matrix.columns
+    rows = matrix.rows
+    columns = matrix.columns
     logs = np.log2(np.abs(matrix.values))
     in_row = np.maximum(np.bincount(rows, minlength=height), 1)
     in_column = np.maximum(np.bincount(columns, minlength=width), 1)

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...scenarios import Array, InputError
-from ...scenarios.checks import as_array
+from ...scenarios import Array
 from .constraints import Constraints
 from .errors import EmptyRegion
+from .region_arguments import as_bounds, as_positions, as_rows
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -70,14 +70,14 @@ class Region:
         at_most: tuple[ArrayLike, ArrayLike] | None = None,
         integer: Iterable[int] = (),
     ) -> None:
-        lower, upper = _bounds(lower, upper)
+        lower, upper = as_bounds(lower, upper)
         size = len(lower)
         vars(self).update(
             lower=lower,
             upper=upper,
-            integer=_positions(integer, size),
-            equal=_constraint_rows(equal, "equal", size),
-            at_most=_constraint_rows(at_most, "at_most", size),
+            integer=as_positions(integer, size),
+            equal=as_rows(equal, "equal", size),
+            at_most=as_rows(at_most, "at_most", size),
         )
 
     @property
@@ -357,35 +357,6 @@ class Region:
         return np.asarray((points * directions).sum(axis=1))
 
 
-def _bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
-    """Both as read-only arrays of one length."""
-    low = as_array(lower, "lower")
-    high = as_array(upper, "upper")
-    if low.shape != high.shape:
-        try:
-            low = low + np.zeros(high.shape)
-            high = high + np.zeros(low.shape)
-        except ValueError:
-            raise InputError("a region's lower and upper bounds must have one length") from None
-        low.flags.writeable = high.flags.writeable = False
-    if low.ndim != 1 or not (low <= high).all():
-        raise InputError("a region needs a list of bounds, each lower at most its upper")
-    return low, high
-
-
-def _constraint_rows(
-    given: tuple[ArrayLike, ArrayLike] | None, name: str, size: int
-) -> tuple[Array, Array]:
-    if given is None:
-        return np.empty((0, size)), np.empty(0)
-    left, right = given
-    matrix = np.atleast_2d(as_array(left, name))
-    bound = as_array(right, name).ravel()
-    if matrix.shape != (len(bound), size):
-        raise InputError(f"{name} needs rows of {size} numbers, and a bound for each")
-    return matrix, bound
-
-
 def _scaled_rows(rows: tuple[Array, Array], unit: Array) -> tuple[Array, Array]:
     matrix, bound = rows
     size = np.abs(matrix * unit).max(axis=1)
@@ -399,14 +370,3 @@ def _relative_excess(rows: tuple[Array, Array], x: Array, size: Array) -> Array:
     matrix, bound = rows
     largest_term = (np.abs(matrix) * size).max(axis=1, initial=_TINY)
     return np.asarray((matrix @ x - bound) / largest_term)
-
-
-def _positions(listed: Iterable[int], size: int) -> NDArray[np.intp]:
-    positions = np.asarray(list(listed) if isinstance(listed, Iterable) else [listed])
-    if not positions.size:
-        return np.zeros(0, dtype=np.intp)
-    if positions.dtype == bool and positions.shape == (size,):
-        return np.flatnonzero(positions)
-    if positions.dtype.kind not in "iu" or positions.min() < -size or positions.max() >= size:
-        raise InputError(f"integer must list positions in the decision, from 0 to {size - 1}")
-    return np.unique(positions % size).astype(np.intp)
