@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -94,6 +95,20 @@ class AffineBlock:
         return exposed.slope[piece]
 
 
+def multiplied_out(blocks: list[AffineBlock]) -> AffineBlock:
+    """Their sum as one block, with a piece for each way to take one from every block."""
+    choices = np.array(list(product(*(range(len(block)) for block in blocks)))).T
+    taken = list(zip(blocks, choices, strict=True))
+    return AffineBlock(
+        columns=[column for block in blocks for column in block.columns],
+        slope_x=np.concatenate([block.slope_x[own] for block, own in taken], axis=1),
+        slope=np.concatenate([block.slope[own] for block, own in taken], axis=1),
+        intercept_x=np.sum([block.intercept_x[own] for block, own in taken], axis=0),
+        intercept=np.sum([block.intercept[own] for block, own in taken], axis=0),
+        unmoved=blocks[0].unmoved,
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class AffineForm:
     blocks: list[AffineBlock]
@@ -107,6 +122,15 @@ class AffineForm:
         constant = [np.hstack([b.slope, b.intercept[:, None]]) for b in self.blocks]
         matrix = np.concatenate(linear, axis=None).reshape(-1, self.feasible.size)
         return matrix, np.concatenate(constant, axis=None)
+
+    @cached_property
+    def largest_constants(self) -> Array:
+        """For each of the `terms`, the largest constant that any piece of its block has there."""
+        largest = []
+        for block in self.blocks:
+            constants = np.abs(np.column_stack([block.slope, block.intercept]))
+            largest.append(np.tile(constants.max(axis=0), len(block)))
+        return np.concatenate(largest)
 
     def loss(self, x: cp.Expression, rows: Array) -> cp.Expression:
         """F(x, ξ) at each row, as a cvxpy expression."""
@@ -128,6 +152,34 @@ class AffineForm:
                 pieces = cp.sum(cp.reshape(pieces, (len(alike), n), order="C"), axis=0)
             total = total + pieces
         return total
+
+    def highest_pieces(self, x: Array, rows: Array) -> tuple[Array, Array]:
+        """(G, c) such that G[i] · z + c[i] is at most F at any z and row i, and equal at x."""
+        slopes = np.zeros((len(rows), len(x)))
+        constants = np.zeros(len(rows))
+        for block in self.blocks:
+            highest = block.highest(x, rows)
+            xi = rows[:, block.columns]
+            slopes += block.intercept_x[highest]
+            constants += (block.slope[highest] * xi).sum(axis=1) + block.intercept[highest]
+            if not block.has_fixed_slopes:
+                for piece in np.unique(highest):
+                    slopes[highest == piece] += xi[highest == piece] @ block.slope_x[piece]
+        return slopes, constants
+
+    def recession(self, x: Array, direction: Array) -> tuple[Array, float]:
+        """(g, c) such that F in the end rises along `direction` at a rate of at least g · z + c.
+
+        That holds at any decision z, and with equality at x.
+        """
+        slope = np.zeros(len(x))
+        constant = 0.0
+        for block in self.blocks:
+            along = direction[block.columns]
+            steepest = (block.slopes(x) @ along).argmax()
+            slope += along @ block.slope_x[steepest]
+            constant += float(along @ block.slope[steepest])
+        return slope, constant
 
     def tangent(self, x: Array, rows: Array, weights: Array) -> tuple[Array, float, Array]:
         """(g, c) such that g · z + c is at most the weighted mean of F at any z, and equal at x.

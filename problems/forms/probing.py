@@ -59,16 +59,7 @@ def agrees(form: AffineForm, blocks_at: BlocksAt, points: Iterable[Array]) -> bo
     linear, constant = form.terms
     error = np.abs(decisions @ linear.T + constant - [_numbers(blocks) for blocks in stated])
     allowed = _TOLERANCE * (np.abs(decisions) @ np.abs(linear.T) + np.abs(constant))
-    return bool((error <= allowed + _rounding(form)).all())
-
-
-def _rounding(form: AffineForm) -> Array:
-    """What is left of constants that cancel in one piece, going by those of the block's others."""
-    largest = []
-    for block in form.blocks:
-        constants = np.abs(np.column_stack([block.slope, block.intercept]))
-        largest.append(np.tile(constants.max(axis=0), len(block)))
-    return np.asarray(_CANCELLED * np.concatenate(largest))
+    return bool((error <= allowed + _CANCELLED * form.largest_constants).all())
 
 
 def _layout(blocks: list[Block]) -> Layout:
