@@ -1,10 +1,11 @@
 """A problem with its training sample."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...problems import Problem, Region, TwoStage, Unsupported
 from ...problems.forms.affine import AffineForm
@@ -47,6 +48,12 @@ class Instance:
         return movable(self.problem, self.sample.shape[1])
 
     @cached_property
+    def has_walls(self) -> bool:
+        """Whether the support limits any move."""
+        bounds = np.array([self.support.lower, self.support.upper])
+        return bool(np.isfinite(bounds[:, self.movable]).any())
+
+    @cached_property
     def form(self) -> AffineForm:
         form = self.problem.affine_form(self.sample.shape[1])
         unmoved = frozenset(np.flatnonzero(~self.movable).tolist())
@@ -63,6 +70,12 @@ class Instance:
                 raise
             return False
 
+    def reweighted(self, weights: Array) -> "Instance":
+        """With other weights, which may be zero, and with all that is known of the problem."""
+        other = copy(self)
+        object.__setattr__(other, "weights", weights)
+        return other
+
     def project(self, x: Array) -> Array:
         return self.within.project(x) if self.within else self.problem.project(x)
 
@@ -75,6 +88,18 @@ class Instance:
             Exposure(b.columns, b.slopes * self.movable[b.columns], b.values(self.sample))
             for b in self.problem.blocks(x)
         ]
+
+    def room(self, slopes: Array, columns: ArrayLike) -> Array:
+        """How far each row can go up (…, columns, 1 or n) slopes, in these columns of ξ."""
+        up, down = self._rooms[:, np.asarray(columns, dtype=int)]
+        return np.where(slopes > 0, up, np.where(slopes < 0, down, 0))
+
+    @cached_property
+    def _rooms(self) -> Array:
+        """Up and down, shape (2, d, n)."""
+        up = self.support.upper - self.sample
+        down = self.sample - self.support.lower
+        return np.ascontiguousarray([up.T, down.T])
 
     def mean(self, x: Array) -> float:
         return float(self.weights @ self.losses(x))
@@ -103,13 +128,14 @@ class Instance:
         """The floor, or 0 where value and bound agree so well that it cannot matter."""
         return 0.0 if abs(value - bound) <= 1e-8 * abs(value) else self.floor(x)
 
-    def confirm(self, x: Array) -> None:
-        """Raise `Unsupported` unless the matrices still state the user's own loss at x."""
+    def confirm(self, *decisions: Array) -> None:
+        """Raise `Unsupported` unless the matrices still state the user's own loss at these."""
         if self.has_form:
-            if not agrees(self.form, self.problem.blocks, [x]):
+            if decisions and not agrees(self.form, self.problem.blocks, decisions):
                 raise Unsupported(NOT_AFFINE)
         elif not isinstance(self.problem, TwoStage):
-            self._confirm_cvxpy_loss(x)
+            for x in decisions:
+                self._confirm_cvxpy_loss(x)
 
     def _confirm_cvxpy_loss(self, x: Array) -> None:
         import cvxpy as cp

@@ -1,0 +1,65 @@
+"""A ball of other weights on the sample's own rows."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios import Array
+from .ball import Ball, Reply
+from .instance import Instance
+
+# From ratios of a weight to the row's own, to a convex φ and its first two derivatives.
+Divergence = Callable[[Array], tuple[Array, Array, Array]]
+
+# A weight below this share of the row's own is zero, which keeps the cuts' numbers in range.
+_NEGLIGIBLE = 1e-13
+# It stands for zero in a logarithm.
+_TINY = 1e-300
+
+
+def free_of_charge(ratios: Array) -> tuple[Array, Array, Array]:
+    zeros = np.zeros(ratios.shape)
+    return zeros, zeros, zeros
+
+
+class Tier(NamedTuple):
+    """A row's weight, as a ratio to its own, fills one tier after another.
+
+    The ball holds the weights for which the mean of all tiers' costs is at most ε.
+    """
+
+    cost: Divergence = free_of_charge
+    cap: float = math.inf  # which must not fall as ε grows
+
+
+class DivergenceBall(Ball):
+    def __init__(
+        self,
+        instance: Instance,
+        tiers: Callable[[float], list[Tier]],
+        worst_weights: Callable[[Array, Array, float], Array],
+    ) -> None:
+        super().__init__(instance)
+        self.tiers = tiers
+        self._worst_weights = worst_weights
+
+    def worst(self, x: Array, eps: float) -> Reply:
+        losses = self.instance.losses(x)
+        weights = self.instance.weights
+        if not (eps and np.isfinite(losses).all() and np.ptp(losses)):
+            return self._in_place(float(weights @ losses), weights)
+        worst = self._worst_weights(losses, weights, eps)
+        kept = np.where(worst > _NEGLIGIBLE * weights, worst, 0)
+        return self._in_place(float(worst @ losses), kept, self._spent(kept, eps))
+
+    def _spent(self, worst: Array, eps: float) -> Array:
+        weights = self.instance.weights
+        unplaced = worst / weights
+        costs = np.zeros(len(weights))
+        for tier in self.tiers(eps):
+            ratios = np.minimum(unplaced, tier.cap)
+            costs += tier.cost(np.maximum(ratios, _TINY))[0]
+            unplaced -= ratios
+        return weights * np.where(costs > _TINY, costs, 0)
