@@ -1,27 +1,30 @@
 """What the divergence methods share: an adversary who may only reweight the sample."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 
 import numpy as np
 
+from ..problems import TwoStage
 from ..problems.forms.statement import stating_class
 from ..scenarios import Array
-from .bases.ball import Attempts, BallMethod, by_model
+from .bases.ball import BallMethod
 from .bases.convex import ConvexMethod
+from .definitions.divergence import DivergenceBall, Tier
 from .definitions.instance import Instance
-from .definitions.worst import Worst
 from .general.cvxpy_model import Convex
-from .general.mean_program import MeanProgram
-from .general.reweighted import Saddle
+from .general.worst_case import least_worst_cases
 from .interface.solution import Solution
 from .paper.saa import default_saa
 
-_FEW_PIECES = 100
+_STATEMENTS = {"model", "tiers", "worst_weights"}
 
 
 class Reweighting(BallMethod, ConvexMethod, ABC):
-    """A new one needs `model`, and `worst_weights` by which each answer is valued and proved."""
+    """A new one states its ball by `tiers`, its adversary by `worst_weights`, and its `model`."""
+
+    @abstractmethod
+    def tiers(self, eps: float) -> list[Tier]:
+        """What a row's weight costs, and how large it may be."""
 
     @abstractmethod
     def worst_weights(self, losses: Array, weights: Array, eps: float) -> Array:
@@ -29,47 +32,16 @@ class Reweighting(BallMethod, ConvexMethod, ABC):
 
     def worst_mean(self, losses: Array, eps: float) -> float:
         """The largest mean of equally likely losses."""
-        return float(
-            self.worst_weights(losses, np.full(len(losses), 1 / len(losses)), eps) @ losses
-        )
+        equal = np.full(len(losses), 1 / len(losses))
+        return float(self.worst_weights(losses, equal, eps) @ losses)
 
-    def _worst(self, instance: Instance, x: Array, eps: float, accuracy: float = 1e-9) -> Worst:
-        losses, weights = instance.losses(x), instance.weights
-        if eps and np.isfinite(losses).all() and np.ptp(losses):
-            weights = self.worst_weights(losses, weights, eps)
-        return Worst(float(weights @ losses), instance.sample, weights)
+    def _ball(self, instance: Instance) -> DivergenceBall:
+        return DivergenceBall(instance, self.tiers, self.worst_weights)
 
     def _continuous(self, instance: Instance, grid: Array) -> list[Solution]:
-        # A subclass that restates the model has no claim on its parent's worst case.
-        if "worst_weights" not in vars(stating_class(type(self), {"model", "worst_weights"})):
+        # A subclass that restates the model has no claim on its parent's ball.
+        if "tiers" not in vars(stating_class(type(self), _STATEMENTS)):
             return super()._continuous(instance, grid)
-        instance.has_form  # noqa: B018  (a loss with no model is unsupported at ε = 0 too)
-        saa = default_saa(instance)
-        return self._minimized(instance, grid, saa, self._attempts(instance, grid, saa))
-
-    def _attempts(self, instance: Instance, grid: Array, saa: Solution) -> Attempts:
-        return by_model(lambda: Convex(*self._stated(instance)))
-
-
-class SmoothDivergence(Reweighting, ABC):
-    """A ball Σ w φ(q/w) ≤ ε with a smooth φ, for which there is a quicker first attempt."""
-
-    @staticmethod
-    @abstractmethod
-    def divergence(ratios: Array) -> tuple[Array, Array, Array]:
-        """φ, and its first and second derivatives."""
-
-    def _attempts(self, instance: Instance, grid: Array, saa: Solution) -> Attempts:
-        modelled, radii = super()._attempts(instance, grid, saa), np.unique(grid[grid > 0])
-        few = instance.has_form and max(map(len, instance.form.blocks)) <= _FEW_PIECES
-        if saa.x is None or not radii.size or not few:
-            return modelled
-        decisions, weights = Saddle(instance, saa.x, self.divergence).solve(radii)
-        average = MeanProgram.of(instance)
-
-        def attempts(eps: float) -> Iterator[tuple[Array, float]]:
-            point = np.searchsorted(radii, eps)
-            yield decisions[point], average.bound_under(weights[point])
-            yield from modelled(eps)
-
-        return attempts
+        is_linear = instance.has_form or isinstance(instance.problem, TwoStage)
+        model = None if is_linear else lambda: Convex(*self._stated(instance))
+        return least_worst_cases(self._ball(instance), grid, default_saa(instance), model)

@@ -1,18 +1,17 @@
-"""How an adversary moves each row, when a move δ costs it λ‖δ‖ᵖ."""
+"""The best move δ up a slope, within the room that the support leaves, for each ground norm.
+
+Slopes, room and moves are not negative here. Their last two axes are the columns and the rows.
+"""
 
 import math
-from dataclasses import dataclass
-from itertools import combinations, product
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ...problems import Region, Unsupported
 from ...scenarios import Array
-from .instance import Exposure
 
 DUAL_NORM = {1: math.inf, 2: 2, math.inf: 1}
-# Combinations of pieces × rows × columns.
-_LARGEST = 5_000_000
+_COLUMNS = -2
 
 
 def cost_splits(order: float, norm: float) -> bool:
@@ -20,189 +19,122 @@ def cost_splits(order: float, norm: float) -> bool:
     return order == norm
 
 
-@dataclass(frozen=True, eq=False)
-class Response:
-    """The best moves at one λ."""
+class Moves(ABC):
+    def __init__(self, slopes: Array, room: Array, order: float) -> None:
+        self._slopes = slopes
+        self._room = room
+        self._order = order
 
-    losses: Array  # (n,), at the moved rows
-    costs: Array  # (n,): ‖δ‖ᵖ
-    moves: Array  # (n, d)
+    @abstractmethod
+    def priced(self, price: float) -> Array:
+        """Those that maximize slopes · δ − price · ‖δ‖ᵖ."""
+
+    @abstractmethod
+    def within(self, eps: float) -> Array:
+        """Those that maximize slopes · δ with ‖δ‖ ≤ ε."""
+
+    def _ranked(self, keys: Array) -> tuple[Array, Array]:
+        """The slopes and the room, with each row's columns in the order of their keys."""
+        self._ranking = np.argsort(np.broadcast_to(keys, self._room.shape), axis=_COLUMNS)
+        slopes = np.take_along_axis(self._slopes, self._ranking, _COLUMNS)
+        return slopes, np.take_along_axis(self._room, self._ranking, _COLUMNS)
 
 
-class Adversary:
-    """Chooses among options, each a linear loss on some columns. Its arrays have the shape
-    (groups, options, n, columns): a row takes one option of each group."""
+def moves_for(slopes: Array, room: Array, order: float, norm: float) -> Moves:
+    if cost_splits(order, norm) or slopes.shape[_COLUMNS] == 1:
+        return _ColumnByColumn(slopes, room, order)
+    if norm == 2:
+        return _AlongTheSlope(slopes, room, order)
+    if norm == 1:
+        return _SteepestFirst(slopes, room, order)
+    return _AllAlike(slopes, room, order)
 
-    def __init__(
-        self, blocks: list[Exposure], sample: Array, support: Region, order: float, norm: float
-    ) -> None:
-        self.order, self.norm, self._shape = order, norm, sample.shape
-        if cost_splits(order, norm) or len(blocks) == 1:
-            groups = [(b.columns, b.slopes[:, None], b.values) for b in blocks]
+
+class _ColumnByColumn(Moves):
+    def priced(self, price: float) -> Array:
+        if self._order == 1:
+            return np.where(self._slopes > price, self._room, 0)
+        return np.minimum(self._room, self._slopes / (2 * price))
+
+    def within(self, eps: float) -> Array:
+        return np.minimum(self._room, eps)
+
+
+class _AlongTheSlope(Moves):
+    """For ℓ2, δ = min(room, θ slopes). As θ grows, one column after another stops."""
+
+    def __init__(self, slopes: Array, room: Array, order: float) -> None:
+        super().__init__(slopes, room, order)
+        stops = np.divide(room, slopes, out=np.zeros(room.shape), where=slopes > 0)
+        ranked_slopes, ranked_room = self._ranked(stops)
+        # With each number of columns stopped: the others' squared slope, and their squared room.
+        self._moving = _sums_from(_with_a_zero(ranked_slopes**2))
+        self._stopped = _sums_before(_with_a_zero(ranked_room**2))
+
+    def priced(self, price: float) -> Array:
+        """For order 1, at which ‖δ‖ = price · θ."""
+        spare = price**2 - self._moving
+        squares = np.divide(self._stopped, spare, out=np.full(spare.shape, np.inf), where=spare > 0)
+        return self._at(squares.min(axis=_COLUMNS, keepdims=True))
+
+    def within(self, eps: float) -> Array:
+        spare = np.maximum(eps**2 - self._stopped, 0)
+        squares = np.divide(spare, self._moving, out=np.zeros(spare.shape), where=self._moving > 0)
+        return self._at(squares.max(axis=_COLUMNS, keepdims=True))
+
+    def _at(self, theta_squared: Array) -> Array:
+        return np.minimum(self._room, self._slopes * np.sqrt(theta_squared))
+
+
+class _SteepestFirst(Moves):
+    """For ℓ1, a column only starts once all steeper ones have stopped."""
+
+    def __init__(self, slopes: Array, room: Array, order: float) -> None:
+        super().__init__(slopes, room, order)
+        _, ranked_room = self._ranked(-slopes)
+        self._steeper_room = np.empty(room.shape)
+        np.put_along_axis(self._steeper_room, self._ranking, _sums_before(ranked_room), _COLUMNS)
+
+    def priced(self, price: float) -> Array:
+        """For order 2."""
+        wanted = self._slopes / (2 * price)
+        return np.asarray(np.clip(wanted - self._steeper_room, 0, self._room))
+
+    def within(self, eps: float) -> Array:
+        return np.asarray(np.clip(eps - self._steeper_room, 0, self._room))
+
+
+class _AllAlike(Moves):
+    """For ℓ∞, all columns move equally far, unless they stop sooner."""
+
+    def __init__(self, slopes: Array, room: Array, order: float) -> None:
+        super().__init__(slopes, room, order)
+        ranked_slopes, self._ranked_room = self._ranked(room)
+        self._rates = _sums_from(ranked_slopes)
+
+    def priced(self, price: float) -> Array:
+        if self._order == 1:
+            wanted = np.where(self._rates > price, np.inf, 0)
         else:
-            groups = [_combined(blocks, sample, support, (order, norm) == (1, 2))]
-        options = max(len(values) for _, _, values in groups)
-        width = max(len(columns) for columns, _, _ in groups)
-        # Shorter groups are padded with options that nobody takes, and with a spare column.
-        self._columns = np.full((len(groups), width), sample.shape[1])
-        self._values = np.full((len(groups), options, len(sample)), -np.inf)
-        slopes, self._room = np.zeros((2, len(groups), options, len(sample), width))
-        for k, (columns, own, values) in enumerate(groups):
-            at = k, slice(len(values)), slice(None), slice(len(columns))
-            self._columns[k, : len(columns)], self._values[k, : len(values)] = columns, values
-            slopes[at], self._room[at] = own, room(own, sample, support, columns)
-        self._signs, self._slopes = np.sign(slopes), np.abs(slopes)
+            wanted = self._rates / (2 * price)
+        distance = np.minimum(self._ranked_room, wanted).max(axis=_COLUMNS, keepdims=True)
+        return np.asarray(np.minimum(self._room, distance))
 
-    def respond(self, price: float) -> Response:
-        moves = best_moves(self._slopes, self._room, price, self.order, self.norm)
-        return self._chosen(moves, self._costs(moves), price)
-
-    def reach(self, eps: float) -> Response:
-        """For order ∞: the worst move of each row within ε, which costs nothing."""
-        moves = farthest_moves(self._slopes, self._room, eps, self.norm)
-        return self._chosen(moves, np.zeros(self._values.shape), 0.0)
-
-    def _chosen(self, moves: Array, costs: Array, price: float) -> Response:
-        losses = self._values + (self._slopes * moves).sum(axis=3)
-        rows = np.arange(self._shape[0])
-        best = np.arange(len(losses))[:, None], (losses - price * costs).argmax(axis=1), rows
-        signed = np.zeros((self._shape[0], self._shape[1] + 1))
-        signed[rows[:, None], self._columns[:, None]] = self._signs[best] * moves[best]
-        return Response(losses[best].sum(axis=0), costs[best].sum(axis=0), signed[:, :-1])
-
-    def _costs(self, moves: Array) -> Array:
-        if cost_splits(self.order, self.norm):
-            return np.asarray((moves * moves if self.order == 2 else moves).sum(axis=3))
-        return np.asarray(np.linalg.norm(moves, self.norm, axis=3) ** self.order)
+    def within(self, eps: float) -> Array:
+        return np.minimum(self._room, eps)
 
 
-def room(slopes: Array, sample: Array, support: Region, columns: list[int]) -> Array:
-    """How far each row can go in each column, in the direction in which a piece rises."""
-    up, down = (support.upper - sample)[:, columns], (sample - support.lower)[:, columns]
-    return np.where(slopes > 0, up, np.where(slopes < 0, down, 0))
+def _with_a_zero(values: Array) -> Array:
+    zeros = np.zeros_like(values[..., :1, :])
+    return np.concatenate([values, zeros], axis=_COLUMNS)
 
 
-def best_moves(slopes: Array, room: Array, price: float, order: float, norm: float) -> Array:
-    """The 0 ≤ δ ≤ room that maximizes slopes · δ − price ‖δ‖ᵖ, along the last axis."""
-    if slopes.shape[-1] == 1 or cost_splits(order, norm):
-        if order == 1:
-            return np.where(slopes > price, room, 0)
-        return np.minimum(room, slopes / (2 * price))
-    if norm == 1:  # the steepest columns fill first
-        order_of = np.argsort(-slopes, axis=-1)
-        ranked, ranked_room = (np.take_along_axis(a, order_of, -1) for a in (slopes, room))
-        moves = np.zeros(slopes.shape)
-        filled = np.clip(ranked / (2 * price) - _before(ranked_room), 0, ranked_room)
-        np.put_along_axis(moves, order_of, filled, -1)
-        return moves
-    # Otherwise all columns move together, and each stops at its bound.
-    speed = slopes if norm == 2 else np.ones(slopes.shape)
-    stops = np.divide(room, speed, out=np.zeros(room.shape), where=speed > 0)
-    order_of = np.argsort(stops, axis=-1)
-    ranked, ranked_room = (np.take_along_axis(a, order_of, -1) for a in (slopes, room))
-    if norm == 2:  # δ = min(room, θ slopes), where ‖δ‖ = price θ
-        moving = np.cumsum(ranked[..., ::-1] ** 2, axis=-1)[..., ::-1]
-        spare = price**2 - np.concatenate([moving, 0 * moving[..., :1]], axis=-1)
-        stopped = _before(np.concatenate([ranked_room**2, 0 * moving[..., :1]], axis=-1))
-        squares = np.divide(stopped, spare, out=np.full(spare.shape, np.inf), where=spare > 0)
-        return np.asarray(np.minimum(room, slopes * np.sqrt(squares.min(axis=-1, keepdims=True))))
-    rate = np.cumsum(ranked[..., ::-1], axis=-1)[..., ::-1]
-    reach = np.where(rate > price, np.inf, 0) if order == 1 else rate / (2 * price)
-    return np.asarray(np.minimum(room, np.minimum(ranked_room, reach).max(axis=-1, keepdims=True)))
+def _sums_before(values: Array) -> Array:
+    sums = np.zeros(values.shape)
+    np.cumsum(values[..., :-1, :], axis=_COLUMNS, out=sums[..., 1:, :])
+    return sums
 
 
-def farthest_moves(slopes: Array, room: Array, eps: float, norm: float) -> Array:
-    """The 0 ≤ δ ≤ room with ‖δ‖ ≤ ε that maximizes slopes · δ, along the last axis."""
-    if norm == math.inf or slopes.shape[-1] == 1:
-        return np.minimum(room, eps)
-    stops = np.divide(room, slopes, out=np.zeros(room.shape), where=slopes > 0)
-    order_of = np.argsort(-slopes if norm == 1 else stops, axis=-1)
-    ranked, ranked_room = (np.take_along_axis(a, order_of, -1) for a in (slopes, room))
-    if norm == 1:  # the steepest columns fill first
-        moves = np.zeros(slopes.shape)
-        np.put_along_axis(moves, order_of, np.clip(eps - _before(ranked_room), 0, ranked_room), -1)
-        return moves
-    # δ = min(room, θ slopes), for the largest θ that any set of stopped columns allows.
-    moving = np.cumsum(ranked[..., ::-1] ** 2, axis=-1)[..., ::-1]
-    spare = np.maximum(eps**2 - _before(ranked_room**2), 0)
-    squares = np.divide(spare, moving, out=np.zeros(spare.shape), where=moving > 0)
-    return np.asarray(np.minimum(room, slopes * np.sqrt(squares.max(axis=-1, keepdims=True))))
-
-
-def _before(values: Array) -> Array:
-    """The sum of the entries before each, along the last axis."""
-    total = np.zeros(values.shape)
-    np.cumsum(values[..., :-1], axis=-1, out=total[..., 1:])
-    return total
-
-
-def _combined(
-    blocks: list[Exposure], sample: Array, support: Region, euclidean: bool
-) -> tuple[list[int], Array, Array]:
-    """The loss as one group, whose options take a piece from every block."""
-    count = math.prod(len(block.slopes) for block in blocks)
-    if euclidean and count > 64:
-        choices = _choices_along_theta(blocks, sample, support)
-    elif count * sample.size <= _LARGEST:
-        every = np.array(list(product(*(range(len(block.slopes)) for block in blocks))))
-        choices = [np.repeat(own[:, None], len(sample), axis=1) for own in every.T]
-    else:
-        raise Unsupported(
-            f"with this ground norm the worst case needs all {count:,} combinations of pieces"
-        )
-    pairs = list(zip(blocks, choices, strict=True))
-    values = np.sum([np.take_along_axis(b.values, own, 0) for b, own in pairs], axis=0)
-    slopes = np.concatenate([block.slopes[own] for block, own in pairs], axis=-1)
-    return [k for block in blocks for k in block.columns], slopes, values
-
-
-def _choices_along_theta(
-    blocks: list[Exposure], sample: Array, support: Region
-) -> list[np.ndarray]:
-    """For each block its pieces, shape (options, n), in the few combinations that can be best.
-
-    λ‖δ‖₂ is the least of ‖δ‖²/2θ + λ²θ/2 over θ, and at each θ the blocks choose alone. So the
-    best combination only changes where two pieces of a block cross.
-    """
-    parts = [
-        (
-            b.values,
-            np.abs(b.slopes[:, None]),
-            room(b.slopes[:, None], sample, support, b.columns),
-        )
-        for b in blocks
-    ]
-    crossings = np.sort(np.hstack([_crossings(*part) for part in parts]), axis=1)
-    crossings = crossings[:, crossings.any(axis=0)]
-    theta = np.pad(crossings, ((0, 0), (1, 0))).T
-    theta = np.vstack([(theta[:-1] + theta[1:]) / 2, 2 * theta[-1:] + 1])[:, None, :, None]
-    theta = np.maximum(theta, 1e-300)
-    choices = []
-    for values, slopes, reach in parts:
-        moves = np.minimum(reach, slopes * theta)
-        gains = (moves * (slopes - moves / (2 * theta))).sum(axis=3)
-        choices.append((values + gains).argmax(axis=1))
-    return choices
-
-
-def _crossings(values: Array, slopes: Array, reach: Array) -> Array:
-    """Each row's θ at which two pieces cross, padded with zeros.
-
-    Between the θ at which columns reach their bounds, a piece is worth a + bθ − c/θ.
-    """
-    stops = np.divide(reach, slopes, out=np.full(reach.shape, np.inf), where=slopes > 0)
-    starts = np.sort(np.hstack([np.zeros((values.shape[1], 1)), *stops]), axis=1).T
-    ends = np.vstack([starts[1:], np.full(values.shape[1], np.inf)])
-    stopped = (stops <= starts[:, None, :, None]) & np.isfinite(stops)
-    far = np.where(stopped, reach, 0)
-    a, c = values + (slopes * far).sum(axis=3), (far**2).sum(axis=3) / 2
-    b = (~stopped * slopes**2).sum(axis=3) / 2
-    found = [np.zeros(starts.shape)]
-    for j, k in combinations(range(len(values)), 2):
-        da, db, dc = (part[:, j] - part[:, k] for part in (a, b, c))
-        with np.errstate(all="ignore"):  # pieces that never cross give no finite root
-            half = -(da + np.copysign(np.sqrt(da**2 + 4 * db * dc), da)) / 2
-            for root in (half / db, -dc / half):
-                inside = (root >= starts * (1 - 1e-9)) & (root <= ends * (1 + 1e-9))
-                found.append(np.where(inside & np.isfinite(root), root, 0))
-    return np.vstack(found).T
+def _sums_from(values: Array) -> Array:
+    """The sum of each column and those after it."""
+    return np.cumsum(values[..., ::-1, :], axis=_COLUMNS)[..., ::-1, :]

@@ -1,5 +1,6 @@
 """SAA on any problem, by the algorithm that suits its form and its size."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,56 +8,106 @@ import numpy as np
 from ...problems import TwoStage
 from ...scenarios import Array
 from ..definitions.instance import Instance
-from ..definitions.worst import Worst
 from ..interface.solution import Solution
-from ..solvers.linear_program import LinearProgram
 from ..solvers.proof import judged
-from ..solvers.units import Entries, Indices
 from .cvxpy_model import sample_average_model
-from .decision_program import no_decision, over
+from .decision_program import no_decision
+from .extensive_form import ExtensiveForm
+from .interior_point.choice import has_sample_game
 from .mean_program import MeanProgram
-from .planes import Planes
 from .scalar_blocks import Line
 from .smallest_optimum import smallest_optimum
+from .worst_case import least_mean
 
-# With more rows than this for each entry of x, cutting planes beat one linear program.
-_MANY_ROWS = 1000
+# The simplex method's time grows faster than its rows, so it gets at most so many. Cutting planes,
+# which take many pieces, need more for each entry of x to be the quicker, and a short x.
+_MANY_ROWS = 400
+_MANY_ROWS_FOR_CUTS = 1000
+_SHORT_DECISION = 12
+_FEW_ROWS = 20
+# A row of a second stage costs the simplex method about as much as this many pieces.
+_PIECES_IN_A_ROW = 4
 
 
 def sample_average(instance: Instance) -> Solution:
-    recourse = instance.problem.stages()[2] if isinstance(instance.problem, TwoStage) else None
-    heights = [np.inf if recourse is None else 4 * len(recourse.matrix), np.inf]
-    blocks = instance.form.blocks if instance.has_form else []
-    lines = list(map(Line.of, blocks))
-    if instance.has_form:  # the rows that each of the two programs would have for a row of ξ
-        heights[1] = sum(len(own) - 1 for own, line in zip(blocks, lines, strict=True) if not line)
-        large = min(heights) * len(instance.sample) > _MANY_ROWS * instance.region.size
-        if (
-            large
-            and instance.region.size <= 12
-            and (found := _by_planes(instance)).status == "optimal"
-        ):
-            return found
-    elif recourse is None:
+    if not (instance.has_form or isinstance(instance.problem, TwoStage)):
         return _by_cvxpy(instance)
-    if heights[0] < heights[1]:
-        return _extensive(instance)
-    average = MeanProgram.of(instance, lines)
-    return _solved(instance, average.program, average.x, average.offset)
+    form = _LinearForm(instance)
+    if form.is_too_tall:
+        found = least_mean(instance, _rough_optimum(instance))
+        if found.status == "optimal":
+            return found
+    return _solved(instance, form.built())
 
 
-def _solved(instance: Instance, program: LinearProgram, x: Indices, offset: float) -> Solution:
+def reweighted_averages(instance: Instance, weightings: Array) -> list[Solution] | None:
+    """SAA under each row of `weightings`, if one linear program can serve them all."""
+    if not instance.has_form or instance.region.integer.size:
+        return None
+    form = _LinearForm(instance)
+    if form.is_too_tall:
+        return None
+    mean = form.built()
+    solutions = []
+    for weights in weightings:
+        mean.reweight(weights)
+        solutions.append(_solved(instance.reweighted(weights), mean))
+    return solutions
+
+
+class _LinearForm:
+    """The shorter of SAA's two linear programs: by the pieces, or by copies of a second stage."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._by_stages = _height_by_stages(instance)
+        self._by_pieces = math.inf
+        if instance.has_form:
+            self._lines = [Line.of(block) for block in instance.form.blocks]
+            blocks = zip(instance.form.blocks, self._lines, strict=True)
+            self._by_pieces = sum(len(block) - 1 for block, line in blocks if not line)
+
+    @property
+    def is_too_tall(self) -> bool:
+        """Whether it would be slower than the algorithms for a ball."""
+        instance = self._instance
+        if not instance.has_form:
+            return False
+        height = min(self._by_stages, self._by_pieces) * len(instance.sample)
+        if has_sample_game(instance):
+            return height > _MANY_ROWS
+        size = instance.region.size
+        return height > _MANY_ROWS_FOR_CUTS * size and size <= _SHORT_DECISION
+
+    def built(self) -> MeanProgram | ExtensiveForm:
+        if self._by_pieces <= self._by_stages:
+            return MeanProgram.of(self._instance, self._lines)
+        form = ExtensiveForm(self._instance)
+        form.reweight(self._instance.weights)
+        return form
+
+
+def _height_by_stages(instance: Instance) -> float:
+    """That of the extensive form for each row of ξ, counted in pieces."""
+    if not isinstance(instance.problem, TwoStage):
+        return math.inf
+    _, _, recourse = instance.problem.stages()
+    return _PIECES_IN_A_ROW * len(recourse.matrix)
+
+
+def _solved(instance: Instance, mean: MeanProgram | ExtensiveForm) -> Solution:
     """Where several decisions are optimal, it is the smallest."""
-    answer = program.minimize()
-    bound = answer.bound + offset
-    found = None if answer.z is None else _judged(instance, answer.z[x], bound)
+    answer = mean.program.minimize()
+    if answer.ending == "infeasible" and not instance.region.is_empty():
+        message = "no decision has a feasible recourse at every training row"
+        return Solution(None, status="infeasible", message=message)
+    bound = answer.bound + mean.offset
+    found = None if answer.z is None else _judged(instance, answer.z[mean.x], bound)
     if found is None:
         return no_decision(answer.ending)
-    if found.status == "optimal" and (smallest := smallest_optimum(program, answer, x)) is not None:
-        tied = _judged(instance, smallest, bound)
-        if tied and tied.status == "optimal":
-            return tied
-    return found
+    smallest = smallest_optimum(mean.program, answer, mean.x) if found.status == "optimal" else None
+    tied = None if smallest is None else _judged(instance, smallest, bound)
+    return tied if tied and tied.status == "optimal" else found
 
 
 def _judged(instance: Instance, point: Array, bound: float) -> Solution | None:
@@ -68,49 +119,17 @@ def _judged(instance: Instance, point: Array, bound: float) -> Solution | None:
     return judged(x, value, bound, instance.floor_for(x, value, bound))
 
 
-def _extensive(instance: Instance) -> Solution:
-    """One linear program, with a copy of the second stage for each row."""
-    assert isinstance(instance.problem, TwoStage)
-    (cost, constant, recourse), n = instance.problem.stages(), len(instance.sample)
-    program, x = over(instance.region)
-    program.costs[x] = cost
-    program.add_columns(
-        np.outer(instance.weights, recourse.cost).ravel(), *np.tile(recourse.bounds, n)
-    )
-    matrix = recourse.side_by_side(n).tocoo()
-    entries = Entries(matrix.row.astype(int), matrix.col.astype(int), matrix.data, matrix.shape)
-    program.add_entries(entries, *recourse.sides_at(instance.sample))
-    found = _solved(instance, program, x, constant)
-    if found.status == "infeasible":
-        return replace(found, message="no decision has a feasible recourse at every training row")
-    return found
-
-
-def _planes(instance: Instance) -> Planes:
-    def itself(x: Array) -> Worst:
-        return Worst(instance.mean(x), instance.sample, instance.weights)
-
-    return Planes(instance, itself)
-
-
-def _by_planes(instance: Instance) -> Solution:
-    """The L-shaped method, from the optimum of a few of the rows."""
-    planes, some = _planes(instance), np.linspace(0, len(instance.sample) - 1, 20).astype(int)
-    if len(instance.sample) > len(some):
-        few = replace(instance, sample=instance.sample[some], weights=np.full(len(some), 0.05))
-        if (start := sample_average(few).x) is not None:
-            planes.offer(start)
-    planes.search()
-    return planes.solution()
-
-
 def _by_cvxpy(instance: Instance) -> Solution:
-    planes, model = _planes(instance), sample_average_model(instance)
+    model = sample_average_model(instance)
     if instance.region.is_empty():
         return no_decision("infeasible")
-    for x, bound in model.attempts(0.0):
-        planes.offer(x)
-        planes.raise_bound(bound)
-        if planes.is_proved:
-            break
-    return planes.solution()
+    return least_mean(instance, None, lambda: model)
+
+
+def _rough_optimum(instance: Instance) -> Array | None:
+    """That of a few of the rows."""
+    if len(instance.sample) <= _FEW_ROWS:
+        return None
+    some = np.linspace(0, len(instance.sample) - 1, _FEW_ROWS).astype(int)
+    equal = np.full(_FEW_ROWS, 1 / _FEW_ROWS)
+    return sample_average(replace(instance, sample=instance.sample[some], weights=equal)).x

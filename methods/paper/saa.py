@@ -1,13 +1,17 @@
 """Sample average approximation."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...problems import Problem, Unsupported
+from ...problems.forms.errors import EmptyRegion
 from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..general.cvxpy_model import sample_average_model
-from ..general.saa import sample_average
+from ..general.saa import reweighted_averages, sample_average
+from ..interface.method import weighted
 from ..interface.solution import Solution
 from .base import PaperMethod, Published
 
@@ -39,6 +43,17 @@ class SAA(PaperMethod):
 
     def _published(self, instance: Instance, largest_eps: float) -> Published:
         return self._on_solver(instance, sample_average_model(instance), instance.mean)
+
+
+def saa_under_each(problem: Problem, sample: Array, weightings: Array) -> list[Solution]:
+    """SAA's solution for each row of `weightings`, as probabilities of the sample's rows."""
+    saa = SAA()
+    together = None
+    if not saa.has_exact_algorithm(problem):
+        with suppress(Unsupported, EmptyRegion):  # each solve then says so in its status
+            instance = Instance(problem, *weighted(problem, sample, None))
+            together = reweighted_averages(instance, weightings)
+    return together or [saa.solve(problem, sample, weights=weights) for weights in weightings]
 
 
 def default_saa(instance: Instance) -> Solution:

@@ -7,20 +7,18 @@ from typing import ClassVar
 
 from ...problems import Problem
 from ...scenarios import Array, InputError
-from ..bases.ball import BallMethod, by_model
+from ..bases.ball import BallMethod
 from ..definitions.instance import Instance
-from ..definitions.moves import DUAL_NORM, cost_splits
-from ..definitions.wasserstein import moduli, worst_transport
-from ..definitions.worst import Worst
+from ..definitions.moves import DUAL_NORM
+from ..definitions.wasserstein import WassersteinBall
 from ..general.cvxpy_model import Convex
-from ..general.transported import Transported
+from ..general.worst_case import least_worst_cases
 from ..interface.grids import distances
 from ..interface.solution import Solution
 from ..solvers.proof import bound_of, judged
 from .base import PaperMethod, Published
 from .saa import default_saa
 
-_FEW_PIECES = 8
 _CITATIONS = {
     1: "Mohajerin Esfahani and Kuhn (2018), Data-driven distributionally robust optimization using "
     "the Wasserstein metric",
@@ -71,8 +69,8 @@ class WDRO(PaperMethod, BallMethod):
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
         return distances(problem, sample, self.norm, 10)
 
-    def _worst(self, instance: Instance, x: Array, eps: float, accuracy: float = 1e-9) -> Worst:
-        return worst_transport(instance, x, eps, self.order, self.norm, accuracy)
+    def _ball(self, instance: Instance) -> WassersteinBall:
+        return WassersteinBall(instance, self.order, self.norm)
 
     def _model(self, instance: Instance, largest_eps: float) -> Convex:
         from ..published.wasserstein import wasserstein_model
@@ -80,26 +78,26 @@ class WDRO(PaperMethod, BallMethod):
         return wasserstein_model(instance, self.order, self.norm, largest_eps)
 
     def _general(self, instance: Instance, grid: Array) -> list[Solution]:
-        saa, form = default_saa(instance), instance.form
-        fixed_slopes = all(block.has_fixed_slopes for block in form.blocks)
-        if self.order == 1 and fixed_slopes:
-            slopes, columns = (
-                [b.exposed.slope for b in form.blocks],
-                [b.columns for b in form.blocks],
-            )
-            steepest, endless = moduli(slopes, columns, form.support, self.norm)
-            if endless == steepest:  # the worst case adds ε times that, at any decision
-                return [_raised(instance, saa, eps * steepest) for eps in grid]
-        attempts = by_model(partial(self._model, instance, grid.max()))
-        combine = max if cost_splits(self.order, self.norm) else math.prod
-        many = combine([len(block) for block in form.blocks]) > _FEW_PIECES
-        if fixed_slopes and (many or self.order == math.inf) and saa.x is not None and grid.any():
-            attempts = Transported(instance, self.order, self.norm, saa.x).attempts
-        return self._minimized(instance, grid, saa, attempts)
+        ball = self._ball(instance)
+        rate = ball.rises_alike()
+        saa = default_saa(instance)
+        if rate is not None:
+            return [_raised(instance, saa, eps * rate) for eps in grid]
+        model = partial(self._model, instance, grid.max())
+        return least_worst_cases(ball, grid, saa, model if self._model_helps(ball) else None)
+
+    def _model_helps(self, ball: WassersteinBall) -> bool:
+        """Whether the objective holds a norm of x, which takes many cuts and only one cone."""
+        from ..published.wasserstein import steepest_is_unbounded
+
+        if ball.has_fixed_slopes:
+            return False
+        return self.norm != 2 or (self.order == 1 and steepest_is_unbounded(ball.instance.form, 2))
 
     def _published(self, instance: Instance, largest_eps: float) -> Published:
         model = self._model(instance, largest_eps)
-        return self._on_solver(instance, model, lambda x, eps: self._worst(instance, x, eps).value)
+        ball = self._ball(instance)
+        return self._on_solver(instance, model, lambda x, eps: ball.worst(x, eps).value)
 
     def _shown(self) -> list[str]:
         return [shown for shown in super()._shown() if not shown.startswith("order=")]

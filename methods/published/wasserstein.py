@@ -1,14 +1,13 @@
 """The dual of the worst case over a Wasserstein ball. docs/algorithms.md states the models."""
 
 import math
-from itertools import product
 
 import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
 
 from ...problems import Region, Unsupported
-from ...problems.forms.affine import AffineBlock, AffineForm
+from ...problems.forms.affine import AffineBlock, AffineForm, multiplied_out
 from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..definitions.moves import DUAL_NORM, cost_splits
@@ -25,7 +24,7 @@ def wasserstein_model(instance: Instance, order: float, norm: float, largest_eps
     form, rows, weights = scaled.form, instance.sample / scaled.row_unit, instance.weights
     x, eps = cp.Variable(len(scaled.x_unit)), cp.Parameter(nonneg=True)
     radius = eps / scaled.row_unit
-    if order == 1 and _steepest_is_unbounded(form, dual):
+    if order == 1 and steepest_is_unbounded(form, dual):
         steepest = [
             _highest([cp.norm(block.gradient(k, x), dual) for k in range(len(block))])
             for block in form.blocks
@@ -39,7 +38,7 @@ def wasserstein_model(instance: Instance, order: float, norm: float, largest_eps
     total = weights @ AffineForm(fixed, form.feasible, form.support).loss(x, rows) if fixed else 0
     price = cp.Variable(nonneg=True)  # λε for order 2, which stays near one for any ε
     steepness = []
-    for block in blocks if cost_splits(order, norm) else [_multiplied_out(blocks, len(rows))]:
+    for block in blocks if cost_splits(order, norm) else [_one_block(blocks, len(rows))]:
         terms = []
         for piece in range(len(block)):
             term, slopes = _within_support(block, piece, x, rows, form.support)
@@ -71,7 +70,7 @@ def _walls(block: AffineBlock, support: Region) -> tuple[NDArray[np.bool_], NDAr
     )
 
 
-def _steepest_is_unbounded(form: AffineForm, dual: float) -> bool:
+def steepest_is_unbounded(form: AffineForm, dual: float) -> bool:
     """Whether F rises at its Lipschitz modulus without end, so that the support never binds."""
     for block in form.blocks:
         free = ~np.any(_walls(block, form.support), axis=(0, 2))
@@ -101,21 +100,12 @@ def _within_support(
     return term, slopes
 
 
-def _multiplied_out(blocks: list[AffineBlock], n: int) -> AffineBlock:
-    """The loss as one block, with a piece for each way to take one from every block."""
-    columns, count = [k for block in blocks for k in block.columns], math.prod(map(len, blocks))
-    if len(blocks) > 1 and count * n * len(columns) > _LARGEST:
+def _one_block(blocks: list[AffineBlock], n: int) -> AffineBlock:
+    count = math.prod(map(len, blocks))
+    width = sum(len(block.columns) for block in blocks)
+    if len(blocks) > 1 and count * n * width > _LARGEST:
         raise Unsupported(
             f"with this ground norm the model needs all {count:,} combinations of pieces for each "
             f"of {n} rows, above the limit of {_LARGEST:,} multipliers"
         )
-    choices = np.array(list(product(*(range(len(block)) for block in blocks)))).T
-    taken = list(zip(blocks, choices, strict=True))
-    return AffineBlock(
-        columns,
-        np.concatenate([block.slope_x[own] for block, own in taken], axis=1),
-        np.concatenate([block.slope[own] for block, own in taken], axis=1),
-        np.sum([block.intercept_x[own] for block, own in taken], axis=0),
-        np.sum([block.intercept[own] for block, own in taken], axis=0),
-        blocks[0].unmoved,
-    )
+    return multiplied_out(blocks)

@@ -8,14 +8,15 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
+from ..definitions.divergence import Tier
 from ..interface.grids import steps
-from ..reweighting import SmoothDivergence
+from ..reweighting import Reweighting
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
 
-class Chi2DRO(SmoothDivergence):
+class Chi2DRO(Reweighting):
     """Minimize the worst mean loss within a χ² divergence ε of the sample.
 
     The rows may take any probabilities p with meanᵢ (n pᵢ − 1)² ≤ ε. That worst mean is the minimum
@@ -44,6 +45,9 @@ class Chi2DRO(SmoothDivergence):
 
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
         return steps(2e-4, len(sample))
+
+    def tiers(self, eps: float) -> list[Tier]:
+        return [Tier(self.divergence)]
 
     @staticmethod
     def divergence(ratios: Array) -> tuple[Array, Array, Array]:

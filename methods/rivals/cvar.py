@@ -8,6 +8,7 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
+from ..definitions.divergence import Tier
 from ..interface.grids import steps
 from ..reweighting import Reweighting
 
@@ -42,6 +43,9 @@ class CVaRDRO(Reweighting):
 
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
         return steps(1e-3, len(sample))
+
+    def tiers(self, eps: float) -> list[Tier]:
+        return [Tier(cap=1 + eps)]
 
     def worst_weights(self, losses: Array, weights: Array, eps: float) -> Array:
         order, worst = np.argsort(-losses), np.zeros(len(losses))

@@ -8,14 +8,15 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
+from ..definitions.divergence import Tier
 from ..interface.grids import steps
-from ..reweighting import SmoothDivergence
+from ..reweighting import Reweighting
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
 
-class KLDRO(SmoothDivergence):
+class KLDRO(Reweighting):
     """Minimize the worst mean loss within a Kullback–Leibler divergence ε of the sample.
 
     The rows may take any probabilities p with Σ pᵢ log(n pᵢ) ≤ ε. That worst mean is the minimum
@@ -48,6 +49,9 @@ class KLDRO(SmoothDivergence):
 
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
         return steps(1e-4, np.log(len(sample) + 1))
+
+    def tiers(self, eps: float) -> list[Tier]:
+        return [Tier(self.divergence)]
 
     @staticmethod
     def divergence(ratios: Array) -> tuple[Array, Array, Array]:

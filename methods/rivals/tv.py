@@ -8,6 +8,7 @@ import numpy as np
 
 from ...problems import Problem
 from ...scenarios import Array
+from ..definitions.divergence import Tier
 from ..interface.grids import steps
 from ..reweighting import Reweighting
 
@@ -49,8 +50,16 @@ class TVDRO(Reweighting):
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
         return steps(1e-3, 0.9)
 
+    def tiers(self, eps: float) -> list[Tier]:
+        """The total variation is the weight that the rows gain above their own."""
+        return [Tier(cap=1), Tier(_in_proportion)]
+
     def worst_weights(self, losses: Array, weights: Array, eps: float) -> Array:
         order, worst = np.argsort(losses), np.zeros(len(losses))
         worst[order] = np.clip(weights[order].cumsum() - eps, 0, weights[order])
         worst[order[-1]] += 1 - worst.sum()
         return worst
+
+
+def _in_proportion(ratios: Array) -> tuple[Array, Array, Array]:
+    return ratios, np.ones(ratios.shape), np.zeros(ratios.shape)

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from drobench.bench import check
 from drobench.methods import MRO, SAA, SBRSAA, TVDRO, WDRO, Bagging, CVaRDRO, Fitted
-from drobench.methods.paper import sbr, wdro
+from drobench.methods.paper import sbr
 from drobench.problems import (
     SVM,
     Aircraft,
@@ -81,11 +81,10 @@ def test_order_infinity_moves_each_row_to_the_worst_point_of_its_ball(norm):
     "problem", [MeanCVaR(), Farmer(), Aircraft(), Lands()], ids=lambda own: own.name
 )
 @pytest.mark.parametrize("order", [1, 2, math.inf])
-def test_the_default_algorithms_agree_with_the_published_models(problem, order, monkeypatch):
+def test_the_default_algorithms_agree_with_the_published_models(problem, order):
     rows = problem.generator().train(0, 5)
     grid = rows.std(axis=0).mean() * np.array([0.05, 0.6])
     found = WDRO(order).path(problem, rows, grid)
-    monkeypatch.setattr(wdro, "_FEW_PIECES", math.inf)
     published = WDRO(order, solver="clarabel").path(problem, rows, grid)
     assert [own.status for own in found] == ["optimal"] * 2
     assert [s.objective for s in found] == pytest.approx([s.objective for s in published], rel=2e-5)

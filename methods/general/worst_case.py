@@ -1,0 +1,151 @@
+"""Minimize the worst case over a ball, along a whole grid.
+
+The interior-point method goes first, and cutting planes finish any radius that it leaves open.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from ...problems import Unsupported
+from ...scenarios import Array
+from ..definitions.ball import Ball, SampleAlone
+from ..definitions.instance import Instance
+from ..interface.clock import in_shares, time_left
+from ..interface.solution import Solution
+from ..solvers.proof import bound_of, meets
+from .cutting_planes import CuttingPlanes
+from .cvxpy_model import Convex
+from .incumbent import Incumbent
+from .interior_point.choice import game_of, play
+from .interior_point.mehrotra import Proposal
+
+# Two decisions tie if their worst cases are within this share of each other.
+_TIED = 1e-10
+
+Incumbents = dict[float, Incumbent]  # by rising ε
+
+
+def least_worst_cases(
+    ball: Ball, grid: Array, saa: Solution, model: Callable[[], Convex] | None = None
+) -> list[Solution]:
+    """A solution for each ε. `model` makes the first attempt for a ball that has no game."""
+    if saa.status == "infeasible":
+        return [saa] * len(grid)
+    radii = np.unique(grid[grid > 0]).tolist()
+    incumbents = {eps: Incumbent(ball, eps, bound_of(saa)) for eps in radii}
+    if saa.x is not None:
+        _settle_by_saa(incumbents, saa.x)
+    _minimize(incumbents, ball, saa.x, model)
+
+    solutions = {0.0: saa} | {eps: best.solution() for eps, best in incumbents.items()}
+    if saa.x is not None:
+        solutions |= _where_saa_ties(incumbents, saa.x)
+    ball.instance.confirm(*(best.x for best in incumbents.values() if best.x is not None))
+    return [solutions[eps] for eps in grid]
+
+
+def least_mean(
+    instance: Instance, start: Array | None, model: Callable[[], Convex] | None = None
+) -> Solution:
+    """SAA, as the worst case over a ball that holds the sample alone."""
+    best = Incumbent(SampleAlone(instance), 0.0)
+    _minimize({0.0: best}, best.ball, start, model)
+    if best.x is not None:
+        instance.confirm(best.x)
+    return best.solution()
+
+
+def _minimize(
+    incumbents: Incumbents, ball: Ball, start: Array | None, model: Callable[[], Convex] | None
+) -> None:
+    open_radii = _unproved(incumbents)
+    if not open_radii:
+        return
+    region = ball.instance.region
+    game = game_of(ball, np.clip(0.0, region.lower, region.upper) if start is None else start)
+    if game:
+        play(game, np.array(open_radii), partial(_accept, incumbents))
+    elif model:
+        _try_model(incumbents, open_radii, model)
+    _finish_by_cuts(incumbents, ball, start)
+
+
+def _unproved(incumbents: Incumbents) -> list[float]:
+    return [eps for eps, best in incumbents.items() if not best.is_proved]
+
+
+def _settle_by_saa(incumbents: Incumbents, x: Array) -> None:
+    """Offer SAA's decision for as long as the adversary can do it no harm."""
+    for best in incumbents.values():
+        best.offer(x)
+        if not best.is_within(best.bound, _TIED):
+            return
+
+
+def _accept(incumbents: Incumbents, eps: float, proposal: Proposal) -> bool:
+    best = incumbents[eps]
+    best.raise_bound(proposal.bound)
+    best.offer(proposal.x, proposal.price)
+    if not best.is_proved:
+        best.offer(proposal.x)
+    return best.is_proved
+
+
+def _try_model(incumbents: Incumbents, radii: list[float], build: Callable[[], Convex]) -> None:
+    with suppress(Unsupported):  # the model is too large, which cuts never are
+        model = build()
+        in_shares(lambda eps: _attempt(incumbents[eps], model), radii)
+
+
+def _attempt(best: Incumbent, model: Convex) -> None:
+    """Take a model's answers, each in other units than the last, until one is proved."""
+    if not time_left() and best.x is not None:
+        return
+    for x, bound in model.attempts(best.eps):
+        best.offer(x)
+        best.raise_bound(bound)
+        if best.is_proved:
+            return
+
+
+def _finish_by_cuts(incumbents: Incumbents, ball: Ball, start: Array | None) -> None:
+    open_radii = _unproved(incumbents)
+    if not open_radii:
+        return
+    planes = CuttingPlanes(ball)
+    smaller = dict(zip(list(incumbents)[1:], incumbents.values(), strict=False))
+
+    def finish(eps: float) -> None:
+        best = incumbents[eps]
+        before = smaller.get(eps)
+        if before and before.x is not None and before.reply:
+            best.raise_bound(before.bound)
+            best.offer(before.x, before.reply.price)
+        elif start is not None and best.x is None:
+            best.offer(start)
+        planes.search(best)
+
+    in_shares(finish, open_radii)
+
+
+def _where_saa_ties(incumbents: Incumbents, x: Array) -> dict[float, Solution]:
+    """SAA's decision x, at the small radii at which it is still one of the optima.
+
+    A solver would choose among those by its rounding.
+    """
+    tied = {}
+    for eps, best in incumbents.items():
+        if not best.is_proved or best.reply is None:
+            break
+        ball = best.ball
+        typical_loss = 100 * best.floor
+        value = ball.reply(x, eps, best.reply.price).value
+        if not meets(value, best.value, typical_loss, _TIED):
+            value = ball.worst(x, eps).value
+        if not meets(value, best.value, typical_loss, _TIED):
+            break
+        tied[eps] = Solution.proved(x, value)
+    return tied
