@@ -10,7 +10,7 @@ from ...scenarios import Array
 from ...scenarios.checks import require_count
 from ..interface.method import Method
 from ..interface.solution import Solution
-from ..paper.saa import SAA
+from ..paper.saa import SAA, saa_under_each
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,11 @@ class Bagging(Method):
     def decide(
         self, problem: Problem, sample: Array, eps: float, weights: Array | None = None
     ) -> Solution:
-        n, decisions = len(sample), []
-        for rows in self.rng.choice(n, (self.resamples, n), p=weights):
-            found = SAA().solve(problem, sample, weights=np.bincount(rows, minlength=n) / n)
+        n = len(sample)
+        resamples = self.rng.choice(n, (self.resamples, n), p=weights)
+        counts = np.array([np.bincount(rows, minlength=n) for rows in resamples])
+        decisions = []
+        for found in saa_under_each(problem, sample, counts / n):
             if found.x is None:
                 return found
             decisions.append(found.x)
