@@ -26,11 +26,24 @@ class Regularizer:
             return np.asarray(np.sqrt(squares) @ self.weights)
         return np.asarray(np.sqrt(squares @ self.weights))
 
+    def as_roots(self) -> tuple[Array, Array]:
+        """(p, W) such that R is p · √(W s), for the scenarios' squared norms s."""
+        if self.linear:
+            return self.weights, np.eye(len(self.weights))
+        return np.ones(1), self.weights[None]
+
+    def weightiest(self, squares: Array) -> tuple[int, int]:
+        """The scenario and block at which `squares`, shape (m, blocks), weigh most in R."""
+        weighted = self.weights[:, None] * squares
+        scenario, block = np.unravel_index(weighted.argmax(), weighted.shape)
+        return int(scenario), int(block)
+
     def objectives(self, instance: Instance, xs: Array, grid: Array) -> Array:
         """The sample mean plus ε R at each decision of `xs` and its ε."""
-        parts: dict[bytes, tuple[float, float]] = {}
-        for x in xs:
-            if x.tobytes() not in parts:
-                parts[x.tobytes()] = instance.mean(x), self.value(instance.problem, x)
-        mean, penalty = np.array([parts[x.tobytes()] for x in xs]).T
+        distinct = {x.tobytes(): x for x in xs}
+        means = {key: instance.mean(x) for key, x in distinct.items()}
+        penalties = {key: self.value(instance.problem, x) for key, x in distinct.items()}
+        keys = [x.tobytes() for x in xs]
+        mean = np.array([means[key] for key in keys])
+        penalty = np.array([penalties[key] for key in keys])
         return np.asarray(mean + grid * penalty)

@@ -2,7 +2,6 @@
 
 import inspect
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
@@ -14,8 +13,9 @@ from ...scenarios import Array, Fixed, InputError, Selector
 from ...scenarios.errors import unknown
 from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
-from ..general.sbr.cells import CellSearch
-from ..general.sbr.search import Search
+from ..general.sbr.branch_and_cut import BranchAndCut
+from ..general.sbr.cell_search import CellSearch
+from ..general.sbr.incumbents import Incumbents
 from ..interface.clock import in_shares, time_left
 from ..interface.grids import distances
 from ..interface.solution import Solution
@@ -26,6 +26,7 @@ from .saa import default_saa
 
 # The general search hands a radius over to SCIP after this many nodes.
 _MOST_NODES = 2000
+# With more pieces than this in a block, a child for each of them makes too wide a tree.
 _FEW_PIECES = 12
 _NAMES = {"quadratic": "sbr-saa", "linear": "sbr-saa-l"}
 
@@ -65,9 +66,11 @@ class SBRSAA(PaperMethod):
         self, problem: Problem, sample: Array, weights: Array | None = None
     ) -> Regularizer:
         """R, on the scenarios chosen for `sample`. A selector that takes `weights` gets them."""
-        uneven = weights is not None and np.ptp(weights) > 0
-        takes = uneven and "weights" in inspect.signature(self.scenarios.select).parameters
-        chosen = self.scenarios.select(sample, **({"weights": weights} if takes else {}))
+        select = self.scenarios.select
+        is_uneven = weights is not None and np.ptp(weights) > 0
+        if is_uneven and "weights" in inspect.signature(select).parameters:
+            select = partial(select, weights=weights)  # type: ignore[call-arg]
+        chosen = select(sample)
         if not isinstance(chosen, Fixed):
             raise InputError("a selector's select must return Fixed(points, weights)")
         points = problem.check(chosen.points, "the scenario table")
@@ -80,25 +83,22 @@ class SBRSAA(PaperMethod):
 
     def _general(self, instance: Instance, grid: Array) -> list[Solution]:
         penalty = self.regularizer(instance.problem, instance.sample, instance.weights)
-        saa, radii = default_saa(instance), np.unique(grid[grid > 0])
+        saa = default_saa(instance)
+        radii = np.unique(grid[grid > 0])
         if saa.status == "infeasible" or not radii.size:
             return [saa] * len(grid)
-        blocks = instance.form.blocks
-        many = max(map(len, blocks)) > _FEW_PIECES and all(b.has_fixed_slopes for b in blocks)
-        if many and saa.status == "optimal":
-            cells = dict(zip(radii, CellSearch(instance, penalty, radii, saa).run(), strict=True))
-            return [cells.get(eps, saa) for eps in grid]
-        found = Search(instance, penalty, radii, saa).run(_MOST_NODES)
-        solutions = {0.0: saa, **dict(zip(radii.tolist(), found, strict=True))}
-        unfinished = [eps for eps, own in solutions.items() if (own.nodes or 0) >= _MOST_NODES]
-        if unfinished and self.solver == "auto" and time_left():
-            with suppress(Unsupported):  # there may be no valid big-M
-                from ..published.regularized import Regularized
-
-                published = partial(Regularized(instance, penalty, unfinished[-1]).solve, "scip")
-                for eps, other in in_shares(published, unfinished).items():
-                    solutions[eps] = _better(instance, solutions[eps], other)
-        return [solutions[eps] for eps in grid]
+        incumbents = Incumbents(instance, penalty, radii)
+        if saa.x is not None:
+            incumbents.start_from(saa.x)
+        if saa.x is not None and saa.status == "optimal" and _has_many_fixed_slopes(instance):
+            found = CellSearch(incumbents, saa.x, bound_of(saa)).run()
+            solutions = dict(zip(radii.tolist(), found, strict=True))
+        else:
+            found = BranchAndCut(incumbents, bound_of(saa), _MOST_NODES).run()
+            solutions = dict(zip(radii.tolist(), found, strict=True))
+            if self.solver == "auto":
+                solutions |= _finished_by_scip(instance, penalty, solutions)
+        return [solutions[eps] if eps else saa for eps in grid]
 
     def _published(self, instance: Instance, largest_eps: float) -> Published:
         from ..published.regularized import Regularized
@@ -122,6 +122,28 @@ class SBRSAA(PaperMethod):
     def _shown(self) -> list[str]:
         others = [shown for shown in super()._shown() if not shown.startswith("aggregation=")]
         return [self.scenarios.label, *others]
+
+
+def _has_many_fixed_slopes(instance: Instance) -> bool:
+    blocks = instance.form.blocks
+    return max(map(len, blocks)) > _FEW_PIECES and all(block.has_fixed_slopes for block in blocks)
+
+
+def _finished_by_scip(
+    instance: Instance, penalty: Regularizer, solutions: dict[float, Solution]
+) -> dict[float, Solution]:
+    """New solutions for the radii at which the search ran out of nodes."""
+    unfinished = [eps for eps, own in solutions.items() if (own.nodes or 0) >= _MOST_NODES]
+    if not unfinished or not time_left():
+        return {}
+    from ..published.regularized import Regularized
+
+    try:
+        model = Regularized(instance, penalty, unfinished[-1])
+        others = in_shares(partial(model.solve, "scip"), unfinished)
+    except Unsupported:  # there is no valid big-M
+        return {}
+    return {eps: _better(instance, solutions[eps], other) for eps, other in others.items()}
 
 
 def _better(instance: Instance, own: Solution, other: Solution) -> Solution:

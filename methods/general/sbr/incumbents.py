@@ -1,7 +1,6 @@
-"""Every decision that a search meets is a line in ε, so all radii share their incumbents."""
+"""The best decision so far at each radius. Every decision that is met is tried at all of them."""
 
 import math
-from collections.abc import Container
 
 import numpy as np
 
@@ -9,77 +8,83 @@ from ....scenarios import Array
 from ...definitions.instance import Instance
 from ...definitions.regularizer import Regularizer
 from ...interface.solution import Solution
-from ...solvers.proof import PROVED, bound_of, judged
+from ...solvers.proof import PROVED, judged
 from ..decision_program import no_decision
-from .ties import Ties
+from .nudges import nudged
+from .ties import Mask, Pattern, Pieces, Ties
 
-# Nodes this close to the incumbent are dropped.
-TOLERANCE = PROVED / 5
-# How far a decision goes past its ties, relative to the numbers in them. Each is tried.
-_NUDGES = (1e-12, 1e-10, 1e-8)
+# A node whose bound is this close to the incumbent, relatively, is closed.
+_CLOSED = PROVED / 5
+# A gain below this share is none. So rounding does not choose among equally good decisions.
+_NO_GAIN = _CLOSED / 10
 
 
 class Incumbents:
-    def __init__(
-        self, instance: Instance, penalty: Regularizer, radii: Array, saa: Solution
-    ) -> None:
-        """`radii` are positive and rising."""
-        self._instance, self._penalty, self._radii = instance, penalty, radii
-        self._best, self._floors = np.full(len(radii), np.inf), np.zeros(len(radii))
-        self._decisions = np.zeros((len(radii), instance.form.feasible.size))
-        self._least = bound_of(saa)
-        self._bounds = np.full(len(radii), self._least)
-        self._nodes, self._unbounded = [0] * len(radii), [False] * len(radii)
-        if saa.x is not None:
-            self._offer(saa.x)
+    """Each array has an entry for each of the `radii`, which are positive and rising.
 
-    def _solution(self, point: int) -> Solution:
-        if self._unbounded[point] or self._best[point] == math.inf:
-            return no_decision("unbounded" if self._unbounded[point] else "failed")
-        x = self._decisions[point]
-        self._instance.confirm(x)
-        return judged(
-            x, self._best[point], self._bounds[point], self._floors[point], self._nodes[point]
-        )
+    Attributes:
+        cutoffs: The bound that closes a node.
+        margins: The gain that is too small to count.
+    """
 
-    def _lasting_ties(
-        self, chosen: np.ndarray, ties: Ties, known: Container[object] = ()
-    ) -> list[tuple[int, int, int]]:
-        """The steeper pieces that tie with a chosen one all over the node, and so always count."""
-        steeper, others = ties.pairs(chosen)
-        return [
-            (j, b, rival)
-            for j, b, piece, rival in steeper
-            if (j, b, rival) not in known
-            and ties.way_past([(j, b, piece, rival)], steeper + others, 0 * ties.x).bound
-            == math.inf
-        ]
+    def __init__(self, instance: Instance, penalty: Regularizer, radii: Array) -> None:
+        self.instance = instance
+        self.penalty = penalty
+        self.radii = radii
+        self.pieces = Pieces(instance.form, penalty.points)
+        self.cutoffs = np.full(len(radii), np.inf)
+        self.margins = np.zeros(len(radii))
+        self._values = np.full(len(radii), np.inf)
+        self._floors = np.zeros(len(radii))
+        self._decisions = np.zeros((len(radii), instance.region.size))
 
-    def _realize(self, ties: Ties, pattern: np.ndarray) -> None:
-        """Offer x, and decisions just past its ties, if the pattern would beat an incumbent."""
-        instance = self._instance
-        hoped = self._penalty.of_squares(ties.squares(pattern).sum(axis=1))
-        values = instance.mean(ties.x) + self._radii * hoped
-        if (values >= self._best - TOLERANCE / 10 * np.abs(values)).all():
+    def start_from(self, x: Array) -> None:
+        """Offer SAA's decision first, so that it stays wherever it is optimal."""
+        self._offer(x)
+        ties = Ties(self.pieces, x)
+        self.pursue(ties, ties.flattest())
+
+    def pursue(self, ties: Ties, pattern: Pattern) -> None:
+        """Look next to x for a decision with this pattern, if that would beat an incumbent."""
+        sample = self.instance.sample
+        losses = sum(b.values(ties.x, sample).max(axis=0) for b in self.instance.form.blocks)
+        penalty = self.penalty.of_squares(ties.squares(pattern).sum(axis=1))
+        hoped = self.instance.weights @ losses + self.radii * penalty
+        if not self._beaten_by(hoped).any():
             return
-        self._offer(ties.x)
-        steeper, others = ties.pairs(pattern)
-        if not steeper:
-            return
-        pull = instance.form.tangent(ties.x, instance.sample, instance.weights)[2]
-        way = ties.way_past(steeper, others, pull).z
-        if way is None:  # pass those that can be passed
-            ways = [ties.way_past([pair], steeper + others, pull).z for pair in steeper]
-            way = np.sum([0 * ties.x, *(own for own in ways if own is not None)], axis=0)
-        for nudge in _NUDGES:
-            self._offer(ties.x + nudge * way)
+        for x in nudged(self.instance, ties, pattern):
+            self._offer(x)
+            if not self._beaten_by(hoped).any():
+                return
 
-    def _offer(self, x: Array) -> None:
-        instance, restored = self._instance, self._instance.form.feasible.restored(x)
-        if restored is not None:
-            values = instance.mean(restored) + self._radii * self._penalty.value(
-                instance.problem, restored
-            )
-            if (better := values < self._best).any():
-                self._best[better], self._decisions[better] = values[better], restored
-                self._floors[better] = instance.floor(restored)
+    def _beaten_by(self, values: Array) -> Mask:
+        return np.asarray(values < self._values - self.margins)
+
+    def _offer(self, point: Array) -> None:
+        """Value a decision by the definition, and keep it where it is the best."""
+        instance = self.instance
+        x = instance.region.restored(point)
+        if x is None:
+            return
+        values = instance.mean(x) + self.radii * self.penalty.value(instance.problem, x)
+        better = self._beaten_by(values)
+        if not better.any():
+            return
+        floor = instance.floor(x)
+        sizes = np.maximum(np.abs(values), floor)
+        self._values[better] = values[better]
+        self._decisions[better] = x
+        self._floors[better] = floor
+        self.cutoffs[better] = (values - _CLOSED * sizes)[better]
+        self.margins[better] = _NO_GAIN * sizes[better]
+
+    def exists(self, radius: int) -> bool:
+        return bool(self._values[radius] < math.inf)
+
+    def solution(self, radius: int, bound: float, nodes: int) -> Solution:
+        """The incumbent at the radius with this index, judged by a lower bound."""
+        if not self.exists(radius):
+            return no_decision("failed")
+        x = self._decisions[radius]
+        self.instance.confirm(x)
+        return judged(x, self._values[radius], bound, self._floors[radius], nodes)

@@ -5,83 +5,109 @@ sum of steps is submodular, so its convex envelope in the intervals' shares is k
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ....problems.forms.affine import AffineBlock
 from ....problems.forms.block import KINK
 from ....scenarios import Array
+from ...solvers.linear_program import LinearProgram
 from ...solvers.units import Entries, Indices
 from ..mean_program import MeanProgram
 from ..scalar_blocks import Curve, Line
+from .ties import OPEN, Pattern
+
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
 class Ladder:
     shares: Indices  # the program's column for each interval's share of s
     rays: Indices  # and those for going beyond the first and the last
-    pieces: np.ndarray  # (intervals, m): the piece that counts at each scenario
+    pieces: Pattern  # (intervals, m): the piece that counts at each scenario
     squares: Array  # (intervals, m): the squared norm of its slope
 
     @classmethod
-    def added(cls, average: MeanProgram, block: AffineBlock, line: Line, points: Array) -> "Ladder":
+    def added(cls, mean: MeanProgram, block: AffineBlock, line: Line, points: Array) -> "Ladder":
+        """Add a block to the sample mean, with a column for each interval."""
         curve = Curve(line, block, points)
-        constants, cuts = curve.constants, np.unique(curve.kinks)
-        beyond = np.abs(cuts).max() or 1.0
-        inside = np.concatenate(
-            [[cuts[0] - beyond], (cuts[:-1] + cuts[1:]) / 2, [cuts[-1] + beyond]]
-        )
-        values = inside[:, None, None] * line.rates[:, None] + constants
-        # Of pieces that coincide along a whole interval, the steepest counts.
-        best = values.argmax(axis=1)
-        twins = (line.rates[:, None] == line.rates[best][:, None]) & (
-            values >= values.max(axis=1, keepdims=True) - KINK * np.abs(constants)
-        )
+        cuts = np.unique(curve.kinks)
         squares = (block.exposed.slope**2).sum(axis=1)
-        pieces = np.where(twins, squares[:, None], -1).argmax(axis=1)
+        pieces = _counting_pieces(line, curve, squares, _inside_intervals(cuts))
 
-        mixture, program = average.add_curve(block, line, cuts), average.program
+        mixture = mean.add_curve(block, line, cuts)
         interval = np.searchsorted(cuts, mixture.points)
         interval[: len(cuts)] += 1  # a cut ends one interval, and its copy starts the next
-        shares = program.add_columns(np.zeros(len(inside)), 0, 1)
-        rows, columns = (
-            np.append(interval, np.arange(len(shares))),
-            np.append(mixture.shares, shares),
-        )
-        signs = np.append(np.ones(len(interval)), -np.ones(len(shares)))
-        program.add_entries(Entries(rows, columns, signs, (len(shares), len(program.costs))), 0, 0)
+        shares = _add_sums(mean.program, mixture.shares, interval, count=len(pieces))
         return cls(shares, mixture.rays, pieces, squares[pieces])
+
+    def confine(self, program: LinearProgram, chosen: Pattern) -> None:
+        """Allow only the intervals that have the chosen piece at each scenario."""
+        allowed = ((self.pieces == chosen) | (chosen == OPEN)).all(axis=1)
+        program.bounds[1, self.shares] = allowed
+        program.bounds[1, self.rays] = np.where(allowed[[0, -1]], np.inf, 0)
+
+
+def _inside_intervals(cuts: Array) -> Array:
+    beyond = np.abs(cuts).max() or 1.0
+    middles = (cuts[:-1] + cuts[1:]) / 2
+    return np.concatenate([[cuts[0] - beyond], middles, [cuts[-1] + beyond]])
+
+
+def _counting_pieces(line: Line, curve: Curve, squares: Array, inside: Array) -> Pattern:
+    """The highest piece at each s and scenario. Of pieces that coincide, it is the steepest."""
+    rates = line.rates[:, None]
+    values = inside[:, None, None] * rates + curve.constants  # (intervals, pieces, m)
+    is_parallel = rates == line.rates[values.argmax(axis=1)][:, None]
+    is_as_high = values >= values.max(axis=1, keepdims=True) - KINK * np.abs(curve.constants)
+    return np.asarray(np.where(is_parallel & is_as_high, squares[:, None], -1).argmax(axis=1))
+
+
+def _add_sums(program: LinearProgram, shares: Indices, group: Indices, count: int) -> Indices:
+    """A column for each of `count` groups, which is the sum of its shares."""
+    sums = program.add_columns(np.zeros(count), 0, 1)
+    rows = np.append(group, np.arange(count))
+    columns = np.append(shares, sums)
+    signs = np.append(np.ones(len(shares)), -np.ones(count))
+    program.add_entries(Entries(rows, columns, signs, (count, len(program.costs))), 0, 0)
+    return sums
 
 
 class Envelope:
-    """Planes below √(Σ over the ladders of each term's squares), for every term of the penalty."""
+    """Planes below the ladders' part of each square root of the penalty (the Lovász extension)."""
 
-    def __init__(self, ladders: list[Ladder], terms: Array) -> None:
-        """`terms`, shape (terms, m), weighs the scenarios in each square root."""
-        self.columns = np.concatenate([ladder.shares for ladder in ladders])
-        lengths = [len(ladder.squares) for ladder in ladders]
-        self._owner = np.repeat(np.arange(len(ladders)), lengths)
-        self._first = np.repeat(np.cumsum(lengths) - lengths, lengths)
-        levels = terms @ np.vstack([ladder.squares for ladder in ladders]).T
-        # Each ladder's intervals from the flattest up, and the rise in the sum at each.
-        self._order = np.lexsort((levels, np.broadcast_to(self._owner, levels.shape)))
-        ranked = np.take_along_axis(levels, self._order, 1)
-        starts = np.arange(len(self._first)) == self._first
-        self._rises = np.where(starts, ranked, np.diff(ranked, axis=1, prepend=0))
+    def __init__(self, ladders: dict[int, Ladder], under_roots: Array) -> None:
+        """`ladders` are by block. `under_roots`, shape (roots, m), weighs the scenarios in each."""
+        self.columns = np.concatenate([ladder.shares for ladder in ladders.values()])
+        lengths = [len(ladder.shares) for ladder in ladders.values()]
+        edges = np.cumsum([0, *lengths])
+        self._spans = [slice(start, end) for start, end in pairwise(edges)]
+        self._block = np.repeat(list(ladders), lengths)
+        self._roots = np.arange(len(under_roots))[:, None]
 
-    def planes(self, shares: Array, used: np.ndarray) -> Array:
-        """The highest plane at `shares` for each term, counting only the `used` ladders."""
-        below = self._running(shares[self._order]) - shares[self._order]
-        greedy = np.argsort(below, axis=1, kind="stable")
-        rises = np.take_along_axis(self._rises * used[self._owner], greedy, 1)
-        roots = np.sqrt(np.cumsum(rises, axis=1))
-        before = np.hstack([np.zeros((len(roots), 1)), roots[:, :-1]])
-        gains, planes = np.empty((2, *roots.shape))
-        np.put_along_axis(gains, greedy, rises / np.maximum(roots + before, 1e-300), 1)
-        np.put_along_axis(planes, self._order, self._running(gains), 1)
-        return np.asarray(planes)
+        # Each ladder's intervals from the flattest up, and the rise under the root at each.
+        levels = under_roots @ np.vstack([ladder.squares for ladder in ladders.values()]).T
+        self._order = np.lexsort((levels, np.broadcast_to(self._block, levels.shape)))
+        ranked = levels[self._roots, self._order]
+        self._rises = np.diff(ranked, axis=1, prepend=0)
+        self._rises[:, edges[:-1]] = ranked[:, edges[:-1]]
 
-    def _running(self, values: Array) -> Array:
-        """Cumulative sums within each ladder. Apart, since their sizes may differ widely."""
-        parts = np.split(values, np.unique(self._first)[1:], axis=1)
-        return np.hstack([part.cumsum(axis=1) for part in parts])
+    def planes(self, shares: Array, blocks: list[int]) -> Array:
+        """The highest plane at `shares` for each root, counting only the ladders of `blocks`."""
+        ranked = shares[self._order]
+        share_below = self._running_sums(ranked) - ranked
+        greedy = self._roots, np.argsort(share_below, axis=1, kind="stable")
+        is_counted = (self._block[:, None] == blocks).any(axis=1)
+        rises = (self._rises * is_counted)[greedy]
+        after = np.sqrt(np.cumsum(rises, axis=1))
+        before = np.hstack([np.zeros((len(after), 1)), after[:, :-1]])
+        gains = np.empty(after.shape)
+        gains[greedy] = rises / np.maximum(after + before, _TINY)  # after − before, not cancelled
+        planes = np.empty(after.shape)
+        planes[self._roots, self._order] = self._running_sums(gains)
+        return planes
+
+    def _running_sums(self, values: Array) -> Array:
+        """Within each ladder. They are summed apart, since their sizes may differ widely."""
+        return np.hstack([values[:, span].cumsum(axis=1) for span in self._spans])

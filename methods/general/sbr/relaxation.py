@@ -1,228 +1,201 @@
-"""The linear program that bounds SBR at a node of the search.
+"""The linear program that bounds SBR at a node of the branch and cut.
 
-Beside the sample mean it has a variable for the norm of each block's slope at each scenario, and
+Beside the sample mean it has a column for the length of each block's slope at each scenario, and
 one for each square root of the penalty. Its cuts hold at every node and for every ε.
 """
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....problems.forms.affine import AffineBlock
 from ....scenarios import Array
 from ...definitions.instance import Instance
 from ...definitions.regularizer import Regularizer
 from ...solvers.linear_program import Answer
-from ...solvers.units import Indices
 from ..mean_program import MeanProgram
 from ..scalar_blocks import Line
 from .ladders import Envelope, Ladder
-from .ties import Scenarios
+from .row_pool import RowPool
+from .slope_norms import Length, Norm, slope_lengths
+from .ties import OPEN, Pattern, Pieces
 
-# With more added rows than this, those that do not bind are dropped.
-_SPARE_ROWS = 150
+# Added rows that do not bind are dropped beyond so many, and so many more for each part of a norm.
+_SLACK_ROWS = 150
+_SLACK_ROWS_PER_PART = 4
+# A square root gets a cut where it is short by this share.
+_SHORT_ROOT = 1e-11
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    chosen: np.ndarray  # (m, blocks): the piece that is highest there, or −1 while that is open
+    """The decisions at which the chosen pieces are highest."""
+
+    chosen: Pattern
     tied: tuple[tuple[int, int, int], ...] = ()  # (scenario, block, a piece that always ties)
+
+    def choosing(self, scenario: int, block: int, piece: int) -> "Node":
+        chosen = self.chosen.copy()
+        chosen[scenario, block] = piece
+        return Node(chosen, self.tied)
+
+    def is_same(self, other: "Node") -> bool:
+        return self.tied == other.tied and np.array_equal(self.chosen, other.chosen)
 
 
 @dataclass(frozen=True, eq=False)
-class _Norm:
-    """A column that is at least ‖matrix x + constant‖, as the sum of a part for each entry."""
+class Payment:
+    """What an answer of the relaxation pays for. Both have the shape (m, blocks)."""
 
-    matrix: Array
-    constant: Array
-    column: int
-    parts: Indices
+    squares: Array  # the squared lengths of the slopes
+    spread: Array  # their mean deviation, where they are mixed from a ladder's intervals
 
 
 class Relaxation:
-    def __init__(self, instance: Instance, penalty: Regularizer) -> None:
-        self._average = average = MeanProgram(instance)
-        self._program, self.x = average.program, average.x
-        self.scenarios, blocks = Scenarios(instance.form, penalty.points), instance.form.blocks
+    def __init__(self, instance: Instance, penalty: Regularizer, pieces: Pieces) -> None:
+        blocks = instance.form.blocks
+        shape = len(penalty.points), len(blocks)
+        self.root = Node(np.full(shape, OPEN))
+        self._pieces = pieces
+        self._mean = MeanProgram(instance)
+        self._program = self._mean.program
+        self.x = self._mean.x
+
         self._ladders: dict[int, Ladder] = {}
         for b, block in enumerate(blocks):
-            if line := Line.of(block):
-                self._ladders[b] = Ladder.added(average, block, line, penalty.points)
+            line = Line.of(block)
+            if line:
+                self._ladders[b] = Ladder.added(self._mean, block, line, penalty.points)
             else:
-                average.add_rows(block)
-        m = len(penalty.weights)
-        self._terms = np.eye(m) if penalty.linear else penalty.weights[None]
-        self._prices = penalty.weights if penalty.linear else np.ones(1)
-        self._envelope = (
-            Envelope(list(self._ladders.values()), self._terms) if self._ladders else None
-        )
-        self._roots = self._program.add_columns(0 * self._prices)
-        self._slopes = self._program.add_columns(np.zeros(m * len(blocks))).reshape(m, -1)
-        self._norms: list[_Norm] = []
-        # Each piece's slope has `multiple` times the length of a norm's column, or of 1 for None.
-        self._lengths = [[self._length(block, k) for k in range(len(block))] for block in blocks]
-        self._fixed_rows = self._program.sides.shape[1]
-        self._added: list[Hashable | None] = []  # each later row's key; None for a cut
-        self._sides: dict[Hashable, float] = {}
-        self._binding = np.zeros(0, dtype=bool)
-        self._in_use: dict[_Norm, list[tuple[int, int, float]]] = {}
+                self._mean.add_rows(block)
 
-    def _length(self, block: AffineBlock, piece: int) -> tuple[float, _Norm | None]:
-        matrix, constant = block.exposed.slope_x[piece], block.exposed.slope[piece]
-        if not matrix.any():
-            return float(np.linalg.norm(constant)), None
-        own = np.append(matrix, constant)
-        for norm in (norm for norm in self._norms if norm.matrix.shape == matrix.shape):
-            known = np.append(norm.matrix, norm.constant)
-            multiple = own[np.abs(known).argmax()] / known[np.abs(known).argmax()]
-            if np.allclose(own, multiple * known, rtol=1e-14, atol=0):
-                return abs(float(multiple)), norm
-        columns = self._program.add_columns(np.zeros(len(constant) + 1))
-        self._program.add_rows(columns, np.append(1.0, -np.ones(len(constant)))[None], 0)
-        self._norms.append(_Norm(matrix, constant, int(columns[0]), columns[1:]))
-        return 1.0, self._norms[-1]
+        self._prices, self._under_roots = penalty.as_roots()
+        self._envelope = Envelope(self._ladders, self._under_roots) if self._ladders else None
+        self._roots = self._program.add_columns(np.zeros(len(self._prices)))
+        self._slopes = self._program.add_columns(np.zeros(shape).ravel()).reshape(shape)
+        self._lengths = slope_lengths(self._program, blocks)
+        self._flattest = np.array([_always_flattest(own) for own in self._lengths])
+        norms = {length.norm for own in self._lengths for length in own}
+        parts = sum(len(norm.parts) for norm in norms if norm)
+        self._pool = RowPool(self._program, _SLACK_ROWS + _SLACK_ROWS_PER_PART * parts)
+
+        # Of the node: the ladders that bound it, and each norm's multiple in each slope's length.
+        self._ladders_in_use: dict[int, Ladder] = {}
+        self._multiples: dict[Norm, Array] = {}
 
     def enter(self, node: Node, eps: float) -> None:
         """Make the program that of a node."""
-        program, self._node = self._program, node
-        self._drop_spare_rows()
-        program.costs[self._roots] = eps * self._prices
-        program.bounds[0, self._slopes] = 0
-        self._wanted: set[Hashable] = set()
-        self._in_use = {}
-        for b, (lengths, chosen) in enumerate(zip(self._lengths, node.chosen.T, strict=True)):
-            if ladder := self._ladders.get(b):
-                allowed = ((ladder.pieces == chosen) | (chosen < 0)).all(axis=1)
-                program.bounds[1, ladder.shares] = allowed
-                program.bounds[1, ladder.rays] = np.where(allowed[[0, -1]], np.inf, 0)
-            # While the piece is open, the flattest counts, if it is the flattest at every x.
-            flattest = min(range(len(lengths)), key=lambda k: lengths[k][0])
-            ordered = len({norm for _, norm in lengths}) == 1
-            for j, piece in enumerate(chosen.tolist()):
-                if piece >= 0 or ordered:
-                    self._count(j, b, piece if piece >= 0 else flattest)
-                if piece >= 0 and not ladder:
-                    for rival in (k for k in range(len(lengths)) if k != piece):
-                        slope, height = self.scenarios.lead((j, b, piece, rival))
-                        self._switch_on((j, b, piece, rival), self.x, slope, -height)
-        for j, b, piece in node.tied:
-            self._count(j, b, piece)
-        for row, key in enumerate(self._added, self._fixed_rows):
-            if key is not None:
-                program.sides[0, row] = self._sides[key] if key in self._wanted else -np.inf
+        self._pool.release_rules()
+        self._program.costs[self._roots] = eps * self._prices
+        self._program.bounds[0, self._slopes] = 0
+        self._multiples = {}
+        # A ladder knows nothing of pieces that always tie, so it does not bound such a block.
+        with_ties = {block for _, block, _ in node.tied}
+        self._ladders_in_use = {b: own for b, own in self._ladders.items() if b not in with_ties}
 
-    def _count(self, j: int, b: int, piece: int) -> None:
-        """Hold the norm of block b's slope at scenario j at or above that of a piece."""
-        (multiple, norm), column = self._lengths[b][piece], self._slopes[j, b]
-        if norm is None:
-            self._program.bounds[0, column] = max(self._program.bounds[0, column], multiple)
-        else:
-            self._in_use.setdefault(norm, []).append((j, b, multiple))
-            columns = np.array([column, norm.column])
-            self._switch_on((j, b, piece), columns, np.array([1, -multiple]), 0.0)
+        for block, ladder in self._ladders.items():
+            ladder.confine(self._program, node.chosen[:, block])
+        is_chosen = node.chosen != OPEN
+        for scenario, block in np.argwhere(is_chosen).tolist():
+            if block not in self._ladders:
+                self._hold_highest(scenario, block, int(node.chosen[scenario, block]))
+        counted = np.where(is_chosen, node.chosen, self._flattest)
+        for scenario, block in np.argwhere(counted != OPEN).tolist():
+            self._pay_for(scenario, block, int(counted[scenario, block]))
+        for scenario, block, piece in node.tied:
+            self._pay_for(scenario, block, piece)
 
-    def _switch_on(self, key: Hashable, columns: Indices, values: Array, least: float) -> None:
-        self._wanted.add(key)
-        if key not in self._sides:
-            self._sides[key] = least
-            self._added.append(key)
-            self._program.add_rows(columns, values[None], least)
+    def _hold_highest(self, scenario: int, block: int, piece: int) -> None:
+        key = "highest", scenario, block, piece
+        if not self._pool.has(key):
+            rivals = np.delete(np.arange(len(self._lengths[block])), piece)
+            slopes, heights = self._pieces.leads(scenario, block, piece, rivals)
+            self._pool.add_rule(key, self.x, slopes, -heights)
+        self._pool.require(key)
 
-    def _drop_spare_rows(self) -> None:
-        spare = np.flatnonzero(~self._binding)
-        if len(spare) > _SPARE_ROWS + 4 * sum(len(norm.parts) for norm in self._norms):
-            self._program.drop_rows(self._fixed_rows + spare)
-            dropped = set(spare.tolist())
-            self._added = [key for row, key in enumerate(self._added) if row not in dropped]
-            self._sides = {key: self._sides[key] for key in self._added if key is not None}
-            self._binding = np.zeros(0, dtype=bool)
+    def _pay_for(self, scenario: int, block: int, piece: int) -> None:
+        """Hold the length of a block's slope at a scenario at or above that of a piece."""
+        length = self._lengths[block][piece]
+        column = self._slopes[scenario, block]
+        if length.norm is None:
+            self._program.bounds[0, column] = max(self._program.bounds[0, column], length.multiple)
+            return
+        if length.norm not in self._multiples:
+            self._multiples[length.norm] = np.zeros(self._slopes.shape)
+        multiples = self._multiples[length.norm]
+        multiples[scenario, block] = max(multiples[scenario, block], length.multiple)
+        key = "paid", scenario, block, piece
+        if not self._pool.has(key):
+            columns = np.array([column, length.norm.column])
+            self._pool.add_rule(key, columns, np.array([[1, -length.multiple]]), np.zeros(1))
+        self._pool.require(key)
 
     def solve(self, enough: float, reach: float) -> Answer:
         """Where the program is unbounded, the point is its lowest with x within ±`reach`."""
-        program, offset = self._program, self._average.offset
-        answer = program.minimize(enough - offset)
+        offset = self._mean.offset
+        answer = self._program.minimize(enough - offset)
         if answer.ending == "unbounded":
-            bounds = program.bounds[:, self.x].copy()
-            corner = np.clip(0.0, *bounds)
-            program.bounds[:, self.x] = np.clip(bounds, corner - reach, corner + reach)
-            answer = Answer("unbounded", z=program.minimize().z)
-            program.bounds[:, self.x] = bounds
+            return Answer("unbounded", z=self._lowest_within(reach))
         if answer.multipliers is not None:
-            self._binding = answer.multipliers[self._fixed_rows :] != 0
+            self._pool.note(answer.multipliers)
         return replace(answer, bound=answer.bound + offset)
 
-    def _on_ladders(self) -> dict[int, Ladder]:
-        """A ladder knows nothing of pieces that always tie, so it does not bound such a block."""
-        tied = {b for _, b, _ in self._node.tied}
-        return {b: ladder for b, ladder in self._ladders.items() if b not in tied}
+    def _lowest_within(self, reach: float) -> Array | None:
+        program = self._program
+        bounds = program.bounds[:, self.x].copy()
+        centre = np.clip(0.0, *bounds)
+        program.bounds[:, self.x] = np.clip(bounds, centre - reach, centre + reach)
+        z = program.minimize().z
+        program.bounds[:, self.x] = bounds
+        return z
 
-    def counted(self, z: Array) -> tuple[Array, Array]:
-        """The squared norms that `z` pays for, and their spread over a ladder: both (m, blocks)."""
+    def payment(self, z: Array) -> Payment:
         squares = z[self._slopes] ** 2
         spread = np.zeros(squares.shape)
-        for b, ladder in self._on_ladders().items():
+        for block, ladder in self._ladders_in_use.items():
             shares = z[ladder.shares]
-            squares[:, b] = shares @ ladder.squares
-            spread[:, b] = shares @ np.abs(ladder.squares - squares[:, b])
-        return squares, spread
+            squares[:, block] = shares @ ladder.squares
+            spread[:, block] = shares @ np.abs(ladder.squares - squares[:, block])
+        return Payment(squares, spread)
 
-    def cut(self, z: Array, least: float) -> bool:
-        """Add cuts that `z` breaks, unless they would raise its penalty by under `least`."""
-        program, slopes = self._program, z[self._slopes]
-        for norm, counted in self._in_use.items():
-            length = float(np.linalg.norm(norm.matrix @ z[self.x] + norm.constant))
-            for j, b, multiple in counted:
-                slopes[j, b] = max(slopes[j, b], multiple * length)
-        used = self._on_ladders()
-        slopes[:, list(used)] = 0
-        columns, planes, laddered = (
-            np.zeros(0, int),
-            np.zeros((len(self._roots), 0)),
-            0 * self._prices,
-        )
-        if self._envelope:
-            columns = self._envelope.columns
-            planes = self._envelope.planes(z[columns], np.array([b in used for b in self._ladders]))
-            laddered = np.maximum(planes @ z[columns], 0)
-        roots = np.sqrt(laddered**2 + self._terms @ (slopes**2).sum(axis=1))
-        short = roots - z[self._roots]
-        if program.costs[self._roots] @ np.maximum(short, 0) <= least:
+    def cut(self, z: Array, least_gain: float) -> bool:
+        """Add cuts that `z` breaks, unless they would raise its penalty by under `least_gain`."""
+        columns, tangents, roots = self._tangents_of_roots(z)
+        short = np.maximum(roots - z[self._roots], 0)
+        if self._program.costs[self._roots] @ short <= least_gain:
             return False
+        broken = tangents @ z[columns] - z[self._roots] > _SHORT_ROOT * roots
+        values = np.hstack([np.eye(len(roots)), -tangents])
+        added = self._pool.add_cuts(np.append(self._roots, columns), values[broken], 0.0)
+        for norm in self._multiples:
+            added |= norm.cut(self._pool, self.x, z)
+        return added
 
-        # By Cauchy and Schwarz, a root is at least its parts' product with any unit vector.
-        tangents = (self._terms[..., None] * slopes).reshape(len(roots), -1)
-        values = (
-            np.hstack([laddered[:, None] * planes, tangents]) / np.maximum(roots, 1e-300)[:, None]
-        )
-        columns = np.concatenate([columns, self._slopes.ravel()])
-        broken = values @ z[columns] - z[self._roots] > 1e-11 * roots
-        before = len(self._added)
-        self._add_cuts(
-            np.append(self._roots, columns),
-            np.hstack([np.eye(len(roots)), -values])[broken],
-            0 * roots[broken],
-        )
-        for norm in self._in_use:
-            self._cut_norm(norm, z)
-        return len(self._added) > before
+    def _tangents_of_roots(self, z: Array) -> tuple[np.ndarray, Array, Array]:
+        """Some columns, a plane in them below each root, and the roots' true values at `z`.
 
-    def _cut_norm(self, norm: _Norm, z: Array) -> None:
-        """Part i is at least vᵢ²/n, and so at least 2γvᵢ − γ²n for any γ."""
-        entries = norm.matrix @ z[self.x] + norm.constant
-        length = float(np.linalg.norm(entries))
-        if z[norm.column] < length * (1 - 1e-11):
-            gamma = entries / length
-            broken = (
-                2 * gamma * entries - gamma**2 * z[norm.column] - z[norm.parts] > 1e-13 * length
-            )
-            columns = np.concatenate([self.x, [norm.column], norm.parts])
-            values = np.column_stack(
-                [-2 * gamma[:, None] * norm.matrix, gamma**2, np.eye(len(gamma))]
-            )
-            self._add_cuts(columns, values[broken], (2 * gamma * norm.constant)[broken])
+        By Cauchy and Schwarz, a root is at least its parts' product with any unit vector.
+        """
+        lengths = z[self._slopes]
+        for norm, multiples in self._multiples.items():
+            lengths = np.maximum(lengths, multiples * norm.at(z[self.x]))
+        lengths[:, list(self._ladders_in_use)] = 0
+        columns = self._slopes.ravel()
+        squares = self._under_roots @ (lengths**2).sum(axis=1)
+        planes = (self._under_roots[..., None] * lengths).reshape(len(squares), -1)
+        if self._envelope:
+            shares = z[self._envelope.columns]
+            ladder_planes = self._envelope.planes(shares, list(self._ladders_in_use))
+            ladder_roots = np.maximum(ladder_planes @ shares, 0)
+            columns = np.append(self._envelope.columns, columns)
+            squares += ladder_roots**2
+            planes = np.hstack([ladder_roots[:, None] * ladder_planes, planes])
+        roots = np.sqrt(squares)
+        return columns, planes / np.maximum(roots, _TINY)[:, None], roots
 
-    def _add_cuts(self, columns: Indices, values: Array, least: Array) -> None:
-        if len(values):
-            self._program.add_rows(columns, values, least)
-            self._added += [None] * len(values)
+
+def _always_flattest(lengths: list[Length]) -> int:
+    """The piece that is the flattest at every x, or `OPEN` if that depends on x."""
+    if len({length.norm for length in lengths}) > 1:
+        return OPEN
+    return int(np.argmin([length.multiple for length in lengths]))

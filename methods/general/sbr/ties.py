@@ -1,114 +1,145 @@
-"""Ties between pieces at a scenario, where the steeper one counts, and how to step past them."""
+"""Which pieces are highest at the scenarios, and which tie there. At a tie the steepest counts.
 
-from collections.abc import Iterable
+A pattern, shape (m, blocks), names a piece for each scenario and block, or `OPEN` for none.
+"""
+
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ....problems.forms.affine import AffineForm
+from ....problems.forms.affine import AffineBlock, AffineForm
 from ....scenarios import Array
-from ...solvers.linear_program import Answer, LinearProgram
 
-# A scenario, a block, a piece of it, and a rival piece.
-Pair = tuple[int, int, int, int]
+Pattern = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
-_TIE = 1e-11
+OPEN = -1
+# Values tie within this share of their terms, which is as exact as a linear program's answer.
+TIE = 1e-11
+# Squared norms within this share of each other differ only by rounding.
+SAME_NORM = 1e-12
+# A relaxation has paid for a squared norm if it falls short of it by no more than this share.
+_PAID = 1e-6
+# A difference of two coefficients is zero below this share of them.
+_CANCELLED = 1e-14
 
 
-class Scenarios:
-    """Each block's pieces at the scenarios, as functions of x."""
+class Pieces:
+    """Piece k of block b at point j is matrix[j, b, k] · x + constant[j, b, k].
+
+    A block with fewer pieces than another is filled up with pieces that are −∞.
+    """
 
     def __init__(self, form: AffineForm, points: Array) -> None:
-        self.form, self.points = form, points
-        self._pieces = [block.at(points) for block in form.blocks]
+        self.region = form.feasible
+        shape = len(points), len(form.blocks), max(map(len, form.blocks))
+        self.matrix, self.constant = _stacked(form.blocks, points, shape, filling=-np.inf)
+        sizes = [_by_size(block) for block in form.blocks]
+        self._matrix_sizes, self._constant_sizes = _stacked(sizes, np.abs(points), shape, filling=0)
 
-    def lead(self, pair: Pair) -> tuple[Array, float]:
-        """(g, c) such that the piece is g · x + c above its rival."""
-        scenario, block, piece, rival = pair
-        matrix, constant = (part[:, scenario] for part in self._pieces[block])
-        slope, height = matrix[piece] - matrix[rival], constant[piece] - constant[rival]
-        slope[np.abs(slope) <= 1e-14 * np.abs(matrix[piece])] = 0
-        return slope, float(height) if abs(height) > 1e-14 * abs(constant[piece]) else 0.0
+        # All entries of all slopes in one list, with the piece that each belongs to.
+        exposed = [block.exposed for block in form.blocks]
+        self._slope_x = np.vstack([b.slope_x.reshape(-1, self.region.size) for b in exposed])
+        self._slope = np.concatenate([block.slope.ravel() for block in exposed])
+        owners = [b * shape[2] + np.indices(own.slope.shape)[0] for b, own in enumerate(exposed)]
+        self._owners = np.concatenate(owners, axis=None)
+
+    @property
+    def pull(self) -> Array:
+        """How much a unit of each entry of x can change the loss."""
+        return np.asarray(self._matrix_sizes.max(axis=2).sum(axis=1).mean(axis=0))
+
+    def terms(self, x: Array) -> Array:
+        """The sum of the sizes of each value's terms, which sets its rounding error."""
+        return self._matrix_sizes @ np.abs(x) + self._constant_sizes
+
+    def squares(self, x: Array) -> Array:
+        """The squared norm of each piece's slope in ξ, shape (blocks, pieces)."""
+        entries = self._slope_x @ x + self._slope
+        sums = np.bincount(self._owners, entries**2, self.constant[0].size)
+        return np.asarray(sums, dtype=float).reshape(self.constant.shape[1:])
+
+    def leads(
+        self, point: Pattern | int, block: Pattern | int, piece: Pattern | int, rival: Pattern
+    ) -> tuple[Array, Array]:
+        """(G, c) such that G x + c is how far each piece is above its rival."""
+        own = point, block, piece
+        other = point, block, rival
+        slopes = _difference(self.matrix[own], self.matrix[other])
+        return slopes, _difference(self.constant[own], self.constant[other])
+
+
+def _stacked(
+    blocks: list[AffineBlock], points: Array, shape: tuple[int, int, int], filling: float
+) -> tuple[Array, Array]:
+    matrix = np.zeros((*shape, blocks[0].intercept_x.shape[1]))
+    constant = np.full(shape, filling, dtype=float)
+    for b, block in enumerate(blocks):
+        own_matrix, own_constant = block.at(points)
+        matrix[:, b, : len(block)] = own_matrix.swapaxes(0, 1)
+        constant[:, b, : len(block)] = own_constant.T
+    return matrix, constant
+
+
+def _by_size(block: AffineBlock) -> AffineBlock:
+    return replace(
+        block,
+        slope_x=np.abs(block.slope_x),
+        slope=np.abs(block.slope),
+        intercept_x=np.abs(block.intercept_x),
+        intercept=np.abs(block.intercept),
+    )
+
+
+def _difference(first: Array, second: Array) -> Array:
+    difference = first - second
+    return np.where(np.abs(difference) > _CANCELLED * np.abs(first), difference, 0)
 
 
 class Ties:
-    """The pieces at one decision. A pattern gives a piece for each scenario and block."""
+    """The pieces at one decision. Masks have the shape (points, blocks, pieces)."""
 
-    def __init__(self, scenarios: Scenarios, x: Array) -> None:
-        self._scenarios, self.x = scenarios, x
-        blocks, points = scenarios.form.blocks, scenarios.points
-        self.norms = [np.linalg.norm(block.exposed.slopes(x), axis=1) for block in blocks]
-        self._values = [block.values(x, points) for block in blocks]
-        self._terms = [block.terms(x, points) for block in blocks]
-        self._tied = [self._ties_with(b, own.argmax(axis=0)) for b, own in enumerate(self._values)]
+    def __init__(self, pieces: Pieces, x: Array) -> None:
+        self.pieces = pieces
+        self.x = x
+        self.terms = pieces.terms(x)
+        self._values = pieces.matrix @ x + pieces.constant
+        self._squares = pieces.squares(x)
+        self._points = np.arange(len(self._values))[:, None]
+        self._blocks = np.arange(len(self._squares))
+        self.highest = self._not_below(self._values.argmax(axis=2))
 
-    def _ties_with(self, block: int, pieces: np.ndarray) -> np.ndarray:
-        """Which pieces are not below the given one at each scenario, shape (pieces, m)."""
-        values, terms, at = (
-            self._values[block],
-            self._terms[block],
-            (pieces, np.arange(len(pieces))),
-        )
-        return np.asarray(values >= values[at] - _TIE * np.maximum(terms, terms[at]))
+    def _not_below(self, pattern: Pattern) -> Mask:
+        own = self._points, self._blocks, pattern, None
+        rounding = TIE * np.maximum(self.terms, self.terms[own])
+        return np.asarray(self._values >= self._values[own] - rounding)
 
-    def steepest(self, most: Array | float = np.inf) -> np.ndarray:
-        """The pattern of the steepest tied pieces whose squared norms are at `most` so large.
+    def steepest(self) -> Pattern:
+        """The pattern that counts at x itself."""
+        return np.asarray(np.where(self.highest, self._squares, -np.inf).argmax(axis=2))
 
-        Where there is none, it has the flattest. With no limit, it is what counts at x itself.
-        """
-        limits = np.broadcast_to(most, (len(self._scenarios.points), len(self.norms))).T
-        pattern = []
-        for norms, tied, limit in zip(self.norms, self._tied, limits, strict=True):
-            squares = norms[:, None] ** 2
-            ranks = np.where(squares <= limit * (1 + 1e-6), squares, -squares)
-            pattern.append(np.where(tied, ranks, -np.inf).argmax(axis=0))
-        return np.transpose(pattern)
+    def flattest(self) -> Pattern:
+        """The pattern that counts just past every tie, if they can all be passed."""
+        return np.asarray(np.where(self.highest, self._squares, np.inf).argmin(axis=2))
 
-    def squares(self, pattern: np.ndarray) -> Array:
+    def paid_for(self, paid: Array) -> Pattern:
+        """The steepest highest pieces with squared norms up to `paid`, or else the flattest."""
+        covered = self._squares <= paid[..., None] * (1 + _PAID)
+        ranks = np.where(covered, self._squares, -self._squares)
+        return np.asarray(np.where(self.highest, ranks, -np.inf).argmax(axis=2))
+
+    def squares(self, pattern: Pattern) -> Array:
         """The squared norms of a pattern's slopes, shape (m, blocks)."""
-        return np.column_stack([n[own] ** 2 for n, own in zip(self.norms, pattern.T, strict=True)])
+        return np.asarray(self._squares[self._blocks, pattern])
 
-    def pairs(self, pattern: np.ndarray) -> tuple[list[Pair], list[Pair]]:
-        """The ties of a pattern's pieces with steeper rivals, and with others. −1 is no piece."""
-        steeper: list[Pair] = []
-        others: list[Pair] = []
-        for block, own in enumerate(pattern.T):
-            tied, norms = self._ties_with(block, own) & (own >= 0), self.norms[block]
-            tied[own, np.arange(len(own))] = False
-            for rival, scenario in np.argwhere(tied).tolist():
-                piece = int(own[scenario])
-                kind = steeper if norms[rival] > norms[piece] * (1 + 1e-12) else others
-                kind.append((scenario, block, piece, rival))
-        return steeper, others
+    def rivals(self, pattern: Pattern) -> Mask:
+        """The other pieces that are not below a pattern's."""
+        named = np.maximum(pattern, 0)
+        rivals = self._not_below(named) & (pattern != OPEN)[..., None]
+        rivals[self._points, self._blocks, named] = False
+        return rivals
 
-    def way_past(self, strict: list[Pair], weak: Iterable[Pair], pull: Array) -> Answer:
-        """A feasible direction that opens each `strict` tie by its own size, and loses no `weak`
-        one.
-
-        It is the shortest one, with the entries of x weighed by `pull`.
-        """
-        region, x = self._scenarios.form.feasible, self.x
-        program = LinearProgram()
-        pull = np.where(pull > 0, pull, pull.max() or 1.0)
-        columns = np.concatenate(
-            [
-                program.add_columns(pull, 0, np.where(room > _TIE * np.abs(x), np.inf, 0))
-                for room in (region.upper - x, x - region.lower)
-            ]
-        )
-        matrix, low, high = region.rows
-        tight = high - matrix @ x <= _TIE * (np.abs(matrix) @ np.abs(x))
-        tight |= np.isfinite(low)
-        lowest = np.where(np.isfinite(low), 0, -np.inf)
-        program.add_rows(columns, np.hstack([matrix, -matrix])[tight], lowest[tight], 0)
-        pairs = [*strict, *weak]
-        leads = np.array([self._scenarios.lead(pair)[0] for pair in pairs])
-        sizes = np.array([self._terms[b][[k, r], j].max() for j, b, k, r in pairs])
-        # At x = 0 a tie can have no size, and then any opening will do.
-        sizes = np.where(sizes > 0, sizes, 1e-6 * sizes.max() or 1e-9)
-        program.add_rows(
-            columns, np.hstack([leads, -leads]), sizes * (np.arange(len(pairs)) < len(strict))
-        )
-        answer = program.minimize()
-        if answer.z is None:
-            return answer
-        return Answer(answer.ending, answer.bound, answer.z[: len(x)] - answer.z[len(x) :])
+    def steeper_rivals(self, pattern: Pattern) -> Mask:
+        steeper = self._squares > self.squares(pattern)[..., None] * (1 + 2 * SAME_NORM)
+        return np.asarray(self.rivals(pattern) & steeper)

@@ -1,0 +1,213 @@
+"""The search for any problem that is affine in x. It takes one radius at a time, in one tree.
+
+A node's optimum rises with ε and is concave in it, so its bound at one radius bounds it at others.
+"""
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ....scenarios import Array
+from ...interface.clock import limited, time_left
+from ...interface.solution import Solution
+from ..decision_program import no_decision
+from .incumbents import Incumbents
+from .nudges import lasting_ties
+from .relaxation import Node, Payment, Relaxation
+from .ties import OPEN, Pattern, Ties
+
+_MOST_ROUNDS = 200  # of cuts at a node
+# Where there is something to branch on, cuts must close this share of the node's gap.
+_WORTHWHILE_CUT = 0.05
+# A squared norm is understated if by more than this share of the scenario's.
+_UNDERSTATED = 1e-9
+# A node that another radius divided is not solved again while it has so few open leaves.
+_FEW_LEAVES = 4
+# An unbounded relaxation is solved in boxes that grow by this factor, up to this size.
+_GROWTH = 1e3
+_LARGEST_REACH = 1e24
+
+
+@dataclass(eq=False)
+class _Tree:
+    node: Node
+    bounds: Array  # on the node's optimum at each radius
+    children: list["_Tree"] = field(default_factory=list)
+
+
+class BranchAndCut:
+    """A `radius` is an index into the incumbents' radii."""
+
+    def __init__(self, incumbents: Incumbents, least_mean: float, most_nodes: int) -> None:
+        self._incumbents = incumbents
+        self._least_mean = least_mean
+        self._most_nodes = most_nodes
+        self._relaxation = Relaxation(incumbents.instance, incumbents.penalty, incumbents.pieces)
+        count = len(incumbents.radii)
+        self._root = _Tree(self._relaxation.root, np.full(count, least_mean))
+        self._nodes = [0] * count
+        self._unbounded: set[int] = set()
+
+    def run(self) -> list[Solution]:
+        """Search each radius until it is proved, or has had its time or its `most_nodes`."""
+        count = len(self._nodes)
+        for done, radius in enumerate(_ends_then_middles(count)):
+            with limited(max(time_left() / (count - done), 1e-9)):
+                self._raise_bounds(self._root, radius, self._search(radius))
+        return [self._solution(radius) for radius in range(count)]
+
+    def _solution(self, radius: int) -> Solution:
+        if radius in self._unbounded:
+            return no_decision("unbounded")
+        return self._incumbents.solution(radius, self._root.bounds[radius], self._nodes[radius])
+
+    def _search(self, radius: int) -> float:
+        """Best-first search at one radius, which gives a lower bound."""
+        newest_first = itertools.count(-1, -1)
+        heap = [(self._root.bounds[radius], 0, self._root)]
+        lowest_leaf = math.inf
+        while heap and not self._closes(heap[0][0], radius) and not self._must_stop(radius):
+            _, _, tree = heapq.heappop(heap)
+            children = self._descend(tree, radius)
+            if not children:
+                lowest_leaf = min(lowest_leaf, tree.bounds[radius])
+            for child in children:
+                child.bounds = np.maximum(child.bounds, tree.bounds)
+                heapq.heappush(heap, (child.bounds[radius], next(newest_first), child))
+        return min(lowest_leaf, heap[0][0]) if heap else lowest_leaf
+
+    def _closes(self, bound: float, radius: int) -> bool:
+        return bool(bound >= self._incumbents.cutoffs[radius])
+
+    def _must_stop(self, radius: int) -> bool:
+        spent = self._nodes[radius] >= self._most_nodes or not time_left()
+        return radius in self._unbounded or (spent and self._incumbents.exists(radius))
+
+    def _descend(self, tree: _Tree, radius: int) -> list[_Tree]:
+        """The children to search next. None if the node is closed or cannot be divided."""
+        if tree.children and self._has_few_open_leaves(tree, radius):
+            return tree.children
+        self._nodes[radius] += 1
+        bound, parts = self._solve(tree.node, radius, tree.bounds[radius])
+        self._raise_bounds(tree, radius, bound)
+        if not parts:
+            return []
+        if not (tree.children and parts[0].is_same(tree.children[0].node)):
+            tree.children = [_Tree(part, tree.bounds) for part in parts]
+        return tree.children
+
+    def _has_few_open_leaves(self, tree: _Tree, radius: int) -> bool:
+        leaves = 0
+        waiting = [tree]
+        while waiting and leaves <= _FEW_LEAVES:
+            below = waiting.pop()
+            if not self._closes(below.bounds[radius], radius):
+                leaves += not below.children
+                waiting += below.children
+        return leaves <= _FEW_LEAVES
+
+    def _raise_bounds(self, tree: _Tree, radius: int, bound: float) -> None:
+        radii = np.append(0.0, self._incumbents.radii)
+        bounds = np.append(self._least_mean, tree.bounds)
+        tree.bounds = np.maximum(bounds, _chords(radii, bounds, radius + 1, bound))[1:]
+
+    def _solve(self, node: Node, radius: int, bound: float) -> tuple[float, list[Node]]:
+        """Add cuts at a node. Gives its new bound, and its parts if it must be divided."""
+        incumbents = self._incumbents
+        relaxation = self._relaxation
+        relaxation.enter(node, float(incumbents.radii[radius]))
+        reach = _GROWTH
+        for _ in range(_MOST_ROUNDS):
+            answer = relaxation.solve(incumbents.cutoffs[radius], reach)
+            bound = max(bound, answer.bound)
+            if self._closes(bound, radius):
+                break
+            if answer.z is not None:
+                parts = self._separate(node, radius, bound, answer.z)
+                if parts is None:
+                    continue
+                if parts:
+                    return bound, parts
+            if answer.ending != "unbounded":
+                break
+            reach *= _GROWTH
+            if reach > _LARGEST_REACH:
+                if answer.z is not None:
+                    self._unbounded.add(radius)
+                break
+        return bound, []
+
+    def _separate(self, node: Node, radius: int, bound: float, z: Array) -> list[Node] | None:
+        """Rule out the relaxation's answer by cuts, which gives None, or by parts of the node."""
+        incumbents = self._incumbents
+        ties = Ties(incumbents.pieces, z[self._relaxation.x])
+        payment = self._relaxation.payment(z)
+        paid_for = ties.paid_for(payment.squares)
+        incumbents.pursue(ties, np.where(node.chosen == OPEN, paid_for, node.chosen))
+        if self._closes(bound, radius):
+            return []
+
+        parts = self._branch(node, ties, paid_for, payment)
+        # Cuts need only be exact at a node that has nothing left to branch on.
+        gap = incumbents.cutoffs[radius] - bound
+        least_gain = incumbents.margins[radius]
+        if parts and math.isfinite(gap):
+            least_gain = _WORTHWHILE_CUT * gap
+        if self._relaxation.cut(z, least_gain) and time_left():
+            return None
+        return parts or self._branch(node, ties, ties.steepest(), payment) or _tie_down(node, ties)
+
+    def _branch(self, node: Node, ties: Ties, pattern: Pattern, payment: Payment) -> list[Node]:
+        """A part for each piece, at the open scenario and block that is most understated."""
+        true = ties.squares(pattern)
+        unpaid = np.maximum(true - payment.squares, 0) + payment.spread
+        unpaid[node.chosen != OPEN] = 0
+        unpaid[unpaid <= _UNDERSTATED * true.sum(axis=1, keepdims=True)] = 0
+        if not unpaid.any():
+            return []
+        scenario, block = self._incumbents.penalty.weightiest(unpaid)
+        pieces = range(len(self._incumbents.instance.form.blocks[block]))
+        return [node.choosing(scenario, block, piece) for piece in pieces]
+
+
+def _tie_down(node: Node, ties: Ties) -> list[Node]:
+    """The same node, paying for the steeper pieces that tie all over it. None if none is new."""
+    rivals = ties.steeper_rivals(node.chosen)
+    for known in node.tied:
+        rivals[known] = False
+    lasting = tuple(lasting_ties(ties, node.chosen, rivals))
+    return [Node(node.chosen, node.tied + lasting)] if lasting else []
+
+
+def _ends_then_middles(count: int) -> list[int]:
+    """An order of the radii in which chords close many of them early."""
+    order = [count - 1, 0] if count > 1 else [0]
+    spans = [(0, count - 1)]
+    for low, high in spans:
+        if high - low > 1:
+            middle = (low + high) // 2
+            order.append(middle)
+            spans += [(low, middle), (middle, high)]
+    return order
+
+
+def _chords(radii: Array, bounds: Array, at: int, bound: float) -> Array:
+    """What one more bound, at the index `at`, shows of a rising concave function with `bounds`."""
+    if not math.isfinite(bound):
+        return np.full(len(radii), bound)
+    distances = np.abs(radii - radii[at])
+    distances[at] = 1
+    rises = (bounds - bound) / distances
+    left = int(rises[:at].argmax())
+    rises[at] = 0
+    right = at + int(rises[at:].argmax())
+    corners = {at: bound}
+    if bounds[left] > -math.inf:
+        corners[left] = bounds[left]
+    if right > at:
+        corners[right] = bounds[right]
+    places = sorted(corners)
+    return np.interp(radii, radii[places], [corners[k] for k in places], left=-np.inf)

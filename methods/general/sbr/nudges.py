@@ -1,0 +1,128 @@
+"""Small steps from a decision, past the ties at which a steeper piece counts."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....scenarios import Array
+from ...definitions.instance import Instance
+from ...solvers.linear_program import LinearProgram
+from .ties import TIE, Mask, Pattern, Pieces, Ties
+
+# How far a tie is opened, relative to its terms. The first is ten times the definition's kink.
+_NUDGES = (1e-12, 1e-10, 1e-8)
+# A tie at x = 0 can have no terms. It is opened by this share of the others, or else by this much.
+_SHARE_OF_OTHERS = 1e-6
+_ANY_OPENING = 1e-9
+# A rise in the sample mean costs so many times the step's length, which then only breaks ties.
+_PRICE_OF_RISE = 1e4
+
+
+def nudged(instance: Instance, ties: Ties, pattern: Pattern) -> Iterator[Array]:
+    """Decisions at or next to x that may have this pattern, the likeliest first."""
+    steeper = ties.steeper_rivals(pattern)
+    if steeper.any():
+        shortest = _WayProgram(ties, pattern, opened=steeper).way()
+        if shortest is None:
+            yield from _along(ties.x, _past_some(ties, pattern, steeper))
+        else:
+            yield from _along(ties.x, shortest)
+            # That may have pushed a training row over its kink, which shows in an optimum of 0.
+            program = _WayProgram(ties, pattern, opened=steeper)
+            program.charge_for_rise(instance)
+            yield from _along(ties.x, program.way())
+    yield ties.x
+
+
+def lasting_ties(ties: Ties, pattern: Pattern, rivals: Mask) -> Iterator[tuple[int, int, int]]:
+    """The scenario, block and piece of the `rivals` that tie wherever the pattern holds."""
+    for scenario, block, rival in np.argwhere(rivals).tolist():
+        alone = _only(rivals, (scenario, block, rival))
+        if _WayProgram(ties, pattern, opened=alone).is_infeasible():
+            yield scenario, block, rival
+
+
+def _along(x: Array, way: Array | None) -> list[Array]:
+    return [] if way is None else [x + nudge * way for nudge in _NUDGES]
+
+
+def _past_some(ties: Ties, pattern: Pattern, steeper: Mask) -> Array | None:
+    """A way past those of the ties that can be passed."""
+    total = np.zeros(len(ties.x))
+    for place in np.argwhere(steeper).tolist():
+        way = _WayProgram(ties, pattern, opened=_only(steeper, tuple(place))).way()
+        if way is not None:
+            total += way
+    return total if total.any() else None
+
+
+def _only(mask: Mask, place: tuple[int, ...]) -> Mask:
+    alone = np.zeros_like(mask)
+    alone[place] = True
+    return alone
+
+
+class _WayProgram:
+    """The shortest feasible direction that opens some ties by their terms, and loses no other.
+
+    Its columns are how far each entry of x goes up, and then how far each goes down.
+    """
+
+    def __init__(self, ties: Ties, pattern: Pattern, opened: Mask) -> None:
+        self._ties = ties
+        self._program = LinearProgram()
+        self._add_feasible_directions()
+
+        rivals = ties.rivals(pattern)
+        scenario, block, rival = np.nonzero(rivals)
+        piece = pattern[scenario, block]
+        slopes, _ = ties.pieces.leads(scenario, block, piece, rival)
+        sizes = np.maximum(ties.terms[scenario, block, piece], ties.terms[rivals])
+        sizes[sizes == 0] = _SHARE_OF_OTHERS * sizes.max() or _ANY_OPENING
+        self._program.add_rows(self._columns, _up_and_down(slopes), sizes * opened[rivals])
+
+    def _add_feasible_directions(self) -> None:
+        x = self._ties.x
+        region = self._ties.pieces.region
+        pull = self._ties.pieces.pull
+        costs = np.where(pull > 0, pull, pull.max() or 1.0)
+        room = np.array([region.upper - x, x - region.lower])
+        upper = np.where(room > TIE * np.abs(x), np.inf, 0)
+        self._columns = self._program.add_columns(np.tile(costs, 2), 0, upper.ravel())
+
+        matrix, low, high = region.rows
+        is_equation = np.isfinite(low)
+        tight = is_equation | (high - matrix @ x <= TIE * (np.abs(matrix) @ np.abs(x)))
+        lowest = np.where(is_equation, 0, -np.inf)
+        self._program.add_rows(self._columns, _up_and_down(matrix[tight]), lowest[tight], 0)
+
+    def charge_for_rise(self, instance: Instance) -> None:
+        """Prefer the direction in which the sample mean rises least."""
+        at_rows = Ties(Pieces(instance.form, instance.sample), self._ties.x)
+        row, block, _ = np.nonzero(at_rows.highest)
+        block_count = len(instance.form.blocks)
+        weights = np.repeat(instance.weights, block_count)
+        # A block's change at a row is the largest change of a piece that is highest there.
+        changes = self._program.add_columns(np.zeros(len(weights)), -np.inf)
+        slopes = _up_and_down(at_rows.pieces.matrix[at_rows.highest])
+        own_change = changes[row * block_count + block]
+        columns = np.column_stack([np.tile(self._columns, (len(row), 1)), own_change])
+        self._program.add_rows(columns, np.column_stack([-slopes, np.ones(len(row))]), 0)
+
+        rise = self._program.add_columns(_PRICE_OF_RISE)
+        self._program.add_rows(np.append(rise, changes), np.append(1, -weights)[None], 0)
+
+    def way(self) -> Array | None:
+        z = self._program.minimize().z
+        if z is None:
+            return None
+        up, down = np.split(z[self._columns], 2)
+        return up - down
+
+    def is_infeasible(self) -> bool:
+        return self._program.minimize().bound == math.inf
+
+
+def _up_and_down(slopes: Array) -> Array:
+    return np.hstack([slopes, -slopes])
