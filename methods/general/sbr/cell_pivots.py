@@ -50,8 +50,7 @@ class CellPivots:
         self._constants = [block.at(instance.sample)[1].T.copy() for block in blocks]
 
         self._loss_unit = float(pieces.terms(start).max(axis=2).sum(axis=1).mean()) or 1.0
-        pull = pieces.pull
-        self._x_unit = self._loss_unit / np.where(pull > 0, pull, pull.max() or 1.0)
+        self._x_unit = self._loss_unit / pieces.pull()
         self._region_rows = self._rows_of_region()
         self.first_basis = self._basis_around(start)
 

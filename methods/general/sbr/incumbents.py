@@ -52,7 +52,7 @@ class Incumbents:
         hoped = self.instance.weights @ losses + self.radii * penalty
         if not self._beaten_by(hoped).any():
             return
-        for x in nudged(self.instance, ties, pattern):
+        for x in nudged(self.instance, ties, pattern, eps=self.radii[-1]):
             self._offer(x)
             if not self._beaten_by(hoped).any():
                 return

@@ -19,17 +19,17 @@ _ANY_OPENING = 1e-9
 _PRICE_OF_RISE = 1e4
 
 
-def nudged(instance: Instance, ties: Ties, pattern: Pattern) -> Iterator[Array]:
+def nudged(instance: Instance, ties: Ties, pattern: Pattern, eps: float) -> Iterator[Array]:
     """Decisions at or next to x that may have this pattern, the likeliest first."""
     steeper = ties.steeper_rivals(pattern)
     if steeper.any():
-        shortest = _WayProgram(ties, pattern, opened=steeper).way()
+        shortest = _WayProgram(ties, pattern, steeper, eps).way()
         if shortest is None:
-            yield from _along(ties.x, _past_some(ties, pattern, steeper))
+            yield from _along(ties.x, _past_some(ties, pattern, steeper, eps))
         else:
             yield from _along(ties.x, shortest)
             # That may have pushed a training row over its kink, which shows in an optimum of 0.
-            program = _WayProgram(ties, pattern, opened=steeper)
+            program = _WayProgram(ties, pattern, steeper, eps)
             program.charge_for_rise(instance)
             yield from _along(ties.x, program.way())
     yield ties.x
@@ -47,11 +47,11 @@ def _along(x: Array, way: Array | None) -> list[Array]:
     return [] if way is None else [x + nudge * way for nudge in _NUDGES]
 
 
-def _past_some(ties: Ties, pattern: Pattern, steeper: Mask) -> Array | None:
+def _past_some(ties: Ties, pattern: Pattern, steeper: Mask, eps: float) -> Array | None:
     """A way past those of the ties that can be passed."""
     total = np.zeros(len(ties.x))
     for place in np.argwhere(steeper).tolist():
-        way = _WayProgram(ties, pattern, opened=_only(steeper, tuple(place))).way()
+        way = _WayProgram(ties, pattern, _only(steeper, tuple(place)), eps).way()
         if way is not None:
             total += way
     return total if total.any() else None
@@ -69,10 +69,11 @@ class _WayProgram:
     Its columns are how far each entry of x goes up, and then how far each goes down.
     """
 
-    def __init__(self, ties: Ties, pattern: Pattern, opened: Mask) -> None:
+    def __init__(self, ties: Ties, pattern: Pattern, opened: Mask, eps: float = 0.0) -> None:
+        """Each entry counts by its pull on the objective at `eps`."""
         self._ties = ties
         self._program = LinearProgram()
-        self._add_feasible_directions()
+        self._add_feasible_directions(ties.pieces.pull(eps))
 
         rivals = ties.rivals(pattern)
         scenario, block, rival = np.nonzero(rivals)
@@ -82,11 +83,9 @@ class _WayProgram:
         sizes[sizes == 0] = _SHARE_OF_OTHERS * sizes.max() or _ANY_OPENING
         self._program.add_rows(self._columns, _up_and_down(slopes), sizes * opened[rivals])
 
-    def _add_feasible_directions(self) -> None:
+    def _add_feasible_directions(self, costs: Array) -> None:
         x = self._ties.x
         region = self._ties.pieces.region
-        pull = self._ties.pieces.pull
-        costs = np.where(pull > 0, pull, pull.max() or 1.0)
         room = np.array([region.upper - x, x - region.lower])
         upper = np.where(room > TIE * np.abs(x), np.inf, 0)
         self._columns = self._program.add_columns(np.tile(costs, 2), 0, upper.ravel())

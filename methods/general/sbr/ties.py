@@ -45,10 +45,12 @@ class Pieces:
         owners = [b * shape[2] + np.indices(own.slope.shape)[0] for b, own in enumerate(exposed)]
         self._owners = np.concatenate(owners, axis=None)
 
-    @property
-    def pull(self) -> Array:
-        """How much a unit of each entry of x can change the loss."""
-        return np.asarray(self._matrix_sizes.max(axis=2).sum(axis=1).mean(axis=0))
+    def pull(self, eps: float = 0.0) -> Array:
+        """About how much a unit of each entry of x can change the objective. It is never zero."""
+        on_loss = self._matrix_sizes.max(axis=2).sum(axis=1).mean(axis=0)
+        on_penalty = np.abs(self._slope_x).sum(axis=0)
+        pull = on_loss + eps * on_penalty
+        return np.where(pull > 0, pull, pull.max() or 1.0)
 
     def terms(self, x: Array) -> Array:
         """The sum of the sizes of each value's terms, which sets its rounding error."""
@@ -136,7 +138,7 @@ class Ties:
     def rivals(self, pattern: Pattern) -> Mask:
         """The other pieces that are not below a pattern's."""
         named = np.maximum(pattern, 0)
-        rivals = self._not_below(named) & (pattern != OPEN)[..., None]
+        rivals: Mask = self._not_below(named) & (pattern != OPEN)[..., None]
         rivals[self._points, self._blocks, named] = False
         return rivals
 
