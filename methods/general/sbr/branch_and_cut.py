@@ -21,11 +21,12 @@ from .ties import OPEN, Pattern, Ties
 
 _MOST_ROUNDS = 200  # of cuts at a node
 # Where there is something to branch on, cuts must close this share of the node's gap.
-_WORTHWHILE_CUT = 0.05
+_WORTHWHILE_CUT = 0.5
 # A squared norm is understated if by more than this share of the scenario's.
 _UNDERSTATED = 1e-9
-# A node that another radius divided is not solved again while it has so few open leaves.
-_FEW_LEAVES = 4
+# A node that another radius divided is not solved again while it has so few open leaves. With
+# more, one solve may save many: a small radius often closes at the root of a large tree.
+_FEW_LEAVES = 64
 # An unbounded relaxation is solved in boxes that grow by this factor, up to this size.
 _GROWTH = 1e3
 _LARGEST_REACH = 1e24
