@@ -87,17 +87,21 @@ class Instance:
         if not self.has_form:
             return 0.01 * float(self.weights @ np.abs(self.losses(x)))
         some = slice(None, None, 1 + len(self.sample) // 5000)
-        rows, weights = self.sample[some], self.weights[some] / self.weights[some].sum()
+        rows = self.sample[some]
+        weights = self.weights[some] / self.weights[some].sum()
         sizes, terms = np.zeros((2, len(rows)))
         for block in self.form.blocks:
             values = block.values(x, rows)
             sizes += np.abs(values.max(axis=0))
             terms += block.terms(x, rows)[values.argmax(axis=0), np.arange(len(terms))]
-        # Where every loss is zero, only the terms that no decision changes give zero a size.
+        typical_terms = float(weights @ terms)
+        # Where every loss is zero, its size is that of the terms that cancel in it. A piece that
+        # is just 0 has none, and then the terms that no decision changes stand in.
         fixed = [block.terms(0 * x, rows) @ weights for block in self.form.blocks]
         least = min((own for own in np.concatenate(fixed).tolist() if own), default=0.0)
-        of_zero = 1e-5 * least if sizes.max() <= 1e-11 * least else 0.0
-        return max(0.01 * float(weights @ sizes), 1e-8 * float(weights @ terms), of_zero)
+        cancelled = max(typical_terms, least)
+        of_zero = 1e-5 * cancelled if sizes.max() <= 1e-11 * cancelled else 0.0
+        return max(0.01 * float(weights @ sizes), 1e-8 * typical_terms, of_zero)
 
     def floor_for(self, x: Array, value: float, bound: float) -> float:
         """The floor, or 0 where value and bound agree so well that it cannot matter."""
