@@ -20,7 +20,7 @@ from ..interface.clock import in_shares, time_left
 from ..interface.grids import distances
 from ..interface.solution import Solution
 from ..solvers.cvxpy_solving import Solving
-from ..solvers.proof import bound_of
+from ..solvers.proof import PROVED, bound_of
 from .base import PaperMethod, Published, checked
 from .saa import default_saa
 
@@ -87,14 +87,15 @@ class SBRSAA(PaperMethod):
         radii = np.unique(grid[grid > 0])
         if saa.status == "infeasible" or not radii.size:
             return [saa] * len(grid)
+        least_mean = _least_mean(instance, saa)
         incumbents = Incumbents(instance, penalty, radii)
         if saa.x is not None:
             incumbents.start_from(saa.x)
         if saa.x is not None and saa.status == "optimal" and _has_many_fixed_slopes(instance):
-            found = CellSearch(incumbents, saa.x, bound_of(saa)).run()
+            found = CellSearch(incumbents, saa.x, least_mean).run()
             solutions = dict(zip(radii.tolist(), found, strict=True))
         else:
-            found = BranchAndCut(incumbents, bound_of(saa), _MOST_NODES).run()
+            found = BranchAndCut(incumbents, least_mean, _MOST_NODES).run()
             solutions = dict(zip(radii.tolist(), found, strict=True))
             if self.solver == "auto":
                 solutions |= _finished_by_scip(instance, penalty, solutions)
@@ -122,6 +123,13 @@ class SBRSAA(PaperMethod):
     def _shown(self) -> list[str]:
         others = [shown for shown in super()._shown() if not shown.startswith("aggregation=")]
         return [self.scenarios.label, *others]
+
+
+def _least_mean(instance: Instance, saa: Solution) -> float:
+    """SAA's bound. A mean that only rounding keeps above zero is no bound on a better decision."""
+    bound = bound_of(saa)
+    is_rounding = saa.x is not None and 0 < bound <= PROVED * instance.floor(saa.x)
+    return 0.0 if is_rounding else bound
 
 
 def _has_many_fixed_slopes(instance: Instance) -> bool:
