@@ -15,6 +15,9 @@ _PARALLEL = 1e-14
 # A norm, or a part of it, gets a tangent where it is short by this share of the norm.
 _SHORT_NORM = 1e-11
 _SHORT_PART = 1e-13
+# A short part gets tangents at these shares of the way to its neighbours on either side. The next
+# answer would lie there, so they save rounds.
+_BESIDE = (0.0, -0.5, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +60,17 @@ class Norm:
         if z[self.column] >= length * (1 - _SHORT_NORM):
             return False
         gamma = entries / length
-        tangents = 2 * gamma * entries - gamma**2 * z[self.column]
-        broken = tangents - z[self.parts] > _SHORT_PART * length
+        short = 2 * gamma * entries - gamma**2 * z[self.column] - z[self.parts]
+        broken = np.flatnonzero(short > _SHORT_PART * length)
+        # A part is short by t times the squared distance from γ to its nearest tangent so far.
+        distance = np.sqrt(short[broken] / length)
+        touching = (gamma[broken] + np.outer(_BESIDE, distance)).ravel()
+        part = np.tile(broken, len(_BESIDE))
+
         columns = np.concatenate([x, [self.column], self.parts])
-        values = np.column_stack([-2 * gamma[:, None] * self.matrix, gamma**2, np.eye(len(gamma))])
-        return pool.add_cuts(columns, values[broken], (2 * gamma * self.constant)[broken])
+        on_x = -2 * touching[:, None] * self.matrix[part]
+        values = np.column_stack([on_x, touching**2, np.eye(len(gamma))[part]])
+        return pool.add_cuts(columns, values, 2 * touching * self.constant[part])
 
 
 @dataclass(frozen=True, eq=False)
