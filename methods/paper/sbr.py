@@ -13,6 +13,7 @@ from ...scenarios import Array, Fixed, InputError, Selector
 from ...scenarios.errors import unknown
 from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
+from ..general.decision_program import no_decision
 from ..general.sbr.branch_and_cut import BranchAndCut
 from ..general.sbr.cell_search import CellSearch
 from ..general.sbr.incumbents import Incumbents
@@ -87,11 +88,17 @@ class SBRSAA(PaperMethod):
         radii = np.unique(grid[grid > 0])
         if saa.status == "infeasible" or not radii.size:
             return [saa] * len(grid)
+        blocks = instance.form.blocks
+        has_fixed_slopes = all(block.has_fixed_slopes for block in blocks)
+        if has_fixed_slopes and saa.message == no_decision("unbounded").message:
+            return [saa] * len(grid)  # the penalty is bounded, so it cannot stop the fall
+
         least_mean = _least_mean(instance, saa)
         incumbents = Incumbents(instance, penalty, radii)
         if saa.x is not None:
             incumbents.start_from(saa.x)
-        if saa.x is not None and saa.status == "optimal" and _has_many_fixed_slopes(instance):
+        suits_cells = has_fixed_slopes and max(map(len, blocks)) > _FEW_PIECES
+        if suits_cells and saa.x is not None and saa.status == "optimal":
             found = CellSearch(incumbents, saa.x, least_mean).run()
             solutions = dict(zip(radii.tolist(), found, strict=True))
         else:
@@ -130,11 +137,6 @@ def _least_mean(instance: Instance, saa: Solution) -> float:
     bound = bound_of(saa)
     is_rounding = saa.x is not None and 0 < bound <= PROVED * instance.floor(saa.x)
     return 0.0 if is_rounding else bound
-
-
-def _has_many_fixed_slopes(instance: Instance) -> bool:
-    blocks = instance.form.blocks
-    return max(map(len, blocks)) > _FEW_PIECES and all(block.has_fixed_slopes for block in blocks)
 
 
 def _finished_by_scip(
