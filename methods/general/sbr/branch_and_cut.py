@@ -88,7 +88,7 @@ class BranchAndCut:
         return radius in self._unbounded or (spent and self._incumbents.exists(radius))
 
     def _descend(self, tree: _Tree, radius: int) -> list[_Tree]:
-        """The children to search next. None if the node is closed or cannot be divided."""
+        """The children to search next, unless the node is closed or cannot be divided."""
         if tree.children and self._has_few_open_leaves(tree, radius):
             return tree.children
         self._nodes[radius] += 1
@@ -142,7 +142,10 @@ class BranchAndCut:
         return bound, []
 
     def _separate(self, node: Node, radius: int, bound: float, z: Array) -> list[Node] | None:
-        """Rule out the relaxation's answer by cuts, which gives None, or by parts of the node."""
+        """Rule out the relaxation's answer, and give the parts of the node that do so.
+
+        It gives None if cuts did it, and no parts if the answer stands.
+        """
         incumbents = self._incumbents
         ties = Ties(incumbents.pieces, z[self._relaxation.x])
         payment = self._relaxation.payment(z)
@@ -175,7 +178,7 @@ class BranchAndCut:
 
 
 def _tie_down(node: Node, ties: Ties) -> list[Node]:
-    """The same node, paying for the steeper pieces that tie all over it. None if none is new."""
+    """The same node, paying for the steeper pieces that tie all over it, if any are new."""
     rivals = ties.steeper_rivals(node.chosen)
     for known in node.tied:
         rivals[known] = False
