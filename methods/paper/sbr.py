@@ -2,7 +2,6 @@
 
 import inspect
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
@@ -14,18 +13,21 @@ from ...scenarios import Array, Fixed, InputError, Selector
 from ...scenarios.errors import unknown
 from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
-from ..general.sbr.cells import CellSearch
-from ..general.sbr.search import Search
+from ..general.decision_program import no_decision
+from ..general.sbr.branch_and_cut import BranchAndCut
+from ..general.sbr.cell_search import CellSearch
+from ..general.sbr.incumbents import Incumbents
 from ..interface.clock import in_shares, time_left
 from ..interface.grids import distances
 from ..interface.solution import Solution
 from ..solvers.cvxpy_solving import Solving
-from ..solvers.proof import bound_of
+from ..solvers.proof import PROVED, bound_of
 from .base import PaperMethod, Published, checked
 from .saa import default_saa
 
 # The general search hands a radius over to SCIP after this many nodes.
 _MOST_NODES = 2000
+# With more pieces than this in a block, a child for each of them makes too wide a tree.
 _FEW_PIECES = 12
 _NAMES = {"quadratic": "sbr-saa", "linear": "sbr-saa-l"}
 
@@ -65,9 +67,11 @@ class SBRSAA(PaperMethod):
         self, problem: Problem, sample: Array, weights: Array | None = None
     ) -> Regularizer:
         """R, on the scenarios chosen for `sample`. A selector that takes `weights` gets them."""
-        uneven = weights is not None and np.ptp(weights) > 0
-        takes = uneven and "weights" in inspect.signature(self.scenarios.select).parameters
-        chosen = self.scenarios.select(sample, **({"weights": weights} if takes else {}))
+        select = self.scenarios.select
+        is_uneven = weights is not None and np.ptp(weights) > 0
+        if is_uneven and "weights" in inspect.signature(select).parameters:
+            select = partial(select, weights=weights)  # type: ignore[call-arg]
+        chosen = select(sample)
         if not isinstance(chosen, Fixed):
             raise InputError("a selector's select must return Fixed(points, weights)")
         points = problem.check(chosen.points, "the scenario table")
@@ -80,25 +84,29 @@ class SBRSAA(PaperMethod):
 
     def _general(self, instance: Instance, grid: Array) -> list[Solution]:
         penalty = self.regularizer(instance.problem, instance.sample, instance.weights)
-        saa, radii = default_saa(instance), np.unique(grid[grid > 0])
+        saa = default_saa(instance)
+        radii = np.unique(grid[grid > 0])
         if saa.status == "infeasible" or not radii.size:
             return [saa] * len(grid)
         blocks = instance.form.blocks
-        many = max(map(len, blocks)) > _FEW_PIECES and all(b.has_fixed_slopes for b in blocks)
-        if many and saa.status == "optimal":
-            cells = dict(zip(radii, CellSearch(instance, penalty, radii, saa).run(), strict=True))
-            return [cells.get(eps, saa) for eps in grid]
-        found = Search(instance, penalty, radii, saa).run(_MOST_NODES)
-        solutions = {0.0: saa, **dict(zip(radii.tolist(), found, strict=True))}
-        unfinished = [eps for eps, own in solutions.items() if (own.nodes or 0) >= _MOST_NODES]
-        if unfinished and self.solver == "auto" and time_left():
-            with suppress(Unsupported):  # there may be no valid big-M
-                from ..published.regularized import Regularized
+        has_fixed_slopes = all(block.has_fixed_slopes for block in blocks)
+        if has_fixed_slopes and saa.message == no_decision("unbounded").message:
+            return [saa] * len(grid)  # the penalty is bounded, so it cannot stop the fall
 
-                published = partial(Regularized(instance, penalty, unfinished[-1]).solve, "scip")
-                for eps, other in in_shares(published, unfinished).items():
-                    solutions[eps] = _better(instance, solutions[eps], other)
-        return [solutions[eps] for eps in grid]
+        least_mean = _least_mean(instance, saa)
+        incumbents = Incumbents(instance, penalty, radii)
+        if saa.x is not None:
+            incumbents.start_from(saa.x)
+        suits_cells = has_fixed_slopes and max(map(len, blocks)) > _FEW_PIECES
+        if suits_cells and saa.x is not None and saa.status == "optimal":
+            found = CellSearch(incumbents, saa.x, least_mean).run()
+            solutions = dict(zip(radii.tolist(), found, strict=True))
+        else:
+            found = BranchAndCut(incumbents, least_mean, _MOST_NODES).run()
+            solutions = dict(zip(radii.tolist(), found, strict=True))
+            if self.solver == "auto":
+                solutions |= _finished_by_scip(instance, penalty, solutions)
+        return [solutions[eps] if eps else saa for eps in grid]
 
     def _published(self, instance: Instance, largest_eps: float) -> Published:
         from ..published.regularized import Regularized
@@ -122,6 +130,30 @@ class SBRSAA(PaperMethod):
     def _shown(self) -> list[str]:
         others = [shown for shown in super()._shown() if not shown.startswith("aggregation=")]
         return [self.scenarios.label, *others]
+
+
+def _least_mean(instance: Instance, saa: Solution) -> float:
+    """SAA's bound. A mean that only rounding keeps above zero is no bound on a better decision."""
+    bound = bound_of(saa)
+    is_rounding = saa.x is not None and 0 < bound <= PROVED * instance.floor(saa.x)
+    return 0.0 if is_rounding else bound
+
+
+def _finished_by_scip(
+    instance: Instance, penalty: Regularizer, solutions: dict[float, Solution]
+) -> dict[float, Solution]:
+    """New solutions for the radii at which the search ran out of nodes."""
+    unfinished = [eps for eps, own in solutions.items() if (own.nodes or 0) >= _MOST_NODES]
+    if not unfinished or not time_left():
+        return {}
+    from ..published.regularized import Regularized
+
+    try:
+        model = Regularized(instance, penalty, unfinished[-1])
+        others = in_shares(partial(model.solve, "scip"), unfinished)
+    except Unsupported:  # there is no valid big-M
+        return {}
+    return {eps: _better(instance, solutions[eps], other) for eps, other in others.items()}
 
 
 def _better(instance: Instance, own: Solution, other: Solution) -> Solution:
