@@ -181,27 +181,6 @@ class AffineForm:
             constant += float(along @ block.slope[steepest])
         return slope, constant
 
-    def tangent(self, x: Array, rows: Array, weights: Array) -> tuple[Array, float, Array]:
-        """(g, c) such that g · z + c is at most the weighted mean of F at any z, and equal at x.
-
-        The third value is g with each term taken by its size.
-        """
-        slope = np.zeros(len(x))
-        constant = 0.0
-        sizes = np.zeros(len(x))
-        for block in self.blocks:
-            highest = block.highest(x, rows)
-            # For each piece: the weight of the rows where it is highest, and their weighted sums.
-            mass = np.bincount(highest, weights, len(block))
-            sums, spreads = np.zeros((2, *block.slope.shape))
-            for k, column in enumerate(rows[:, block.columns].T):
-                sums[:, k] = np.bincount(highest, weights * column, len(block))
-                spreads[:, k] = np.bincount(highest, weights * np.abs(column), len(block))
-            slope += np.tensordot(sums, block.slope_x) + mass @ block.intercept_x
-            sizes += np.tensordot(spreads, np.abs(block.slope_x)) + mass @ np.abs(block.intercept_x)
-            constant += float((sums * block.slope).sum() + mass @ block.intercept)
-        return slope, constant, sizes
-
     def scaled(self, x_unit: Array, row_unit: float, loss_unit: float) -> AffineForm:
         """The form of F / loss_unit in the variables x / x_unit and ξ / row_unit."""
         blocks = [
