@@ -122,8 +122,8 @@ class Instance:
         typical_terms = float(weights @ terms)
         # Where every loss is zero, its size is that of the terms that cancel in it. A piece that
         # is just 0 has none, and then the terms that no decision changes stand in.
-        fixed = [block.terms(0 * x, rows) @ weights for block in self.form.blocks]
-        least = min((own for own in np.concatenate(fixed).tolist() if own), default=0.0)
+        fixed = np.concatenate([block.terms(0 * x, rows) @ weights for block in self.form.blocks])
+        least = float(fixed[fixed > 0].min()) if fixed.any() else 0.0
         cancelled = max(typical_terms, least)
         of_zero = 1e-5 * cancelled if sizes.max() <= 1e-11 * cancelled else 0.0
         return max(0.01 * float(weights @ sizes), 1e-8 * typical_terms, of_zero)

@@ -14,7 +14,7 @@ from ...scenarios import Array
 from ..definitions.instance import Instance
 from ..interface.clock import in_shares, time_left
 from ..interface.solution import Solution
-from ..solvers.proof import PROVED, PROVED_FOR_NAMED, bound_of, floor_of, judged, meets
+from ..solvers.proof import PROVED, PROVED_FOR_NAMED, bound_of, judged, meets
 from ..solvers.units import Indices
 from .decision_program import no_decision
 
@@ -162,4 +162,4 @@ class _Search:
         if found.x is not None and found.objective is not None and found.objective < self._value:
             self._x = np.clip(found.x, pinned.lower, pinned.upper)
             self._value = found.objective
-            self._floor = floor_of(self._instance.losses(self._x), self._instance.weights)
+            self._floor = self._instance.floor(self._x)
