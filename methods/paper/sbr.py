@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from ...problems import Problem, Unsupported
-from ...scenarios import Array, Fixed, InputError, Selector
+from ...scenarios import Array, Fixed, InputError, KMedoids, Selector
 from ...scenarios.errors import unknown
 from ..definitions.instance import Instance
 from ..definitions.regularizer import Regularizer
@@ -120,6 +120,11 @@ class SBRSAA(PaperMethod):
         self.regularizer(problem, sample)
         if self.solver != "auto":
             self._published(Instance(problem, sample, np.full(len(sample), 1 / len(sample))), 1.0)
+
+    def warm_up(self, problem: Problem) -> None:
+        super().warm_up(problem)
+        if isinstance(self.scenarios, KMedoids):
+            KMedoids(1).select(np.eye(2))
 
     def eps_grid(self, problem: Problem, sample: Array) -> list[float]:
         return distances(problem, sample, 2, 100)
