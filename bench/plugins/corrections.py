@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...methods import SAA, WDRO, EqualWeight, Method, MomentDRO
+from ...methods import SAA, WDRO, ConvexMethod, EqualWeight, Method, MomentDRO
 from ...methods.bases.path import stated_by
 from ...methods.paper.base import PaperMethod
 from ...problems import SVM, Generator, Problem
@@ -70,6 +70,12 @@ def _moved_a_label(subject: Subject) -> bool:
     return not concerned.isdisjoint(subject.names)
 
 
+def _is_users_model(subject: Subject) -> bool:
+    return not is_built_in(type(subject.method)) and (
+        isinstance(subject.method, ConvexMethod) or "solve_cvxpy" in subject.names
+    )
+
+
 def _uses(name: str) -> Callable[[Subject], bool]:
     return lambda subject: name in subject.names
 
@@ -109,5 +115,10 @@ CORRECTIONS = [
         "labels",
         "a class label was moved or fitted like a measurement, and now stays as it is",
         _moved_a_label,
+    ),
+    Correction(
+        "cones",
+        "a point far outside a cone could pass as feasible in a model of your own",
+        _is_users_model,
     ),
 ]
