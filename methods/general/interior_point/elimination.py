@@ -11,7 +11,7 @@ from .pairs import Pair
 from .pieces import Pieces
 
 # Added to the system's diagonal of ones, for directions in which nothing changes.
-_DAMPING = 1e-14
+_DAMPING = 1e-15
 
 
 class Maxima:
