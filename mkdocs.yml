@@ -39,6 +39,7 @@ nav:
       - performance.md
       - proofs.md
       - algorithms.md
+      - balls.md
       - contributing.md
 
 # With --strict, each of these fails the build.
