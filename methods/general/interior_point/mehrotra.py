@@ -15,7 +15,8 @@ from .pairs import Pair, each, total
 _MOST_STEPS = 60
 # A radius makes its first proposal at a gap of this share of its objective.
 _ACCURACY = 1e-9
-_MOST_REFUSALS = 6
+# It is given up after so many steps at that gap with no proof.
+_MOST_MISSES = 6
 # A step goes this share of the way to the nearest boundary.
 _CAUTION = 0.99
 # No step aims below this share of the gap.
@@ -107,7 +108,7 @@ def follow_central_path(
     """Step until each radius has had a proposal accepted, or has failed."""
     point = game.start(radii)
     accuracy = np.full(len(radii), _ACCURACY)
-    refusals = np.zeros(len(radii), dtype=int)
+    misses = np.zeros(len(radii), dtype=int)
     for _ in range(_MOST_STEPS):
         is_last = not time_left()
         # A radius that diverges is found below, by its numbers no longer being finite.
@@ -115,20 +116,21 @@ def follow_central_path(
             newton = game.newton(point, radii)
             gap = point.gap()
             relative_gap = gap / np.maximum(np.abs(newton.objective), game.floor)
-            proposes = (relative_gap <= accuracy) | is_last
-            bounds = newton.bounds() if proposes.any() else np.full(len(radii), -np.inf)
+            is_ready = (relative_gap <= accuracy) | is_last
+            bounds = newton.bounds() if is_ready.any() else np.full(len(radii), -np.inf)
+        # With no bound, the point may be running away along optima that have no end.
+        proposes = (is_ready & np.isfinite(bounds)) | is_last
         is_open = np.ones(len(radii), dtype=bool)
         for place in np.flatnonzero(proposes).tolist():
             is_open[place] = not accept(radii[place], game.proposal(point, place, bounds[place]))
-        refusals += proposes
-        is_open &= refusals < _MOST_REFUSALS
+        misses += is_ready
+        is_open &= misses < _MOST_MISSES
         if is_last or not is_open.any():
             return
 
-        has_bound = np.isfinite(bounds)
-        accuracy = np.where(proposes & has_bound, relative_gap / 10, accuracy)
+        accuracy = np.where(proposes, relative_gap / 10, accuracy)
         with np.errstate(all="ignore"):
-            point = _next(point, newton, gap, mends_only=proposes & ~has_bound)
+            point = _next(point, newton, gap, mends_only=is_ready & ~proposes)
             is_open &= np.isfinite(total(point.variables) + total(point.pieces.slack))
         if not is_open.any():
             return
@@ -136,7 +138,7 @@ def follow_central_path(
             point = point.only(is_open)
             radii = radii[is_open]
             accuracy = accuracy[is_open]
-            refusals = refusals[is_open]
+            misses = misses[is_open]
 
 
 def _next(point: Point, newton: Newton, gap: Array, mends_only: np.ndarray) -> Point:

@@ -3,13 +3,14 @@
 import math
 from itertools import product
 
+import cvxpy as cp
 import numpy as np
 import pytest
 
 from drobench.bench.timings.family import drawn
 from drobench.methods import KLDRO, SAA, TVDRO, WDRO, Bagging, Chi2DRO, ConvexMethod, CVaRDRO
 from drobench.methods.general import worst_case
-from drobench.problems import Block, Farmer, Lands, Region, Regression
+from drobench.problems import SVM, Block, Farmer, Lands, Region, Regression
 from drobench.scenarios import stream
 from stated import Stated
 
@@ -103,6 +104,17 @@ def test_the_last_bit_of_the_data_moves_no_decision(method, problem):
         for own in (rows, np.nextafter(rows, np.inf))
     )
     assert second == pytest.approx(first, abs=1e-5 * np.abs(first).max())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_where_the_optima_have_no_end_the_decision_stays_near_the_smallest(seed):
+    """Any large multiple of weights that separate the moved rows has no loss."""
+    rows = SVM().generator().train(seed, 10)
+    w = cp.Variable(10)
+    smallest = cp.Problem(cp.Minimize(cp.norm(w)), [rows[:, :-1] @ w - 0.03 * cp.norm(w) >= 1])
+    found = WDRO(math.inf).solve(SVM(), rows, 0.03)
+    assert (found.status, found.objective) == ("optimal", pytest.approx(0, abs=1e-11))
+    assert np.linalg.norm(found.x) < 10 * smallest.solve("CLARABEL")
 
 
 def test_saa_on_many_rows_is_their_median():
