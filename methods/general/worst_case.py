@@ -20,7 +20,7 @@ from .cutting_planes import CuttingPlanes
 from .cvxpy_model import Convex
 from .incumbent import Incumbent
 from .interior_point.choice import game_of, play
-from .interior_point.mehrotra import Proposal
+from .interior_point.mehrotra import Game, Proposal, early_proposals
 
 # Two decisions tie if their worst cases are within this share of each other.
 _TIED = 1e-10
@@ -68,6 +68,7 @@ def _minimize(
     game = game_of(ball, np.clip(0.0, region.lower, region.upper) if start is None else start)
     if game:
         play(game, np.array(open_radii), partial(_accept, incumbents))
+        _try_early_iterates(incumbents, game)
     elif model:
         _try_model(incumbents, open_radii, model)
     _finish_by_cuts(incumbents, ball, start)
@@ -92,6 +93,22 @@ def _accept(incumbents: Incumbents, eps: float, proposal: Proposal) -> bool:
     if not best.is_proved:
         best.offer(proposal.x)
     return best.is_proved
+
+
+def _try_early_iterates(incumbents: Incumbents, game: Game) -> None:
+    """Where a bound is already known, the first iterate that meets it is the same on any machine.
+
+    That is so for a loss that can be brought to zero, whose optima have no end. The search ends
+    at the first radius that has no such iterate.
+    """
+    for eps in _unproved(incumbents):
+        best = incumbents[eps]
+        for proposal in early_proposals(game, eps):
+            best.offer(proposal.x, proposal.price)
+            if best.is_proved or not time_left():
+                break
+        if not best.is_proved:
+            return
 
 
 def _try_model(incumbents: Incumbents, radii: list[float], build: Callable[[], Convex]) -> None:

@@ -1,7 +1,7 @@
 """Mehrotra's predictor and corrector, for many radii side by side."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NamedTuple, Self
@@ -13,6 +13,7 @@ from ...interface.clock import time_left
 from .pairs import Pair, each, total
 
 _MOST_STEPS = 60
+_EARLY_STEPS = 10
 # A radius makes its first proposal at a gap of this share of its objective.
 _ACCURACY = 1e-9
 # It is given up after so many steps at that gap with no proof.
@@ -139,6 +140,19 @@ def follow_central_path(
             radii = radii[is_open]
             accuracy = accuracy[is_open]
             misses = misses[is_open]
+
+
+def early_proposals(game: Game, eps: float) -> Iterator[Proposal]:
+    """The first iterates, with no bound. Along optima that have no end, the later ones run away."""
+    radii = np.array([eps])
+    point = game.start(radii)
+    for _ in range(_EARLY_STEPS):
+        with np.errstate(all="ignore"):
+            newton = game.newton(point, radii)
+            point = _next(point, newton, point.gap(), mends_only=np.zeros(1, dtype=bool))
+        if not np.isfinite(point.variables).all():
+            return
+        yield game.proposal(point, 0, -np.inf)
 
 
 def _next(point: Point, newton: Newton, gap: Array, mends_only: np.ndarray) -> Point:

@@ -115,6 +115,8 @@ def test_where_the_optima_have_no_end_the_decision_stays_near_the_smallest(seed)
     found = WDRO(math.inf).solve(SVM(), rows, 0.03)
     assert (found.status, found.objective) == ("optimal", pytest.approx(0, abs=1e-11))
     assert np.linalg.norm(found.x) < 10 * smallest.solve("CLARABEL")
+    nudged = np.column_stack([np.nextafter(rows[:, :-1], 0), rows[:, -1]])
+    assert WDRO(math.inf).solve(SVM(), nudged, 0.03).x == pytest.approx(found.x, rel=1e-6)
 
 
 def test_saa_on_many_rows_is_their_median():
