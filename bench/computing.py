@@ -1,10 +1,12 @@
 """Take cells from the workers as they finish, and store them."""
 
 import time
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Protocol
+from typing import Protocol, Self
 
+from .planning.pending import Pending
 from .planning.plan import Plan
 from .plugins.declared import contents_of
 from .plugins.inputs import ABSENT, MIXED
@@ -13,39 +15,63 @@ from .progress import progress, say
 from .results.database import Held
 from .results.folder import save_last
 from .results.store import Store
-from .workers.job import Outcome
+from .workers.job import Job, Outcome
 
 
 class Pool(Protocol):
+    def begin(self, groups: Iterator[list[Job]]) -> None: ...
+
     def collect(self, into: list[Outcome]) -> None: ...
 
     def close(self, into: list[Outcome]) -> None: ...
 
 
-def compute(plan: Plan, pool: Pool, count: int, *, store: Store, run: int) -> None:
-    start = time.monotonic()
-    finished = _Finished(plan)
-    try:
-        with progress(count) as show:
-            while finished.count < count:
-                pool.collect(finished.arriving)
+class Computer:
+    """Computes a run's cells in batches, on workers that last until its `with` block ends."""
+
+    def __init__(self, plan: Plan, open_pool: Callable[[], Pool], store: Store, run: int) -> None:
+        self._open_pool = open_pool
+        self._pool: Pool | None = None  # until there is something to compute
+        self._store = store
+        self._run = run
+        self._finished = _Finished(plan)
+        self._start = time.monotonic()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def compute(self, pending: Pending) -> None:
+        """Returns once these cells are in the store."""
+        finished = self._finished
+        earlier = finished.count
+        self._pool = self._pool or self._open_pool()
+        self._pool.begin(pending.jobs())
+        with progress(pending.count) as show:
+            while finished.count - earlier < pending.count:
+                self._pool.collect(finished.arriving)
                 finished.take_arrivals()
                 with suppress(Held):  # the workers go on, and their cells wait for the next try
-                    store.add(run, finished.unsaved, seconds=0)
+                    self._store.add(self._run, finished.unsaved, seconds=0)
                     finished.unsaved.clear()
-                show(finished.count)
-    except BaseException:
-        pool.close(finished.arriving)
+                show(finished.count - earlier)
+        last = finished.unsaved
+        finished.unsaved = []  # `save_last` sets aside what it cannot store
+        save_last(self._store, self._run, last, seconds=None)
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        if self._pool is None:
+            return
+        finished = self._finished
+        self._pool.close(finished.arriving)
         finished.take_arrivals()
-        with suppress(Held):
-            save_last(store, run, finished.unsaved, seconds=1)
-        raise
-    pool.close(finished.arriving)
-    save_last(store, run, finished.unsaved, seconds=None)
-    say(
-        f"Took {time.monotonic() - start:.1f} s. Workers spent {finished.solving:.1f} s solving "
-        f"and {finished.scoring:.1f} s scoring."
-    )
+        if finished.unsaved:
+            with suppress(Held):
+                save_last(self._store, self._run, finished.unsaved, seconds=1)
+        if error_type is None:
+            say(
+                f"Took {time.monotonic() - self._start:.1f} s. Workers spent "
+                f"{finished.solving:.1f} s solving and {finished.scoring:.1f} s scoring."
+            )
 
 
 class _Finished:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ import pandas as pd
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
 from ..scenarios.files.table import Source
-from .computing import Pool, compute
+from .computing import Computer, Pool
 from .planning.overrides import Again, Overrides, several
 from .planning.pending import Pending
 from .planning.plan import Plan, make_plan
@@ -27,7 +28,7 @@ from .plugins.versions import cores
 from .progress import say
 from .results.database import FILE
 from .results.folder import write_tracebacks, writing
-from .results.store import Store, reading
+from .results.store import Listing, Store, reading
 from .workers.local import LocalPool
 from .workers.supervisor import IN_WORKER
 
@@ -133,18 +134,23 @@ def run_suite(
         number = store.begin_run(setup, reuse.listing, resume=True)
         stack.callback(lambda: write_tracebacks(store.tracebacks(number), folder))
 
-        pending = Pending(plan, reuse.listing)
-        if pending.count:
-            say(f"Running {pending.count:,} of {plan.cells:,} cells into {folder}.")
-            pool = _pool(plan, pending, max(workers, 1), client)
-            compute(plan, pool, pending.count, store=store, run=number)
-        else:
-            say(f"All {plan.cells:,} cells are already in {folder}.")
+        open_pool = partial(_pool, plan, max(workers, 1), client)
+        with Computer(plan, open_pool, store, number) as computer:
+            _compute_all(plan, reuse.listing, computer, folder)
         table = store.table(number)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
         _mention_other_runs(store, number)
     table.attrs |= {"out": str(folder), "run": number}
     return table
+
+
+def _compute_all(plan: Plan, reused: Listing, computer: Computer, folder: Path) -> None:
+    pending = Pending(plan, reused)
+    if pending.count:
+        say(f"Running {pending.count:,} of {plan.cells:,} cells into {folder}.")
+        computer.compute(pending)
+    else:
+        say(f"All {plan.cells:,} cells are already in {folder}.")
 
 
 def _expected_work(plan: Plan, folder: Path, again: Again) -> Pending:
@@ -165,12 +171,12 @@ def _client(remote: Client | str | None, plan: Plan, stack: ExitStack) -> Client
     return client
 
 
-def _pool(plan: Plan, pending: Pending, workers: int, client: Client | None) -> Pool:
+def _pool(plan: Plan, workers: int, client: Client | None) -> Pool:
     if not client:
-        return LocalPool(plan.parcels, pending.jobs(), workers)
+        return LocalPool(plan.parcels, workers)
     from .workers.cluster import ClusterPool
 
-    return ClusterPool(plan.parcels, pending.jobs(), client, plan.software)
+    return ClusterPool(plan.parcels, client, plan.software)
 
 
 def _mention_other_runs(store: Store, run: int) -> None:

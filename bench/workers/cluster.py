@@ -131,14 +131,10 @@ def connect(scheduler: str | distributed.Client, used: Iterable[str]) -> distrib
 
 class ClusterPool:
     def __init__(
-        self,
-        parcels: Mapping[str, Parcel],
-        groups: Iterator[list[Job]],
-        client: distributed.Client,
-        used: Iterable[str],
+        self, parcels: Mapping[str, Parcel], client: distributed.Client, used: Iterable[str]
     ) -> None:
         self._client = client
-        self._jobs = itertools.chain.from_iterable(groups)
+        self._jobs: Iterator[Job] = iter(())
         self._name = f"drobench-{uuid.uuid4().hex}"
         self._signature = _signature(used)
         self._running: dict[distributed.Future, Job] = {}
@@ -154,6 +150,10 @@ class ClusterPool:
             raise InputError(
                 f"the cluster cannot load drobench ({error!r}): install it there"
             ) from None
+
+    def begin(self, groups: Iterator[list[Job]]) -> None:
+        """Start on a batch of cells, once the last is collected."""
+        self._jobs = itertools.chain.from_iterable(groups)
 
     def _survey(self) -> None:
         """Check the workers that have joined, and keep cells from those that do not match."""

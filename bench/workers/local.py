@@ -21,17 +21,22 @@ class LocalPool:
     methods interleave. When none are left, it helps with the others'.
     """
 
-    def __init__(
-        self, parcels: Mapping[str, Parcel], groups: Iterator[list[Job]], jobs: int
-    ) -> None:
-        self._groups = groupby(chain.from_iterable(groups), lambda job: (job.work.case, job.seed))
+    def __init__(self, parcels: Mapping[str, Parcel], jobs: int) -> None:
+        self._supervisors = [Supervisor(parcels) for _ in range(jobs)]
         self._hands: list[deque[Job]] = [deque() for _ in range(jobs)]
         self._lock = threading.Lock()
         self._closing = threading.Event()
         self._finished: queue.SimpleQueue[Outcome | BaseException] = queue.SimpleQueue()
+        self._threads: list[threading.Thread] = []
+
+    def begin(self, groups: Iterator[list[Job]]) -> None:
+        """Start on a batch of cells, once the last is collected. The processes stay the same."""
+        for thread in self._threads:
+            thread.join()
+        self._groups = groupby(chain.from_iterable(groups), lambda job: (job.work.case, job.seed))
         self._threads = [
-            threading.Thread(target=self._work, args=(Supervisor(parcels), hand), daemon=True)
-            for hand in self._hands
+            threading.Thread(target=self._work, args=(supervisor, hand), daemon=True)
+            for supervisor, hand in zip(self._supervisors, self._hands, strict=True)
         ]
         for thread in self._threads:
             thread.start()
@@ -52,12 +57,10 @@ class LocalPool:
             pass
         except BaseException as error:  # raised again in the main thread
             self._finished.put(error)
-        finally:
-            supervisor.stop()
 
     def collect(self, into: list[Outcome]) -> None:
         """Wait a moment, and add the cells that have finished."""
-        for thread in self._threads:
+        for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join(_SAVE_SECONDS / len(self._threads))
         while not self._finished.empty():
             result = self._finished.get()
@@ -69,5 +72,8 @@ class LocalPool:
         """Stop every worker, and add what had finished."""
         self._closing.set()
         for thread in self._threads:
-            thread.join()
+            if thread.is_alive():  # Ctrl-C may have come before it started
+                thread.join()
+        for supervisor in self._supervisors:
+            supervisor.stop()
         self.collect(into)
