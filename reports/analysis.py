@@ -11,11 +11,20 @@ from .paper.claims import claims
 from .run_setup import RunSetup
 from .statistics.backtest import backtest, wealth
 from .statistics.curves import coverage, frontiers, over_eps, over_n
-from .statistics.league import league
-from .statistics.paired import dominance, pairwise, quadrants, scatter, shares
-from .statistics.parameters import over_sweep, tuning
+from .statistics.league import league_of
+from .statistics.paired import dominance_of, paired, pairwise, quadrants_of, scatter_of, shares_of
+from .statistics.parameters import over_sweep_of, tuning
 from .statistics.ranking import ranking
-from .statistics.selection import CELL, attempted, choices, metrics, plain, variant_keys
+from .statistics.selection import (
+    CELL,
+    attempted,
+    baseline_label,
+    choices,
+    fairest,
+    metrics,
+    plain,
+    variant_keys,
+)
 from .statistics.timing import failures, profile, speedups, times
 from .statistics.verdict import verdict_of
 
@@ -59,9 +68,7 @@ class Analysis:
         rows = attempted(results)
         names = [key for key in ("problem", "family", "method", "label", "model") if key in rows]
         methods = plain(rows[names].drop_duplicates())
-        labels = list(methods["label"])
-        if baseline is None:
-            baseline = "saa" if "saa" in labels or not labels else labels[0]
+        baseline = _baseline(results, list(methods["label"]), asked=baseline)
         chosen = choices(rows)
         tables = _tables(results, rows, chosen, baseline)
         if setup.paper_claims:
@@ -106,7 +113,8 @@ class Analysis:
         tables = {name: part(table) for name, table in self.tables.items()}
         chosen = part(self.chosen)
         if selections and "league" in tables:
-            tables["league"] = league(chosen, self.baseline)
+            pairs = paired(fairest(chosen), self.baseline)
+            tables["league"] = league_of(pairs, tables["dominance"])
         return replace(
             self,
             tables=tables,
@@ -132,6 +140,16 @@ class Analysis:
         return set(values)
 
 
+def _baseline(results: pd.DataFrame, labels: list[str], asked: str | None) -> str:
+    """The label asked for, or else the run's own baseline, the method `saa`, or the first label."""
+    if asked in labels:
+        return str(asked)
+    label = baseline_label(results, asked or "saa")
+    if asked is None and labels and label not in labels:
+        return labels[0]
+    return label
+
+
 def _users_labels(results: pd.DataFrame, methods: pd.DataFrame) -> set[str]:
     """A table from a store lists the built-in methods. For any other, the palette stands in."""
     built_in = results.attrs.get("built_in_methods", list(COLOURS))
@@ -153,14 +171,15 @@ def _tables(
     results: pd.DataFrame, rows: pd.DataFrame, chosen: pd.DataFrame, baseline: str
 ) -> dict[str, pd.DataFrame]:
     curves = frontiers(rows)
-    changes = dominance(chosen, baseline)
-    counts = quadrants(chosen, baseline)
+    pairs = paired(chosen, baseline)
+    changes = dominance_of(pairs)
+    counts = quadrants_of(pairs)
     tables = {
         "verdict": verdict_of(chosen, changes, counts, baseline),
         "dominance": changes,
         "quadrants": counts,
-        "shares": shares(chosen, baseline),
-        "scatter": scatter(chosen, baseline),
+        "shares": shares_of(pairs),
+        "scatter": scatter_of(pairs),
         "pairwise": pairwise(chosen),
         "ranking": ranking(chosen),
         "frontiers": curves,
@@ -173,14 +192,14 @@ def _tables(
         "failures": failures(results),
     }
     optional = {
-        "over_sweep": over_sweep(chosen, baseline),
+        "over_sweep": over_sweep_of(chosen, changes),
         "backtest": backtest(chosen),
         "wealth": wealth(chosen),
     }
     if "tuned" in rows:
         optional["tuning"] = tuning(rows)
     if chosen.groupby(["problem", "n"]).ngroups > 1:
-        optional["league"] = league(chosen, baseline)
+        optional["league"] = league_of(fairest(pairs), changes)
     return tables | {name: table for name, table in optional.items() if len(table)}
 
 

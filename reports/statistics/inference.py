@@ -83,6 +83,11 @@ def mean_interval(values: ArrayLike, block: int = 1) -> Interval:
     return bootstrap(len(array), lambda picks: array.take(picks).mean(axis=1), block)
 
 
+def resampled_means(values: Array, block: int) -> Array:
+    """The means of resamples in circular blocks of `block`."""
+    return _resampled(len(values), lambda picks: values.take(picks).mean(axis=1), block)
+
+
 def day_block(days: int) -> int:
     """The block length for daily losses: the cube root of their number."""
     return math.ceil(math.cbrt(days))
@@ -110,30 +115,6 @@ def interval_over_days(values: Array, days: int) -> Interval:
     """For a statistic that has a value for each row of `scores_over_days`."""
     blocks = days / day_block(days)
     return _percentiles(values[1:], blocks) if blocks >= LEAST_BLOCKS else WITHHELD
-
-
-def paired_p(differences: Array) -> float:
-    """The two-sided p-value of the paired t-test; 1 where every pair ties."""
-    from scipy.special import stdtr
-
-    n = len(differences)
-    if n < 2:
-        return math.nan
-    error = differences.std(ddof=1) / math.sqrt(n)
-    if not error:
-        return 0.0 if differences.any() else 1.0
-    t = abs(differences.mean()) / error
-    return float(2 * stdtr(n - 1, -t))
-
-
-def holm(p_values: ArrayLike) -> Array:
-    """Holm's adjusted p-values. A NaN stays one, and does not count as a test."""
-    p = np.array(p_values, dtype=float)
-    tests = np.count_nonzero(~np.isnan(p))
-    order = np.argsort(p)[:tests]
-    scaled = p[order] * np.arange(tests, 0, -1)
-    p[order] = np.minimum(np.maximum.accumulate(scaled), 1)
-    return p
 
 
 def slope(x: Array, y: Array) -> Array:

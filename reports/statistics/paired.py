@@ -1,6 +1,5 @@
 """Methods against each other, paired by seed. A difference is the method's less the baseline's."""
 
-import json
 import math
 from collections import Counter
 from itertools import permutations
@@ -11,8 +10,9 @@ import pandas as pd
 
 from ..rules.paths import TIE
 from . import inference
-from .inference import MEAN, PREMIUM, WITHHELD, Array, Interval
-from .selection import choices, groups, metrics, peeking
+from .evidence import difference_interval, evidence
+from .inference import WITHHELD, Array, Interval
+from .selection import baseline_label, choices, groups, metrics, peeking
 
 KEYS = ["problem", "label", "n", "selection"]
 QUADRANTS = ["sw", "se", "nw", "ne", "tie", "failed"]
@@ -63,8 +63,12 @@ def scatter(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
         results: The results table, or a part of it.
         baseline: The label of the method to compare with.
     """
-    columns = [*KEYS, "seed", "eps", "delta_premium", "delta_mean", "quadrant"]
-    return paired(results, baseline)[columns]
+    return scatter_of(paired(results, baseline_label(results, baseline)))
+
+
+def scatter_of(pairs: pd.DataFrame) -> pd.DataFrame:
+    """`scatter`, from the table of `paired`."""
+    return pairs[[*KEYS, "seed", "eps", "delta_premium", "delta_mean", "quadrant"]]
 
 
 def quadrants(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
@@ -76,7 +80,12 @@ def quadrants(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
         results: The results table, or a part of it.
         baseline: The label of the method to compare with.
     """
-    rows = [key | _counts(group) for key, group in groups(paired(results, baseline), KEYS)]
+    return quadrants_of(paired(results, baseline_label(results, baseline)))
+
+
+def quadrants_of(pairs: pd.DataFrame) -> pd.DataFrame:
+    """`quadrants`, from the table of `paired`."""
+    rows = [key | _counts(group) for key, group in groups(pairs, KEYS)]
     return pd.DataFrame(rows, columns=[*KEYS, *QUADRANTS])
 
 
@@ -96,8 +105,13 @@ def shares(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
         results: The results table, or a part of it.
         baseline: The label of the method to compare with.
     """
+    return shares_of(paired(results, baseline_label(results, baseline)))
+
+
+def shares_of(pairs: pd.DataFrame) -> pd.DataFrame:
+    """`shares`, from the table of `paired`."""
     rows = []
-    for key, group in groups(paired(results, baseline), KEYS):
+    for key, group in groups(pairs, KEYS):
         for name, count in _counts(group).items():
             rows.append(key | {"quadrant": name, "count": count} | _share(count, group))
     columns = [*KEYS, "quadrant", "count", "share", "share_low", "share_high"]
@@ -113,56 +127,56 @@ def _is_independent(group: pd.DataFrame) -> bool:
     return bool(group["sampling"].iloc[0] == "independent")
 
 
-def difference_interval(solved: pd.DataFrame, score: str) -> Interval:
-    """For a mean difference, by the bootstrap that suits how the replications were made."""
-    differences = solved[f"delta_{score}"].dropna()
-    if differences.empty:
-        return WITHHELD
-    first = solved.iloc[0]
-    if first["sampling"] in ("independent", "rolling"):
-        return inference.mean_interval(differences, int(first["overlap"]))
-    has_days = first["sampling"] == "history" and isinstance(first["losses"], str)
-    if has_days and score in ("mean", "premium"):
-        return _interval_over_days(first, score)
-    return WITHHELD
-
-
-def _interval_over_days(pair: pd.Series, score: str) -> Interval:
-    column = MEAN if score == "mean" else PREMIUM
-    base = inference.scores_over_days(pair["losses_base"], pair["tail"])[:, column]
-    method = inference.scores_over_days(pair["losses"], pair["tail"])[:, column]
-    days = len(json.loads(pair["losses"]))
-    return inference.interval_over_days(method - base, days)
-
-
 def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """How often each method dominates the baseline, and by how much.
 
-    `p_holm` corrects the paired t-test on the mean for the methods of one problem, n and selection.
-    There is no test under the oracle, which would find a gain in pure noise. `slope` and
-    `intercept` fit Δ mean on Δ premium.
+    `p` tests the mean difference. `p_holm` and the intervals allow for the looks, and for the
+    methods of one problem, n and selection by the first and strictest of Holm's steps. There is
+    neither under the oracle, which would find a gain in pure noise. `slope` and `intercept` fit
+    Δ mean on Δ premium.
 
     Args:
         results: The results table, or a part of it.
         baseline: The label of the method to compare with.
     """
+    return dominance_of(paired(results, baseline_label(results, baseline)))
+
+
+def dominance_of(pairs: pd.DataFrame) -> pd.DataFrame:
+    """`dominance`, from the table of `paired`."""
+    scores = ["mean", "premium", *metrics(pairs)]
     rows = []
-    for key, group in groups(paired(results, baseline), KEYS):
-        solved = group[group["quadrant"] != "failed"]
-        row = key | _tally(group, solved)
-        for score in ("mean", "premium", *metrics(results)):
-            change = solved[f"delta_{score}"].mean()
-            row |= _with_interval(f"delta_{score}", change, difference_interval(solved, score))
-        across, up = solved["delta_premium"].to_numpy(), solved["delta_mean"].to_numpy()
-        testable = _is_independent(group) and not group["peeks"].iloc[0]
-        row["p"] = inference.paired_p(up) if testable else math.nan
-        row["slope"] = float(inference.slope(across, up)) if len(solved) else math.nan
-        row["intercept"] = row["delta_mean"] - row["slope"] * row["delta_premium"]
-        rows.append(row)
+    for _, contest in groups(pairs, _CONTEST):
+        methods = contest["label"][contest["quadrant"] != "failed"].nunique()
+        rows += [key | _changes(group, scores, methods) for key, group in groups(contest, KEYS)]
     if not rows:
         return pd.DataFrame(columns=KEYS)
-    table = pd.DataFrame(rows)
-    return table.assign(p_holm=table.groupby(_CONTEST)["p"].transform(inference.holm))
+    in_order = pairs[KEYS].drop_duplicates()
+    return in_order.merge(pd.DataFrame(rows), on=KEYS)
+
+
+def _changes(group: pd.DataFrame, scores: list[str], methods: int) -> dict[str, Any]:
+    solved = group[group["quadrant"] != "failed"]
+    row = _tally(group, solved)
+    for score in scores:
+        change = solved[f"delta_{score}"].mean()
+        interval = difference_interval(solved, score, methods)
+        row |= _with_interval(f"delta_{score}", change, interval)
+    across, up = solved["delta_premium"].to_numpy(), solved["delta_mean"].to_numpy()
+    row["slope"] = float(inference.slope(across, up)) if len(solved) else math.nan
+    row["intercept"] = row["delta_mean"] - row["slope"] * row["delta_premium"]
+    row |= evidence(solved, methods)
+    if len(solved):
+        row["seeds_needed"] = _rounded_up(row["seeds_needed"] * len(group) / len(solved))
+    return row
+
+
+def _rounded_up(seeds: float) -> float:
+    """To two digits, since it is a forecast."""
+    if math.isnan(seeds):
+        return seeds
+    step = 10.0 ** max(math.floor(math.log10(seeds)) - 1, 1)
+    return math.ceil(seeds / step) * step
 
 
 def _tally(group: pd.DataFrame, solved: pd.DataFrame) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .paired import KEYS, dominance
-from .selection import CELL, attempted, choices, groups, metrics, plain
+from .paired import KEYS, dominance_of, paired
+from .selection import CELL, attempted, baseline_label, choices, groups, metrics, plain
 
 _POINT = [*CELL, "eps"]
 _TUNING_COLUMNS = [*KEYS, "parameter", "value", "wins", "share", "ties"]
@@ -76,15 +76,20 @@ def over_sweep(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
         baseline: The label of the method to compare with.
     """
     chosen = choices(results)
+    pairs = paired(chosen, baseline_label(results, baseline))
+    return over_sweep_of(chosen, dominance_of(pairs))
+
+
+def over_sweep_of(chosen: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFrame:
+    """`over_sweep`, from the tables of `choices` and `dominance`."""
     if "swept" not in chosen:
         return pd.DataFrame(columns=[*_SWEEP_COLUMNS, *KEYS])
     chosen = chosen[chosen["swept"].notna()]
     scores = ["mean", "premium", "regret", "eps", *metrics(chosen)]
     grouped = chosen.groupby(KEYS, sort=False)
     means = grouped[scores].mean().assign(failed=grouped["failed"].sum()).reset_index()
-    columns = [*KEYS, "delta_mean", "delta_mean_low", "delta_mean_high"]
-    changes = dominance(chosen, baseline).reindex(columns=columns)
-    figures = means.merge(changes, how="left", on=KEYS)
+    columns = [*KEYS, "delta_mean", "delta_mean_low", "delta_mean_high", "settled"]
+    figures = means.merge(changes.reindex(columns=columns), how="left", on=KEYS)
     return _swept_values(chosen).merge(figures, on="problem")
 
 

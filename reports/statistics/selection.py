@@ -30,6 +30,10 @@ _DEFAULTS: dict[str, Any] = {
     "sampling": "independent",
     "overlap": 1,
     "machine": 1,
+    "margin": np.nan,
+    "most": np.nan,
+    "looks": np.nan,
+    "optimum_error": np.nan,
 }
 
 
@@ -186,6 +190,19 @@ def _asked_of(rule: Rule, rows: pd.DataFrame, has_choice: Mask) -> Mask:
         had_folds = (rows["cv_mean"].notna() | lost_folds(rows)).to_numpy()
         asked = asked | (names_none & problems.any(names_none & had_folds))
     return asked | (~has_choice & problems.any(asked))
+
+
+def baseline_label(results: pd.DataFrame, asked: str = "saa") -> str:
+    """The label to compare with. `saa` stands for the run's own baseline, or else that method."""
+    if asked != "saa":
+        return asked
+    labels = list(results["label"].unique())
+    if results.attrs.get("baseline") in labels:
+        return str(results.attrs["baseline"])
+    if "method" not in results:
+        return asked
+    labels_of_saa = list(results["label"][results["method"] == "saa"].unique())
+    return labels_of_saa[0] if labels_of_saa and asked not in labels_of_saa else asked
 
 
 def peeking(chosen: pd.DataFrame) -> pd.Series:

@@ -3,26 +3,33 @@
 import numpy as np
 import pandas as pd
 
-from .paired import KEYS, QUADRANTS, dominance, quadrants
-from .selection import choices, peeking
+from .estimate import LEVEL
+from .evidence import EVIDENCE
+from .paired import KEYS, QUADRANTS, dominance_of, paired, quadrants_of
+from .selection import baseline_label, choices, peeking
 
-LEVEL = 0.05
-_CHANGES = ["delta_mean", "delta_mean_low", "delta_mean_high", "p_holm", "delta_weights_only"]
+BEYOND_NOISE = ("better", "worse")
+_CHANGES = ["delta_mean", "delta_mean_low", "delta_mean_high", "delta_weights_only"]
 
 
 def verdict(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
     """Each method's test mean, its change against the baseline, and an `outcome` in words.
 
-    `better` and `worse` need a corrected p below 0.05. `perhaps better` and `perhaps worse` only
-    have a 95% interval that leaves out zero. The others are `unclear`, `same`, `failed`,
-    `baseline`, and `untested` under the oracle.
+    `better` and `worse` have an interval that leaves out zero, and so a corrected p below 0.05.
+    `perhaps better` and `perhaps worse` only have such a p before it is corrected. The others are
+    `unclear`, `same`, `failed`, `baseline`, and `untested` under the oracle.
+
+    `settled` is `better`, `worse`, `negligible` (within the margin) or `open`, and is empty for the
+    baseline and under the oracle. `seeds_needed` is about how many seeds would settle an open one.
 
     Args:
         results: The results table, or a part of it.
         baseline: The label of the method to compare with.
     """
+    baseline = baseline_label(results, baseline)
     chosen = choices(results)
-    return verdict_of(chosen, dominance(chosen, baseline), quadrants(chosen, baseline), baseline)
+    pairs = paired(chosen, baseline)
+    return verdict_of(chosen, dominance_of(pairs), quadrants_of(pairs), baseline)
 
 
 def verdict_of(
@@ -32,32 +39,35 @@ def verdict_of(
     grouped = chosen.assign(peeks=peeking(chosen)).groupby(KEYS, sort=False)
     table = grouped.agg(seeds=("seed", "size"), mean=("mean", "mean"), peeks=("peeks", "first"))
     table = table.reset_index()
-    table = _joined(table, changes, _CHANGES)
-    table = _joined(table, counts, QUADRANTS)
-    return table.assign(outcome=_outcomes(table, baseline))
+    table = _joined(table, changes, dict.fromkeys(_CHANGES, float) | EVIDENCE)
+    table = _joined(table, counts, dict.fromkeys(QUADRANTS, float))
+    is_compared = (table["label"] != baseline) & ~table["peeks"]
+    is_untested = is_compared & table["settled"].isna()
+    settled = table["settled"].mask(is_untested, "open")
+    return table.assign(settled=settled, outcome=_outcomes(table, baseline))
 
 
-def _joined(table: pd.DataFrame, other: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """The table with these `columns` of the `other` as numbers, even where that is empty."""
-    types = table[KEYS].dtypes.to_dict() | dict.fromkeys(columns, float)
-    numbers = other.reindex(columns=[*KEYS, *columns]).astype(types)
-    return table.merge(numbers, how="left", on=KEYS)
+def _joined(table: pd.DataFrame, other: pd.DataFrame, columns: dict[str, type]) -> pd.DataFrame:
+    """The table with these `columns` of the `other`, each of its type even where that is empty."""
+    types = table[KEYS].dtypes.to_dict() | columns
+    typed = other.reindex(columns=[*KEYS, *columns]).astype(types)
+    return table.merge(typed, how="left", on=KEYS)
 
 
 def _outcomes(table: pd.DataFrame, baseline: str) -> np.ndarray:
     """For each row, the first outcome that applies."""
     change = table["delta_mean"]
-    significant = table["p_holm"] < LEVEL
+    is_suggestive = table["p"] < LEVEL
     only_ties = table["tie"] + table["failed"] == table[QUADRANTS].sum(axis=1)
     outcomes = {
         "baseline": table["label"] == baseline,
         "failed": change.isna(),
         "same": (change == 0) & only_ties,
         "untested": table["peeks"],
-        "better": significant & (change < 0),
-        "worse": significant,
-        "perhaps better": table["delta_mean_high"] < 0,
-        "perhaps worse": table["delta_mean_low"] > 0,
+        "better": table["settled"] == "better",
+        "worse": table["settled"] == "worse",
+        "perhaps better": is_suggestive & (change < 0),
+        "perhaps worse": is_suggestive,
     }
     conditions = [applies.to_numpy(bool) for applies in outcomes.values()]
     return np.select(conditions, list(outcomes), default="unclear")

@@ -15,23 +15,15 @@ def test_wilson_is_scipys(successes, trials):
 
 
 @given(SEEDS)
-def test_the_test_the_line_and_the_premium_agree_with_other_code(seed):
+def test_the_line_and_the_premium_agree_with_other_code(seed):
     x, y = np.random.default_rng(seed).normal(0.3, 1, (2, 17))
-    assert inference.paired_p(x - y) == pytest.approx(stats.ttest_rel(x, y).pvalue)
     assert inference.slope(x, y) == pytest.approx(stats.linregress(x, y).slope)
     assert inference.premium(x, 0.15) == pytest.approx(cvar(x, 0.15) - x.mean())
 
 
 def test_degenerate_samples():
-    assert inference.paired_p(np.zeros(5)) == 1
-    assert np.isnan(inference.paired_p(np.ones(1)))
     assert np.isnan(inference.slope(np.full(3, 0.1), np.arange(3.0)))
     assert np.isnan(inference.mean_interval([1, 2, 3, 4])).all()
-
-
-def test_holm():
-    adjusted = inference.holm([0.01, 0.04, np.nan, 0.03, 0.005, 0.9])
-    assert adjusted == pytest.approx([0.04, 0.09, np.nan, 0.09, 0.025, 0.9], nan_ok=True)
 
 
 def test_the_bootstrap_is_close_to_scipys():

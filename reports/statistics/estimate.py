@@ -1,0 +1,96 @@
+"""The one test of a mean difference, and the interval of the values that it does not reject.
+
+A value is rejected where both Student's t-test and Hall's (1992) correction of it for skewness
+reject it. docs/evidence.md gives the method and its error rates.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .inference import LEAST_BLOCKS, Array
+
+LEVEL = 0.05  # the chance of any false claim among the methods of one problem, n and rule
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean and its sampling distribution. The fields are numbers, or arrays of one shape."""
+
+    mean: Array
+    error: Array  # the mean's standard error
+    skewness: Array  # that of the mean, which is that of one unit over √units
+    units: Array  # the independent seeds or blocks behind it
+
+    @classmethod
+    def of(cls, values: ArrayLike) -> "Estimate":
+        """From at least one independent value, along the last axis."""
+        sample = np.asarray(values, dtype=float)
+        count = sample.shape[-1]
+        deviation, skewness = _deviation_and_skewness(sample)
+        return cls(
+            mean=sample.mean(axis=-1),
+            error=deviation / math.sqrt(max(count - 1, 1)),
+            skewness=skewness / math.sqrt(count),
+            units=np.asarray(count, dtype=float),
+        )
+
+    @classmethod
+    def of_resamples(cls, observed: float, resampled: Array, blocks: float) -> "Estimate":
+        """From a bootstrap of `blocks` blocks, whose variance is short by one block's share."""
+        deviation, skewness = _deviation_and_skewness(resampled)
+        error = deviation * math.sqrt(blocks / max(blocks - 1, 1))
+        return cls(np.asarray(observed), error, skewness, np.asarray(blocks))
+
+    def grown(self, units: Array) -> "Estimate":
+        """What so many units would give, if they were like these."""
+        shrinkage = np.sqrt(self.units / units)
+        return Estimate(self.mean, self.error * shrinkage, self.skewness * shrinkage, units)
+
+    @property
+    def _freedom(self) -> Array:
+        """NaN where there are too few units, which withholds both the interval and p."""
+        return np.where(self.units >= LEAST_BLOCKS, self.units - 1, np.nan)
+
+    def interval(self, level: float) -> tuple[Array, Array]:
+        """It leaves out zero exactly where `p` is below `level`."""
+        from scipy.special import stdtrit
+
+        quantile = -stdtrit(self._freedom, level / 2)
+        below = np.maximum(quantile, _hall_inverse(quantile, self.skewness))
+        above = np.maximum(quantile, -_hall_inverse(-quantile, self.skewness))
+        return self.mean - below * self.error, self.mean + above * self.error
+
+    def p(self) -> Array:
+        """The two-sided p-value of a mean of zero: the larger of Student's and Hall's."""
+        from scipy.special import stdtr
+
+        varies = self.error > 0
+        t = self.mean / np.where(varies, self.error, 1)
+        weaker = np.minimum(np.abs(t), np.sign(t) * _hall(t, self.skewness))
+        if_constant = np.where(self.mean == 0, 0, np.inf)
+        statistic = np.where(varies, np.maximum(weaker, 0), if_constant)
+        return np.asarray(2 * stdtr(self._freedom, -statistic))
+
+
+def _deviation_and_skewness(sample: Array) -> tuple[Array, Array]:
+    centred = sample - sample.mean(axis=-1, keepdims=True)
+    deviation = np.sqrt((centred**2).mean(axis=-1))
+    standard = centred / np.where(deviation > 0, deviation, 1)[..., None]
+    return deviation, (standard**2 * standard).mean(axis=-1)
+
+
+def _hall(t: Array, skewness: Array) -> Array:
+    """The rising cubic that takes the skewness out of a t statistic."""
+    a = skewness / 3
+    return t + a * t**2 + a**2 * t**3 / 3 + a / 2
+
+
+def _hall_inverse(value: Array, skewness: Array) -> Array:
+    """In a form that does not divide by the skewness."""
+    a = skewness / 3
+    shifted = value - a / 2
+    root = np.cbrt(1 + 3 * a * shifted)
+    return np.asarray(3 * shifted / (root**2 + root + 1))

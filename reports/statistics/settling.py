@@ -1,0 +1,15 @@
+"""What a settling run asks of the statistics: when to look, and what is still open."""
+
+import pandas as pd
+
+from .looks import schedule
+from .verdict import verdict
+
+__all__ = ["open_comparisons", "schedule"]
+
+
+def open_comparisons(table: pd.DataFrame, baseline: str | None = None) -> pd.DataFrame:
+    """The problem, n and label of each comparison that more seeds could settle, under any rule."""
+    verdicts = verdict(table, baseline or "saa")
+    is_open = (verdicts["settled"] == "open") & (verdicts["outcome"] != "failed")
+    return verdicts.loc[is_open, ["problem", "n", "label"]].drop_duplicates(ignore_index=True)
