@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -28,7 +28,9 @@ from .plugins.versions import cores
 from .progress import say
 from .results.database import FILE
 from .results.folder import write_tracebacks, writing
+from .results.looks import with_looks
 from .results.store import Listing, Store, reading
+from .settling import add_seeds
 from .workers.local import LocalPool
 from .workers.supervisor import IN_WORKER
 
@@ -55,6 +57,8 @@ def run(
     fresh: bool = False,
     n: int | Sequence[int] | None = None,
     redo: str | Sequence[str] | None = (),
+    settle: bool | Mapping[str, float] | None = None,
+    baseline: str | None = None,
 ) -> pd.DataFrame:
     """Run a suite, as `drobench run` does, but write no report.
 
@@ -64,7 +68,8 @@ def run(
         suite: A built-in name, a TOML file, or a dict of a suite's keys. In a dict, a method, a
             problem or its `data` may be the object itself, and `path` may be a DataFrame.
         out: The folder for the results. The default is results/SUITE.
-        seeds: A number of seeds, or a list of them, in place of the suite's.
+        seeds: A number of seeds, or a list of them, in place of the suite's. With `settle`, it is
+            the most seeds.
         jobs: The number of worker processes. The default is one for each core.
         data: Files or DataFrames to use in place of the suite's data.
         data_options: How to read them, as in `{"kind": "returns"}`.
@@ -77,6 +82,9 @@ def run(
         fresh: Whether to compute again what came from other versions of the software.
         n: Training sample sizes, in place of the suite's.
         redo: The names or labels of methods to compute again. Earlier runs keep their cells.
+        settle: Whether to add seeds until each comparison is settled. A dict does so too, and may
+            give the `margin` and the `most` seeds. The default is what the suite says.
+        baseline: The label of the method to compare with. The default is the method `saa`.
 
     Returns:
         The results table. Its `attrs` hold the folder as `out`, and the number of the `run`.
@@ -89,6 +97,8 @@ def run(
         time_limit=time_limit,
         data=data,
         data_options=data_options,
+        settle=settle,
+        baseline=baseline,
     )
     again = Again(failed=retry, of_other_versions=fresh, methods=several(redo))
     return run_suite(suite, out, overrides, again, jobs=jobs, remote=client or scheduler)
@@ -102,8 +112,9 @@ def run_suite(
     *,
     jobs: int | None,
     remote: Client | str | None,
+    command: list[str] | None = None,
 ) -> pd.DataFrame:
-    """The work of `run`."""
+    """The work of `run`. `command` is kept with the run, for its report to quote."""
     if os.environ.get(IN_WORKER) or Importer.busy():
         raise InputError(
             'a file that defines a method must call run under `if __name__ == "__main__":`'
@@ -118,7 +129,7 @@ def run_suite(
     expected = _expected_work(plan, folder, again)
     workers = min(jobs or cores(), expected.count)
     preflight(plan, expected.groups(), jobs=1 if remote else workers)
-    setup = setup_of(plan)
+    setup = setup_of(plan, command)
 
     with ExitStack() as stack:
         client = _client(remote, plan, stack) if expected.count else None
@@ -131,12 +142,19 @@ def run_suite(
         for note in reuse.notes:
             say(note)
         store.supersede(reuse.redone)
-        number = store.begin_run(setup, reuse.listing, resume=True)
+        number = store.begin_run(with_looks(setup, store), reuse.listing, resume=True)
+        if command:  # a run that is resumed may have been started in other words
+            store.keep_setup(
+                number, store.runs()[number].model_copy(update={"command": setup.command})
+            )
         stack.callback(lambda: write_tracebacks(store.tracebacks(number), folder))
 
         open_pool = partial(_pool, plan, max(workers, 1), client)
         with Computer(plan, open_pool, store, number) as computer:
-            _compute_all(plan, reuse.listing, computer, folder)
+            if plan.settling:
+                add_seeds(plan, reuse.listing, computer, store, number)
+            else:
+                _compute_all(plan, reuse.listing, computer, folder)
         table = store.table(number)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
         _mention_other_runs(store, number)

@@ -5,6 +5,9 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from .statistics.looks import DEFAULT_MOST
+from .statistics.margin import DEFAULT_MARGIN
+
 # An object's name, and those of its attributes that JSON can hold.
 Parameters = dict[str, Any]
 
@@ -51,24 +54,50 @@ class ProblemSetup(_Record):
     trading_cost: float = 0.0
     citation: str = ""
     digest_in_format_2: str = ""
+    # By n, in a fixed run that adds seeds to earlier ones: the looks so far, this one included.
+    looks: dict[int, int] = {}
+    # In a settling run, where `seeds` is the most: by n, the seeds at the last look that was made.
+    reached: dict[int, int] = {}
+    stopped: list[int] = []  # each n for which that look is the final one
 
     @property
     def each_seed(self) -> Sequence[int]:
         return range(self.seeds) if isinstance(self.seeds, int) else self.seeds
+
+    def most_seeds(self, n: int) -> int:
+        """How many seeds this n has when the run ends, or may yet have."""
+        return self.reached[n] if n in self.stopped else len(self.each_seed)
+
+
+class Settling(_Record):
+    """When a run stops adding seeds."""
+
+    margin: float = DEFAULT_MARGIN  # the share of the baseline's regret that is negligible
+    most: int = DEFAULT_MOST  # seeds
 
 
 class RunSetup(_Record):
     suite: str = "drobench"
     description: str = ""
     paper_claims: bool = False
-    cells: int = 0
+    cells: int = 0  # while a run is settling, the most that it may come to
     notes: list[str] = []
     not_run: dict[str, str] = {}  # each problem that has no data, and why
     problems: list[ProblemSetup] = []
     format: int = 1  # of the store when the run was made
     machines: list[dict[str, str]] = []  # those that computed its cells
+    settling: Settling | None = None
+    baseline: str | None = None  # the label that it was told to compare with, or settled against
+    command: list[str] | None = None  # the words that made the run, without --seeds and --settle
 
     @property
     def series(self) -> list[tuple[ProblemSetup, SeriesSetup]]:
         """Each method on each problem. The store knows a series of a run by its place here."""
         return [(case, series) for case in self.problems for series in case.methods]
+
+    def as_asked(self) -> "RunSetup":
+        """Without how the run was started and how far it has come, which make it no other run."""
+        unstarted: Parameters = {"looks": {}, "reached": {}, "stopped": []}
+        problems = [case.model_copy(update=unstarted) for case in self.problems]
+        cells = 0 if self.settling else self.cells
+        return self.model_copy(update={"problems": problems, "cells": cells, "command": None})

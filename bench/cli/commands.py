@@ -52,6 +52,7 @@ _add(
     "run",
     running.run,
     "quick",
+    "study.toml --settle",
     "quick --add mine.py:Mine --only saa 2-wdro",
     "portfolio-rolling --data prices.csv",
 )

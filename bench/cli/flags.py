@@ -15,7 +15,8 @@ RunNumber = Annotated[
 
 # Which part of a report is shown.
 Baseline = Annotated[
-    str | None, Option(metavar="LABEL", help="The method to compare with. The default is saa.")
+    str | None,
+    Option(metavar="LABEL", help="The method to compare with. The default is the run's, or saa."),
 ]
 Only = Annotated[
     list[str] | None, Option(metavar="METHOD...", help="Show only these methods and the baseline.")

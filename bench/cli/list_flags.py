@@ -4,6 +4,9 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+# In a context's `meta`, the command's words, with a flag before each value of a list.
+SPELLED_OUT = "drobench.words"
+
 
 class ListFlagsCommand(TyperCommand):
     """A bare word belongs to the list before it if it is a number, or can be nothing else."""
@@ -29,4 +32,5 @@ class ListFlagsCommand(TyperCommand):
                 arguments_left = max(arguments_left - 1, 0)
                 list_flag = None
             spelled_out.append(word)
+        ctx.meta[SPELLED_OUT] = list(spelled_out)
         return super().parse_args(ctx, spelled_out)

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from ..progress import say
 from . import flags
+from .list_flags import SPELLED_OUT
 
 _SUITES = Path(__file__).parents[1] / "suites"  # `built_in_suites` would import NumPy at each Tab
 
@@ -18,6 +19,18 @@ def _suite_names(incomplete: str) -> list[str]:
     built_in = [file.stem for file in _SUITES.glob("*.toml")]
     here = [str(file) for file in Path(f"{incomplete}_").parent.glob("*.toml")]
     return sorted(name for name in [*built_in, *here] if name.startswith(incomplete))
+
+
+def _repeatable_command(words: list[str]) -> list[str]:
+    """The command without the flags that say how many seeds, or that compute cells again."""
+    kept = ["drobench", "run"]
+    remaining = iter(words)
+    for word in remaining:
+        if word in ("--seeds", "--redo"):
+            next(remaining, None)  # its value
+        elif word.partition("=")[0] not in ("--seeds", "--redo", "--settle", "--retry", "--fresh"):
+            kept.append(word)
+    return kept
 
 
 def run(
@@ -32,6 +45,16 @@ def run(
     ] = None,
     seeds: Annotated[
         int | None, Option(metavar="N", help="Repeat the experiment on this many random samples.")
+    ] = None,
+    settle: Annotated[
+        bool,
+        Option(
+            "--settle",
+            help="Add seeds until each comparison is settled. --seeds then gives the most.",
+        ),
+    ] = False,
+    baseline: Annotated[
+        str | None, Option(metavar="LABEL", help="The method to compare with. The default is saa.")
     ] = None,
     n: Annotated[
         list[int] | None, Option("--n", metavar="N...", help="Use these training sample sizes.")
@@ -102,9 +125,12 @@ def run(
         time_limit=time_limit,
         data=data,
         data_options=flags.reading_options(context),
+        settle=settle or None,
+        baseline=baseline,
     )
     again = Again(failed=retry, of_other_versions=fresh, methods=redo or ())
-    table = run_suite(suite, out, overrides, again, jobs=jobs, remote=scheduler)
+    command = _repeatable_command(context.meta[SPELLED_OUT])
+    table = run_suite(suite, out, overrides, again, jobs=jobs, remote=scheduler, command=command)
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
     print(summary.render("summary"), flush=True)

@@ -1,13 +1,13 @@
 """What the command line, or the arguments of `run`, put in place of a suite's own keys."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ...scenarios.checks import require_between
 from ...scenarios.files.table import Source
 from .generators import UserData
-from .suite import as_seeds, as_sizes
+from .suite import as_seeds, as_settling, as_sizes
 from .variants import MethodSource
 
 
@@ -19,6 +19,9 @@ class Overrides:
     time_limit: float | None = None
     data: UserData = field(default_factory=UserData)
     sizes: Sequence[int] = ()
+    settle: bool | None = None  # None leaves it to the suite
+    settling: Mapping[str, Any] = field(default_factory=dict)  # `margin` and `most`, where given
+    baseline: str | None = None
 
     @classmethod
     def of(
@@ -31,9 +34,12 @@ class Overrides:
         time_limit: float | None,
         data: Source | Sequence[Source] | None,
         data_options: dict[str, Any] | None,
+        settle: bool | Mapping[str, float] | None,
+        baseline: str | None,
     ) -> "Overrides":
         if time_limit is not None:
             require_between(time_limit, "--time-limit", 0)
+        settling = None if settle is None else as_settling(settle)
         return cls(
             seeds=None if seeds is None else as_seeds(seeds),
             sizes=[] if n is None else as_sizes(n),
@@ -41,6 +47,9 @@ class Overrides:
             add=several(add),
             time_limit=time_limit,
             data=UserData(several(data), dict(data_options or {})),
+            settle=None if settle is None else settling is not None,
+            settling=settling or {},
+            baseline=baseline,
         )
 
 

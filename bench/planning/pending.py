@@ -1,6 +1,7 @@
 """The cells of a plan that a folder lacks, and the order in which they run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from ..results.store import Listing, Slot
 from ..workers.job import Job
@@ -9,17 +10,40 @@ from .plan import Plan
 from .series import Series
 
 
+@dataclass(frozen=True)
+class Batch:
+    """A part of a plan: some sample sizes of some problems, at some of their seeds."""
+
+    sizes: Mapping[Case, Sequence[int]]
+    turns: range  # the places of those seeds among a problem's
+
+    @classmethod
+    def whole(cls, plan: Plan) -> "Batch":
+        most_seeds = max(len(case.seeds) for case in plan.cases)
+        return cls({case: case.sizes for case in plan.cases}, range(most_seeds))
+
+    def slots(self, plan: Plan) -> Iterator[Slot]:
+        for place, series in enumerate(plan.series):
+            seeds = series.case.seeds[self.turns.start : self.turns.stop]
+            for n in self.sizes.get(series.case, ()):
+                yield from (Slot(place, int(n), int(seed)) for seed in seeds)
+
+
 class Pending:
-    def __init__(self, plan: Plan, reused: Listing) -> None:
-        self.count = plan.cells - len(reused)
+    def __init__(self, plan: Plan, reused: Listing, batch: Batch | None = None) -> None:
+        if batch is None:
+            self.count = plan.cells - len(reused)
+        else:
+            self.count = sum(slot not in reused for slot in batch.slots(plan))
         self._plan = plan
         self._reused = reused
+        self._batch = batch or Batch.whole(plan)
         self._places = {series: place for place, series in enumerate(plan.series)}
 
     def groups(self) -> Iterator[tuple[Case, int, int, list[Series]]]:
         """Each replication with the series that it lacks. The problems take turns, seed by seed."""
-        members = {case: self._plan.series_on(case) for case in self._plan.cases}
-        for turn in range(max(len(case.seeds) for case in members)):
+        members = {case: self._plan.series_on(case) for case in self._batch.sizes}
+        for turn in self._batch.turns:
             for case, its_series in members.items():
                 if turn < len(case.seeds):
                     yield from self._groups_of_turn(case, its_series, turn)
@@ -31,7 +55,7 @@ class Pending:
         # The method that goes first meets cold caches, so they take turns at it.
         first = turn % len(members)
         rotated = members[first:] + members[:first]
-        for n in map(int, case.sizes):
+        for n in map(int, self._batch.sizes[case]):
             due = [s for s in rotated if Slot(self._places[s], n, seed) not in self._reused]
             if due:
                 yield case, seed, n, due

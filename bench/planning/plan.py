@@ -1,14 +1,22 @@
 """From a suite and the command line's options to the series of cells that a run consists of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ...reports.run_setup import Settling
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
 from .cases import Case, make_case, stated_problems
+from .comparison import (
+    default_baseline,
+    require_baseline,
+    require_comparisons,
+    require_generated,
+    settling_of,
+)
 from .generators import DataMaker, NoData, UserData, reads_files
 from .overrides import Overrides
 from .series import Series, series_of
@@ -27,6 +35,8 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     not_run: dict[str, str] = field(default_factory=dict)
     description: str = ""
+    settling: Settling | None = None  # if so, each case has the most seeds that it may come to
+    baseline: str | None = None
 
     @property
     def cases(self) -> list[Case]:
@@ -52,25 +62,37 @@ class Plan:
 
 def make_plan(suite: Suite, given: Overrides) -> Plan:
     plan = Plan(suite)
+    plan.settling = settling_of(suite.settings, given)
+    plan.baseline = suite.settings.baseline if given.baseline is None else given.baseline
     parts = [suite, *_included(suite)]
     _direct_data(given.data, parts, plan.importer)
     plan.notes += [note for part in parts for note in part.notes]
+    plan.notes += [
+        f"warning: settle and baseline hold for a whole run, so those of {part.name} are not used"
+        for part in parts[1:]
+        if part.settings.settle is not None or part.settings.baseline
+    ]
 
     added = _added_methods(given, plan.importer)
     methods = [_methods_of(part, plan.importer) for part in parts]
     _require_known(given, [variant for listed in [*methods, added] for variant in listed])
     for part, listed in zip(parts, methods, strict=True):
-        kept = [variant for variant in listed if not given.only or variant.is_among(given.only)]
+        kept = [variant for variant in listed if _is_kept(variant, given.only, plan.baseline)]
         _add_part(plan, part, [*kept, *added], given)
 
     _require_all_data_used(given.data, suite)
     if not plan.series:
         reasons = "; ".join(plan.not_run.values()) or "add a [[methods]] entry"
         raise InputError(f"{suite.place}: has nothing to run: {reasons}")
+    if plan.baseline is not None:
+        require_baseline(plan.baseline, plan.series)
+    if plan.settling:
+        plan.baseline = plan.baseline or default_baseline(plan.series)
+        require_comparisons(plan.baseline, plan.series)
     if plan.cells > MAX_CELLS:
         raise InputError(
             f"{suite.place}: has {plan.cells:,} cells, above the limit of "
-            f"{MAX_CELLS:,}: lower seeds"
+            f"{MAX_CELLS:,}: lower {'most' if plan.settling else 'seeds'}"
         )
     slips = dict.fromkeys(slip for series in plan.series for slip in likely_slips(series))
     plan.notes += [f"warning: {slip}" for slip in slips]
@@ -78,6 +100,10 @@ def make_plan(suite: Suite, given: Overrides) -> Plan:
     files = "; and ".join(given.data.described.values())
     plan.description = f"Run on {files}" if files else suite.settings.description
     return plan
+
+
+def _is_kept(variant: Variant, only: Sequence[str], baseline: str | None) -> bool:
+    return not only or variant.is_among(only) or variant.label == baseline
 
 
 def _included(suite: Suite) -> Iterator[Suite]:
@@ -219,6 +245,8 @@ def _cases(
 ) -> Iterator[Case]:
     sizes = sorted(given.sizes or entry.n or part.settings.n)
     seeds = given.seeds or entry.seeds or part.settings.seeds
+    if plan.settling:
+        seeds = range(plan.settling.most)
     for stated in stated_problems(entry, plan.importer, part.folder):
         its_methods = [v for v in methods if v.is_for(stated.label, stated.family)]
         maker = DataMaker(
@@ -230,6 +258,8 @@ def _cases(
             needs_stress=any(variant.parcel.asks_for_stress for variant in its_methods),
         )
         case = make_case(stated, maker, place, seeds)
+        if plan.settling:
+            require_generated(case)
         notes = maker.notes
         if given.data.replaces_generated and case.generator.sampling == "independent":
             notes.append(f"warning: {case.label} does not use --data, and runs on generated data")

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ...problems.replications.disturbed import Disturbed
+from ...reports.run_setup import Settling
 from ...scenarios import Array, InputError, Replication
 from ..plugins.importer import as_bad_input
 from ..progress import say
@@ -37,7 +38,7 @@ def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]],
                 _warn_of_seeding(case, seed)
             sample = _training_sample(case, seed, n)
             if is_first:
-                _try_metrics(case, sample)
+                _try_metrics(case, sample, is_settling=plan.settling is not None)
                 _try_test_data(case, seed, sample)
                 _warn_of_data(case, sample)
             replication = Replication(seed, case.generator.stress(seed, n))
@@ -72,15 +73,18 @@ def _try_method(series: Series, sample: Array, validate: bool) -> None:
         return  # the worker meets it again, and it becomes a row with its reason
 
 
-def _try_metrics(case: Case, sample: Array) -> None:
+def _try_metrics(case: Case, sample: Array, is_settling: bool) -> None:
     region = case.problem.feasible_set(sample.shape[1])
     try:
         with np.errstate(all="ignore"):  # the decision is made up, and only the names count
-            metrics_of(case.problem, np.clip(1.0, region.lower, region.upper), sample)
+            names = metrics_of(case.problem, np.clip(1.0, region.lower, region.upper), sample)
     except InputError:
         raise
     except Exception:
         return  # it may need a real decision, and a worker reports it if that fails too
+    for name in names:
+        if is_settling and name in Settling.model_fields:
+            raise InputError(f"the metric '{name}' has the name of a column of settling: rename it")
 
 
 def _try_test_data(case: Case, seed: int, sample: Array) -> None:

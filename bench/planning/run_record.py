@@ -23,7 +23,7 @@ from .suite import at
 _LONGEST_PARAMETER = 2000  # characters of JSON
 
 
-def setup_of(plan: Plan) -> RunSetup:
+def setup_of(plan: Plan, command: list[str] | None) -> RunSetup:
     return RunSetup(
         suite=printable(plan.suite.name),
         description=printable(plan.description),
@@ -33,6 +33,9 @@ def setup_of(plan: Plan) -> RunSetup:
         notes=list(map(printable, plan.notes)),
         not_run={label: printable(why) for label, why in plan.not_run.items()},
         problems=[_problem(plan, case) for case in plan.cases],
+        settling=plan.settling,
+        baseline=plan.baseline,
+        command=command and list(map(printable, command)),
     )
 
 

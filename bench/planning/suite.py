@@ -19,8 +19,9 @@ from pydantic import (
 )
 
 from ...reports.rules import EVERY_RULE, RULES
+from ...reports.run_setup import Settling
 from ...scenarios import InputError
-from ...scenarios.checks import as_grid, require_count
+from ...scenarios.checks import as_grid, require_between, require_count
 from ...scenarios.errors import unknown
 from ...scenarios.files.text import decode
 
@@ -113,6 +114,26 @@ def _require_seed_count(count: int) -> None:
         raise InputError(f"{count:,} seeds are outside the limit of 1 to {MAX_CELLS:,} cells")
 
 
+def as_settling(value: object) -> dict[str, Any] | None:
+    """Those of `margin` and `most` that `settle` gives, or None if it is false."""
+    if isinstance(value, bool):
+        return {} if value else None
+    if not isinstance(value, Mapping):
+        raise InputError(
+            "settle must be true, false or a table such as { margin = 0.1, most = 1000 }, but is "
+            f"{str(value)[:40]!r}"
+        )
+    for key in value:
+        if key not in Settling.model_fields:
+            raise unknown("key of settle", str(key), Settling.model_fields)
+    if "margin" in value:
+        require_between(value["margin"], "settle's margin (0.1 for 10% of the regret)", 0, 1)
+    if "most" in value:
+        require_count(value["most"], "settle's most")
+        _require_seed_count(value["most"])
+    return dict(value)
+
+
 Seeds = Annotated[Any, AfterValidator(as_seeds)]
 Sizes = Annotated[
     list[Annotated[int, Field(ge=1)]],
@@ -175,6 +196,8 @@ class Settings(BaseModel):
     time_limit: Annotated[float, Field(gt=0)] | None = None
     include: Annotated[list[str], BeforeValidator(listed)] = []
     paper_claims: bool = False
+    settle: Annotated[Any, AfterValidator(as_settling)] = None
+    baseline: Label | None = None
     problems: Annotated[list[ProblemEntry], BeforeValidator(_entries)] = []
     methods: Annotated[list[MethodEntry], BeforeValidator(_entries)] = []
 

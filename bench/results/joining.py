@@ -40,16 +40,19 @@ def conflict(what: str, first: Path, second: Path, differing: str) -> InputError
 
 def joined(setups: dict[Path, RunSetup]) -> tuple[RunSetup, list[JoinedSeries]]:
     """The joined run, and where each of its series comes from."""
+    _require_same_settling(setups)
     problems = []
     all_series: list[JoinedSeries] = []
     cells = 0
     for copies in _copies_by_label(setups).values():
         series = _joined_series(copies)
-        problems.append(_joined_problem(copies, series))
+        problem = _joined_problem(copies, series)
+        problems.append(problem)
         all_series += series
-        cells += sum(_count_cells(one, copies) for one in series)
+        cells += sum(_count_cells(one, copies, problem) for one in series)
     runs = list(setups.values())
     labels = {case.label for case in problems}
+    baselines = {run.baseline for run in runs} - {None}
     setup = RunSetup(
         suite=" + ".join(dict.fromkeys(run.suite for run in runs)),
         description="; ".join(dict.fromkeys(run.description for run in runs if run.description)),
@@ -59,8 +62,31 @@ def joined(setups: dict[Path, RunSetup]) -> tuple[RunSetup, list[JoinedSeries]]:
         notes=list(dict.fromkeys(note for run in runs for note in run.notes)),
         not_run={k: why for run in runs for k, why in run.not_run.items() if k not in labels},
         problems=problems,
+        settling=runs[0].settling,
+        baseline=baselines.pop() if len(baselines) == 1 else None,
     )
     return setup, all_series
+
+
+def _require_same_settling(setups: dict[Path, RunSetup]) -> None:
+    """A test allows for the way in which its run stopped, so a joined run can only have one."""
+    (first, ours), *others = setups.items()
+    for other, theirs in others:
+        if _stopping(ours) != _stopping(theirs):
+            raise InputError(
+                f"{first} {_stopping(ours)}, but {other} {_stopping(theirs)}, and no one test "
+                "suits both. Nothing was merged. Run them again with the same settle and "
+                "baseline, which reuses their cells"
+            )
+
+
+def _stopping(setup: RunSetup) -> str:
+    if setup.settling is None:
+        return "has a fixed number of seeds"
+    return (
+        f"was settled against {setup.baseline} with margin = "
+        f"{setup.settling.margin} and most = {setup.settling.most}"
+    )
 
 
 def _however_written(label: str) -> str:
@@ -81,19 +107,28 @@ def _copies_by_label(setups: dict[Path, RunSetup]) -> dict[str, list[_Copy]]:
 def _joined_problem(copies: list[_Copy], series: list[JoinedSeries]) -> ProblemSetup:
     seeds = sorted({seed for copy in copies for seed in copy.case.each_seed})
     are_counted = seeds == list(range(len(seeds)))
+    sizes = sorted({n for copy in copies for n in copy.case.n})
+    cases_at = {n: [copy.case for copy in copies if n in copy.case.n] for n in sizes}
+    looks = {n: max(case.looks.get(n, 1) for case in cases_at[n]) for n in sizes}
+    # Settled runs are cut to the last look that they all made.
+    reached = {n: min(case.reached.get(n, 0) for case in cases_at[n]) for n in sizes}
     changes = {
         "seeds": len(seeds) if are_counted else seeds,
-        "n": sorted({n for copy in copies for n in copy.case.n}),
+        "n": sizes,
+        "looks": {n: count for n, count in looks.items() if count > 1},
+        "reached": {n: count for n, count in reached.items() if count},
+        "stopped": [n for n in sizes if all(n in case.stopped for case in cases_at[n])],
         "overlap": max(copy.case.overlap for copy in copies),
         "methods": [one.setup for one in series],
     }
     return copies[0].case.model_copy(update=changes)
 
 
-def _count_cells(series: JoinedSeries, copies: list[_Copy]) -> int:
+def _count_cells(series: JoinedSeries, copies: list[_Copy], problem: ProblemSetup) -> int:
     """Those that the runs asked for, whether or not they finished."""
     cases = [copy.case for copy in copies if copy.folder in series.places]
-    return len({pair for case in cases for pair in product(case.each_seed, case.n)})
+    asked = {pair for case in cases for pair in product(case.each_seed, case.n)}
+    return sum(n not in problem.stopped or seed < problem.reached[n] for seed, n in asked)
 
 
 def _joined_series(copies: list[_Copy]) -> list[JoinedSeries]:

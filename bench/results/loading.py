@@ -48,4 +48,6 @@ def report_of(
     labels = [series.label for case in setup.problems for series in case.methods]
     if baseline is not None and baseline not in labels:
         raise InputError(f"--baseline: {unknown('label', baseline, labels)}")
-    return build_report(table, baseline, setup=setup, exhibits=figure_tables)
+    if baseline is not None:
+        table.attrs["baseline"] = baseline  # or `saa` would stand for the run's own
+    return build_report(table, baseline or setup.baseline, setup=setup, exhibits=figure_tables)

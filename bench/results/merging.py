@@ -65,9 +65,11 @@ def merge(folders: Sequence[Path], out: Path) -> int:
         }
         setup, all_series = joined({folder: source.setup for folder, source in sources.items()})
         chosen: dict[Slot, _Offer] = {}
+        cases = [case for case, _ in setup.series]
         for place, series in enumerate(all_series):
             for (n, seed), offer in _choose(series, sources).items():
-                chosen[Slot(place, n, seed)] = offer
+                if not setup.settling or seed < cases[place].reached.get(n, 0):
+                    chosen[Slot(place, n, seed)] = offer
 
         with writing(out) as target:
             ids = {source: _copy(source.store, target) for source in sources.values()}
@@ -156,7 +158,8 @@ def _say_what_is_left_out(
 ) -> None:
     missing = setup.cells - len(listing)
     if missing:
-        say(f"warning: the folders' runs are not finished, and lack {missing:,} of their cells.")
+        count = f"up to {missing:,}" if setup.settling else f"{missing:,}"
+        say(f"warning: the folders' runs are not finished, and lack {count} of their cells.")
     dropped: set[str] = set()
     for series in all_series:
         for folder, place in series.places.items():

@@ -87,28 +87,45 @@ class Store:
         """Make the latest run one with these cells, and return its number.
 
         An earlier run keeps its number if it has this set-up and just these cells, or, to
-        `resume` it, some of them.
+        `resume` it, some of them. A settling run that may be resumed lists none of them yet,
+        since it takes them batch by batch.
         """
-        text = json.dumps(setup.model_dump(exclude={"machines"}))
+        text = _as_text(setup)
         stored_setup = RunSetup.model_validate(json.loads(text))
 
-        def is_the_same(run: int) -> bool:
-            earlier = self.listing(run)
-            return earlier.items() <= listing.items() if resume else earlier == listing
+        def is_the_same(run: int, earlier: RunSetup) -> bool:
+            if not resume:
+                return earlier == stored_setup and self.listing(run) == listing
+            is_alike = earlier.as_asked() == stored_setup.as_asked()
+            return is_alike and self.listing(run).items() <= listing.items()
 
         def work() -> int:
-            alike = [run for run, earlier in self.runs().items() if earlier == stored_setup]
-            run = next(filter(is_the_same, reversed(alike)), None)
+            latest_first = reversed(self.runs().items())
+            run = next((run for run, earlier in latest_first if is_the_same(run, earlier)), None)
             if run is None:
                 new = self._db.execute("INSERT INTO runs (turn, setup) VALUES (0, ?)", [text])
                 run = int(new.lastrowid or 0)
             self._db.execute(
                 "UPDATE runs SET turn = (SELECT max(turn) + 1 FROM runs) WHERE id = ?", [run]
             )
-            self._list(run, listing)
+            if not (resume and setup.settling):
+                self._list(run, listing)
             return run
 
         return self._patiently(work)
+
+    def add_stored(self, run: int, listing: Listing) -> None:
+        """Make stored cells a part of the run."""
+        self._patiently(lambda: self._list(run, listing))
+
+    def keep_setup(self, run: int, setup: RunSetup) -> None:
+        update = "UPDATE runs SET setup = ? WHERE id = ?"
+        self._patiently(lambda: self._db.execute(update, (_as_text(setup), run)))
+
+    def seed_counts(self, run: int) -> dict[tuple[int, int], int]:
+        """How many seeds a run has cells for, by the place of a series and n."""
+        query = "SELECT place, n, count(*) FROM run_cells WHERE run = ? GROUP BY place, n"
+        return {(place, n): count for place, n, count in self._db.execute(query, [run])}
 
     def _list(self, run: int, listing: Listing) -> None:
         entries = ((run, *slot, cell) for slot, cell in listing.items())
@@ -123,8 +140,9 @@ class Store:
         (text,) = self._db.execute("SELECT exhibits FROM runs WHERE id = ?", [run]).fetchone()
         return {name: pd.DataFrame(columns) for name, columns in json.loads(text or "{}").items()}
 
-    def table(self, run: int) -> pd.DataFrame:
-        return read_table(self._db, run, self.runs()[run])
+    def table(self, run: int, setup: RunSetup | None = None) -> pd.DataFrame:
+        """The results table, as the run's own set-up describes it unless another is given."""
+        return read_table(self._db, run, setup or self.runs()[run])
 
     def machines(self, run: int) -> list[dict[str, str]]:
         """The hardware and software that computed a run's cells."""
@@ -251,6 +269,10 @@ class Store:
                 list_cells(self._db, latest, runs[latest])
 
         self._patiently(work)
+
+
+def _as_text(setup: RunSetup) -> str:
+    return json.dumps(setup.model_dump(exclude={"machines"}))
 
 
 def _insertion(table: str, columns: list[str]) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -30,14 +31,17 @@ _STORED = {
 }
 _ROWS_OF_SERIES = f"""
     SELECT {", ".join(_STORED)} FROM cells JOIN results ON results.cell = cells.id
-    WHERE cells.id IN (SELECT cell FROM run_cells WHERE run = ? AND place = ?)
-    ORDER BY n, seed, eps"""
+    WHERE cells.id IN (
+        SELECT cell FROM run_cells WHERE run = ? AND place = ? AND n = ? AND seed <= ?
+    )
+    ORDER BY seed, eps"""
+_LARGEST_SEED = 2**63 - 1
 
 
 def read_table(db: sqlite3.Connection, run: int, setup: RunSetup) -> pd.DataFrame:
     """The rows in the suite's order, whatever the order in which its cells were computed."""
     parts = [
-        _rows_of(db.execute(_ROWS_OF_SERIES, (run, place)), case, series)
+        _rows_of(_stored_rows(db, run, place, _last_seeds(setup, case)), setup, case, series)
         for place, (case, series) in enumerate(setup.series)
     ]
     table = pd.concat(parts, ignore_index=True)
@@ -51,12 +55,34 @@ def read_table(db: sqlite3.Connection, run: int, setup: RunSetup) -> pd.DataFram
         "built_in_methods": list(BUILT_IN["method"]),
         "decision_names": {case.label: case.decision_names for case in setup.problems},
     }
+    if setup.baseline is not None:
+        table.attrs["baseline"] = setup.baseline
+    if setup.command is not None:
+        table.attrs["command"] = setup.command
     return table
 
 
-def _rows_of(stored: sqlite3.Cursor, case: ProblemSetup, series: SeriesSetup) -> pd.DataFrame:
+def _last_seeds(setup: RunSetup, case: ProblemSetup) -> dict[int, int]:
+    """By n. A settling run shows no part of a batch, since its tests allow only for its looks."""
+    if setup.settling:
+        return {n: seeds - 1 for n, seeds in case.reached.items()}
+    return dict.fromkeys(case.n, _LARGEST_SEED)
+
+
+def _stored_rows(
+    db: sqlite3.Connection, run: int, place: int, last_seeds: dict[int, int]
+) -> list[tuple[object, ...]]:
+    rows = []
+    for n, last_seed in sorted(last_seeds.items()):
+        rows += db.execute(_ROWS_OF_SERIES, (run, place, n, last_seed)).fetchall()
+    return rows
+
+
+def _rows_of(
+    stored: list[tuple[object, ...]], setup: RunSetup, case: ProblemSetup, series: SeriesSetup
+) -> pd.DataFrame:
     """The cells may hold the scores of more rules than the run asked for, which are left out."""
-    rows = pd.DataFrame(stored.fetchall(), columns=list(_STORED), dtype=object).astype(_STORED)
+    rows = pd.DataFrame(stored, columns=list(_STORED), dtype=object).astype(_STORED)
     rules = list(RULES) if series.rules is None else series.rules
     _mark_unscored(rows, rules)
     scores = _further_scores(rows.pop("scores"))
@@ -64,7 +90,11 @@ def _rows_of(stored: sqlite3.Cursor, case: ProblemSetup, series: SeriesSetup) ->
         scores.pop(column, None)
         if column in rows:
             rows[column] = np.nan
-    constants = _of_every_suite(case, series) | _of_the_experiment(case, series)
+    settling = setup.settling.model_dump() if setup.settling else {}
+    constants = _of_every_suite(case, series) | _of_the_experiment(case, series, settling)
+    constants |= settling
+    if case.looks:
+        rows["looks"] = rows["n"].map(case.looks)
     return pd.DataFrame({**rows, **constants, **scores})
 
 
@@ -97,8 +127,10 @@ def _of_every_suite(case: ProblemSetup, series: SeriesSetup) -> dict[str, str | 
     }
 
 
-def _of_the_experiment(case: ProblemSetup, series: SeriesSetup) -> dict[str, str | float]:
-    """The columns that only some suites have."""
+def _of_the_experiment(
+    case: ProblemSetup, series: SeriesSetup, taken: Collection[str]
+) -> dict[str, str | float]:
+    """The columns that only some suites have. A swept key makes way for the names `taken`."""
     columns: dict[str, str | float] = {}
     if series.tuned:
         columns["tuned"] = json.dumps(series.tuned)
@@ -110,7 +142,7 @@ def _of_the_experiment(case: ProblemSetup, series: SeriesSetup) -> dict[str, str
         columns["family"] = case.family
         columns["swept"] = json.dumps(case.swept)
     for key, value in case.swept.items():
-        name = f"problem.{key}" if TAKEN.fullmatch(key) else key
+        name = f"problem.{key}" if TAKEN.fullmatch(key) or key in taken else key
         columns[name] = value if type(value) in (int, float, str) else json.dumps(value)
     return columns
 

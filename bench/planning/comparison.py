@@ -1,0 +1,86 @@
+"""What a run compares its methods with, and whether more seeds could settle that."""
+
+from collections.abc import Sequence
+
+from ...reports.run_setup import Settling
+from ...reports.statistics.inference import LEAST_BLOCKS
+from ...scenarios import InputError
+from ...scenarios.errors import unknown
+from .cases import Case
+from .overrides import Overrides
+from .series import Series
+from .suite import Settings, at
+
+_REAL_DATA = {
+    "history": "one period of real data",
+    "rolling": "rolling windows of real data",
+    "splits": "splits of one table of real data",
+}
+
+
+def settling_of(settings: Settings, given: Overrides) -> Settling | None:
+    """With --settle, --seeds gives the most seeds. Alone, it makes a fixed run of any suite."""
+    is_left_to_suite = given.settle is None and given.seeds is None
+    if not (given.settle or (is_left_to_suite and settings.settle is not None)):
+        return None
+    keys = {**(settings.settle or {}), **given.settling}
+    if given.seeds is not None:
+        if not isinstance(given.seeds, range):
+            raise InputError("settle counts its seeds from 0, so it takes no list of seeds")
+        if "most" in given.settling:
+            raise InputError("seeds and settle's most both give the most seeds: leave one out")
+        keys["most"] = len(given.seeds)
+    settling = Settling(**keys)
+    if settling.most < LEAST_BLOCKS:
+        raise InputError(
+            f"settling takes at least {LEAST_BLOCKS} seeds, but the most allowed is {settling.most}"
+        )
+    return settling
+
+
+def require_generated(case: Case) -> None:
+    sampling = case.generator.sampling
+    if sampling != "independent":
+        raise InputError(
+            "cannot be settled: real data cannot be redrawn, and this problem runs on "
+            f"{_REAL_DATA.get(sampling, sampling)}. Run it without settling"
+        )
+
+
+def require_baseline(baseline: str, all_series: Sequence[Series]) -> None:
+    labels = [series.variant.label for series in all_series]
+    if baseline not in labels:
+        raise InputError(f"baseline: {unknown('label of this run', str(baseline), labels)}")
+
+
+def require_comparisons(baseline: str, all_series: Sequence[Series]) -> None:
+    """Refuse a problem on which no number of seeds could settle anything."""
+    for case in dict.fromkeys(series.case for series in all_series):
+        with at(f"{case.place}: cannot be settled"):
+            _require_comparison(baseline, [series for series in all_series if series.case is case])
+
+
+def default_baseline(all_series: Sequence[Series]) -> str:
+    """As in a report: the method `saa` under any label, or else the first."""
+    variants = [series.variant for series in all_series]
+    labelled_saa = [variant for variant in variants if variant.label == "saa"]
+    named_saa = [variant for variant in variants if variant.name == "saa"]
+    return [*labelled_saa, *named_saa, *variants][0].label
+
+
+def _require_comparison(baseline: str, members: list[Series]) -> None:
+    labels = {series.variant.label for series in members}
+    if baseline not in labels:
+        raise InputError(f"the baseline, {baseline}, does not run on it")
+    if len(labels) == 1:
+        raise InputError(f"there is nothing to compare with {baseline}: add another method")
+    if any(map(_only_oracle_chooses, members)):
+        raise InputError(
+            "only the oracle chooses ε, and it sees the test sample, so it is no evidence: set "
+            "folds to 2 or more, or name a rule in selections"
+        )
+
+
+def _only_oracle_chooses(series: Series) -> bool:
+    has_choice = len(series.work.grid) > 1 or bool(series.variant.tuned)
+    return has_choice and not series.work.validation.rules
