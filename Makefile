@@ -19,7 +19,7 @@ ASV := $(BIN)/asv
 .PHONY: run test test-slow lint docs wheels track compare site
 
 run: $(RUNS)
-	$(BIN)/drobench run quick
+	$(BIN)/drobench run demo
 
 test: $(READY)
 	$(BIN)/pytest -q -n 2 -m "not slow"

@@ -20,6 +20,7 @@ nav:
       - add-problem.md
       - data.md
       - experiments.md
+      - settling.md
       - publishing.md
       - python.md
       - long-runs.md
@@ -37,6 +38,7 @@ nav:
       - comparisons.md
       - paper.md
       - performance.md
+      - evidence.md
       - proofs.md
       - algorithms.md
       - balls.md

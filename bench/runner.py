@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..reports.run_setup import RunSetup
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
 from ..scenarios.files.table import Source
@@ -142,11 +143,7 @@ def run_suite(
         for note in reuse.notes:
             say(note)
         store.supersede(reuse.redone)
-        number = store.begin_run(with_looks(setup, store), reuse.listing, resume=True)
-        if command:  # a run that is resumed may have been started in other words
-            store.keep_setup(
-                number, store.runs()[number].model_copy(update={"command": setup.command})
-            )
+        number = _begin_run(setup, reuse.listing, store)
         stack.callback(lambda: write_tracebacks(store.tracebacks(number), folder))
 
         open_pool = partial(_pool, plan, max(workers, 1), client)
@@ -160,6 +157,14 @@ def run_suite(
         _mention_other_runs(store, number)
     table.attrs |= {"out": str(folder), "run": number}
     return table
+
+
+def _begin_run(setup: RunSetup, reused: Listing, store: Store) -> int:
+    number = store.begin_run(with_looks(setup, store), reused, resume=True)
+    if setup.command:  # a run that is resumed may have been started in other words
+        begun = store.runs()[number]
+        store.keep_setup(number, begun.model_copy(update={"command": setup.command}))
+    return number
 
 
 def _compute_all(plan: Plan, reused: Listing, computer: Computer, folder: Path) -> None:

@@ -153,3 +153,12 @@ def test_a_missing_extra(tmp_path):
     command = [sys.executable, "-c", code, "run", "--seeds", "1", "--scheduler", "unused"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, "cluster extra" in done.stderr) == (2, True)
+
+
+@pytest.mark.slow
+def test_a_cluster_settles_as_this_machine_does(client, tmp_path):
+    twin = {"name": "saa", "label": "twin"}  # ties take more than 25 seeds to be negligible
+    suite = small_suite("saa", twin, settle={"most": 25})
+    table = run(suite, tmp_path / "there", client=client)
+    assert table["seed"].nunique() == 25
+    pd.testing.assert_frame_equal(untimed(table), untimed(run(suite, tmp_path / "here", jobs=1)))
