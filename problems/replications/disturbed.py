@@ -86,12 +86,16 @@ class Disturbed(Generator):
 
     def test(self, seed: int, n: int) -> Array:
         rows = self.problem.check(self.tested.test(seed, n), "the test sample")
-        if self.shift == Shift():
-            return rows
         reference = rows
-        if len(rows) < _FEW_ROWS:
+        if self.shift != Shift() and len(rows) < _FEW_ROWS:
             training = self.problem.check(self.base.train(seed, n))
             reference = np.vstack([training, rows])
+        return self.shifted(rows, reference)
+
+    def shifted(self, rows: Array, reference: Array) -> Array:
+        """Rows of `tested` after the shift, whose μ and σ are those of `reference`."""
+        if self.shift == Shift():
+            return rows
         mean = reference.mean(axis=0)
         deviation = reference.std(axis=0)
         moved = mean + self.shift.location * deviation + self.shift.scale * (rows - mean)
