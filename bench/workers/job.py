@@ -84,14 +84,33 @@ class Work:
 
 
 @dataclass(frozen=True)
+class Reference:
+    """The decision that stands for a problem's unknown optimum."""
+
+    decision: tuple[float, ...]
+    error: float  # an upper confidence limit on its own regret
+    rows: int  # of the sample that gave it
+    means: dict[tuple[int, int], float] = field(default_factory=dict)  # on the test, by n and seed
+
+
+@dataclass(frozen=True)
+class ReferenceTask:
+    """Find a problem's reference unless it is `known`, and score it on these test samples."""
+
+    known: Reference | None
+    replications: tuple[tuple[int, int], ...]  # n and seed
+
+
+@dataclass(frozen=True)
 class Job:
-    """One cell."""
+    """One cell, or a `task` in its place."""
 
     work: Work
     seed: int
     n: int
     series: str = ""  # its key
     place: int = 0  # of the series, among the run's
+    task: ReferenceTask | None = None
 
 
 @dataclass
@@ -106,6 +125,7 @@ class Outcome:
     superseded: bool = False  # no later run may use it
     solving: float = 0.0  # seconds, the folds' included
     scoring: float = 0.0
+    reference: Reference | None = None  # what a task gives
 
     @property
     def is_incomplete(self) -> bool:

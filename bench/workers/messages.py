@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..plugins.inputs import Inputs
-from .job import Row
+from .job import Reference, Row
 
 
 @dataclass(frozen=True)
@@ -55,5 +55,5 @@ class Done:
     out_of_memory: bool = False
 
 
-Message = Started | Rows | Validated | Raised | Failed | Read | Done
+Message = Started | Rows | Validated | Raised | Failed | Read | Reference | Done
 Send = Callable[[Message], None]

@@ -17,7 +17,7 @@ _COLUMNS = (
     "|decision|message|regret|nodes|losses|model|tail|sampling|overlap|metrics|selection"
     "|solved|failed|quadrant|reliability|top_weight|efficient|best|delta_.*|.*_(10|90|base|low|high)"
     "|no_cv|machine|tuned|selections|period_return|holdings"
-    "|trading_cost|family|swept|at_edge|had_choice|peeks|outcome"
+    "|trading_cost|family|swept|at_edge|had_choice|peeks|outcome|optimum_error"
 )
 _SCORES_OF_RULES = [column for rule in RULES.values() for column in rule.scores]
 TAKEN = re.compile("|".join([_COLUMNS, *_SCORES_OF_RULES]))

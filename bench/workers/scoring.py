@@ -66,6 +66,12 @@ class Scorer:
             self._scores[key] = self._measure(x)
         return self._scores[key]
 
+    def mean(self, x: Array) -> float:
+        """The test mean alone, or NaN where it is not finite."""
+        with np.errstate(invalid="ignore"):
+            mean = float(self._losses(x).mean())
+        return mean if math.isfinite(mean) else math.nan
+
     def _measure(self, x: Array) -> Row:
         losses = self._losses(x)
         with np.errstate(invalid="ignore"):  # inf and -inf add up to NaN

@@ -23,7 +23,7 @@ from typing import IO, Any
 
 from ..plugins.parcel import Parcel
 from ..plugins.variables import THREAD_VARIABLES
-from .job import Job, Outcome, Work
+from .job import Job, Outcome, Reference, Work
 from .messages import Done, Failed, Message, Raised, Read, Rows, Started, Validated
 
 IN_WORKER = "DROBENCH_WORKER"
@@ -192,6 +192,8 @@ def _record(outcome: Outcome, message: Message) -> None:
             if reason:
                 outcome.mark_unscored(rules, reason)
                 outcome.cut_short |= limited
+        case Reference():
+            outcome.reference = message
         case Read(inputs):
             outcome.inputs = inputs
         case Raised(traceback):

@@ -4,6 +4,8 @@ import importlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +21,9 @@ from ..plugins.versions import hardware, software
 from .cell import Cell, failure
 from .draws import Draw, draw
 from .isolation import Sandbox, offer_to_children, seed_globals
-from .job import Job
+from .job import Job, ReferenceTask
 from .messages import Done, Failed, Message, Read, Send, Started
+from .optimum import estimate
 from .watcher import Watcher
 
 
@@ -43,7 +46,10 @@ class Worker:
         self._watcher.begin_cell(self.parcels[job.work.method], self.parcels[job.work.case])
         try:
             with self._isolated(job):
-                self._compute(job, account)
+                if job.task:
+                    self._score_reference(job, job.task)
+                else:
+                    self._compute(job, account)
         except (Exception, SystemExit) as error:
             failed = failure(error, account, self.send)
             self.send(Failed(failed.status, failed.message))
@@ -78,6 +84,20 @@ class Worker:
             cell = Cell(job, drawn, method, self.send, account)
             cell.compute()
         account.cut_short = bool(limit_mattered) and cell.has_unproved_point
+
+    def _score_reference(self, job: Job, task: ReferenceTask) -> None:
+        begin_step = partial(self.send, Started({}, None))  # each has the time limit to itself
+        reference = task.known
+        if reference is None:
+            problem, generator = self.parcels[job.work.case].open()
+            with self._watcher.recording("problem"):
+                reference = estimate(problem, generator, begin_step)
+        means = dict(reference.means)
+        for n, seed in task.replications:
+            begin_step()
+            scorer = self._draw(replace(job, seed=seed, n=n)).scorer
+            means[n, seed] = scorer.mean(np.array(reference.decision))
+        self.send(replace(reference, means=means))
 
     def _draw(self, job: Job) -> Draw:
         """A replication's cells come one after another, so the last draw is kept."""

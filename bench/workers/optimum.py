@@ -1,0 +1,108 @@
+"""Estimate a problem's optimum by SAA, and bound how far off the estimate is.
+
+The reference decision x̂ is SAA's on a large sample, and its true loss stands for the optimum. That
+is too high by a gap. On a further batch of rows, x̂'s mean loss less SAA's optimal value is on
+average at least that gap, so several batches give it an upper confidence limit.
+
+Source: Mak, Morton and Wood (1999), the multiple replications procedure.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from ...methods import SAA
+from ...problems import Generator, Problem, TwoStage, Unsupported
+from ...problems.forms.affine import AffineBlock
+from ...problems.replications.disturbed import Disturbed
+from ...scenarios import Array, stream
+from .isolation import seed_globals
+from .job import Reference
+from .scoring import fault
+
+_BATCHES = 8
+_STUDENT = 2.365  # the 97.5% quantile of Student's t, with one degree of freedom fewer than batches
+_BATCHES_IN_REFERENCE = 4  # the size of x̂'s own sample
+# A batch has as many rows as keep its model within so many coefficients.
+_COEFFICIENTS = 400_000
+_MOST_ROWS = 8_000
+_FEWEST_ROWS = 500
+# What a row costs where the loss has no pieces, in coefficients that take about as long.
+_PER_ENTRY_OF_RECOURSE = 10
+_PER_ROW_IN_CVXPY = 400
+_PER_COLUMN_IN_CVXPY = 20
+
+
+def estimate(problem: Problem, generator: Generator, begin_step: Callable[[], None]) -> Reference:
+    """It raises `Unsupported`, with the reason, where there can be no estimate."""
+    begin_step()
+    seed_globals(0, "optimum")
+    d = _test_rows(problem, generator, 2).shape[1]
+    size = _batch_size(problem, d)
+    rows = _test_rows(problem, generator, size * (_BATCHES_IN_REFERENCE + _BATCHES))
+    own_sample, further = np.split(rows, [size * _BATCHES_IN_REFERENCE])
+
+    begin_step()
+    decision = _saa(problem, own_sample)
+    gaps = []
+    for batch in np.split(further, _BATCHES):
+        begin_step()
+        least = problem.losses(_saa(problem, batch), batch).mean()
+        gap = float(problem.losses(decision, batch).mean() - least)
+        if not math.isfinite(gap):
+            raise Unsupported("SAA's decision has no finite loss on further rows")
+        gaps.append(max(gap, 0.0))  # it is below zero by rounding alone
+    standard_error = np.std(gaps, ddof=1) / math.sqrt(_BATCHES)
+    error = float(np.mean(gaps) + _STUDENT * standard_error)
+    return Reference(tuple(decision.tolist()), error, rows=len(own_sample))
+
+
+def _test_rows(problem: Problem, generator: Generator, size: int) -> Array:
+    """Rows of the test distribution, from a stream that no seed uses."""
+    if isinstance(generator, Disturbed):
+        rows = _test_rows(problem, generator.tested, size)
+        return generator.shifted(rows, reference=rows)
+    if "test" in vars(generator) or type(generator).test is not Generator.test:
+        raise Unsupported("its generator has a test method of its own, so no more can be drawn")
+    return problem.check(generator.draw(stream(0, "optimum"), size), "the large sample")
+
+
+def _batch_size(problem: Problem, d: int) -> int:
+    """It follows from the problem's form alone, so that every machine draws the same rows."""
+    if problem.feasible_set(d).integer.size:
+        raise Unsupported("SAA on a large sample may be too slow with whole numbers")
+    affordable = _COEFFICIENTS // max(_coefficients_per_row(problem, d), d)
+    if affordable < _FEWEST_ROWS:
+        raise Unsupported("SAA on a large sample would be too slow for a problem of this size")
+    return min(affordable, _MOST_ROWS)
+
+
+def _coefficients_per_row(problem: Problem, d: int) -> int:
+    """In the smallest of the problem's models."""
+    counts = []
+    with suppress(Unsupported):
+        counts.append(sum(map(_coefficients, problem.affine_form(d).blocks)))
+    if isinstance(problem, TwoStage):
+        _, _, recourse = problem.stages()
+        counts.append(_PER_ENTRY_OF_RECOURSE * int(np.count_nonzero(recourse.matrix)))
+    columns = max(d, problem.feasible_set(d).size)
+    return min(counts, default=_PER_ROW_IN_CVXPY + _PER_COLUMN_IN_CVXPY * columns)
+
+
+def _coefficients(block: AffineBlock) -> int:
+    """One for each piece, and each entry of x on which the pieces differ."""
+    in_slopes = np.ptp(block.slope_x, axis=0).any(axis=0)
+    in_intercepts = np.ptp(block.intercept_x, axis=0) != 0
+    return len(block) * int(np.count_nonzero(in_slopes | in_intercepts))
+
+
+def _saa(problem: Problem, rows: Array) -> Array:
+    solution = SAA().solve(problem, rows)
+    found = fault(solution, problem.feasible_set(rows.shape[1]))
+    status, message = found or (solution.status, solution.message)
+    if status != "optimal":
+        raise Unsupported(f"SAA on a large sample ended as {status} ({message})")
+    assert solution.x is not None
+    return solution.x
