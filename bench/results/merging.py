@@ -16,6 +16,7 @@ from ...scenarios import InputError
 from ..progress import say
 from .folder import take_in_unsaved, write_tracebacks, writing
 from .joining import JoinedSeries, conflict, joined
+from .references import joined_estimates
 from .store import Listing, Slot, Store, StoredCell, reading
 
 # Test means within this share of each other differ by a solver's accuracy alone.
@@ -75,6 +76,8 @@ def merge(folders: Sequence[Path], out: Path) -> int:
             run = target.begin_run(setup, listing, resume=False)
             tables = [source.store.figure_tables(source.run) for source in sources.values()]
             target.keep_figure_tables(run, _first_of_each(tables))
+            estimates = [source.store.estimates(source.run) for source in sources.values()]
+            target.keep_estimates(run, joined_estimates(estimates))
             write_tracebacks(target.tracebacks(run), out)
     _say_what_is_left_out(setup, listing, all_series, sources)
     return len(listing)
@@ -137,6 +140,7 @@ def _copy(store: Store, target: Store) -> dict[int, int]:
         listing = {slot: ids[cell] for slot, cell in store.listing(number).items()}
         run = target.begin_run(setup, listing, resume=False)
         target.keep_figure_tables(run, store.figure_tables(number))
+        target.keep_estimates(run, store.estimates(number))
     return ids
 
 

@@ -16,6 +16,7 @@ from ..workers.job import Outcome, Validation
 from .database import FILE, Database, snapshot
 from .migrations.from_format_2 import list_cells
 from .records import Record
+from .references import Estimates, read_estimates, write_estimates
 from .schema import CELL_COLUMNS, RESULT_COLUMNS
 from .table import read_table
 
@@ -122,6 +123,19 @@ class Store:
     def figure_tables(self, run: int) -> dict[str, pd.DataFrame]:
         (text,) = self._db.execute("SELECT exhibits FROM runs WHERE id = ?", [run]).fetchone()
         return {name: pd.DataFrame(columns) for name, columns in json.loads(text or "{}").items()}
+
+    def keep_estimates(self, run: int, estimates: Estimates) -> None:
+        self._patiently(lambda: write_estimates(self._db, run, estimates))
+
+    def estimates(self, run: int) -> Estimates:
+        return read_estimates(self._db, run)
+
+    def scored(self, run: int) -> dict[Slot, bool]:
+        """For each of a run's cells that has a test mean, whether it holds a regret too."""
+        query = """SELECT place, n, seed, count(regret) FROM run_cells JOIN results USING (cell)
+                   WHERE run = ? AND mean IS NOT NULL GROUP BY place, n, seed"""
+        found = self._db.execute(query, [run])
+        return {Slot(place, n, seed): bool(regrets) for place, n, seed, regrets in found}
 
     def table(self, run: int) -> pd.DataFrame:
         return read_table(self._db, run, self.runs()[run])

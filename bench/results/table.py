@@ -11,6 +11,7 @@ from ...reports.run_setup import ProblemSetup, RunSetup, SeriesSetup
 from ..plugins.catalog import BUILT_IN
 from ..plugins.versions import differences
 from ..workers.metrics import TAKEN
+from .references import add_estimated_regret, read_estimates
 
 # Every table has these, in this order. Those that only some suites have come after them.
 COLUMNS = [
@@ -43,6 +44,7 @@ def read_table(db: sqlite3.Connection, run: int, setup: RunSetup) -> pd.DataFram
     table = pd.concat(parts, ignore_index=True)
     for name in table.columns[table.dtypes == "object"]:
         table[name] = table[name].to_numpy()  # from which pandas infers its type for text
+    add_estimated_regret(table, setup, read_estimates(db, run))
     table["machine"] = _machine_numbers(db, table["machine"])
     further = [name for name in table.columns if name not in COLUMNS]
     table = table[[*COLUMNS, *further]]
