@@ -80,7 +80,8 @@ def test_regret_is_against_the_tested_distribution_or_absent(tmp_path):
     }
     problems = [DATA | keys | {"label": label} for label, keys in changes.items()]
     table = run(small_suite("saa", seeds=1, problems=problems), tmp_path).set_index("problem")
-    assert table.index[table["regret"].notna()].tolist() == ["outliers", "other"]
+    assert table.index[table["regret"].isna()].tolist() == ["own test", "file"]
+    assert table.index[table["optimum_error"].notna()].tolist() == ["shift", "own draw"]
     problem, truth = Newsvendor(), LognormalDemand(cv=0.2)
     x = SAA().solve(problem, LognormalDemand().train(0, 12)).x
     regret = truth.true_mean(problem, x) - truth.true_optimum(problem)

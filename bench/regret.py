@@ -1,0 +1,151 @@
+"""Give regret to the generated problems of a run whose generators know no optimum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ..problems import Generator
+from ..problems.replications.disturbed import Disturbed
+from .computing import Pool
+from .planning.cases import Case
+from .planning.overrides import Again
+from .planning.plan import Plan
+from .plugins.inputs import Inputs
+from .plugins.versions import cores
+from .progress import printable, say
+from .results.references import Estimate, Estimates
+from .results.store import Store
+from .workers.job import Job, Outcome, ReferenceTask, Work
+from .workers.local import LocalPool
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+# For one solve, or one test sample. It only ends code that hangs: the steps are sized to be short.
+STEP_SECONDS = 120.0
+
+
+@dataclass
+class _Need:
+    """A problem with its data, which several labels may share."""
+
+    cases: list[Case] = field(default_factory=list)
+    replications: set[tuple[int, int]] = field(default_factory=set)  # n and seed
+
+
+def estimate_optima(
+    plan: Plan, store: Store, run: int, again: Again, *, jobs: int | None, client: Client | None
+) -> None:
+    """Once a run's cells are stored, add what its table needs to derive their regret."""
+    needs = _needs(plan, store, run)
+    if not needs:
+        return
+    own = store.estimates(run)
+    estimates = _reusable(needs, store, run, again)
+    left = [job for digest, need in needs.items() if (job := _job(need, estimates.get(digest)))]
+    if left:
+        pool = _pool(plan, left, jobs or cores(), client)
+        for outcome in _outcomes(pool, len(left)):
+            digest = outcome.job.series
+            estimates[digest] = _estimate_of(outcome, estimates.get(digest))
+    if estimates != own:
+        store.keep_estimates(run, estimates)
+    for digest, need in needs.items():
+        for case in need.cases:
+            say(f"{case.label}: {_account_of(estimates[digest])}")
+
+
+def _needs(plan: Plan, store: Store, run: int) -> dict[str, _Need]:
+    """By digest, the generated problems whose decisions were scored and got no regret."""
+    scored: dict[Case, set[tuple[int, int]]] = {case: set() for case in plan.cases}
+    with_regret = set()
+    for slot, has_regret in store.scored(run).items():
+        case = plan.series[slot.place].case
+        scored[case].add((slot.n, slot.seed))
+        if has_regret:
+            with_regret.add(case)
+    needs: dict[str, _Need] = {}
+    for case, replications in scored.items():
+        if replications and case not in with_regret and _is_generated(case.generator):
+            need = needs.setdefault(case.parcel.digest, _Need())
+            need.cases.append(case)
+            need.replications |= replications
+    return needs
+
+
+def _is_generated(generator: Generator) -> bool:
+    tested = generator.tested if isinstance(generator, Disturbed) else generator
+    return generator.sampling == tested.sampling == "independent"
+
+
+def _reusable(needs: dict[str, _Need], store: Store, run: int, again: Again) -> Estimates:
+    """The run's own estimates, or else those of the latest run that has one which still holds."""
+    starts_anew = again.methods or again.of_other_versions
+    runs = [run] if starts_anew else list(store.runs())
+    found: Estimates = {}
+    for number in runs:  # this run is the last
+        for digest, estimate in store.estimates(number).items():
+            if digest in needs and _holds(estimate, needs[digest].cases[0], again):
+                found[digest] = estimate
+    return found
+
+
+def _holds(estimate: Estimate, case: Case, again: Again) -> bool:
+    if estimate.failed and again.failed:
+        return False
+    return all(file.is_unchanged(case.parcel.folders) for file in estimate.inputs.files)
+
+
+def _job(need: _Need, known: Estimate | None) -> Job | None:
+    """The work that is left, if any is."""
+    if known and known.reference is None:
+        return None
+    reference = known.reference if known else None
+    lacking = need.replications - set(reference.means if reference else ())
+    if not lacking:
+        return None
+    by_seed = sorted(lacking, key=lambda replication: replication[::-1])
+    parcel = need.cases[0].parcel
+    work = Work(parcel.name, parcel.name, grid=(0.0,), time_limit=STEP_SECONDS)
+    n, seed = by_seed[0]
+    return Job(work, seed, n, parcel.digest, task=ReferenceTask(reference, tuple(by_seed)))
+
+
+def _pool(plan: Plan, jobs: list[Job], workers: int, client: Client | None) -> Pool:
+    if not client:
+        return LocalPool(plan.parcels, iter([jobs]), min(workers, len(jobs)))
+    from .workers.cluster import ClusterPool
+
+    return ClusterPool(plan.parcels, iter([jobs]), client, plan.software)
+
+
+def _outcomes(pool: Pool, count: int) -> list[Outcome]:
+    outcomes: list[Outcome] = []
+    try:
+        while len(outcomes) < count:
+            pool.collect(outcomes)
+    finally:
+        pool.close(outcomes)
+    return outcomes
+
+
+def _estimate_of(outcome: Outcome, earlier: Estimate | None) -> Estimate:
+    earlier_files = earlier.inputs.files if earlier else []
+    inputs = Inputs(sorted({*earlier_files, *outcome.inputs.files}))
+    if outcome.reference:
+        return Estimate(outcome.reference, inputs=inputs)
+    (row,) = outcome.rows
+    reason = printable(" ".join(row["message"].split()))
+    return Estimate(None, reason, failed=row["status"] != "unsupported", inputs=inputs)
+
+
+def _account_of(estimate: Estimate) -> str:
+    if reference := estimate.reference:
+        return (
+            f"regret is estimated, against SAA on {reference.rows:,} rows. "
+            f"It may be too low by up to {reference.error:.2g}."
+        )
+    if estimate.failed:
+        return f"has no regret, since estimating its optimum failed: {estimate.reason}"
+    return f"has no regret, since {estimate.reason}."
