@@ -86,8 +86,8 @@ class Problem(Statement):
 class Generator:
     """The base class of sources of data, which give a training and a test sample for each seed.
 
-    A subclass needs `name` and `draw`. With `true_mean` and `true_optimum`, reports also show
-    regret.
+    A subclass needs `name` and `draw`. With `true_mean` and `true_optimum`, regret is exact.
+    Without them, a run estimates it.
 
     Attributes:
         name: The name in suites and reports.
