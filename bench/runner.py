@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ import pandas as pd
 from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
 from ..scenarios.files.table import Source
-from .computing import Pool, compute
+from .computing import Computer, Pool
 from .planning.overrides import Again, Overrides, several
 from .planning.pending import Pending
 from .planning.plan import Plan, make_plan
@@ -27,7 +28,9 @@ from .plugins.versions import cores
 from .progress import say
 from .results.database import FILE
 from .results.folder import write_tracebacks, writing
-from .results.store import Store, reading
+from .results.looks import with_looks
+from .results.store import Listing, Store, reading
+from .settling import add_seeds
 from .workers.local import LocalPool
 from .workers.supervisor import IN_WORKER
 
@@ -54,6 +57,8 @@ def run(
     fresh: bool = False,
     n: int | Sequence[int] | None = None,
     redo: str | Sequence[str] | None = (),
+    settle: bool | Mapping[str, float] | None = None,
+    baseline: str | None = None,
 ) -> pd.DataFrame:
     """Run a suite, as `drobench run` does, but write no report.
 
@@ -63,7 +68,8 @@ def run(
         suite: A built-in name, a TOML file, or a dict of a suite's keys. In a dict, a method, a
             problem or its `data` may be the object itself, and `path` may be a DataFrame.
         out: The folder for the results. The default is results/SUITE.
-        seeds: A number of seeds, or a list of them, in place of the suite's.
+        seeds: A number of seeds, or a list of them, in place of the suite's. With `settle`, it is
+            the most seeds.
         jobs: The number of worker processes. The default is one for each core.
         data: Files or DataFrames to use in place of the suite's data.
         data_options: How to read them, as in `{"kind": "returns"}`.
@@ -76,6 +82,9 @@ def run(
         fresh: Whether to compute again what came from other versions of the software.
         n: Training sample sizes, in place of the suite's.
         redo: The names or labels of methods to compute again. Earlier runs keep their cells.
+        settle: Whether to add seeds until each comparison is settled. A dict does so too, and may
+            give the `margin` and the `most` seeds. The default is what the suite says.
+        baseline: The label of the method to compare with. The default is the method `saa`.
 
     Returns:
         The results table. Its `attrs` hold the folder as `out`, and the number of the `run`.
@@ -88,6 +97,8 @@ def run(
         time_limit=time_limit,
         data=data,
         data_options=data_options,
+        settle=settle,
+        baseline=baseline,
     )
     again = Again(failed=retry, of_other_versions=fresh, methods=several(redo))
     return run_suite(suite, out, overrides, again, jobs=jobs, remote=client or scheduler)
@@ -101,8 +112,9 @@ def run_suite(
     *,
     jobs: int | None,
     remote: Client | str | None,
+    command: list[str] | None = None,
 ) -> pd.DataFrame:
-    """The work of `run`."""
+    """The work of `run`. `command` is kept with the run, for its report to quote."""
     if os.environ.get(IN_WORKER) or Importer.busy():
         raise InputError(
             'a file that defines a method must call run under `if __name__ == "__main__":`'
@@ -117,7 +129,7 @@ def run_suite(
     expected = _expected_work(plan, folder, again)
     workers = min(jobs or cores(), expected.count)
     preflight(plan, expected.groups(), jobs=1 if remote else workers)
-    setup = setup_of(plan)
+    setup = setup_of(plan, command)
 
     with ExitStack() as stack:
         client = _client(remote, plan, stack) if expected.count else None
@@ -130,21 +142,33 @@ def run_suite(
         for note in reuse.notes:
             say(note)
         store.supersede(reuse.redone)
-        number = store.begin_run(setup, reuse.listing, resume=True)
+        number = store.begin_run(with_looks(setup, store), reuse.listing, resume=True)
+        if command:  # a run that is resumed may have been started in other words
+            store.keep_setup(
+                number, store.runs()[number].model_copy(update={"command": setup.command})
+            )
         stack.callback(lambda: write_tracebacks(store.tracebacks(number), folder))
 
-        pending = Pending(plan, reuse.listing)
-        if pending.count:
-            say(f"Running {pending.count:,} of {plan.cells:,} cells into {folder}.")
-            pool = _pool(plan, pending, max(workers, 1), client)
-            compute(plan, pool, pending.count, store=store, run=number)
-        else:
-            say(f"All {plan.cells:,} cells are already in {folder}.")
+        open_pool = partial(_pool, plan, max(workers, 1), client)
+        with Computer(plan, open_pool, store, number) as computer:
+            if plan.settling:
+                add_seeds(plan, reuse.listing, computer, store, number)
+            else:
+                _compute_all(plan, reuse.listing, computer, folder)
         table = store.table(number)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
         _mention_other_runs(store, number)
     table.attrs |= {"out": str(folder), "run": number}
     return table
+
+
+def _compute_all(plan: Plan, reused: Listing, computer: Computer, folder: Path) -> None:
+    pending = Pending(plan, reused)
+    if pending.count:
+        say(f"Running {pending.count:,} of {plan.cells:,} cells into {folder}.")
+        computer.compute(pending)
+    else:
+        say(f"All {plan.cells:,} cells are already in {folder}.")
 
 
 def _expected_work(plan: Plan, folder: Path, again: Again) -> Pending:
@@ -165,12 +189,12 @@ def _client(remote: Client | str | None, plan: Plan, stack: ExitStack) -> Client
     return client
 
 
-def _pool(plan: Plan, pending: Pending, workers: int, client: Client | None) -> Pool:
+def _pool(plan: Plan, workers: int, client: Client | None) -> Pool:
     if not client:
-        return LocalPool(plan.parcels, pending.jobs(), workers)
+        return LocalPool(plan.parcels, workers)
     from .workers.cluster import ClusterPool
 
-    return ClusterPool(plan.parcels, pending.jobs(), client, plan.software)
+    return ClusterPool(plan.parcels, client, plan.software)
 
 
 def _mention_other_runs(store: Store, run: int) -> None:
