@@ -58,16 +58,27 @@ class Computer:
         finished.unsaved = []  # `save_last` sets aside what it cannot store
         save_last(self._store, self._run, last, seconds=None)
 
+    def outcomes_of(self, jobs: list[Job]) -> list[Outcome]:
+        """Have the same workers do jobs that are no cells, and are not stored as such."""
+        outcomes: list[Outcome] = []
+        if jobs:
+            self._pool = self._pool or self._open_pool()
+            self._pool.begin(iter([jobs]))
+            while len(outcomes) < len(jobs):
+                self._pool.collect(outcomes)
+        return outcomes
+
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
         if self._pool is None:
             return
         finished = self._finished
         self._pool.close(finished.arriving)
+        finished.arriving = [outcome for outcome in finished.arriving if not outcome.job.task]
         finished.take_arrivals()
         if finished.unsaved:
             with suppress(Held):
                 save_last(self._store, self._run, finished.unsaved, seconds=1)
-        if error_type is None:
+        if error_type is None and finished.count:
             say(
                 f"Took {time.monotonic() - self._start:.1f} s. Workers spent "
                 f"{finished.solving:.1f} s solving and {finished.scoring:.1f} s scoring."

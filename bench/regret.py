@@ -1,26 +1,18 @@
 """Give regret to the generated problems of a run whose generators know no optimum."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from ..problems import Generator
 from ..problems.replications.disturbed import Disturbed
-from .computing import Pool
+from .computing import Computer
 from .planning.cases import Case
 from .planning.overrides import Again
 from .planning.plan import Plan
 from .plugins.inputs import Inputs
-from .plugins.versions import cores
 from .progress import printable, say
 from .results.references import Estimate, Estimates
 from .results.store import Store
 from .workers.job import Job, Outcome, ReferenceTask, Work
-from .workers.local import LocalPool
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 # For one solve, or one test sample. It only ends code that hangs: the steps are sized to be short.
 STEP_SECONDS = 120.0
@@ -34,26 +26,35 @@ class _Need:
     replications: set[tuple[int, int]] = field(default_factory=set)  # n and seed
 
 
-def estimate_optima(
-    plan: Plan, store: Store, run: int, again: Again, *, jobs: int | None, client: Client | None
-) -> None:
-    """Once a run's cells are stored, add what its table needs to derive their regret."""
-    needs = _needs(plan, store, run)
-    if not needs:
-        return
-    own = store.estimates(run)
-    estimates = _reusable(needs, store, run, again)
-    left = [job for digest, need in needs.items() if (job := _job(need, estimates.get(digest)))]
-    if left:
-        pool = _pool(plan, left, jobs or cores(), client)
-        for outcome in _outcomes(pool, len(left)):
+class Optima:
+    """The estimated optima of one run, from which its table derives regret."""
+
+    def __init__(
+        self, plan: Plan, computer: Computer, store: Store, run: int, again: Again
+    ) -> None:
+        self._plan = plan
+        self._computer = computer
+        self._store = store
+        self._run = run
+        self._stored = _reusable(plan, store, run, again)
+        self._accounts: dict[str, str] = {}  # what was last said of each problem
+
+    def bring_up_to_date(self) -> None:
+        """Store what the run's cells so far need, and say what is new."""
+        needs = _needs(self._plan, self._store, self._run)
+        stored = self._stored
+        jobs = [job for digest, need in needs.items() if (job := _job(need, stored.get(digest)))]
+        for outcome in self._computer.outcomes_of(jobs):
             digest = outcome.job.series
-            estimates[digest] = _estimate_of(outcome, estimates.get(digest))
-    if estimates != own:
-        store.keep_estimates(run, estimates)
-    for digest, need in needs.items():
-        for case in need.cases:
-            say(f"{case.label}: {_account_of(estimates[digest])}")
+            stored[digest] = _estimate_of(outcome, stored.get(digest))
+        if needs:
+            self._store.keep_estimates(self._run, {digest: stored[digest] for digest in needs})
+        for digest, need in needs.items():
+            account = _account_of(stored[digest])
+            for case in need.cases:
+                if self._accounts.get(case.label) != account:
+                    self._accounts[case.label] = account
+                    say(f"{case.label}: {account}")
 
 
 def _needs(plan: Plan, store: Store, run: int) -> dict[str, _Need]:
@@ -79,14 +80,15 @@ def _is_generated(generator: Generator) -> bool:
     return generator.sampling == tested.sampling == "independent"
 
 
-def _reusable(needs: dict[str, _Need], store: Store, run: int, again: Again) -> Estimates:
+def _reusable(plan: Plan, store: Store, run: int, again: Again) -> Estimates:
     """The run's own estimates, or else those of the latest run that has one which still holds."""
     starts_anew = again.methods or again.of_other_versions
     runs = [run] if starts_anew else list(store.runs())
+    cases = {case.parcel.digest: case for case in plan.cases}
     found: Estimates = {}
     for number in runs:  # this run is the last
         for digest, estimate in store.estimates(number).items():
-            if digest in needs and _holds(estimate, needs[digest].cases[0], again):
+            if digest in cases and _holds(estimate, cases[digest], again):
                 found[digest] = estimate
     return found
 
@@ -112,24 +114,6 @@ def _job(need: _Need, known: Estimate | None) -> Job | None:
     return Job(work, seed, n, parcel.digest, task=ReferenceTask(reference, tuple(by_seed)))
 
 
-def _pool(plan: Plan, jobs: list[Job], workers: int, client: Client | None) -> Pool:
-    if not client:
-        return LocalPool(plan.parcels, iter([jobs]), min(workers, len(jobs)))
-    from .workers.cluster import ClusterPool
-
-    return ClusterPool(plan.parcels, iter([jobs]), client, plan.software)
-
-
-def _outcomes(pool: Pool, count: int) -> list[Outcome]:
-    outcomes: list[Outcome] = []
-    try:
-        while len(outcomes) < count:
-            pool.collect(outcomes)
-    finally:
-        pool.close(outcomes)
-    return outcomes
-
-
 def _estimate_of(outcome: Outcome, earlier: Estimate | None) -> Estimate:
     earlier_files = earlier.inputs.files if earlier else []
     inputs = Inputs(sorted({*earlier_files, *outcome.inputs.files}))
@@ -147,5 +131,5 @@ def _account_of(estimate: Estimate) -> str:
             f"It may be too low by up to {reference.error:.2g}."
         )
     if estimate.failed:
-        return f"has no regret, since estimating its optimum failed: {estimate.reason}"
-    return f"has no regret, since {estimate.reason}."
+        return f"regret is left empty, since estimating its optimum failed: {estimate.reason}"
+    return f"regret is left empty, since {estimate.reason}."

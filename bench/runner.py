@@ -26,6 +26,7 @@ from .planning.variants import MethodSource
 from .plugins.importer import Importer
 from .plugins.versions import cores
 from .progress import say
+from .regret import Optima
 from .results.database import FILE
 from .results.folder import write_tracebacks, writing
 from .results.looks import with_looks
@@ -151,10 +152,12 @@ def run_suite(
 
         open_pool = partial(_pool, plan, max(workers, 1), client)
         with Computer(plan, open_pool, store, number) as computer:
+            optima = Optima(plan, computer, store, number, again)
             if plan.settling:
-                add_seeds(plan, reuse.listing, computer, store, number)
+                add_seeds(plan, reuse.listing, computer, store, number, optima=optima)
             else:
                 _compute_all(plan, reuse.listing, computer, folder)
+            optima.bring_up_to_date()
         table = store.table(number)
         store.keep_figure_tables(number, figure_tables_of(plan, table))
         _mention_other_runs(store, number)

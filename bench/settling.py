@@ -9,6 +9,7 @@ from .computing import Computer
 from .planning.pending import Batch, Pending
 from .planning.plan import Plan
 from .progress import say
+from .regret import Optima
 from .results.store import Listing, Store
 
 # The methods that are still open, by the label of a problem and n.
@@ -18,7 +19,9 @@ _MOST_LINES = 8  # of progress at one look
 _MOST_NAMES = 4  # in one line
 
 
-def add_seeds(plan: Plan, stored: Listing, computer: Computer, store: Store, run: int) -> None:
+def add_seeds(
+    plan: Plan, stored: Listing, computer: Computer, store: Store, run: int, *, optima: Optima
+) -> None:
     """Go on from the run's last look. `stored` holds the cells that it may reuse."""
     setup = store.runs()[run]
     assert setup.settling
@@ -40,6 +43,7 @@ def add_seeds(plan: Plan, stored: Listing, computer: Computer, store: Store, run
         if pending.count:
             say(f"Running {counted(pending.count, 'cell')}, to reach {seeds:,} seeds.")
             computer.compute(pending)
+        optima.bring_up_to_date()
 
         still_open = _open_in(store.table(run, _only(setup, going_on, seeds)), plan.baseline)
         setup = _after_look(setup, seeds, still_open if seeds < most else {})

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from drobench.bench import load, regret, run
+from drobench.bench import load, regret, run, runner
 from drobench.bench.results.merging import merge
 from drobench.bench.workers.optimum import estimate
 from drobench.problems import (
@@ -91,7 +91,7 @@ def assert_true_regret(table, center, deviation=2):
 
 
 def forbid_workers(monkeypatch):
-    monkeypatch.setattr(regret, "LocalPool", None)
+    monkeypatch.setattr(runner, "LocalPool", None)
 
 
 @pytest.mark.parametrize(
@@ -209,14 +209,22 @@ def test_retry_estimates_again_after_an_error(suite, computed, tmp_path):
     assert_true_regret(computed.table, center=10)
 
 
-def test_known_optima_and_real_data_are_left_alone(suite, computed, tmp_path, monkeypatch):
+def test_known_optima_and_real_data_are_left_alone(suite, computed, tmp_path):
     (tmp_path / "real.csv").write_text("a\n" + "\n".join(map(str, range(40))))
     (real,) = suite(data={"path": str(tmp_path / "real.csv")})["problems"]
-    forbid_workers(monkeypatch)
     computed(suite() | {"problems": [real, {"name": "lands"}]})
     has_regret = computed.table.groupby("problem")["regret"].count()
+    assert "regret" not in computed.said.replace(str(tmp_path), "")
     assert has_regret.to_dict() == {"lands": 3, "median": 0}
     assert "optimum_error" not in computed.table
+
+
+@pytest.mark.slow
+def test_every_seed_of_a_settling_run_has_regret(suite, computed):
+    methods = {"methods": ["saa", "kl-dro"], "eps": [0.1], "folds": 2}
+    computed(suite() | methods, seeds=45, settle={"margin": 0.001})
+    assert computed.said.count("regret is estimated") == 1
+    assert_true_regret(computed.table, center=10)
 
 
 @pytest.mark.slow
