@@ -1,5 +1,6 @@
 """All of a run's statistics, from which every sentence, table and figure is made."""
 
+import shlex
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -17,6 +18,7 @@ from .statistics.parameters import over_sweep_of, tuning
 from .statistics.ranking import ranking
 from .statistics.selection import (
     CELL,
+    SAA,
     attempted,
     baseline_label,
     choices,
@@ -56,6 +58,7 @@ class Analysis:
     metrics: list[str]
     counts: dict[str, int]  # of the whole run's cells, rows, failed and unproved rows, and machines
     users_labels: set[str]  # of the methods that are not built in
+    command: str  # the one that made the run, without its number of seeds, if that is known
 
     @classmethod
     def of(
@@ -83,6 +86,7 @@ class Analysis:
             metrics=metrics(rows),
             counts=_counts(results, rows),
             users_labels=_users_labels(results, methods),
+            command=_command(results),
         )
 
     def narrowed(
@@ -142,12 +146,15 @@ class Analysis:
 
 def _baseline(results: pd.DataFrame, labels: list[str], asked: str | None) -> str:
     """The label asked for, or else the run's own baseline, the method `saa`, or the first label."""
-    if asked in labels:
-        return str(asked)
-    label = baseline_label(results, asked or "saa")
+    label = baseline_label(results, asked or SAA)
     if asked is None and labels and label not in labels:
         return labels[0]
     return label
+
+
+def _command(results: pd.DataFrame) -> str:
+    words = results.attrs.get("command") or ""
+    return words if isinstance(words, str) else shlex.join(words)
 
 
 def _users_labels(results: pd.DataFrame, methods: pd.DataFrame) -> set[str]:

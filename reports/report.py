@@ -18,7 +18,7 @@ from .figures.style import Looks, looks_of
 from .formats import data, latex, markdown, page, terminal
 from .formats.files import write_folder
 from .run_setup import RunSetup
-from .statistics.selection import fairest
+from .statistics.selection import baseline_label, fairest
 from .text.document import Document
 from .text.sections import sections
 from .text.wording import replications
@@ -193,14 +193,16 @@ def build_report(
 
     Args:
         results: What `drobench.bench.run` or `load` returned, or a part of it.
-        baseline: The label to compare with. It defaults to `saa`, or else to the first label.
+        baseline: The label to compare with. It defaults to the run's own baseline, or else to
+            the method `saa` under any label, or else to the first label.
         setup: What a store keeps of the run's suite.
         exhibits: What a store keeps for the figures of the problem itself.
     """
     about = RunSetup.model_validate(setup or {})
     if setup is None:
-        if baseline is not None and baseline not in set(results["label"].unique()):
-            raise UnknownName.of("label", baseline, results["label"].unique())
+        labels = list(results["label"].unique())
+        if baseline is not None and baseline_label(results, baseline) not in labels:
+            raise UnknownName.of("label", baseline, labels)
         about = RunSetup(suite=results.attrs.get("suite", about.suite))
     exhibits = dict(exhibits or {})
     names = {case.label: case.decision_names for case in about.problems}

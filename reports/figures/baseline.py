@@ -8,7 +8,8 @@ import pandas as pd
 
 from ..statistics.paired import KEYS
 from ..statistics.selection import groups
-from ..text.findings import BEYOND_NOISE
+from ..statistics.verdict import BEYOND_NOISE
+from ..text.wording import JOINTLY
 from .axes import names_axis, padded
 from .captions import rule_sentence, size_title, with_failures
 from .marks import Axis, Chart, Look, Panel, Trace
@@ -40,7 +41,7 @@ def _change_with_interval(view: View, row: dict[Any, Any]) -> Trace:
         "from": low,
         "to": high,
         "corrected p": [row["p_holm"]],
-        "outcome": [row["outcome"]],
+        "settled": [row["settled"] if pd.notna(row["settled"]) else "untested"],
     }
     return Trace(
         "whiskers", change, [label], look, label=label, ranges=(low, high), hover=hover, large=True
@@ -48,12 +49,9 @@ def _change_with_interval(view: View, row: dict[Any, Any]) -> Trace:
 
 
 def _verdict_caption(rows: pd.DataFrame, baseline: str) -> str:
-    caption = f"Each method's change in test mean against {baseline}"
+    caption = f"Each method's change in test mean against {baseline}. Left is better."
     if rows["delta_mean_low"].notna().any():
-        caption += ", with its 95% interval"
-    caption += ". Left is better."
-    if rows["p_holm"].notna().any():
-        caption += " A filled mark has a corrected p below 0.05."
+        caption += f" {JOINTLY} A filled mark is beyond noise: its interval leaves out zero."
     return f"{caption} {rule_sentence(rows)}"
 
 

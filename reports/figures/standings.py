@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ..text.caveats import regret_notes
 from ..text.sections.standings import league_entry, league_note, league_rows
 from .axes import names_axis
 from .captions import rule_sentence
@@ -48,7 +49,7 @@ def league(view: View) -> Chart | None:
         panels.append(_league_panel(largest, "each problem's largest n"))
     if not panels:
         return None
-    caption = league_note(rows, view.analysis.baseline)
+    caption = " ".join([league_note(rows, view.analysis.baseline), *regret_notes(view.analysis)])
     return Chart(caption, view.analysis.tables["league"], panels)
 
 
@@ -58,7 +59,8 @@ def _league_panel(rows: pd.DataFrame, title: str) -> Panel:
         title = f"n = {rows['n'].iloc[0]}"
     shades = (rows["value"] / _DARKEST_SHARE).clip(-1, 1)
     text = [league_entry(row, intervals=False) for row in rows.itertuples()]
-    hover = {name: rows[name] for name in ("label", "problem", "n", "outcome")}
+    hover = {name: rows[name] for name in ("label", "problem", "n")}
+    hover["settled"] = rows["settled"].fillna("untested")
     hover |= {f"{name}, %": 100 * rows[name] for name in ("value", "low", "high")}
     tiles = Trace("tiles", rows["column"], rows["label"], ranges=[shades], text=text, hover=hover)
     return Panel(names_axis(rows["column"]), names_axis(rows["label"]), [tiles], title=title)

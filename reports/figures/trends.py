@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..statistics.selection import groups
-from ..text.wording import spoken
+from ..text.wording import JOINTLY, number, spoken
 from .captions import BANDS, RELIABILITY, rule_of, size_title
 from .marks import Axis, Chart, Panel, Trace
 from .view import View
@@ -25,12 +25,17 @@ def over_n(view: View) -> Chart | None:
     if rows["n"].nunique() < 2 or rows["mean"].isna().all():
         return None
     if (rows["regret"] > 0).all():
-        cost = _along_n(view, rows, "regret", Axis("regret", scale="log"))
+        cost = _along_n(view, rows, "regret", Axis(_regret_title(view), scale="log"))
     else:
         cost = _along_n(view, rows, "mean", Axis("test mean"))
     reliability = _along_n(view, rows, "reliability", Axis("reliability"))
     caption = f"Means against the sample size, with ε by {rule_of(rows)}. {RELIABILITY} {BANDS}"
     return Chart(caption, rows, [cost, reliability], columns=2, narrowest=3.0)
+
+
+def _regret_title(view: View) -> str:
+    error = view.rows(view.analysis.chosen)["optimum_error"].astype(float).max()
+    return "regret" if pd.isna(error) else f"estimated regret (±{number(error, 2)})"
 
 
 def chosen_eps(view: View) -> Chart | None:
@@ -73,8 +78,8 @@ def sweep(view: View) -> Chart | None:
     if not panels:
         return None
     caption = f"The {up.title} against the swept parameter, with ε by {rule_of(rows)}."
-    if score == "delta_mean":
-        caption += " With up to three methods, bands are 95% intervals."
+    if score == "delta_mean" and rows["delta_mean_low"].notna().any():
+        caption += f" With up to three methods, bands are intervals. {JOINTLY}"
     return Chart(caption, rows, panels, columns=2, narrowest=3.0)
 
 

@@ -42,7 +42,7 @@ def _bullets(items: list[str]) -> list[str]:
 
 
 def _subsection(section: Section) -> list[str]:
-    lines = [rf"\subsection*{{{escaped(section.title)}}}", escaped(section.note)]
+    lines = [rf"\subsection*{{{escaped(section.title)}}}", escaped(section.note_with_bold)]
     for block in section.blocks:
         # A longtable needs a second pass, so it is kept for what may not fit a page.
         environment = "longtable" if len(block.table) > _ROWS_ON_A_PAGE else "tabular"
@@ -53,9 +53,7 @@ def _subsection(section: Section) -> list[str]:
 
 def latex_table(section: Section) -> str:
     """A float that fits one column. It needs the package booktabs."""
-    caption = escaped(f"{section.title}. {section.note}")
-    if any(block.best() for block in section.blocks):
-        caption += " The best values are bold."
+    caption = escaped(f"{section.title}. {section.note_with_bold}")
     lines = [
         r"\begin{table}[htbp]",
         rf"\caption{{{caption}}}",
@@ -105,11 +103,11 @@ def _tabulars(block: Block, room: float, environment: str) -> list[str]:
 
 
 def _typeset(block: Block, room: float) -> tuple[Rows, list[float]]:
-    """The entries with the best in bold and the long as paragraphs, and each column's width."""
+    """The entries with some in bold and the long as paragraphs, and each column's width."""
     plain = rows_of(block)
     rows = rows_of(block, escaped)
     widths = [max(map(_points, column)) for column in zip(*plain, strict=True)]
-    for body_row, column in block.best():
+    for body_row, column in block.bold:
         row = body_row + 1
         rows[row][column] = rf"\textbf{{\boldmath {rows[row][column]}}}"
         widths[column] = max(widths[column], _BOLD * _points(plain[row][column]))

@@ -18,9 +18,11 @@ def _bullets(items: list[str]) -> str:
 
 
 def markdown_section(section: Section) -> str:
-    parts = [f"## {_escaped(section.title)}", _escaped(section.note)]
+    parts = [f"## {_escaped(section.title)}", _escaped(section.note_with_bold)]
     for block in section.blocks:
         header, *rows = rows_of(block, _escaped)
+        for row, column in block.bold:
+            rows[row][column] = f"**{rows[row][column]}**"
         sides = [alignment(block, column) for column in range(len(header))]
         if block.heading:
             parts.append(f"### {_escaped(block.heading)}")

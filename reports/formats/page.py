@@ -12,10 +12,11 @@ from ..figures.marks import MOST_BANDS, Chart
 from ..figures.style import Looks
 from ..rules import EVERY_RULE
 from ..statistics.selection import fairest
-from ..text.caveats import run_warnings
+from ..text.caveats import regret_notes, run_warnings
 from ..text.document import Document
 from ..text.findings import headlines, in_order, verdict_on
 from ..text.sections.baseline import every_replication, verdict
+from ..text.settling import how_to_settle
 from .chart_json import chart_json
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -39,7 +40,12 @@ def to_page(analysis: Analysis, document: Document, looks: Looks) -> str:
         "page.html",
         document=document,
         sections=sections,
-        warnings=[*headlines(analysis), *run_warnings(analysis)],
+        warnings=[
+            *headlines(analysis),
+            *regret_notes(analysis),
+            *run_warnings(analysis),
+            *how_to_settle(analysis),
+        ],
         data=data,
         **_embedded_files(),
     )

@@ -10,12 +10,13 @@ from tabulate import simple_separated_format, tabulate
 
 from ..analysis import Analysis
 from ..statistics.selection import fairest
-from ..text.caveats import grid_warnings, run_warnings
+from ..text.caveats import grid_warnings, regret_notes, run_warnings
 from ..text.document import Document
 from ..text.findings import headed_verdict, headlines, in_order
 from ..text.sections.baseline import verdict
 from ..text.sections.blocks import Block, Section
 from ..text.sections.standings import league_block, league_note, league_rows
+from ..text.settling import how_to_settle, tally
 from .table_layout import alignment, fitting_parts, one_line, rows_of
 
 _NARROWEST = 80  # characters
@@ -107,7 +108,13 @@ def to_summary(analysis: Analysis, document: Document) -> str:
     too_long = _line_breaks(_paragraphs(body)) > _BODY_LINES
     if too_long and len(analysis.tables.get("league", ())):
         body = _league(analysis, terminal)
-    remarks = [*headlines(analysis), *_few_grid_warnings(analysis), *run_warnings(analysis)]
+    remarks = [
+        *headlines(analysis),
+        *regret_notes(analysis),
+        *_few_grid_warnings(analysis),
+        *run_warnings(analysis),
+        *how_to_settle(analysis),
+    ]
     return _paragraphs([terminal.wrapped(document.title), *body, terminal.bullets(remarks)])
 
 
@@ -139,7 +146,7 @@ def _league(analysis: Analysis, terminal: Terminal) -> list[str]:
     by_problem = by_method.set_index("method").T.rename_axis("problem").reset_index()
     layouts = [*_layouts(by_method, terminal), *_layouts(by_problem, terminal)]
     note = f"League table, at each problem's smallest n. {league_note(rows, analysis.baseline)}"
-    return [terminal.wrapped(note), _shortest(layouts)]
+    return [terminal.wrapped(note), _shortest(layouts), terminal.wrapped(" ".join(tally(analysis)))]
 
 
 def _layouts(table: pd.DataFrame, terminal: Terminal) -> list[str]:

@@ -14,7 +14,7 @@ from .looks import DEFAULT_MOST, looks_behind, schedule
 from .margin import Comparison, margin_of, yardstick
 
 # The columns of `evidence`, with their types.
-EVIDENCE = {
+EVIDENCE: dict[str, type] = {
     "p": float,
     "p_holm": float,
     "looks": float,

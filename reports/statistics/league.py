@@ -7,12 +7,12 @@ import pandas as pd
 
 from ..rules.paths import TIE
 from .paired import KEYS, dominance_of, paired
-from .selection import baseline_label, choices, fairest, groups
+from .selection import SAA, baseline_label, choices, fairest, groups
 
 _FIGURES = ["measure", "value", "low", "high", "seeds", "failed"]
 
 
-def league(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+def league(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
     """The share of the baseline's regret that each method removes, with its 95% interval.
 
     That is the fall in the test mean and the verdict's own interval, over the baseline's regret.
@@ -22,7 +22,7 @@ def league(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
 
     Args:
         results: The results table, or a part of it.
-        baseline: The label of the method to compare with.
+        baseline: The label to compare with. By default, the run's own or the method `saa`.
     """
     pairs = paired(fairest(choices(results)), baseline_label(results, baseline))
     return league_of(pairs, dominance_of(pairs))

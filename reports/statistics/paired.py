@@ -12,7 +12,7 @@ from ..rules.paths import TIE
 from . import inference
 from .evidence import difference_interval, evidence
 from .inference import WITHHELD, Array, Interval
-from .selection import baseline_label, choices, groups, metrics, peeking
+from .selection import SAA, baseline_label, choices, groups, metrics, peeking
 
 KEYS = ["problem", "label", "n", "selection"]
 QUADRANTS = ["sw", "se", "nw", "ne", "tie", "failed"]
@@ -56,12 +56,12 @@ def _quadrant(pairs: pd.DataFrame) -> np.ndarray:
     return np.select(list(cases.values()), list(cases), default="se")
 
 
-def scatter(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+def scatter(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
     """A row for each seed and method: its ε, Δ premium, Δ mean and quadrant.
 
     Args:
         results: The results table, or a part of it.
-        baseline: The label of the method to compare with.
+        baseline: The label to compare with. By default, the run's own or the method `saa`.
     """
     return scatter_of(paired(results, baseline_label(results, baseline)))
 
@@ -71,14 +71,14 @@ def scatter_of(pairs: pd.DataFrame) -> pd.DataFrame:
     return pairs[[*KEYS, "seed", "eps", "delta_premium", "delta_mean", "quadrant"]]
 
 
-def quadrants(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+def quadrants(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
     """How many seeds fall in each quadrant of Δ premium and Δ mean.
 
     `sw` counts those on which the method is no worse on both scores, and better on one.
 
     Args:
         results: The results table, or a part of it.
-        baseline: The label of the method to compare with.
+        baseline: The label to compare with. By default, the run's own or the method `saa`.
     """
     return quadrants_of(paired(results, baseline_label(results, baseline)))
 
@@ -98,12 +98,12 @@ def _with_interval(name: str, value: float, interval: Interval) -> dict[str, flo
     return {name: value, f"{name}_low": interval[0], f"{name}_high": interval[1]}
 
 
-def shares(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+def shares(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
     """Each quadrant's share of the seeds, failed ones included, with its Wilson interval.
 
     Args:
         results: The results table, or a part of it.
-        baseline: The label of the method to compare with.
+        baseline: The label to compare with. By default, the run's own or the method `saa`.
     """
     return shares_of(paired(results, baseline_label(results, baseline)))
 
@@ -127,7 +127,7 @@ def _is_independent(group: pd.DataFrame) -> bool:
     return bool(group["sampling"].iloc[0] == "independent")
 
 
-def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+def dominance(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
     """How often each method dominates the baseline, and by how much.
 
     `p` tests the mean difference. `p_holm` and the intervals allow for the looks, and for the
@@ -137,7 +137,7 @@ def dominance(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
 
     Args:
         results: The results table, or a part of it.
-        baseline: The label of the method to compare with.
+        baseline: The label to compare with. By default, the run's own or the method `saa`.
     """
     return dominance_of(paired(results, baseline_label(results, baseline)))
 

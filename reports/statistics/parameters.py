@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .paired import KEYS, dominance_of, paired
-from .selection import CELL, attempted, baseline_label, choices, groups, metrics, plain
+from .selection import CELL, SAA, attempted, baseline_label, choices, groups, metrics, plain
 
 _POINT = [*CELL, "eps"]
 _TUNING_COLUMNS = [*KEYS, "parameter", "value", "wins", "share", "ties"]
@@ -66,14 +66,14 @@ def _values(tuned: pd.Series, name: str) -> pd.Series:
     return pd.Series(values, index=tuned.index, dtype=object)
 
 
-def over_sweep(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+def over_sweep(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
     """Each method's mean scores at each value of a swept parameter.
 
     It also gives their change against the baseline. `given` holds the sweep's other values.
 
     Args:
         results: The results table, or a part of it.
-        baseline: The label of the method to compare with.
+        baseline: The label to compare with. By default, the run's own or the method `saa`.
     """
     chosen = choices(results)
     pairs = paired(chosen, baseline_label(results, baseline))

@@ -13,6 +13,13 @@ from ..rules.rule import Rule
 SOLVED = ["optimal", "feasible"]
 CELL = ["problem", "n", "label", "seed"]
 
+
+class _Default(str):
+    """A default that can be told from the same text, given on purpose."""
+
+
+SAA: str = _Default("saa")
+
 # A path has stopped moving once its last step is below this share of its range.
 _SETTLED = 0.02
 
@@ -192,17 +199,17 @@ def _asked_of(rule: Rule, rows: pd.DataFrame, has_choice: Mask) -> Mask:
     return asked | (~has_choice & problems.any(asked))
 
 
-def baseline_label(results: pd.DataFrame, asked: str = "saa") -> str:
-    """The label to compare with. `saa` stands for the run's own baseline, or else that method."""
-    if asked != "saa":
-        return asked
+def baseline_label(results: pd.DataFrame, asked: str = SAA) -> str:
+    """The label to compare with: by default the run's own baseline, or else the method `saa`."""
     labels = list(results["label"].unique())
-    if results.attrs.get("baseline") in labels:
+    if asked is SAA and results.attrs.get("baseline") in labels:
         return str(results.attrs["baseline"])
-    if "method" not in results:
-        return asked
-    labels_of_saa = list(results["label"][results["method"] == "saa"].unique())
-    return labels_of_saa[0] if labels_of_saa and asked not in labels_of_saa else asked
+    if asked != SAA or "method" not in results:
+        return str(asked)
+    labels_of_saa = list(results["label"][results["method"] == SAA].unique())
+    if asked in labels or not labels_of_saa:
+        return str(asked)
+    return str(labels_of_saa[0])
 
 
 def peeking(chosen: pd.DataFrame) -> pd.Series:

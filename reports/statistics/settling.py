@@ -3,6 +3,7 @@
 import pandas as pd
 
 from .looks import schedule
+from .selection import SAA
 from .verdict import verdict
 
 __all__ = ["open_comparisons", "schedule"]
@@ -10,6 +11,6 @@ __all__ = ["open_comparisons", "schedule"]
 
 def open_comparisons(table: pd.DataFrame, baseline: str | None = None) -> pd.DataFrame:
     """The problem, n and label of each comparison that more seeds could settle, under any rule."""
-    verdicts = verdict(table, baseline or "saa")
+    verdicts = verdict(table, baseline or SAA)
     is_open = (verdicts["settled"] == "open") & (verdicts["outcome"] != "failed")
     return verdicts.loc[is_open, ["problem", "n", "label"]].drop_duplicates(ignore_index=True)

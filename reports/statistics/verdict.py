@@ -6,13 +6,13 @@ import pandas as pd
 from .estimate import LEVEL
 from .evidence import EVIDENCE
 from .paired import KEYS, QUADRANTS, dominance_of, paired, quadrants_of
-from .selection import baseline_label, choices, peeking
+from .selection import SAA, baseline_label, choices, peeking
 
 BEYOND_NOISE = ("better", "worse")
 _CHANGES = ["delta_mean", "delta_mean_low", "delta_mean_high", "delta_weights_only"]
 
 
-def verdict(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
+def verdict(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
     """Each method's test mean, its change against the baseline, and an `outcome` in words.
 
     `better` and `worse` have an interval that leaves out zero, and so a corrected p below 0.05.
@@ -24,7 +24,7 @@ def verdict(results: pd.DataFrame, baseline: str = "saa") -> pd.DataFrame:
 
     Args:
         results: The results table, or a part of it.
-        baseline: The label of the method to compare with.
+        baseline: The label to compare with. By default, the run's own or the method `saa`.
     """
     baseline = baseline_label(results, baseline)
     chosen = choices(results)
@@ -39,7 +39,7 @@ def verdict_of(
     grouped = chosen.assign(peeks=peeking(chosen)).groupby(KEYS, sort=False)
     table = grouped.agg(seeds=("seed", "size"), mean=("mean", "mean"), peeks=("peeks", "first"))
     table = table.reset_index()
-    table = _joined(table, changes, dict.fromkeys(_CHANGES, float) | EVIDENCE)
+    table = _joined(table, changes, {**dict.fromkeys(_CHANGES, float), **EVIDENCE})
     table = _joined(table, counts, dict.fromkeys(QUADRANTS, float))
     is_compared = (table["label"] != baseline) & ~table["peeks"]
     is_untested = is_compared & table["settled"].isna()

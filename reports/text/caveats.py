@@ -6,7 +6,7 @@ from ..analysis import Analysis
 from ..rules import RULES
 from ..rules.paths import TIE
 from ..statistics.selection import fairest, groups
-from .wording import counted, listed
+from .wording import counted, listed, number
 
 _SAMPLING = {
     "history": (
@@ -29,6 +29,15 @@ def sampling_notes(analysis: Analysis) -> list[str]:
     return [
         f"{problem} {_SAMPLING[kind]}" for problem, kind in sampling.items() if kind in _SAMPLING
     ]
+
+
+def regret_notes(analysis: Analysis) -> list[str]:
+    """For the problems whose optimum is estimated."""
+    errors = analysis.chosen.groupby("problem", sort=False)["optimum_error"].max().dropna()
+    if errors.empty:
+        return []
+    bounds = [f"{number(error, 2)} on {problem}" for problem, error in errors.items()]
+    return [f"Regret is an estimate, since the optimum is: it may be off by {listed(bounds)}."]
 
 
 def run_warnings(analysis: Analysis) -> list[str]:
@@ -92,8 +101,9 @@ def limits(analysis: Analysis) -> list[str]:
     sentences = [
         "The oracle picks ε on the test sample, with ε = 0 among its choices. No practitioner can "
         "do that, and it finds a gain even in pure noise, so nothing is tested under it.",
-        "Naming the best of several methods favours it. Only the p-values are corrected for "
-        "that, within one problem, n and rule.",
+        "Naming the best of several methods favours it, and so does looking again after more "
+        "seeds. The p-values and the intervals of differences allow for both, within one problem, "
+        "n and rule.",
         f"Scores tie within {TIE:g} of the baseline's |mean| + premium. A seed on which any "
         "point of a path failed counts as failed, and is left out of the means.",
         "The results hold for these problems, grids and sample sizes. Times are wall times "

@@ -7,6 +7,7 @@ from .caveats import limits
 from .findings import findings
 from .sections import sections
 from .sections.blocks import Section
+from .settling import settling_command
 from .setup_lines import setup_lines
 
 
@@ -17,7 +18,7 @@ class Document:
     sections: list[Section]
     setup: list[str]
     limits: list[str]
-    labels: list[str]  # of its methods and problems, which no line break may split
+    labels: list[str]  # its methods, problems and command, which no line break may split
 
     @classmethod
     def of(cls, analysis: Analysis) -> "Document":
@@ -30,5 +31,5 @@ class Document:
             sections=sections(analysis),
             setup=setup_lines(setup),
             limits=limits(analysis),
-            labels=labels,
+            labels=[*labels, settling_command(analysis)],
         )

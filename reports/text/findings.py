@@ -6,10 +6,10 @@ import pandas as pd
 
 from ..analysis import Analysis
 from ..statistics.selection import fairest, groups
-from .caveats import grid_warnings, run_warnings, sampling_notes
-from .wording import counted, interval, listed, number
-
-BEYOND_NOISE = ("better", "worse")  # of the outcomes of a verdict
+from ..statistics.verdict import BEYOND_NOISE
+from .caveats import grid_warnings, regret_notes, run_warnings, sampling_notes
+from .settling import how_to_settle, settling_sentences
+from .wording import counted, listed, number
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -18,6 +18,8 @@ def findings(analysis: Analysis) -> list[str]:
     return [
         *headlines(analysis),
         *(headed_verdict(rows, analysis) for _, rows in verdicts),
+        *how_to_settle(analysis),
+        *regret_notes(analysis),
         *sampling_notes(analysis),
         *grid_warnings(analysis),
         *run_warnings(analysis),
@@ -69,7 +71,7 @@ def verdict_on(verdicts: pd.DataFrame, analysis: Analysis) -> str:
     already_named = best_gains and best["label"] in user_labels
     if len(user_rivals) and not already_named:
         sentences.append(_best_of_the_user(user_rivals, baseline))
-    return " ".join(sentences)
+    return " ".join([*sentences, *settling_sentences(rivals, analysis)])
 
 
 def _best_first(solved: pd.DataFrame) -> pd.DataFrame:
@@ -89,6 +91,8 @@ def _overall(solved: pd.DataFrame, baseline: str) -> str:
     if better:
         verb = "beats" if len(better) == 1 else "beat"
         return f"{listed(better)} {verb} {baseline}, beyond noise."
+    if solved["delta_mean_low"].isna().all():
+        return f"Nothing can be tested on these samples, so no method is shown to beat {baseline}."
     if (solved["delta_mean"] >= 0).all():
         return f"No method has a lower test mean than {baseline}."
     return f"No method is shown to beat {baseline}."
@@ -127,14 +131,15 @@ def _change(row: pd.Series, baseline: str) -> str:
 
 def _doubts(row: pd.Series) -> list[str]:
     doubts = []
-    low, high = row["delta_mean_low"], row["delta_mean_high"]
     if pd.notna(row["p_holm"]):
         doubts.append(f"corrected p = {number(row['p_holm'], 2)}")
-    elif pd.notna(low) and not row["peeks"]:
-        size = interval(low, high) if row["delta_mean"] > 0 else interval(-high, -low)
-        doubts.append(f"uncorrected 95% interval {size}")
-    if row["outcome"] not in (*BEYOND_NOISE, "untested"):
-        doubts.append("so it may be noise" if doubts else "which cannot be tested on these samples")
+    elif pd.notna(row["delta_mean_low"]):
+        relation = "leaves out" if row["outcome"] in BEYOND_NOISE else "includes"
+        doubts.append(f"its interval {relation} zero")
+    if row["settled"] == "negligible":
+        doubts.append("and too small to matter")
+    elif row["settled"] == "open":
+        doubts.append("so it may be noise" if doubts else "which may be noise")
     if row["failed"]:
         doubts.append(f"with {counted(int(row['failed']), 'seed')} failed")
     return doubts

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 NONE = "-"
+JOINTLY = "The intervals hold together at 95%, over the methods and any looks."
 _FIXED_POINT = (1e-4, 1e7)  # the sizes that are written without an exponent
 _MOST_LISTED = 4
 

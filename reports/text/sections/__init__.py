@@ -1,8 +1,11 @@
 """The report's tables, as a reader sees them."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ...analysis import Analysis
+from ..caveats import regret_notes
 from . import baseline, claims, curves, experiment, solvers, standings
 from .blocks import Section
 
@@ -33,4 +36,11 @@ def sections(analysis: Analysis) -> list[Section]:
         solvers.failures(tables["failures"]),
         claims.paper_claims(tables.get("claims", absent)),
     ]
-    return [section for section in candidates if section.blocks]
+    return [_with_regret_note(section, analysis) for section in candidates if section.blocks]
+
+
+def _with_regret_note(section: Section, analysis: Analysis) -> Section:
+    shows_regret = section.name == "league" or any("regret" in b.table for b in section.blocks)
+    if not shows_regret:
+        return section
+    return replace(section, note=" ".join([section.note, *regret_notes(analysis)]))

@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from ...statistics.paired import KEYS, QUADRANTS
-from ..wording import NONE, interval, percent, spoken
+from ..settling import margin_phrase
+from ..wording import JOINTLY, NONE, interval, percent, spoken
 from .blocks import BY_RULE, Section, blocks
-from .columns import Column, Columns, failed_count, interval_of, number_of, value_of
+from .columns import Column, Columns, failed_count, interval_of, number_of, settled_word, value_of
 
 
 def verdict(table: pd.DataFrame, baseline: str, with_quadrants: bool = False) -> Section:
@@ -17,21 +18,26 @@ def verdict(table: pd.DataFrame, baseline: str, with_quadrants: bool = False) ->
         "Δ mean": number_of("delta_mean"),
         "95% interval": interval_of("delta_mean", digits=2),
         "p": number_of("p_holm", digits=2),
+        "settled": settled_word,
     }
     if with_quadrants:
         columns |= {name: _count_of(name) for name in QUADRANTS if name != "failed"}
     columns["failed"] = lambda row: _count(row.failed) if row.failed else NONE
 
     note = f"Δ mean is the method's test mean less {baseline}'s, so below zero is better."
+    if table["delta_mean_low"].notna().any():
+        note += f" {JOINTLY}"
     if table["p_holm"].notna().any():
-        note += " p is that of the paired t-test, corrected for the number of methods."
+        note += " p is corrected likewise."
+    if (table["settled"] == "negligible").any():
+        note += f" A negligible change is within {margin_phrase(table, baseline)}."
     if table["peeks"].any():
         note += " The oracle picks ε on the test sample, so its gains are no evidence."
     return Section(
         name="verdict",
         title=f"Test means against {baseline}",
         note=note,
-        blocks=blocks(table, BY_RULE, columns),
+        blocks=blocks(table, BY_RULE, columns, tested="Δ mean"),
         brief=False,
     )
 
@@ -60,7 +66,7 @@ def dominance(changes: pd.DataFrame, baseline: str) -> Section:
         note="A method dominates where neither its test mean nor its premium (CVaR less mean) is "
         f"higher, and one is lower. Δ is its score less {baseline}'s, averaged over the "
         "replications: below zero is better.",
-        blocks=blocks(changes, BY_RULE, columns),
+        blocks=blocks(changes, BY_RULE, columns, tested="Δ mean"),
     )
 
 
@@ -92,8 +98,8 @@ def tests(changes: pd.DataFrame) -> Section:
     return Section(
         name="tests",
         title="Tests and fitted lines",
-        note="The paired t-test on the mean, with Holm's correction, and the least-squares line of "
-        "Δ mean on Δ premium. Worse mean counts the replications that it lost.",
+        note="The paired test of the mean, corrected for the methods and any looks, and the "
+        "least-squares line of Δ mean on Δ premium. Worse mean counts the replications lost.",
         blocks=blocks(changes, BY_RULE, columns),
         brief=False,
     )
@@ -111,7 +117,7 @@ def problem_scores(changes: pd.DataFrame, baseline: str, metrics: list[str]) -> 
         name="scores",
         title="The problem's own scores",
         note=f"Each score less {baseline}'s, beside the same for the mean of F.",
-        blocks=blocks(changes[scored], BY_RULE, columns),
+        blocks=blocks(changes[scored], BY_RULE, columns, tested="Δ mean of F"),
         brief=False,
     )
 

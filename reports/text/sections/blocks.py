@@ -1,13 +1,12 @@
 """A table as a reader sees it: short columns of text, in a block for each problem."""
 
-import math
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from ...statistics.selection import groups
+from ...statistics.verdict import BEYOND_NOISE
 from ..wording import NONE, place
 from .columns import Column, Columns
 
@@ -15,16 +14,7 @@ BY_PROBLEM = ["problem"]
 BY_SIZE = ["problem", "n"]
 BY_RULE = ["problem", "n", "selection"]
 
-# The sign that makes a column's best value its least.
-LOWER_IS_BETTER = 1
-HIGHER_IS_BETTER = -1
-_LOSSES = ("mean", "test mean", "Δ mean", "premium", "Δ premium", "regret")
-_PORTFOLIO_LOSSES = ("weights only", "Δ weights only", "drawdown", "turnover")
-_GAINS = ("dominates", "sw", "score", "Sharpe", "wealth")
-_SIGNS = {
-    **dict.fromkeys(_LOSSES + _PORTFOLIO_LOSSES, LOWER_IS_BETTER),
-    **dict.fromkeys(_GAINS, HIGHER_IS_BETTER),
-}
+_BOLD = "Bold marks a change against the baseline that is beyond noise."
 
 
 @dataclass(frozen=True)
@@ -33,25 +23,7 @@ class Block:
     table: pd.DataFrame  # of strings
     text_columns: int = 1  # the leading ones, which align left
     scope: dict[str, Any] = field(default_factory=dict)  # its problem, n and rule
-    signs: dict[str, int] = field(default_factory=lambda: _SIGNS)
-
-    def best(self) -> set[tuple[int, int]]:
-        """The row and column of each best value, where the rows differ."""
-        places: set[tuple[int, int]] = set()
-        for column, (name, texts) in enumerate(self.table.items()):
-            if column < self.text_columns or name not in self.signs:
-                continue
-            values = pd.Series([_leading_number(text) for text in texts], dtype=float)
-            losses = self.signs[str(name)] * values
-            if losses.nunique() > 1:
-                best_rows = losses.index[losses == losses.min()]
-                places |= {(row, column) for row in best_rows}
-        return places
-
-
-def _leading_number(text: str) -> float:
-    match = re.match(r"[-+]?[\d,.]+(e[-+]?\d+)?", text)
-    return float(match[0].replace(",", "")) if match else math.nan
+    bold: frozenset[tuple[int, int]] = frozenset()  # the row and column of each beyond noise
 
 
 @dataclass(frozen=True)
@@ -62,17 +34,35 @@ class Section:
     blocks: list[Block]
     brief: bool = True  # whether the text report has it
 
+    @property
+    def note_with_bold(self) -> str:
+        """For the formats that have bold type."""
+        has_bold = any(block.bold for block in self.blocks)
+        return f"{self.note} {_BOLD}" if has_bold else self.note
+
 
 def blocks(
-    frame: pd.DataFrame, keys: list[str], columns: Columns, text_columns: int = 1
+    frame: pd.DataFrame, keys: list[str], columns: Columns, text_columns: int = 1, tested: str = ""
 ) -> list[Block]:
-    """A block for each group of rows."""
+    """A block for each group of rows. `tested` heads the column that the verdict is about."""
     if frame.empty:
         return []
-    return [
-        Block(place(key), _texts(group, columns), text_columns=text_columns, scope=key)
-        for key, group in groups(_in_reading_order(frame, keys), keys)
-    ]
+    found = []
+    for key, group in groups(_in_reading_order(frame, keys), keys):
+        table = _texts(group, columns)
+        bold = _beyond_noise(group, table, tested)
+        found.append(Block(place(key), table, text_columns=text_columns, scope=key, bold=bold))
+    return found
+
+
+def _beyond_noise(
+    rows: pd.DataFrame, table: pd.DataFrame, tested: str
+) -> frozenset[tuple[int, int]]:
+    if tested not in table:
+        return frozenset()
+    column = list(table.columns).index(tested)
+    settled = enumerate(rows["settled"])
+    return frozenset((row, column) for row, word in settled if word in BEYOND_NOISE)
 
 
 def _in_reading_order(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

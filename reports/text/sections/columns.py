@@ -5,6 +5,8 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
+import pandas as pd
+
 from ..wording import NONE, interval, number, percent
 
 Column = Callable[[Any], Any]
@@ -26,6 +28,10 @@ def percent_of(name: str, decimals: int = 0) -> Column:
 def interval_of(name: str, digits: int = 3) -> Column:
     ends = attrgetter(f"{name}_low", f"{name}_high")
     return lambda row: interval(*ends(row), shown=partial(number, digits=digits))
+
+
+def settled_word(row: Any) -> str:
+    return NONE if pd.isna(row.settled) else str(row.settled)
 
 
 def failed_count(row: Any) -> Any:

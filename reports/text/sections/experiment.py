@@ -7,7 +7,15 @@ import pandas as pd
 from ...rules import DEFAULT_RULE, ORACLE
 from ...statistics.paired import KEYS
 from .blocks import BY_RULE, BY_SIZE, Section, blocks
-from .columns import Columns, failed_count, interval_of, number_of, percent_of, value_of
+from .columns import (
+    Columns,
+    failed_count,
+    interval_of,
+    number_of,
+    percent_of,
+    settled_word,
+    value_of,
+)
 from .curves import RELIABILITY
 
 _DEFAULT_RULES = {DEFAULT_RULE.name, ORACLE.name}
@@ -57,16 +65,19 @@ def sweep(means: pd.DataFrame) -> Section:
         "value": _swept_values,
         "method": value_of("label"),
         "mean of F": number_of("mean", digits=4),
-        "change": number_of("delta_mean"),
+        "Δ mean": number_of("delta_mean"),
         "95% interval": interval_of("delta_mean"),
+        "settled": settled_word,
         "failed": failed_count,
     }
     return Section(
         name="sweep",
         title="Swept parameters",
         note="Each method's test mean at each value of a parameter, and its change against the "
-        "baseline.",
-        blocks=blocks(means, ["family", "n", "selection"], columns, text_columns=2),
+        "baseline, so below zero is better.",
+        blocks=blocks(
+            means, ["family", "n", "selection"], columns, text_columns=2, tested="Δ mean"
+        ),
         brief=False,
     )
 
@@ -90,6 +101,6 @@ def backtest(portfolios: pd.DataFrame) -> Section:
         name="backtest",
         title="Backtest",
         note="Each portfolio is held for its period. The Sharpe ratio is for one period, and "
-        "turnover is measured after drift.",
+        "turnover is measured after drift. None of these figures is tested.",
         blocks=blocks(portfolios, BY_RULE, columns),
     )

@@ -6,9 +6,9 @@ import pandas as pd
 
 from ...statistics.paired import KEYS
 from ...statistics.selection import groups
-from ..findings import BEYOND_NOISE
-from ..wording import NONE, percent
-from .blocks import HIGHER_IS_BETTER, LOWER_IS_BETTER, Block, Section
+from ...statistics.verdict import BEYOND_NOISE
+from ..wording import JOINTLY, NONE, percent
+from .blocks import Block, Section
 
 _GAIN_MARK = "†"
 _ORACLE_MARK = "‡"
@@ -17,6 +17,7 @@ _FOOTNOTES = {
     _ORACLE_MARK: "‡ marks ε by the oracle, which is no evidence.",
 }
 _SMALL_SHARE = 0.0095  # below which a percentage gets a decimal
+_TINY_SHARE = 0.001
 _MOST_PROBLEMS_IN_BRIEF = 4
 
 
@@ -25,18 +26,21 @@ def league(tables: dict[str, pd.DataFrame], baseline: str) -> Section:
     if not len(tables.get("league", ())):
         return Section(name="league", title="", note="", blocks=[])
     rows = league_rows(tables)
+    note = league_note(rows, baseline)
+    if rows["low"].notna().any():
+        note += f" In brackets is each figure's interval. {JOINTLY}"
     size_ranks = rows.groupby("problem")["n"].rank(method="dense")
     return Section(
         name="league",
         title="League table",
-        note=f"{league_note(rows, baseline)} In brackets are 95% intervals.",
+        note=note,
         blocks=[league_block(at_rank, intervals=True) for _, at_rank in rows.groupby(size_ranks)],
     )
 
 
 def league_rows(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """The league with each row's `outcome`, and its problem with any marks as `column`."""
-    outcomes = tables["verdict"][[*KEYS, "outcome", "peeks"]]
+    outcomes = tables["verdict"][[*KEYS, "outcome", "settled", "peeks"]]
     rows = tables["league"].merge(outcomes, on=KEYS)
     is_gain = (rows["measure"] == "gain") & rows["value"].notna()
     problem_has_gains = is_gain.groupby(rows["problem"]).transform("any")
@@ -55,7 +59,7 @@ def league_note(rows: pd.DataFrame, baseline: str) -> str:
     for mark, footnote in _FOOTNOTES.items():
         if rows["column"].str.contains(mark).any():
             sentences.append(footnote)
-    sentences.append("A star marks a change that is beyond noise, with a corrected p below 0.05.")
+    sentences.append("A star marks a change that is beyond noise.")
     return " ".join(sentences)
 
 
@@ -63,15 +67,21 @@ def league_block(rows: pd.DataFrame, intervals: bool) -> Block:
     """For one n of each problem."""
     entries = {(row.label, row.column): league_entry(row, intervals) for row in rows.itertuples()}
     problems = list(rows["column"].unique())
+    labels = list(rows["label"].unique())
+    beyond_noise = rows[rows["outcome"].isin(BEYOND_NOISE)]
+    bold = frozenset(
+        (labels.index(label), 1 + problems.index(problem))
+        for label, problem in zip(beyond_noise["label"], beyond_noise["column"], strict=True)
+    )
     table = []
-    for label in rows["label"].unique():
+    for label in labels:
         on_problems = [entries.get((label, problem), NONE) for problem in problems]
         table.append([label, *on_problems])
     sizes = sorted(rows["n"].unique())
     return Block(
         heading=f"n = {', '.join(map(str, sizes))}",
         table=pd.DataFrame(table, columns=["method", *problems]),
-        signs=dict.fromkeys(problems, HIGHER_IS_BETTER),
+        bold=bold,
     )
 
 
@@ -81,8 +91,13 @@ def league_entry(row: Any, intervals: bool) -> str:
     if row.outcome in BEYOND_NOISE:
         entry += "*"
     if intervals and row.low < row.high:
-        entry += f" ({_in_percent(row.low)}, {_in_percent(row.high)})"
+        entry += f" ({_end(row.low)}, {_end(row.high)})"
     return entry
+
+
+def _end(share: float) -> str:
+    """An end of an interval, which must not round to zero."""
+    return f"{100 * share:.1g}" if 0 < abs(share) < _TINY_SHARE else _in_percent(share)
 
 
 def _in_percent(share: float) -> str:
@@ -128,5 +143,4 @@ def _ranking_block(ranks: pd.DataFrame, headings: dict[Any, str]) -> Block:
     return Block(
         heading="",
         table=pd.DataFrame(table, columns=["method", "score", *headings.values(), "failed"]),
-        signs={"score": HIGHER_IS_BETTER, **dict.fromkeys(headings.values(), LOWER_IS_BETTER)},
     )

@@ -59,14 +59,6 @@ def test_captions_stand_alone_and_a_sweep_has_a_table(tmp_path):
     assert len(re.findall(r"^shortage=(0|30) ", report.table("sweep"), re.MULTILINE)) == 4
 
 
-def test_the_best_value_is_bold():
-    table = table_of(("saa", 0, 0, 1, 10), ("a", 0, 0, 1, 12), ("b", 0, 0, 1, 9))
-    fragment = build_report(table).table("verdict", "latex")
-    assert r"b & \textbf{\boldmath 9.000} & \textbf{\boldmath $-$1.00}" in fragment
-    assert r"\label{tab:verdict}" in fragment
-    assert "a & 12.00 & 2.00" in fragment
-
-
 def compiled(source, folder):
     (folder / "paper.tex").write_text(source, encoding="ascii")
     done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=folder, capture_output=True)

@@ -1,0 +1,126 @@
+"""What is settled, against what margin, and what it would take to settle the rest."""
+
+import pandas as pd
+
+from ..analysis import Analysis
+from ..statistics.looks import DEFAULT_MOST
+from ..statistics.margin import ESTIMATED_REGRET, REGRET, SPREAD
+from ..statistics.selection import fairest
+from .wording import counted, listed, number
+
+
+def settling_sentences(rivals: pd.DataFrame, analysis: Analysis) -> list[str]:
+    """For the verdicts of one problem, n and rule. Only independent seeds have a margin."""
+    compared = rivals.dropna(subset="margin")
+    if compared.empty:
+        return []
+    sentences = []
+    negligible = _with(compared, "negligible")
+    if len(negligible):
+        sentences.append(f"{_are(negligible)} within the margin of {analysis.baseline}.")
+    sentences += _progress(compared, analysis)
+    if compared["delta_mean_low"].notna().any():
+        fewest_failures = compared.sort_values("failed", kind="stable").iloc[0]
+        sentences.append(_margin(fewest_failures, analysis))
+    return sentences + _earlier_looks(compared, analysis)
+
+
+def _with(verdicts: pd.DataFrame, settled: str) -> pd.DataFrame:
+    return verdicts[verdicts["settled"] == settled]
+
+
+def _are(verdicts: pd.DataFrame) -> str:
+    verb = "is" if len(verdicts) == 1 else "are"
+    return f"{listed(list(verdicts['label']))} {verb}"
+
+
+def _most(analysis: Analysis) -> float:
+    """The most seeds of a settling run, and NaN in a fixed one."""
+    return float(analysis.chosen["most"].astype(float).max())
+
+
+def _progress(compared: pd.DataFrame, analysis: Analysis) -> list[str]:
+    seeds = int(compared["seeds"].max())
+    most = _most(analysis)
+    still_open = _with(compared, "open")
+    if still_open.empty:
+        return [f"This is settled at {counted(seeds, 'seed')}."]
+    sentence = f"{_are(still_open)} open at {counted(seeds, 'seed')}"
+    if seeds >= most:
+        sentence += ", the most allowed"
+    needed = still_open["seeds_needed"].max()
+    if pd.notna(needed):
+        sentence += f"; about {needed:,.0f} would settle {'it' if len(still_open) == 1 else 'them'}"
+    sentences = [f"{sentence}."]
+    has_interval = still_open["delta_mean_low"].notna()
+    if (has_interval & (still_open["outcome"] == "same")).any():
+        sentences.append("So few ties do not rule out a rare difference.")
+    return sentences
+
+
+def _margin(row: pd.Series, analysis: Analysis) -> str:
+    baseline = analysis.baseline
+    start = f"The margin is ±{number(row['margin_width'], 2)}, or {100 * row['margin']:g}% of"
+    if row["margin_of"] == REGRET:
+        return f"{start} {baseline}'s regret."
+    if row["margin_of"] == ESTIMATED_REGRET:
+        return f"{start} {baseline}'s estimated regret less its error."
+    return f"{start} the spread of {baseline}'s test mean over the seeds, as its regret is unknown."
+
+
+def _earlier_looks(verdicts: pd.DataFrame, analysis: Analysis) -> list[str]:
+    looks = verdicts["looks"].max()
+    if pd.notna(_most(analysis)) or not looks > 1:
+        return []
+    return [
+        f"Seeds were added after {counted(int(looks) - 1, 'earlier look')}. Each look is a chance "
+        f"of a false claim, so p is multiplied by {looks:.0f} and the intervals are wider to match."
+    ]
+
+
+def tally(analysis: Analysis) -> list[str]:
+    """The same for a whole run, on a screen that has no room for each verdict."""
+    verdicts = fairest(analysis.tables["verdict"]).dropna(subset="settled")
+    if verdicts.empty:
+        return []
+    counts = [f"{len(_with(verdicts, word))} {word}" for word in ("better", "worse", "negligible")]
+    still_open = _with(verdicts, "open")
+    outcomes = listed([*counts, f"{len(still_open)} open"])
+    sentences = [f"Of {counted(len(verdicts), 'comparison')} at every n: {outcomes}."]
+    compared = verdicts.dropna(subset="margin")
+    if compared.empty:
+        return sentences
+    fewest, most = compared["seeds"].min(), compared["seeds"].max()
+    seeds = counted(most, "seed") if fewest == most else f"{fewest:,} to {most:,} seeds"
+    margin = margin_phrase(compared, analysis.baseline)
+    sentences.append(f"That is at {seeds}, with a margin of {margin}.")
+    needed = still_open["seeds_needed"].max()
+    if pd.notna(needed):
+        sentences.append(f"About {needed:,.0f} seeds would settle the rest.")
+    return sentences + _earlier_looks(compared, analysis)
+
+
+def margin_phrase(verdicts: pd.DataFrame, baseline: str) -> str:
+    """For verdicts that may differ in what their margin is a share of."""
+    kinds = verdicts["margin_of"].dropna().unique()
+    names = ["spread over the seeds" if kind == SPREAD else kind for kind in kinds]
+    return f"{100 * verdicts['margin'].max():g}% of {baseline}'s {' or '.join(names)}"
+
+
+def settling_command(analysis: Analysis) -> str:
+    return f"{analysis.command} --settle" if analysis.command else ""
+
+
+def how_to_settle(analysis: Analysis) -> list[str]:
+    """For a run with comparisons that more seeds could settle."""
+    verdicts = fairest(analysis.tables["verdict"]).dropna(subset="margin")
+    still_open = _with(verdicts, "open")
+    if still_open.empty:
+        return []
+    most = _most(analysis)
+    if pd.notna(most):
+        if still_open["seeds"].max() < most:
+            return []
+        return [f"To go on, raise `most` in the suite's `settle` above {most:,.0f}."]
+    command = settling_command(analysis) or "run it again with --settle, or with settle=True."
+    return [f"To add seeds until each comparison is settled, up to {DEFAULT_MOST:,}: {command}"]
