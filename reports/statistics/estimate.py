@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .inference import LEAST_BLOCKS, Array
 
@@ -21,7 +21,7 @@ class Estimate:
 
     mean: Array
     error: Array  # the mean's standard error
-    skewness: Array  # that of the mean, which is that of one unit over √units
+    skewnesses: tuple[Array, ...]  # of the mean, in each way of estimating it. All must pass
     units: Array  # the independent seeds or blocks behind it
 
     @classmethod
@@ -29,25 +29,30 @@ class Estimate:
         """From at least one independent value, along the last axis."""
         sample = np.asarray(values, dtype=float)
         count = sample.shape[-1]
-        deviation, skewness = _deviation_and_skewness(sample)
         return cls(
             mean=sample.mean(axis=-1),
-            error=deviation / math.sqrt(max(count - 1, 1)),
-            skewness=skewness / math.sqrt(count),
+            error=sample.std(axis=-1) / math.sqrt(max(count - 1, 1)),
+            # Where a sample has missed a long tail, ties lie on that side and hide its skewness.
+            skewnesses=(
+                _skewness_of_mean(sample, among=np.ones(sample.shape, dtype=bool)),
+                _skewness_of_mean(sample, among=sample != 0),
+            ),
             units=np.asarray(count, dtype=float),
         )
 
     @classmethod
     def of_resamples(cls, observed: float, resampled: Array, blocks: float) -> "Estimate":
         """From a bootstrap of `blocks` blocks, whose variance is short by one block's share."""
-        deviation, skewness = _deviation_and_skewness(resampled)
-        error = deviation * math.sqrt(blocks / max(blocks - 1, 1))
-        return cls(np.asarray(observed), error, skewness, np.asarray(blocks))
+        error = resampled.std() * math.sqrt(blocks / max(blocks - 1, 1))
+        everywhere = np.ones(len(resampled), dtype=bool)
+        skewness = _skewness_of_mean(resampled, everywhere) * math.sqrt(len(resampled))
+        return cls(np.asarray(observed), np.asarray(error), (skewness,), np.asarray(blocks))
 
     def grown(self, units: Array) -> "Estimate":
         """What so many units would give, if they were like these."""
         shrinkage = np.sqrt(self.units / units)
-        return Estimate(self.mean, self.error * shrinkage, self.skewness * shrinkage, units)
+        skewnesses = tuple(skewness * shrinkage for skewness in self.skewnesses)
+        return Estimate(self.mean, self.error * shrinkage, skewnesses, units)
 
     @property
     def _freedom(self) -> Array:
@@ -59,27 +64,34 @@ class Estimate:
         from scipy.special import stdtrit
 
         quantile = -stdtrit(self._freedom, level / 2)
-        below = np.maximum(quantile, _hall_inverse(quantile, self.skewness))
-        above = np.maximum(quantile, -_hall_inverse(-quantile, self.skewness))
+        below = above = quantile
+        for skewness in self.skewnesses:
+            below = np.maximum(below, _hall_inverse(quantile, skewness))
+            above = np.maximum(above, -_hall_inverse(-quantile, skewness))
         return self.mean - below * self.error, self.mean + above * self.error
 
     def p(self) -> Array:
-        """The two-sided p-value of a mean of zero: the larger of Student's and Hall's."""
+        """The two-sided p-value of a mean of zero: the largest of Student's and Hall's."""
         from scipy.special import stdtr
 
         varies = self.error > 0
         t = self.mean / np.where(varies, self.error, 1)
-        weaker = np.minimum(np.abs(t), np.sign(t) * _hall(t, self.skewness))
+        weakest = np.abs(t)
+        for skewness in self.skewnesses:
+            weakest = np.minimum(weakest, np.sign(t) * _hall(t, skewness))
         if_constant = np.where(self.mean == 0, 0, np.inf)
-        statistic = np.where(varies, np.maximum(weaker, 0), if_constant)
+        statistic = np.where(varies, np.maximum(weakest, 0), if_constant)
         return np.asarray(2 * stdtr(self._freedom, -statistic))
 
 
-def _deviation_and_skewness(sample: Array) -> tuple[Array, Array]:
-    centred = sample - sample.mean(axis=-1, keepdims=True)
-    deviation = np.sqrt((centred**2).mean(axis=-1))
-    standard = centred / np.where(deviation > 0, deviation, 1)[..., None]
-    return deviation, (standard**2 * standard).mean(axis=-1)
+def _skewness_of_mean(sample: Array, among: NDArray[np.bool_]) -> Array:
+    """That of the mean of some values along the last axis: their own, over √ of their number."""
+    count = np.maximum(among.sum(axis=-1, keepdims=True), 1)
+    mean = (sample * among).sum(axis=-1, keepdims=True) / count
+    centred = (sample - mean) * among
+    squares = centred * centred
+    scale = squares.sum(axis=-1) ** 1.5
+    return np.asarray((squares * centred).sum(axis=-1) / np.where(scale > 0, scale, 1))
 
 
 def _hall(t: Array, skewness: Array) -> Array:

@@ -22,7 +22,7 @@ def test_a_symmetric_sample_gets_students_test_and_interval():
 
 
 def test_a_long_tail_moves_its_own_end_to_halls():
-    values = np.array([0, 0, 0, 0, 1, 1, 1, 2, 3, 9.0])
+    values = np.array([1, 1, 1, 1, 2, 2, 2, 3, 4, 10.0])
     n, skewness = len(values), stats.skew(values)
 
     def hall(mean):
@@ -33,6 +33,13 @@ def test_a_long_tail_moves_its_own_end_to_halls():
     student = stats.ttest_1samp(values, 0).confidence_interval()
     expected = (student.low, optimize.brentq(hall, 0, 100))
     assert Estimate.of(values).interval(0.05) == pytest.approx(expected)
+
+
+def test_ties_do_not_hide_the_skewness_of_the_other_seeds():
+    values = np.array([0] * 9 + [1] * 10 + [-0.5])
+    assert stats.ttest_1samp(values, 0).pvalue < 0.002
+    assert abs(stats.skew(values)) < 0.3
+    assert Estimate.of(values).p() > 0.05
 
 
 @given(SEEDS)
