@@ -87,6 +87,7 @@ class RunSetup(_Record):
     format: int = 1  # of the store when the run was made
     machines: list[dict[str, str]] = []  # those that computed its cells
     settling: Settling | None = None
+    cut_by_merge: bool = False  # its stops are those of other runs, so no run resumes it
     baseline: str | None = None  # the label that it was told to compare with, or settled against
     command: list[str] | None = None  # the words that made the run, without --seeds and --settle
 

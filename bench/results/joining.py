@@ -63,6 +63,7 @@ def joined(setups: dict[Path, RunSetup]) -> tuple[RunSetup, list[JoinedSeries]]:
         not_run={k: why for run in runs for k, why in run.not_run.items() if k not in labels},
         problems=problems,
         settling=runs[0].settling,
+        cut_by_merge=runs[0].settling is not None,
         baseline=baselines.pop() if len(baselines) == 1 else None,
     )
     return setup, all_series
