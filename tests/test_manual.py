@@ -55,9 +55,17 @@ def test_the_tutorial_runs_as_printed(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_readmes_screen_is_real_and_the_examples_on_its_results_run(tmp_path):
+def test_the_readmes_screen_is_what_make_run_prints(tmp_path):
     (screen,) = [text for language, text in code_blocks("../README.md") if language == "text"]
-    assert screen in shell("drobench run quick", tmp_path)
+    makefile = (ROOT / "Makefile").read_text("utf-8")
+    (make_run,) = re.findall(r"^run:.*\n\t\$\(BIN\)/(.*)", makefile, re.MULTILINE)
+    assert screen in shell(make_run, tmp_path)
+    assert "This is settled" in " ".join(screen.split())
+
+
+@pytest.mark.slow
+def test_the_examples_on_the_results_of_quick_run(tmp_path):
+    shell("drobench run quick", tmp_path)
     examples = [drobench(name, "-h").stdout for name in ("report", "figure", "table", "export")]
     lines = [text.splitlines()[-1] for text in examples]
     for line in [*lines, *code_blocks("publishing.md")[0][1].splitlines()]:
