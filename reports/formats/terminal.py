@@ -3,7 +3,7 @@
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 from tabulate import simple_separated_format, tabulate
@@ -123,9 +123,11 @@ def _verdicts(analysis: Analysis, terminal: Terminal) -> list[str]:
     parts = []
     for _, rows in in_order(verdicts):
         (block,) = verdict(rows, analysis.baseline, with_quadrants=True).blocks
-        block = replace(block, table=block.table.drop(columns="p", errors="ignore"))
+        full = block.table.drop(columns="p", errors="ignore")
+        narrow = full.drop(columns="settled", errors="ignore")  # which the finding says too
         finding = terminal.wrapped(headed_verdict(rows, analysis))
-        table = _shortest(terminal.table(block, gap) for gap in _GAPS)
+        layouts = product((full, narrow), _GAPS)
+        table = _shortest(terminal.table(Block("", shown), gap) for shown, gap in layouts)
         parts.append(f"{finding}\n{table}")
     if verdicts["sw"].notna().any():
         parts.append(terminal.wrapped(_QUADRANTS.format(analysis.baseline)))

@@ -5,7 +5,7 @@ import pandas as pd
 from ..analysis import Analysis
 from ..rules import RULES
 from ..rules.paths import TIE
-from ..statistics.selection import fairest, groups
+from ..statistics.selection import fairest, groups, peeking
 from .wording import counted, listed, number
 
 _SAMPLING = {
@@ -24,8 +24,9 @@ _LONGEST_MESSAGE = 200  # characters
 
 
 def sampling_notes(analysis: Analysis) -> list[str]:
-    """For each problem whose replications are not independent."""
-    sampling = analysis.chosen.groupby("problem", sort=False)["sampling"].first()
+    """For each problem whose replications are not independent. The oracle has no intervals."""
+    tested = analysis.chosen[~peeking(analysis.chosen)]
+    sampling = tested.groupby("problem", sort=False)["sampling"].first()
     return [
         f"{problem} {_SAMPLING[kind]}" for problem, kind in sampling.items() if kind in _SAMPLING
     ]

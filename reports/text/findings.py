@@ -9,7 +9,7 @@ from ..statistics.selection import fairest, groups
 from ..statistics.verdict import BEYOND_NOISE
 from .caveats import grid_warnings, regret_notes, run_warnings, sampling_notes
 from .settling import how_to_settle, settling_sentences
-from .wording import counted, listed, number
+from .wording import counted, listed, number, p_value
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -132,7 +132,7 @@ def _change(row: pd.Series, baseline: str) -> str:
 def _doubts(row: pd.Series) -> list[str]:
     doubts = []
     if pd.notna(row["p_holm"]):
-        doubts.append(f"corrected p = {number(row['p_holm'], 2)}")
+        doubts.append(f"corrected p = {p_value(row['p_holm'])}")
     elif pd.notna(row["delta_mean_low"]):
         relation = "leaves out" if row["outcome"] in BEYOND_NOISE else "includes"
         doubts.append(f"its interval {relation} zero")

@@ -54,7 +54,7 @@ def _progress(compared: pd.DataFrame, analysis: Analysis) -> list[str]:
     sentences = [f"{sentence}."]
     has_interval = still_open["delta_mean_low"].notna()
     if (has_interval & (still_open["outcome"] == "same")).any():
-        sentences.append("So few ties do not rule out a rare difference.")
+        sentences.append("Ties on so few seeds do not rule out a rare difference.")
     return sentences
 
 

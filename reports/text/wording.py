@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
+from ..statistics.estimate import LEVEL
+
 NONE = "-"
 JOINTLY = "The intervals hold together at 95%, over the methods and any looks."
 _FIXED_POINT = (1e-4, 1e7)  # the sizes that are written without an exponent
@@ -20,6 +22,11 @@ def number(value: float, digits: int = 3) -> str:
         decimals = max(digits - 1 - magnitude, 0)
         return f"{value:,.{decimals}f}"
     return f"{_without_negative_zero(value):.{min(digits, 2)}g}"
+
+
+def p_value(p: float) -> str:
+    """One that is below the level is never rounded up to it."""
+    return number(min(p, LEVEL - 0.001) if p < LEVEL else p, 2)
 
 
 def percent(value: float, decimals: int = 0) -> str:

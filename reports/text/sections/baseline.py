@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...statistics.paired import KEYS, QUADRANTS
 from ..settling import margin_phrase
-from ..wording import JOINTLY, NONE, interval, percent, spoken
+from ..wording import JOINTLY, NONE, interval, p_value, percent, spoken
 from .blocks import BY_RULE, Section, blocks
 from .columns import Column, Columns, failed_count, interval_of, number_of, settled_word, value_of
 
@@ -17,7 +17,7 @@ def verdict(table: pd.DataFrame, baseline: str, with_quadrants: bool = False) ->
         "test mean": number_of("mean", digits=4),
         "Δ mean": number_of("delta_mean"),
         "95% interval": interval_of("delta_mean", digits=2),
-        "p": number_of("p_holm", digits=2),
+        "p": lambda row: p_value(row.p_holm),
         "settled": settled_word,
     }
     if with_quadrants:
@@ -89,7 +89,7 @@ def quadrants(counts: pd.DataFrame, changes: pd.DataFrame) -> Section:
 def tests(changes: pd.DataFrame) -> Section:
     columns: Columns = {
         "method": value_of("label"),
-        "p": number_of("p_holm", digits=2),
+        "p": lambda row: p_value(row.p_holm),
         "worse mean": value_of("worse_mean"),
         "Δ premium, 95% interval": interval_of("delta_premium"),
         "slope": number_of("slope"),
