@@ -1,4 +1,4 @@
-"""Intervals and tests, on plain arrays. Every interval is at 95%."""
+"""Resampling, and the plain 95% intervals of shares and of the paper's claims, on arrays."""
 
 import json
 import math
@@ -33,16 +33,14 @@ def wilson(successes: float, trials: float) -> Interval:
     return low, high
 
 
-def bootstrap(
-    count: int, statistic: Callable[[NDArray[np.intp]], Array], block: int = 1
-) -> Interval:
-    """A percentile interval from resampling `count` units, in circular blocks of `block`.
+def bootstrap(count: int, statistic: Callable[[NDArray[np.intp]], Array]) -> Interval:
+    """A percentile interval from resampling `count` independent units.
 
     `statistic` maps positions, shape (resamples, count), to a value for each resample.
     """
-    if count / block < LEAST_BLOCKS:
+    if count < LEAST_BLOCKS:
         return WITHHELD
-    return _percentiles(_resampled(count, statistic, block), count / block)
+    return _percentiles(_resampled(count, statistic, block=1), count)
 
 
 def _resampled(count: int, statistic: Callable[[NDArray[np.intp]], Array], block: int) -> Array:
@@ -76,11 +74,11 @@ def _resamples(count: int, block: int) -> list[NDArray[np.unsignedinteger]]:
     return batches
 
 
-def mean_interval(values: ArrayLike, block: int = 1) -> Interval:
+def mean_interval(values: ArrayLike) -> Interval:
     array = np.asarray(values, dtype=float)
-    if len(array) >= LEAST_BLOCKS * block and not array.any():
+    if len(array) >= LEAST_BLOCKS and not array.any():
         return 0.0, 0.0
-    return bootstrap(len(array), lambda picks: array.take(picks).mean(axis=1), block)
+    return bootstrap(len(array), lambda picks: array.take(picks).mean(axis=1))
 
 
 def resampled_means(values: Array, block: int) -> Array:

@@ -5,6 +5,7 @@ from scipy import signal, stats
 
 from drobench.problems.risk import cvar
 from drobench.reports.statistics import inference
+from drobench.reports.statistics.estimate import Estimate
 from instances import SEEDS
 
 
@@ -58,5 +59,10 @@ def test_wilson_intervals_cover():
 
 def test_blocks_allow_for_dependence_between_days():
     days = signal.lfilter([1], [1, -0.4], np.random.default_rng(0).normal(size=(400, 250)))
-    assert coverage((inference.mean_interval(x, inference.day_block(250)) for x in days), 0) >= 0.9
+    block = inference.day_block(250)
+    estimates = [
+        Estimate.of_resamples(x.mean(), inference.resampled_means(x, block), 250 / block)
+        for x in days
+    ]
+    assert coverage((estimate.interval(0.05) for estimate in estimates), 0) >= 0.9
     assert coverage(map(inference.mean_interval, days), 0) < 0.87
