@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from .selection import run_setting
+
 DEFAULT_MOST = 1000
 FIRST_LOOK = 20
 
@@ -18,8 +20,8 @@ def schedule(most: int) -> list[int]:
 
 def looks_behind(rows: pd.DataFrame) -> int:
     """Every look that a settling run may take, or those that a fixed run has had."""
-    most = rows["most"].max()
+    most = run_setting(rows, "most")
     if pd.notna(most):
         return len(schedule(int(most)))
-    looks = rows["looks"].max()
+    looks = run_setting(rows, "looks")
     return int(looks) if pd.notna(looks) else 1

@@ -9,6 +9,7 @@ import pandas as pd
 from .estimate import Estimate
 from .inference import Array
 from .looks import FIRST_LOOK
+from .selection import run_setting
 
 DEFAULT_MARGIN = 0.1
 # What a margin can be a share of.
@@ -19,8 +20,8 @@ _GROWTH = np.geomspace(1.05, 1e6, 300)  # the multiples of a run's seeds that a 
 
 
 def margin_of(rows: pd.DataFrame) -> float:
-    margin = rows["margin"].max()
-    return float(margin) if pd.notna(margin) else DEFAULT_MARGIN
+    margin = run_setting(rows, "margin")
+    return margin if pd.notna(margin) else DEFAULT_MARGIN
 
 
 def yardstick(solved: pd.DataFrame) -> tuple[str, Array]:

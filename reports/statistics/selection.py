@@ -37,9 +37,6 @@ _DEFAULTS: dict[str, Any] = {
     "sampling": "independent",
     "overlap": 1,
     "machine": 1,
-    "margin": np.nan,
-    "most": np.nan,
-    "looks": np.nan,
     "optimum_error": np.nan,
 }
 
@@ -104,6 +101,13 @@ def metrics(rows: pd.DataFrame) -> list[str]:
         for listed in rows["metrics"].dropna().unique():
             names += [name for name in listed.split() if name in rows]
     return list(dict.fromkeys(names))
+
+
+def run_setting(rows: pd.DataFrame, name: str) -> float:
+    """`margin`, `most` or `looks`. NaN where the run has none, or a user's metric has that name."""
+    if name not in rows or name in metrics(rows):
+        return np.nan
+    return float(rows[name].astype(float).max())
 
 
 def lost_folds(rows: pd.DataFrame) -> pd.Series:

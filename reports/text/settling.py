@@ -5,7 +5,7 @@ import pandas as pd
 from ..analysis import Analysis
 from ..statistics.looks import DEFAULT_MOST
 from ..statistics.margin import ESTIMATED_REGRET, REGRET, SPREAD
-from ..statistics.selection import fairest
+from ..statistics.selection import fairest, run_setting
 from .wording import counted, listed, number
 
 
@@ -36,7 +36,7 @@ def _are(verdicts: pd.DataFrame) -> str:
 
 def _most(analysis: Analysis) -> float:
     """The most seeds of a settling run, and NaN in a fixed one."""
-    return float(analysis.chosen["most"].astype(float).max())
+    return run_setting(analysis.chosen, "most")
 
 
 def _progress(compared: pd.DataFrame, analysis: Analysis) -> list[str]:

@@ -107,6 +107,12 @@ def test_a_settling_run_says_where_it_stopped_and_against_what():
     assert "This is settled at 200 seeds. The margin is ±0.40, or 20% of saa's regret" in settled
 
 
+def test_a_users_metric_named_margin_is_not_the_runs_margin():
+    table = changed(FOUR, margin=5.0, metrics="margin")
+    assert reports.verdict(table)["settled"].iloc[-1] == "open"
+    assert "10% of saa's regret" in said(table)
+
+
 def test_an_estimated_regret_is_called_one_and_its_error_narrows_the_margin():
     words = said(changed(FOUR, optimum_error=0.5))
     assert "The margin is ±0.15, or 10% of saa's estimated regret" in words
