@@ -112,6 +112,8 @@ def test_a_run_reuses_its_cells_and_leaves_every_run_whole(folder, suite):
     again = rows_of(as_read(run(f"{suite}.toml", folder)), kept)
     stored = rows_of(released_table(RUNS[suite]), kept)
     assert not stored.empty
+    if "optimum_error" in again:  # the new run estimates regret where the release had none
+        again = again.assign(regret=again["regret"].mask(again["optimum_error"].notna()))
     pd.testing.assert_frame_equal(again[stored.columns], stored, check_exact=True)
     for number in RUNS.values():
         assert_as_released(as_read(load(folder, number)), number)
