@@ -16,6 +16,7 @@ from ...scenarios import InputError
 from ..progress import say
 from .folder import take_in_unsaved, write_tracebacks, writing
 from .joining import JoinedSeries, conflict, joined
+from .references import joined_estimates
 from .store import Listing, Slot, Store, StoredCell, reading
 
 # Test means within this share of each other differ by a solver's accuracy alone.
@@ -65,9 +66,11 @@ def merge(folders: Sequence[Path], out: Path) -> int:
         }
         setup, all_series = joined({folder: source.setup for folder, source in sources.items()})
         chosen: dict[Slot, _Offer] = {}
+        cases = [case for case, _ in setup.series]
         for place, series in enumerate(all_series):
             for (n, seed), offer in _choose(series, sources).items():
-                chosen[Slot(place, n, seed)] = offer
+                if not setup.settling or seed < cases[place].reached.get(n, 0):
+                    chosen[Slot(place, n, seed)] = offer
 
         with writing(out) as target:
             ids = {source: _copy(source.store, target) for source in sources.values()}
@@ -75,6 +78,8 @@ def merge(folders: Sequence[Path], out: Path) -> int:
             run = target.begin_run(setup, listing, resume=False)
             tables = [source.store.figure_tables(source.run) for source in sources.values()]
             target.keep_figure_tables(run, _first_of_each(tables))
+            estimates = [source.store.estimates(source.run) for source in sources.values()]
+            target.keep_estimates(run, joined_estimates(estimates))
             write_tracebacks(target.tracebacks(run), out)
     _say_what_is_left_out(setup, listing, all_series, sources)
     return len(listing)
@@ -137,6 +142,7 @@ def _copy(store: Store, target: Store) -> dict[int, int]:
         listing = {slot: ids[cell] for slot, cell in store.listing(number).items()}
         run = target.begin_run(setup, listing, resume=False)
         target.keep_figure_tables(run, store.figure_tables(number))
+        target.keep_estimates(run, store.estimates(number))
     return ids
 
 
@@ -156,7 +162,8 @@ def _say_what_is_left_out(
 ) -> None:
     missing = setup.cells - len(listing)
     if missing:
-        say(f"warning: the folders' runs are not finished, and lack {missing:,} of their cells.")
+        count = f"up to {missing:,}" if setup.settling else f"{missing:,}"
+        say(f"warning: the folders' runs are not finished, and lack {count} of their cells.")
     dropped: set[str] = set()
     for series in all_series:
         for folder, place in series.places.items():

@@ -3,19 +3,20 @@
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 from tabulate import simple_separated_format, tabulate
 
 from ..analysis import Analysis
 from ..statistics.selection import fairest
-from ..text.caveats import grid_warnings, run_warnings
+from ..text.caveats import grid_warnings, regret_notes, run_warnings
 from ..text.document import Document
 from ..text.findings import headed_verdict, headlines, in_order
 from ..text.sections.baseline import verdict
 from ..text.sections.blocks import Block, Section
 from ..text.sections.standings import league_block, league_note, league_rows
+from ..text.settling import how_to_settle, tally
 from .table_layout import alignment, fitting_parts, one_line, rows_of
 
 _NARROWEST = 80  # characters
@@ -107,7 +108,13 @@ def to_summary(analysis: Analysis, document: Document) -> str:
     too_long = _line_breaks(_paragraphs(body)) > _BODY_LINES
     if too_long and len(analysis.tables.get("league", ())):
         body = _league(analysis, terminal)
-    remarks = [*headlines(analysis), *_few_grid_warnings(analysis), *run_warnings(analysis)]
+    remarks = [
+        *headlines(analysis),
+        *regret_notes(analysis),
+        *_few_grid_warnings(analysis),
+        *run_warnings(analysis),
+        *how_to_settle(analysis),
+    ]
     return _paragraphs([terminal.wrapped(document.title), *body, terminal.bullets(remarks)])
 
 
@@ -116,9 +123,11 @@ def _verdicts(analysis: Analysis, terminal: Terminal) -> list[str]:
     parts = []
     for _, rows in in_order(verdicts):
         (block,) = verdict(rows, analysis.baseline, with_quadrants=True).blocks
-        block = replace(block, table=block.table.drop(columns="p", errors="ignore"))
+        full = block.table.drop(columns="p", errors="ignore")
+        narrow = full.drop(columns="settled", errors="ignore")  # which the finding says too
         finding = terminal.wrapped(headed_verdict(rows, analysis))
-        table = _shortest(terminal.table(block, gap) for gap in _GAPS)
+        layouts = product((full, narrow), _GAPS)
+        table = _shortest(terminal.table(Block("", shown), gap) for shown, gap in layouts)
         parts.append(f"{finding}\n{table}")
     if verdicts["sw"].notna().any():
         parts.append(terminal.wrapped(_QUADRANTS.format(analysis.baseline)))
@@ -139,7 +148,7 @@ def _league(analysis: Analysis, terminal: Terminal) -> list[str]:
     by_problem = by_method.set_index("method").T.rename_axis("problem").reset_index()
     layouts = [*_layouts(by_method, terminal), *_layouts(by_problem, terminal)]
     note = f"League table, at each problem's smallest n. {league_note(rows, analysis.baseline)}"
-    return [terminal.wrapped(note), _shortest(layouts)]
+    return [terminal.wrapped(note), _shortest(layouts), terminal.wrapped(" ".join(tally(analysis)))]
 
 
 def _layouts(table: pd.DataFrame, terminal: Terminal) -> list[str]:

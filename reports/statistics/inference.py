@@ -1,4 +1,4 @@
-"""Intervals and tests, on plain arrays. Every interval is at 95%."""
+"""Resampling, and the plain 95% intervals of shares and of the paper's claims, on arrays."""
 
 import json
 import math
@@ -33,16 +33,14 @@ def wilson(successes: float, trials: float) -> Interval:
     return low, high
 
 
-def bootstrap(
-    count: int, statistic: Callable[[NDArray[np.intp]], Array], block: int = 1
-) -> Interval:
-    """A percentile interval from resampling `count` units, in circular blocks of `block`.
+def bootstrap(count: int, statistic: Callable[[NDArray[np.intp]], Array]) -> Interval:
+    """A percentile interval from resampling `count` independent units.
 
     `statistic` maps positions, shape (resamples, count), to a value for each resample.
     """
-    if count / block < LEAST_BLOCKS:
+    if count < LEAST_BLOCKS:
         return WITHHELD
-    return _percentiles(_resampled(count, statistic, block), count / block)
+    return _percentiles(_resampled(count, statistic, block=1), count)
 
 
 def _resampled(count: int, statistic: Callable[[NDArray[np.intp]], Array], block: int) -> Array:
@@ -76,11 +74,16 @@ def _resamples(count: int, block: int) -> list[NDArray[np.unsignedinteger]]:
     return batches
 
 
-def mean_interval(values: ArrayLike, block: int = 1) -> Interval:
+def mean_interval(values: ArrayLike) -> Interval:
     array = np.asarray(values, dtype=float)
-    if len(array) >= LEAST_BLOCKS * block and not array.any():
+    if len(array) >= LEAST_BLOCKS and not array.any():
         return 0.0, 0.0
-    return bootstrap(len(array), lambda picks: array.take(picks).mean(axis=1), block)
+    return bootstrap(len(array), lambda picks: array.take(picks).mean(axis=1))
+
+
+def resampled_means(values: Array, block: int) -> Array:
+    """The means of resamples in circular blocks of `block`."""
+    return _resampled(len(values), lambda picks: values.take(picks).mean(axis=1), block)
 
 
 def day_block(days: int) -> int:
@@ -110,30 +113,6 @@ def interval_over_days(values: Array, days: int) -> Interval:
     """For a statistic that has a value for each row of `scores_over_days`."""
     blocks = days / day_block(days)
     return _percentiles(values[1:], blocks) if blocks >= LEAST_BLOCKS else WITHHELD
-
-
-def paired_p(differences: Array) -> float:
-    """The two-sided p-value of the paired t-test; 1 where every pair ties."""
-    from scipy.special import stdtr
-
-    n = len(differences)
-    if n < 2:
-        return math.nan
-    error = differences.std(ddof=1) / math.sqrt(n)
-    if not error:
-        return 0.0 if differences.any() else 1.0
-    t = abs(differences.mean()) / error
-    return float(2 * stdtr(n - 1, -t))
-
-
-def holm(p_values: ArrayLike) -> Array:
-    """Holm's adjusted p-values. A NaN stays one, and does not count as a test."""
-    p = np.array(p_values, dtype=float)
-    tests = np.count_nonzero(~np.isnan(p))
-    order = np.argsort(p)[:tests]
-    scaled = p[order] * np.arange(tests, 0, -1)
-    p[order] = np.minimum(np.maximum.accumulate(scaled), 1)
-    return p
 
 
 def slope(x: Array, y: Array) -> Array:

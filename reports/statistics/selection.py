@@ -13,6 +13,13 @@ from ..rules.rule import Rule
 SOLVED = ["optimal", "feasible"]
 CELL = ["problem", "n", "label", "seed"]
 
+
+class _Default(str):
+    """A default that can be told from the same text, given on purpose."""
+
+
+SAA: str = _Default("saa")
+
 # A path has stopped moving once its last step is below this share of its range.
 _SETTLED = 0.02
 
@@ -30,6 +37,7 @@ _DEFAULTS: dict[str, Any] = {
     "sampling": "independent",
     "overlap": 1,
     "machine": 1,
+    "optimum_error": np.nan,
 }
 
 
@@ -93,6 +101,13 @@ def metrics(rows: pd.DataFrame) -> list[str]:
         for listed in rows["metrics"].dropna().unique():
             names += [name for name in listed.split() if name in rows]
     return list(dict.fromkeys(names))
+
+
+def run_setting(rows: pd.DataFrame, name: str) -> float:
+    """`margin`, `most` or `looks`. NaN where the run has none, or a user's metric has that name."""
+    if name not in rows or name in metrics(rows):
+        return np.nan
+    return float(rows[name].astype(float).max())
 
 
 def lost_folds(rows: pd.DataFrame) -> pd.Series:
@@ -186,6 +201,19 @@ def _asked_of(rule: Rule, rows: pd.DataFrame, has_choice: Mask) -> Mask:
         had_folds = (rows["cv_mean"].notna() | lost_folds(rows)).to_numpy()
         asked = asked | (names_none & problems.any(names_none & had_folds))
     return asked | (~has_choice & problems.any(asked))
+
+
+def baseline_label(results: pd.DataFrame, asked: str = SAA) -> str:
+    """The label to compare with: by default the run's own baseline, or else the method `saa`."""
+    labels = list(results["label"].unique())
+    if asked is SAA and results.attrs.get("baseline") in labels:
+        return str(results.attrs["baseline"])
+    if asked != SAA or "method" not in results:
+        return str(asked)
+    labels_of_saa = list(results["label"][results["method"] == SAA].unique())
+    if asked in labels or not labels_of_saa:
+        return str(asked)
+    return str(labels_of_saa[0])
 
 
 def peeking(chosen: pd.DataFrame) -> pd.Series:

@@ -5,6 +5,7 @@ from scipy import signal, stats
 
 from drobench.problems.risk import cvar
 from drobench.reports.statistics import inference
+from drobench.reports.statistics.estimate import Estimate
 from instances import SEEDS
 
 
@@ -15,23 +16,15 @@ def test_wilson_is_scipys(successes, trials):
 
 
 @given(SEEDS)
-def test_the_test_the_line_and_the_premium_agree_with_other_code(seed):
+def test_the_line_and_the_premium_agree_with_other_code(seed):
     x, y = np.random.default_rng(seed).normal(0.3, 1, (2, 17))
-    assert inference.paired_p(x - y) == pytest.approx(stats.ttest_rel(x, y).pvalue)
     assert inference.slope(x, y) == pytest.approx(stats.linregress(x, y).slope)
     assert inference.premium(x, 0.15) == pytest.approx(cvar(x, 0.15) - x.mean())
 
 
 def test_degenerate_samples():
-    assert inference.paired_p(np.zeros(5)) == 1
-    assert np.isnan(inference.paired_p(np.ones(1)))
     assert np.isnan(inference.slope(np.full(3, 0.1), np.arange(3.0)))
     assert np.isnan(inference.mean_interval([1, 2, 3, 4])).all()
-
-
-def test_holm():
-    adjusted = inference.holm([0.01, 0.04, np.nan, 0.03, 0.005, 0.9])
-    assert adjusted == pytest.approx([0.04, 0.09, np.nan, 0.09, 0.025, 0.9], nan_ok=True)
 
 
 def test_the_bootstrap_is_close_to_scipys():
@@ -66,5 +59,10 @@ def test_wilson_intervals_cover():
 
 def test_blocks_allow_for_dependence_between_days():
     days = signal.lfilter([1], [1, -0.4], np.random.default_rng(0).normal(size=(400, 250)))
-    assert coverage((inference.mean_interval(x, inference.day_block(250)) for x in days), 0) >= 0.9
+    block = inference.day_block(250)
+    estimates = [
+        Estimate.of_resamples(x.mean(), inference.resampled_means(x, block), 250 / block)
+        for x in days
+    ]
+    assert coverage((estimate.interval(0.05) for estimate in estimates), 0) >= 0.9
     assert coverage(map(inference.mean_interval, days), 0) < 0.87
