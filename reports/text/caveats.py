@@ -56,7 +56,9 @@ def run_warnings(analysis: Analysis) -> list[str]:
             f"{counts['failed']:,} of {counted(counts['rows'], 'row')} failed{example}."
         )
     missing = setup.cells - counts["cells"]
-    if missing > 0:
+    if missing > 0 and setup.settling:
+        warnings.append("The run is not finished: it was still adding seeds.")
+    elif missing > 0:
         warnings.append(
             f"The run is not finished: {missing:,} of {counted(setup.cells, 'cell')} are missing."
         )

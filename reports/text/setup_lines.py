@@ -19,15 +19,24 @@ def setup_lines(setup: RunSetup) -> list[str]:
 
 
 def _problem_lines(case: ProblemSetup) -> list[str]:
-    replications = counted(len(case.each_seed), "replication")
-    sizes = ", ".join(map(str, case.n))
     lines = [
         f"{case.label}: {_parameters(case.problem)}. Data: {_parameters(case.data)} "
-        f"(digest {case.digest[:12]}). {replications} at n = {sizes}."
+        f"(digest {case.digest[:12]}). {_replications(case)}."
     ]
     if case.decision_names:
         lines.append(f"{case.label}: a decision lists {', '.join(case.decision_names)}.")
     return lines
+
+
+def _replications(case: ProblemSetup) -> str:
+    """In a settling run, each n has as many as it has reached."""
+    sizes_by_count = defaultdict(list)
+    for n in case.n:
+        sizes_by_count[case.reached.get(n, len(case.each_seed))].append(str(n))
+    return "; ".join(
+        f"{counted(count, 'replication')} at n = {', '.join(sizes)}"
+        for count, sizes in sizes_by_count.items()
+    )
 
 
 def _method_lines(case: ProblemSetup) -> list[str]:
