@@ -1,5 +1,6 @@
 """Choose one ε for each method and seed."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -104,10 +105,18 @@ def metrics(rows: pd.DataFrame) -> list[str]:
 
 
 def run_setting(rows: pd.DataFrame, name: str) -> float:
-    """`margin`, `most` or `looks`. NaN where the run has none, or a user's metric has that name."""
-    if name not in rows or name in metrics(rows):
+    """`margin`, `most` or `looks`. NaN where the run has none, or the column is a user's own."""
+    if name not in rows or name in metrics(rows) or name in _swept_columns(rows):
         return np.nan
     return float(rows[name].astype(float).max())
+
+
+def _swept_columns(rows: pd.DataFrame) -> set[str]:
+    """A swept key has a column of its name, unless it had to make way for one of the run's."""
+    if "swept" not in rows:
+        return set()
+    keys = {key for swept in rows["swept"].dropna().unique() for key in json.loads(swept)}
+    return {key for key in keys if f"problem.{key}" not in rows}
 
 
 def lost_folds(rows: pd.DataFrame) -> pd.Series:

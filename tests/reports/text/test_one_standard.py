@@ -157,3 +157,15 @@ def test_a_report_finds_its_baseline_likewise():
     assert reports.build_report(table).baseline == "SAA"
     table.attrs["baseline"] = "2-wdro"
     assert reports.build_report(table).baseline == "2-wdro"
+
+
+@pytest.mark.parametrize(("key", "value"), [("margin", "low"), ("most", 500), ("looks", 9)])
+def test_a_swept_key_is_not_taken_for_a_setting_of_the_run(key, value):
+    rows = [
+        (label, seed, 0, 1, 10 + gain * (seed % 3))
+        for label, gain in (("saa", 0), ("mine", -1))
+        for seed in range(12)
+    ]
+    swept = {"family": "p", "swept": json.dumps({key: value}), key: value}
+    plain = reports.verdict(table_of(*rows))
+    assert reports.verdict(table_of(*rows, **swept)).equals(plain)
