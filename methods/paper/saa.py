@@ -53,7 +53,12 @@ def saa_under_each(problem: Problem, sample: Array, weightings: Array) -> list[S
         with suppress(Unsupported, EmptyRegion):  # each solve then says so in its status
             instance = Instance(problem, *weighted(problem, sample, None))
             together = reweighted_averages(instance, weightings)
-    return together or [saa.solve(problem, sample, weights=weights) for weights in weightings]
+    # Rows with no weight can leave the shared program too flat to prove. Those are solved apart.
+    shared = together or [Solution(None)] * len(weightings)
+    return [
+        found if found.status == "optimal" else saa.solve(problem, sample, weights=weights)
+        for found, weights in zip(shared, weightings, strict=True)
+    ]
 
 
 def default_saa(instance: Instance) -> Solution:

@@ -11,7 +11,7 @@ from drobench.bench.timings.family import drawn
 from drobench.methods import KLDRO, SAA, TVDRO, WDRO, Bagging, Chi2DRO, ConvexMethod, CVaRDRO
 from drobench.methods.general import worst_case
 from drobench.problems import SVM, Block, Farmer, Lands, Region, Regression
-from drobench.scenarios import stream
+from drobench.scenarios import Replication, stream
 from stated import Stated
 
 TRANSPORTS = [WDRO(1), WDRO(2), WDRO(math.inf)]
@@ -142,6 +142,16 @@ def test_bagging_is_the_mean_of_saa_on_each_resample(problem):
     resamples = stream(0, "method").choice(10, (12, 10))
     decisions = [SAA().solve(problem, rows[resample]).x for resample in resamples]
     assert Bagging(12).solve(problem, rows).x == pytest.approx(np.mean(decisions, axis=0))
+
+
+@pytest.mark.parametrize("seed", [3, 8])
+def test_bagging_where_a_resample_has_fewer_rows_than_coefficients(seed):
+    rows = Regression().generator().train(seed, 20)
+    resamples = stream(seed, "method").choice(20, (50, 20))
+    decisions = [SAA().solve(Regression(), rows[resample]).x for resample in resamples]
+    with Replication(seed).active():
+        found = Bagging().solve(Regression(), rows)
+    assert found.x == pytest.approx(np.mean(decisions, axis=0))
 
 
 @each_ball
