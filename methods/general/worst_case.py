@@ -24,6 +24,7 @@ from .interior_point.mehrotra import Game, Proposal, early_proposals
 
 # Two decisions tie if their worst cases are within this share of each other.
 _TIED = 1e-10
+_HALVINGS = 24
 
 Incumbents = dict[float, Incumbent]  # by rising ε
 
@@ -65,10 +66,11 @@ def _minimize(
     if not open_radii:
         return
     region = ball.instance.region
-    game = game_of(ball, np.clip(0.0, region.lower, region.upper) if start is None else start)
+    first = np.clip(0.0, region.lower, region.upper) if start is None else start
+    game = game_of(ball, first)
     if game:
         play(game, np.array(open_radii), partial(_accept, incumbents))
-        _try_early_iterates(incumbents, game)
+        _try_early_iterates(incumbents, game, first)
     elif model:
         _try_model(incumbents, open_radii, model)
     _finish_by_cuts(incumbents, ball, start)
@@ -95,7 +97,7 @@ def _accept(incumbents: Incumbents, eps: float, proposal: Proposal) -> bool:
     return best.is_proved
 
 
-def _try_early_iterates(incumbents: Incumbents, game: Game) -> None:
+def _try_early_iterates(incumbents: Incumbents, game: Game, start: Array) -> None:
     """Where a bound is already known, the first iterate that meets it is the same on any machine.
 
     That is so for a loss that can be brought to zero, whose optima have no end. The search ends
@@ -109,6 +111,23 @@ def _try_early_iterates(incumbents: Incumbents, game: Game) -> None:
                 break
         if not best.is_proved:
             return
+        incumbents[eps] = _drawn_back(best, start)
+
+
+def _drawn_back(best: Incumbent, start: Array) -> Incumbent:
+    """The first optimum on the way from the start to a proved one, which may lie needlessly far."""
+    assert best.x is not None
+    way = best.x - start
+    short, enough = 0.0, 1.0
+    for _ in range(_HALVINGS):
+        share = (short + enough) / 2
+        nearer = Incumbent(best.ball, best.eps, best.bound)
+        nearer.offer(start + share * way)
+        if nearer.value <= best.value and nearer.is_proved:
+            enough, best = share, nearer
+        else:
+            short = share
+    return best
 
 
 def _try_model(incumbents: Incumbents, radii: list[float], build: Callable[[], Convex]) -> None:
