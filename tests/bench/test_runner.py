@@ -262,7 +262,7 @@ def test_a_restaurants_demand(tmp_path):
     suite = small_suite(
         "saa", "1-wdro", "2-wdro", SBR, {"name": "sbr-saa-l", "m": 9}, problems=[problem], n=[100]
     )
-    table = run(suite, tmp_path, data=SHARED / "data/yaz-demand.csv")
+    table = run(suite | {"folds": 2}, tmp_path, data=SHARED / "data/yaz-demand.csv")
     assert set(table["status"]) == {"optimal"}
     assert "intervals and p-values are withheld" in " ".join(
         reports.build_report(table).render().split()
