@@ -48,7 +48,7 @@ class CuttingPlanes:
         self._terms = program.add_columns(np.ones(len(self._masses)), -np.inf)
         self._lasting_rows = 0
         self._pull = np.zeros(len(self._x))  # the sizes of the terms of the planes' slopes
-        self._last_ray: tuple[Array, float] | None = None
+        self._answer = Answer("failed")  # the latest
         self._reach = _FIRST_REACH
 
     def search(self, best: Incumbent) -> None:
