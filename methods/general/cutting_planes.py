@@ -145,16 +145,20 @@ class CuttingPlanes:
 
     def _cut(self, x: Array, reply: Reply, z: Array | None = None) -> bool:
         """Add a cut for each group, or for those in which it cuts off the program's point `z`."""
+        from scipy import sparse
+
         planes = self._minorants.at(x, reply)
         if planes is None:
             return False
         groups = self._groups[reply.origins]
-        members = np.where(groups == np.arange(len(self._masses))[:, None], reply.weights, 0)
+        points = np.arange(len(groups))
+        shape = len(self._masses), len(points)
+        members = sparse.csc_array((reply.weights, groups, np.append(points, len(points))), shape)
         sizes = members @ np.abs(planes[0])
         slopes = _without_rounding(members @ planes[0], sizes)
         heights = members @ planes[1]
         spent = np.bincount(groups, reply.spent, len(self._masses))
-        gained = _without_rounding(members.sum(axis=1) - self._masses, self._masses)
+        gained = self._gained(reply)
         if not self._minorants.is_exact:
             self._pull = np.where(sizes.any(axis=0), sizes.sum(axis=0), self._pull)
 
@@ -169,6 +173,12 @@ class CuttingPlanes:
             self._program.add_rows(columns[is_new], values[is_new], heights[is_new])
         self._cut_price(x, z)
         return True
+
+    def _gained(self, reply: Reply) -> Array:
+        """Each group's gain of mass. It is taken row by row, or long sums would leave a trace."""
+        own = self._ball.instance.weights
+        by_row = _without_rounding(np.bincount(reply.origins, reply.weights, len(own)) - own, own)
+        return _without_rounding(np.bincount(self._groups, by_row).astype(float), self._masses)
 
     def _cut_price(self, x: Array, z: Array | None) -> None:
         ray = self._ball.least_price(x)

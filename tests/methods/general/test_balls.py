@@ -9,6 +9,7 @@ import pytest
 
 from drobench.bench.timings.family import drawn
 from drobench.methods import KLDRO, SAA, TVDRO, WDRO, Bagging, Chi2DRO, ConvexMethod, CVaRDRO
+from drobench.methods.definitions.instance import Instance
 from drobench.methods.general import worst_case
 from drobench.problems import SVM, Block, Farmer, Lands, Region, Regression
 from drobench.scenarios import Replication, stream
@@ -176,3 +177,11 @@ def test_too_many_combinations_are_refused_with_a_norm_that_works():
     assert "limited to 5,000,000. norm = inf has no such limit" in refused.message
     advised = WDRO(math.inf, math.inf).solve(problem, rows, 0.5)
     assert advised.objective == pytest.approx(20 * (5 / 3 + 0.5))
+
+
+def test_long_groups_gain_no_mass_by_rounding():
+    rows = Lands().generator().train(0, 10)
+    many = Instance(Lands(), np.tile(rows, (20_000, 1)), np.full(200_000, 1 / 200_000))
+    found = worst_case.least_mean(many, start=None)
+    assert found.status == "optimal"
+    assert found.objective == pytest.approx(SAA().solve(Lands(), rows).objective, rel=1e-6)
