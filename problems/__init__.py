@@ -14,6 +14,7 @@ from .library.newsvendor import LognormalDemand, Newsvendor
 from .library.portfolio.factor_market import FactorMarket
 from .library.portfolio.mean_cvar import MeanCVaR
 from .library.portfolio.normal_market import NormalMarket
+from .library.portfolio.student_market import StudentMarket
 from .library.regression import Regression
 from .library.svm import SVM
 from .replications.periods import Periods
@@ -43,6 +44,7 @@ __all__ = [
     "Region",
     "Regression",
     "RollingWindows",
+    "StudentMarket",
     "TwoStage",
     "Unsupported",
 ]

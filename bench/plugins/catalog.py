@@ -52,6 +52,7 @@ BUILT_IN: dict[Kind, dict[str, Factory]] = {
         problems.LognormalDemand,
         problems.FactorMarket,
         problems.NormalMarket,
+        problems.StudentMarket,
         problems.NormalNoise,
         problems.Periods,
         problems.RollingWindows,

@@ -51,31 +51,41 @@ class NormalMarket(Generator):
         mean, covariance = self._moments()
         return mean + rng.standard_normal((size, self.assets)) @ np.linalg.cholesky(covariance).T
 
-    def true_mean(self, problem: Problem, x: Array) -> float | None:
+    def _mean_excess(self, z: float) -> float:
+        """E(z + Z)₊, where Z is a portfolio's loss with its mean and deviation taken out."""
         from scipy.special import ndtr
 
+        return float(z * ndtr(z) + np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
+
+    def _quantile(self, level: float) -> float:
+        """Of that same Z."""
+        from scipy.special import ndtri
+
+        return float(ndtri(level))
+
+    def true_mean(self, problem: Problem, x: Array) -> float | None:
         if type(problem) is not MeanCVaR:
             return None
         mean, covariance = self._moments()
         w, tau = x[:-1], x[-1]
         loss = -mean @ w
         spread = np.sqrt(w @ covariance @ w)
-        z = (loss - tau) / spread
-        excess = spread * (z * ndtr(z) + np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
+        excess = spread * self._mean_excess((loss - tau) / spread)
         return float(loss + problem.rho * (tau + excess / problem.alpha))
 
     def true_optimum(self, problem: Problem) -> float | None:
-        return _normal_optimum(self, problem) if type(problem) is MeanCVaR else None
+        return _optimum(self, problem) if type(problem) is MeanCVaR else None
 
 
 @cache
-def _normal_optimum(market: NormalMarket, problem: MeanCVaR) -> float:
-    """A normal loss's CVaR is its mean plus a multiple of its deviation, which is smooth in w."""
-    from scipy import optimize, special
+def _optimum(market: NormalMarket, problem: MeanCVaR) -> float:
+    """A portfolio's CVaR is its mean loss plus a multiple of its deviation, which is smooth in w."""
+    from scipy import optimize
 
     mean, covariance = market._moments()
-    z = special.ndtri(problem.alpha)
-    multiple = problem.rho * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) / problem.alpha
+    value_at_risk = -market._quantile(problem.alpha)
+    cvar = value_at_risk + market._mean_excess(-value_at_risk) / problem.alpha
+    multiple = problem.rho * cvar
     result = optimize.minimize(
         lambda w: -(1 + problem.rho) * mean @ w + multiple * np.sqrt(w @ covariance @ w),
         np.full(market.assets, 1 / market.assets),

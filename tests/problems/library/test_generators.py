@@ -15,6 +15,7 @@ from drobench.problems import (
     Periods,
     RandomSplits,
     RollingWindows,
+    StudentMarket,
 )
 from drobench.problems.risk import cvar
 from drobench.scenarios import History, InputError
@@ -22,12 +23,13 @@ from drobench.scenarios import History, InputError
 KNOWN = [
     (Newsvendor(), LognormalDemand()),
     (MeanCVaR(0.2), NormalMarket()),
+    (MeanCVaR(0.2), StudentMarket(degrees=5)),
     (Motivating(), NormalNoise()),
 ]
 
 
 @pytest.mark.parametrize(
-    "generator", [LognormalDemand(), FactorMarket(), NormalMarket(), NormalNoise()]
+    "generator", [LognormalDemand(), FactorMarket(), NormalMarket(), StudentMarket(), NormalNoise()]
 )
 def test_a_smaller_n_is_a_prefix_and_the_test_sample_is_apart(generator):
     train = generator.train(3, 700)
@@ -60,6 +62,23 @@ def test_equal_weights_in_the_standard_market():
     mean, deviation = 0.165, np.sqrt(0.02**2 + 0.025**2 * 3.85)
     x = np.append(np.full(10, 0.1), stats.norm.ppf(0.8, -mean, deviation))
     assert NormalMarket().true_mean(MeanCVaR(0.2, 10), x) == pytest.approx(-1.07346416, abs=1e-8)
+
+
+def test_equal_weights_in_the_market_with_heavy_tails():
+    deviation = np.sqrt(0.02**2 + 0.025**2 * 3.85)
+    loss = stats.t(3, loc=-0.165, scale=deviation / np.sqrt(3))
+    tau = loss.ppf(0.8)
+    x = np.append(np.full(10, 0.1), tau)
+    by_quadrature = -0.165 + 10 * loss.expect(lb=tau, conditional=True)
+    market = StudentMarket()
+    assert market.true_mean(MeanCVaR(0.2, 10), x) == pytest.approx(by_quadrature, abs=1e-8)
+    assert stats.kstest(market.test(0, 1) @ -x[:-1], loss.cdf).statistic < 0.01
+
+
+@pytest.mark.parametrize("degrees", [2, "3", np.inf])
+def test_a_student_market_needs_a_finite_variance(degrees):
+    with pytest.raises(InputError, match="degrees"):
+        StudentMarket(degrees=degrees)
 
 
 @pytest.mark.parametrize(("x", "premiums"), [(0.5, [0.385, 0.524]), (1.5, [0.242, 0.656])])
