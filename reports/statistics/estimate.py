@@ -25,9 +25,11 @@ class Estimate:
     units: Array  # the independent seeds or blocks behind it
 
     @classmethod
-    def of(cls, values: ArrayLike) -> "Estimate":
-        """From at least one independent value, along the last axis."""
+    def of(cls, values: ArrayLike, untied: NDArray[np.bool_] | None = None) -> "Estimate":
+        """From at least one independent value, along the last axis. By default, zeros are ties."""
         sample = np.asarray(values, dtype=float)
+        if untied is None:
+            untied = sample != 0
         count = sample.shape[-1]
         return cls(
             mean=sample.mean(axis=-1),
@@ -35,7 +37,7 @@ class Estimate:
             # Where a sample has missed a long tail, ties lie on that side and hide its skewness.
             skewnesses=(
                 _skewness_of_mean(sample, among=np.ones(sample.shape, dtype=bool)),
-                _skewness_of_mean(sample, among=sample != 0),
+                _skewness_of_mean(sample, among=untied),
             ),
             units=np.asarray(count, dtype=float),
         )

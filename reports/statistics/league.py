@@ -6,8 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..rules.paths import TIE
-from .paired import KEYS, dominance_of, paired
+from .estimate import LEVEL
+from .inference import WITHHELD
+from .looks import looks_behind
+from .paired import CONTEST, KEYS, dominance_of, methods_in, paired
 from .selection import SAA, baseline_label, choices, fairest, groups
+from .share import share_interval
 
 _FIGURES = ["measure", "value", "low", "high", "seeds", "failed"]
 
@@ -15,7 +19,8 @@ _FIGURES = ["measure", "value", "low", "high", "seeds", "failed"]
 def league(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
     """The share of the baseline's regret that each method removes, with its 95% interval.
 
-    That is the fall in the test mean and the verdict's own interval, over the baseline's regret.
+    That is the fall in the test mean over the baseline's regret. The interval allows for the noise
+    in both, and leaves out zero exactly where the verdict's does.
     Where the baseline's regret is unknown or zero, `measure` is "gain": the fall in the test mean,
     as a share of the size of the baseline's. Each problem has its first rule that chooses ε from
     training rows, if any.
@@ -31,28 +36,35 @@ def league(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
 def league_of(pairs: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFrame:
     """`league`, from the tables of `paired` and `dominance`."""
     change_of = changes.set_index(KEYS).to_dict("index")
+    methods = pairs.groupby(CONTEST)[["label", "quadrant"]].apply(methods_in)
     rows = []
     for key, group in groups(pairs, KEYS):
         solved = group[group["quadrant"] != "failed"]
-        figures = _figures(solved, change_of[tuple(key.values())])
+        if _has_regret(solved):
+            figures = _of_regret(solved, methods[tuple(key[name] for name in CONTEST)])
+        else:
+            figures = _of_test_mean(solved, change_of[tuple(key.values())])
         counts = {"seeds": len(group), "failed": len(group) - len(solved)}
         rows.append(key | figures | counts)
     return pd.DataFrame(rows, columns=[*KEYS, *_FIGURES])
 
 
-def _figures(solved: pd.DataFrame, change: dict[Any, Any]) -> dict[str, Any]:
-    if _has_regret(solved):
-        measure = "regret"
-        size = solved["regret_base"].mean()
-    else:
-        measure = "gain"
-        size = abs(solved["mean_base"].mean()) or np.nan
+def _of_regret(solved: pd.DataFrame, methods: int) -> dict[str, Any]:
+    falls = 0 - solved["delta_mean"].to_numpy(float)  # a bare minus would turn no change into -0
+    regrets = solved["regret_base"].to_numpy(float)
+    level = LEVEL / (methods * looks_behind(solved))
+    low, high = WITHHELD if solved["peeks"].iloc[0] else share_interval(falls, regrets, level)
+    return {"measure": "regret", "value": falls.mean() / regrets.mean(), "low": low, "high": high}
+
+
+def _of_test_mean(solved: pd.DataFrame, change: dict[Any, Any]) -> dict[str, Any]:
+    size = abs(solved["mean_base"].mean()) or np.nan
 
     def fall(column: str) -> float:
-        return float(0 - change[column] / size)  # a bare minus would turn no change into -0
+        return float(0 - change[column] / size)
 
     return {
-        "measure": measure,
+        "measure": "gain",
         "value": fall("delta_mean"),
         "low": fall("delta_mean_high"),
         "high": fall("delta_mean_low"),

@@ -18,14 +18,14 @@ KEYS = ["problem", "label", "n", "selection"]
 QUADRANTS = ["sw", "se", "nw", "ne", "tie", "failed"]
 _IN_UNITS_OF_F = ("mean", "premium", "weights_only")
 # The methods that agree on these are compared with each other.
-_CONTEST = ["problem", "n", "selection"]
+CONTEST = ["problem", "n", "selection"]
 
 
 def paired(results: pd.DataFrame, baseline: str) -> pd.DataFrame:
     """Each pick beside the baseline's for the same seed, with their differences and quadrant."""
     chosen = choices(results)
     chosen = chosen.assign(peeks=peeking(chosen))
-    on = [*_CONTEST, "seed"]
+    on = [*CONTEST, "seed"]
     scores = ["mean", "premium", *metrics(chosen)]
     base = chosen.loc[chosen["label"] == baseline, [*on, *scores, "regret", "failed", "losses"]]
     pairs = chosen[chosen["label"] != baseline].merge(base, on=on, suffixes=("", "_base"))
@@ -146,13 +146,18 @@ def dominance_of(pairs: pd.DataFrame) -> pd.DataFrame:
     """`dominance`, from the table of `paired`."""
     scores = ["mean", "premium", *metrics(pairs)]
     rows = []
-    for _, contest in groups(pairs, _CONTEST):
-        methods = contest["label"][contest["quadrant"] != "failed"].nunique()
+    for _, contest in groups(pairs, CONTEST):
+        methods = methods_in(contest)
         rows += [key | _changes(group, scores, methods) for key, group in groups(contest, KEYS)]
     if not rows:
         return pd.DataFrame(columns=KEYS)
     in_order = pairs[KEYS].drop_duplicates()
     return in_order.merge(pd.DataFrame(rows), on=KEYS)
+
+
+def methods_in(contest: pd.DataFrame) -> int:
+    """The number that its tests are corrected for: those that have any pair."""
+    return contest["label"][contest["quadrant"] != "failed"].nunique()
 
 
 def _changes(group: pd.DataFrame, scores: list[str], methods: int) -> dict[str, Any]:
@@ -198,12 +203,12 @@ def pairwise(results: pd.DataFrame) -> pd.DataFrame:
         results: The results table, or a part of it.
     """
     rows = []
-    for key, group in groups(choices(results), _CONTEST):
+    for key, group in groups(choices(results), CONTEST):
         scores = _scores_by_label(group)
         for label, rival in permutations(scores, 2):
             counts = _head_to_head(scores[label], scores[rival])
             rows.append(key | {"label": label, "rival": rival} | counts)
-    columns = [*_CONTEST, "label", "rival", "wins", "ties", "losses", "failed"]
+    columns = [*CONTEST, "label", "rival", "wins", "ties", "losses", "failed"]
     return pd.DataFrame(rows, columns=columns)
 
 

@@ -1,5 +1,6 @@
 """Tables of the methods over several problems."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -87,20 +88,22 @@ def league_block(rows: pd.DataFrame, intervals: bool) -> Block:
 
 def league_entry(row: Any, intervals: bool) -> str:
     """A star marks a difference that is beyond noise."""
-    entry = _in_percent(row.value)
+    entry = in_percent(row.value)
     if row.outcome in BEYOND_NOISE:
         entry += "*"
     if intervals and row.low < row.high:
-        entry += f" ({_end(row.low)}, {_end(row.high)})"
+        entry += f" ({share_end(row.low)}, {share_end(row.high)})"
     return entry
 
 
-def _end(share: float) -> str:
+def share_end(share: float) -> str:
     """An end of an interval, which must not round to zero."""
-    return f"{100 * share:.1g}" if 0 < abs(share) < _TINY_SHARE else _in_percent(share)
+    if math.isinf(share):
+        return "∞" if share > 0 else "-∞"
+    return f"{100 * share:.1g}" if 0 < abs(share) < _TINY_SHARE else in_percent(share)
 
 
-def _in_percent(share: float) -> str:
+def in_percent(share: float) -> str:
     decimals = 1 if 0 < abs(share) < _SMALL_SHARE else 0
     return percent(share, decimals).removesuffix("%")
 

@@ -126,10 +126,8 @@ def test_the_league_gives_the_share_of_regret_that_is_removed_or_else_the_gain()
     league = reports.league(pd.DataFrame(rows))
     assert league["measure"].tolist() == ["regret", "gain", "gain"]
     assert league["value"].tolist() == pytest.approx([0.75, 1.5 / 8, 1.5 / 8])
-    # The gains are symmetric, so this is Student's interval of their mean, over the regret of 2.
-    half = 2.776445 * np.std(0.75 * np.arange(5), ddof=1) / np.sqrt(5) / 2
-    interval = league.loc[0, ["low", "high"]].tolist()
-    assert interval == pytest.approx([0.75 - half, 0.75 + half], abs=1e-6)
+    # Every seed loses three quarters of its regret, so that share is known exactly.
+    assert league.loc[0, ["low", "high"]].tolist() == pytest.approx([0.75, 0.75])
 
 
 def test_the_list_says_which_methods_take_which_problems():
