@@ -22,7 +22,7 @@ from .planning.plan import Plan, make_plan
 from .planning.preflight import preflight
 from .planning.reuse import Reuse
 from .planning.run_record import figure_tables_of, setup_of
-from .planning.suite import SuiteSource, load_suite
+from .planning.suite import Suite, SuiteSource, load_suite
 from .planning.variants import MethodSource
 from .plugins.importer import Importer
 from .plugins.versions import cores
@@ -103,17 +103,18 @@ def run(
         baseline=baseline,
     )
     again = Again(failed=retry, of_other_versions=fresh, methods=several(redo))
-    return run_suite(suite, out, overrides, again, jobs=jobs, remote=client or scheduler)
+    remote = client or scheduler
+    return run_suite(load_suite(suite), out, overrides, again, jobs=jobs, remote=remote)
 
 
 def run_suite(
-    suite: SuiteSource,
+    suite: Suite,
     out: str | os.PathLike[str] | None,
     overrides: Overrides,
     again: Again,
     *,
     jobs: int | None,
-    remote: Client | str | None,
+    remote: Client | str | None = None,
     command: list[str] | None = None,
 ) -> pd.DataFrame:
     """The work of `run`. `command` is kept with the run, for its report to quote."""
@@ -124,7 +125,7 @@ def run_suite(
     if jobs is not None:
         require_count(jobs, "--jobs")
         require_between(jobs, "--jobs", 0, MAX_JOBS + 1)
-    plan = make_plan(load_suite(suite), overrides)
+    plan = make_plan(suite, overrides)
     folder = Path("results", plan.suite.name) if out is None else Path(out).expanduser()
 
     # Bad input is refused before the folder is touched.

@@ -112,6 +112,7 @@ def run(
     file of --data.
     """
     from ..planning.overrides import Again, Overrides
+    from ..planning.suite import load_suite
     from ..plugins.versions import cores
     from ..results.loading import report_of
     from ..runner import run_suite
@@ -130,7 +131,9 @@ def run(
     )
     again = Again(failed=retry, of_other_versions=fresh, methods=redo or ())
     command = _repeatable_command(context.meta[SPELLED_OUT])
-    table = run_suite(suite, out, overrides, again, jobs=jobs, remote=scheduler, command=command)
+    table = run_suite(
+        load_suite(suite), out, overrides, again, jobs=jobs, remote=scheduler, command=command
+    )
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
     print(summary.render("summary"), flush=True)

@@ -34,6 +34,7 @@ class Case:
     family: str  # the label without the swept values
     swept: Keys
     trading_cost: float
+    grid_n: int  # the size of the sample from which automatic grids are found
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,9 @@ def _factory(name: object, importer: Importer, folder: Path) -> Callable[..., An
     return lambda: name
 
 
-def make_case(stated: Stated, maker: DataMaker, place: str, seeds: Sequence[int] | None) -> Case:
+def make_case(
+    stated: Stated, maker: DataMaker, place: str, seeds: Sequence[int] | None, grid_n: int | None
+) -> Case:
     """Call it inside the scope in which `stated` was made."""
     cost = stated.experiment.get("trading_cost", 0)
     if cost or isinstance(cost, bool | str):
@@ -111,6 +114,7 @@ def make_case(stated: Stated, maker: DataMaker, place: str, seeds: Sequence[int]
         family=stated.family,
         swept=stated.swept,
         trading_cost=float(cost or 0),
+        grid_n=grid_n or int(min(sizes)),
     )
 
 

@@ -25,7 +25,7 @@ _FAR = 2.0
 def auto_grid(case: Case, variant: Variant, importer: Importer) -> list[float]:
     """It comes from the training rows of the data's first replication, whichever seeds are run."""
     method = variant.method
-    n = int(min(case.sizes))
+    n = case.grid_n
     with importer.scope(case.parcel.modules, variant.parcel.modules), as_bad_input("its grid"):
         default_seeds, _ = case.generator.replications(None, case.sizes)
         seed = int(default_seeds[0])

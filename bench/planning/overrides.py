@@ -22,6 +22,7 @@ class Overrides:
     settle: bool | None = None  # None leaves it to the suite
     settling: Mapping[str, Any] = field(default_factory=dict)  # `margin` and `most`, where given
     baseline: str | None = None
+    grid_n: int | None = None  # the n at which grids are found, if not at the run's smallest
 
     @classmethod
     def of(

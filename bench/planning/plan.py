@@ -257,7 +257,7 @@ def _cases(
             sizes=sizes,
             needs_stress=any(variant.parcel.asks_for_stress for variant in its_methods),
         )
-        case = make_case(stated, maker, place, seeds)
+        case = make_case(stated, maker, place, seeds, given.grid_n)
         if plan.settling:
             require_generated(case)
         notes = maker.notes
