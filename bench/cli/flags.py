@@ -13,6 +13,28 @@ RunNumber = Annotated[
     int | None, Option("--run", metavar="N", help="Use run N of the folder, and not the latest.")
 ]
 
+# What is computed, and how.
+Add = Annotated[
+    list[str] | None,
+    Option(metavar="NAME|FILE.py:Class", help="Add a built-in method or one of your own."),
+]
+Jobs = Annotated[
+    int | None,
+    Option(metavar="N", help="Use this many processes. The default is one for each core."),
+]
+TimeLimit = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="The longest that one method may spend on one sample."),
+]
+Retry = Annotated[bool, Option("--retry", help="Try again what failed before.")]
+Fresh = Annotated[
+    bool, Option("--fresh", help="Compute again what came from other versions of the software.")
+]
+Redo = Annotated[
+    list[str] | None,
+    Option(metavar="METHOD...", help="Compute these methods again, whatever is stored."),
+]
+
 # Which part of a report is shown.
 Baseline = Annotated[
     str | None,
@@ -74,6 +96,18 @@ Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbo
 Target = Annotated[
     str | None, Option(metavar="NAME", help="The column to predict, in a table of features.")
 ]
+
+
+def repeatable(words: list[str]) -> list[str]:
+    """A command's words without the flags that say how many seeds, or that compute cells again."""
+    kept = []
+    remaining = iter(words)
+    for word in remaining:
+        if word in ("--seeds", "--redo"):
+            next(remaining, None)  # its value
+        elif word.partition("=")[0] not in ("--seeds", "--redo", "--settle", "--retry", "--fresh"):
+            kept.append(word)
+    return kept
 
 
 def reading_options(context: Context) -> dict[str, Any]:

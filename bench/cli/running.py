@@ -21,18 +21,6 @@ def _suite_names(incomplete: str) -> list[str]:
     return sorted(name for name in [*built_in, *here] if name.startswith(incomplete))
 
 
-def _repeatable_command(words: list[str]) -> list[str]:
-    """The command without the flags that say how many seeds, or that compute cells again."""
-    kept = ["drobench", "run"]
-    remaining = iter(words)
-    for word in remaining:
-        if word in ("--seeds", "--redo"):
-            next(remaining, None)  # its value
-        elif word.partition("=")[0] not in ("--seeds", "--redo", "--settle", "--retry", "--fresh"):
-            kept.append(word)
-    return kept
-
-
 def run(
     context: typer.Context,
     suite: Annotated[
@@ -59,10 +47,7 @@ def run(
     n: Annotated[
         list[int] | None, Option("--n", metavar="N...", help="Use these training sample sizes.")
     ] = None,
-    jobs: Annotated[
-        int | None,
-        Option(metavar="N", help="Use this many processes. The default is one for each core."),
-    ] = None,
+    jobs: flags.Jobs = None,
     data: Annotated[
         list[Path] | None,
         Option(metavar="PATH", help="Use this file in place of the suite's data."),
@@ -71,23 +56,11 @@ def run(
         list[str] | None,
         Option(metavar="METHOD...", help="Run only these methods, and those of --add."),
     ] = None,
-    add: Annotated[
-        list[str] | None,
-        Option(metavar="NAME|FILE.py:Class", help="Add a built-in method or one of your own."),
-    ] = None,
-    time_limit: Annotated[
-        float | None,
-        Option(metavar="SECONDS", help="The longest that one method may spend on one sample."),
-    ] = None,
-    retry: Annotated[bool, Option("--retry", help="Try again what failed before.")] = False,
-    fresh: Annotated[
-        bool,
-        Option("--fresh", help="Compute again what came from other versions of the software."),
-    ] = False,
-    redo: Annotated[
-        list[str] | None,
-        Option(metavar="METHOD...", help="Compute these methods again, whatever is stored."),
-    ] = None,
+    add: flags.Add = None,
+    time_limit: flags.TimeLimit = None,
+    retry: flags.Retry = False,
+    fresh: flags.Fresh = False,
+    redo: flags.Redo = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
     ] = None,
@@ -130,7 +103,7 @@ def run(
         baseline=baseline,
     )
     again = Again(failed=retry, of_other_versions=fresh, methods=redo or ())
-    command = _repeatable_command(context.meta[SPELLED_OUT])
+    command = ["drobench", "run", *flags.repeatable(context.meta[SPELLED_OUT])]
     table = run_suite(
         load_suite(suite), out, overrides, again, jobs=jobs, remote=scheduler, command=command
     )
