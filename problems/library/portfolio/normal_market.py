@@ -79,7 +79,7 @@ class NormalMarket(Generator):
 
 @cache
 def _optimum(market: NormalMarket, problem: MeanCVaR) -> float:
-    """A portfolio's CVaR is its mean loss plus a multiple of its deviation, which is smooth in w."""
+    """A portfolio's CVaR is its mean loss plus a multiple of its deviation, and so smooth in w."""
     from scipy import optimize
 
     mean, covariance = market._moments()
