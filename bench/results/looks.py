@@ -11,14 +11,17 @@ from .store import Store
 Shown = dict[tuple[str, int], list[int]]
 
 
-def with_looks(setup: RunSetup, store: Store) -> RunSetup:
-    """The set-up of a new run. A settling run allows for its own looks, and counts no others."""
+def with_looks(setup: RunSetup, store: Store, fewest_methods: int = 2) -> RunSetup:
+    """The set-up of a new run. A settling run allows for its own looks, and counts no others.
+
+    An earlier run was a look if it had at least `fewest_methods` of this one's.
+    """
     if setup.settling:
         return setup
     earlier = [_shown_by(run, its_setup, store) for run, its_setup in store.runs().items()]
     problems = []
     for case in setup.problems:
-        counts = {n: 1 + len(_earlier_looks(case, n, earlier)) for n in case.n}
+        counts = {n: 1 + len(_earlier_looks(case, n, earlier, fewest_methods)) for n in case.n}
         looks = {n: count for n, count in counts.items() if count > 1}
         problems.append(case.model_copy(update={"looks": looks}))
     return setup.model_copy(update={"problems": problems})
@@ -39,8 +42,10 @@ def _shown_by(run: int, setup: RunSetup, store: Store) -> Shown:
     return shown
 
 
-def _earlier_looks(case: ProblemSetup, n: int, earlier: list[Shown]) -> set[int]:
-    """The smaller numbers of seeds at which a run has compared two of these methods."""
+def _earlier_looks(
+    case: ProblemSetup, n: int, earlier: list[Shown], fewest_methods: int
+) -> set[int]:
+    """The smaller numbers of seeds at which a run has shown enough of these methods."""
     looks: set[int] = set()
     for shown in earlier:
         labels_by_seeds = defaultdict(set)
@@ -48,5 +53,7 @@ def _earlier_looks(case: ProblemSetup, n: int, earlier: list[Shown]) -> set[int]
             for key in (series.key, series.key_in_format_2):
                 for seeds in shown.get((key, n), ()):
                     labels_by_seeds[seeds].add(series.label)
-        looks.update(seeds for seeds, labels in labels_by_seeds.items() if len(labels) > 1)
+        for seeds, labels in labels_by_seeds.items():
+            if len(labels) >= fewest_methods:
+                looks.add(seeds)
     return {seeds for seeds in looks if LEAST_BLOCKS <= seeds < len(case.each_seed)}
