@@ -3,7 +3,7 @@
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import product, zip_longest
 
 import pandas as pd
 from tabulate import simple_separated_format, tabulate
@@ -17,7 +17,7 @@ from ..text.sections.baseline import verdict
 from ..text.sections.blocks import Block, Section
 from ..text.sections.standings import league_block, league_note, league_rows
 from ..text.settling import how_to_settle, tally
-from .table_layout import alignment, fitting_parts, one_line, rows_of
+from .table_layout import Rows, alignment, fitting_parts, one_line, rows_of
 
 _NARROWEST = 80  # characters
 _WIDEST = 110
@@ -71,7 +71,7 @@ class Terminal:
             widths[column] = min(widths[column], room)
         tables = [
             tabulate(
-                [[row[column] for column in part] for row in rows],
+                _one_line_each([[row[column] for column in part] for row in rows]),
                 tablefmt=simple_separated_format(" " * gap),
                 disable_numparse=True,
                 colalign=[alignment(block, column) for column in part],
@@ -88,6 +88,14 @@ class Terminal:
             headed_table = f"{self.wrapped(block.heading)}\n{self.table(block)}"
             parts.append(headed_table.lstrip("\n"))
         return "\n\n".join(parts)
+
+
+def _one_line_each(rows: Rows) -> list[tuple[str, ...]]:
+    """A row with an entry of several lines becomes several rows."""
+    lines: list[tuple[str, ...]] = []
+    for row in rows:
+        lines += zip_longest(*(entry.split("\n") for entry in row), fillvalue="")
+    return lines
 
 
 def _glued_equations(text: str) -> str:
