@@ -1,0 +1,1 @@
+"""The report of `drobench league`: where each method stands on each instance."""
