@@ -51,6 +51,12 @@ def to_page(analysis: Analysis, document: Document, looks: Looks) -> str:
     )
 
 
+def to_plain_page(document: Document, pictures: list[Chart]) -> str:
+    """A page with no choices to make: the findings, the figures and then every table."""
+    figures = [chart_json(chart) for chart in pictures]
+    return _rendered("plain.html", document=document, figures=figures, **_embedded_files())
+
+
 def _views(analysis: Analysis) -> list[dict[str, Any]]:
     """Each problem, n and rule that the page's controls can choose, with its verdict."""
     methods = analysis.methods.fillna("")

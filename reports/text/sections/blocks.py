@@ -33,12 +33,13 @@ class Section:
     note: str
     blocks: list[Block]
     brief: bool = True  # whether the text report has it
+    explains_bold: bool = False  # whether the note itself does
 
     @property
     def note_with_bold(self) -> str:
         """For the formats that have bold type."""
         has_bold = any(block.bold for block in self.blocks)
-        return f"{self.note} {_BOLD}" if has_bold else self.note
+        return f"{self.note} {_BOLD}" if has_bold and not self.explains_bold else self.note
 
 
 def blocks(

@@ -1,0 +1,119 @@
+"""The league's figures."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..figures.axes import names_axis
+from ..figures.marks import Axis, Chart, Look, Panel, Trace
+from ..statistics.selection import groups
+from ..statistics.verdict import BEYOND_NOISE
+from .sections import entry, league_note
+from .tables import Standings
+
+_DARKEST_SHARE = 0.7
+_OPEN_SHADE = 0.25  # of the colour that a settled figure of that size has
+# In percent. A mark below the range is drawn at its edge.
+_LOWEST = -100
+_RANGE = (_LOWEST - 8, 100)
+_OWN = Look("#B2182B", marker="circle")
+_BEST = Look("#0072B2", marker="diamond")
+_OTHERS = Look("#a8b0b8", marker="circle", hollow=True)
+
+
+def charts(standings: Standings) -> dict[str, Chart]:
+    """By the name of the file. The added methods' come first."""
+    placed = [label for label in standings.added if label in standings.against_best["label"].array]
+    found = {}
+    for number, label in enumerate(placed, start=1):
+        name = "standing" if number == 1 else f"standing-{number}"
+        found[name] = _standing(standings, label)
+    return found | {"league": _league(standings)}
+
+
+def _league(standings: Standings) -> Chart:
+    figures = standings.figures.dropna(subset="share")
+    across = names_axis(standings.descriptions)
+    up = names_axis(standings.labels)
+    panels = [
+        Panel(across, up, [_tiles(at_n)], title=f"n = {key['n']}")
+        for key, at_n in groups(figures.sort_values("n", kind="stable"), ["n"])
+    ]
+    caption = (
+        f"{league_note(standings.baseline, has_bold=False)} Blue is a gain and red a loss, and "
+        f"open figures are pale. Cross-validation chose ε, on each of {standings.seeds}."
+    )
+    return Chart(caption, standings.figures, panels, shared=True)
+
+
+def _tiles(figures: pd.DataFrame) -> Trace:
+    shades = (figures["share"] / _DARKEST_SHARE).clip(-1, 1)
+    shades = shades.mask(figures["settled"] == "open", _OPEN_SHADE * shades)
+    text = [entry(row, starred=True) for row in figures.itertuples()]
+    hover = {name: figures[name] for name in ("label", "problem", "settled")}
+    hover |= {f"{name}, %": 100 * figures[name] for name in ("share", "low", "high")}
+    x, y = figures["problem"], figures["label"]
+    return Trace("tiles", x, y, ranges=[shades], text=text, hover=hover)
+
+
+def _standing(standings: Standings, label: str) -> Chart:
+    baseline = standings.baseline
+    figures = standings.figures.dropna(subset="share")
+    own = figures[figures["label"] == label]
+    is_rival = ~figures["label"].isin(standings.added)
+    rivals = figures[is_rival & figures["problem"].isin(own["problem"])]
+    best = _best_rivals(standings, label)
+    across = Axis(f"% of {baseline}'s regret removed", limits=_RANGE, zero=True)
+    up = names_axis(best["problem"])
+    panels = []
+    for n in standings.sizes:
+        own_at_n = own[own["n"] == n]
+        beyond_noise = own_at_n[own_at_n["settled"].isin(BEYOND_NOISE)]
+        traces = [
+            _marks(rivals[rivals["n"] == n], _OTHERS, "rivals"),
+            _marks(best[best["n"] == n], _BEST, "best rival", large=True),
+            *(_with_interval(row) for row in own_at_n.to_dict("records")),
+            _marks(beyond_noise, _OWN, label, large=True),
+        ]
+        panels.append(Panel(across, up, traces, title=f"n = {n}"))
+    caption = (
+        f"The percentage of {baseline}'s regret that {label} and its rivals remove, on the same "
+        f"{standings.seeds}, with ε by cross-validation. Right is better. The bars are "
+        f"the 95% intervals of {label}, which hold together over the methods of an instance. Its "
+        f"mark is filled where the interval leaves out zero. What lies below {_LOWEST} is drawn "
+        "there."
+    )
+    table = pd.concat([own, rivals])
+    return Chart(caption, table, panels, columns=2, narrowest=3.0, shared=True)
+
+
+def _best_rivals(standings: Standings, label: str) -> pd.DataFrame:
+    """With their own shares. The baseline may be one, and removes nothing."""
+    leads = standings.against_best[standings.against_best["label"] == label]
+    best = leads[["problem", "n", "rival"]].rename(columns={"rival": "label"})
+    return best.merge(standings.figures, how="left").fillna({"share": 0})
+
+
+def _position(shares: Any) -> Any:
+    return np.clip(100 * np.asarray(shares, dtype=float), _LOWEST, _RANGE[1])
+
+
+def _marks(figures: pd.DataFrame, look: Look, name: str, large: bool = False) -> Trace:
+    hover = {"method": figures["label"], "share, %": 100 * figures["share"]}
+    x, y = _position(figures["share"]), figures["problem"]
+    return Trace("points", x, y, look, name=name, hover=hover, large=large)
+
+
+def _with_interval(row: dict[Any, Any]) -> Trace:
+    hover = {f"{name}, %": [100 * row[name]] for name in ("share", "low", "high")}
+    return Trace(
+        "whiskers",
+        _position([row["share"]]),
+        [row["problem"]],
+        replace(_OWN, hollow=True),
+        ranges=(_position([row["low"]]), _position([row["high"]])),
+        hover=hover | {"settled": [row["settled"]]},
+        large=True,
+    )

@@ -1,0 +1,178 @@
+"""The league's tables, as a reader sees them."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..statistics.margin import DEFAULT_MARGIN
+from ..statistics.verdict import BEYOND_NOISE
+from ..text.sections.blocks import BY_SIZE, Block, Section, blocks
+from ..text.sections.columns import Columns
+from ..text.sections.standings import in_percent, share_end
+from ..text.wording import JOINTLY, NONE, interval, listed
+from .tables import Standings
+
+OPEN_MARK = "?"
+STAR = "*"  # for a figure that is beyond noise, where there is no bold type
+
+
+def sections(standings: Standings, *, has_bold: bool) -> list[Section]:
+    """Those that are brief end with what matters most, as a terminal shows the end."""
+    every = [
+        league(standings, has_bold=has_bold),
+        what_to_try(standings),
+        *_of_added_methods(standings),
+        _intervals(standings),
+        _instances(standings),
+    ]
+    return [section for section in every if section.blocks]
+
+
+def league_note(baseline: str, *, has_bold: bool) -> str:
+    marked = "in bold" if has_bold else f"with {STAR}"
+    return (
+        f"The percentage of {baseline}'s regret that each method removes, so 100 is the true "
+        f"optimum. A figure {marked} is better than {baseline}, or worse if it is negative. One "
+        f"with {OPEN_MARK} is open, and a plain one is negligible: it is within "
+        f"±{100 * DEFAULT_MARGIN:g}."
+    )
+
+
+def league(standings: Standings, *, has_bold: bool) -> Section:
+    note = league_note(standings.baseline, has_bold=has_bold)
+    note += f" Each is from {standings.seeds}. A method has a dash where it does not apply."
+    return Section(
+        name="league",
+        title="League table",
+        note=note,
+        blocks=[_league_block(standings, n, has_bold) for n in standings.sizes],
+        explains_bold=True,
+    )
+
+
+def _league_block(standings: Standings, n: int, has_bold: bool) -> Block:
+    figures = standings.figures[standings.figures["n"] == n]
+    labels = standings.labels
+    instances = list(standings.descriptions)
+    table = pd.DataFrame(NONE, index=labels, columns=instances)
+    bold = set()
+    for row in figures.itertuples():
+        table.loc[row.label, row.problem] = entry(row, starred=not has_bold)
+        if row.settled in BEYOND_NOISE:
+            bold.add((labels.index(str(row.label)), 1 + instances.index(str(row.problem))))
+    return Block(f"n = {n}", table.reset_index(names="method"), bold=frozenset(bold))
+
+
+def entry(row: Any, *, starred: bool) -> str:
+    if pd.isna(row.share):
+        return "failed" if row.failed == row.seeds else NONE
+    if row.settled == "open":
+        return in_percent(row.share) + OPEN_MARK
+    is_marked = starred and row.settled in BEYOND_NOISE
+    return in_percent(row.share) + (STAR if is_marked else "")
+
+
+def _interval(row: Any) -> str:
+    return interval(row.low, row.high, share_end)
+
+
+def _settled(row: Any) -> str:
+    return NONE if pd.isna(row.settled) else str(row.settled)
+
+
+def what_to_try(standings: Standings) -> Section:
+    baseline = standings.baseline
+    columns: Columns = {
+        "instance": lambda row: row.problem,
+        "best": lambda row: row.label,
+        "or perhaps": lambda row: listed(row.contenders.split(", ")) or NONE,
+        "share": lambda row: in_percent(row.share),
+        "interval": _interval,
+    }
+    return Section(
+        name="leaders",
+        title="What to try",
+        note=(
+            f"The archive's method with the lowest test mean, and the percentage of {baseline}'s "
+            "regret that it removes. Beside it are the methods that no other is shown to beat. "
+            "With a chance of 95%, the truly best is that method or one of those."
+        ),
+        blocks=blocks(standings.leaders, ["n"], columns, text_columns=3, tested="share"),
+        brief=not standings.added,
+    )
+
+
+def _of_added_methods(standings: Standings) -> list[Section]:
+    found = []
+    for label in standings.added:
+        found += [_against_baseline(standings, label), _against_best(standings, label)]
+    return found
+
+
+def _against_baseline(standings: Standings, label: str) -> Section:
+    rows = standings.figures[standings.figures["label"] == label]
+    columns: Columns = {
+        "instance": lambda row: row.problem,
+        "share": lambda row: in_percent(row.share),
+        "interval": _interval,
+        "settled": _settled,
+        "failed seeds": lambda row: row.failed or NONE,
+    }
+    return Section(
+        name="baseline",
+        title=f"{label} against {standings.baseline}",
+        note=f"The percentage of {standings.baseline}'s regret that it removes. {JOINTLY}",
+        blocks=blocks(rows, ["n"], columns, tested="share"),
+    )
+
+
+def _against_best(standings: Standings, label: str) -> Section:
+    rows = standings.against_best[standings.against_best["label"] == label]
+    columns: Columns = {
+        "instance": lambda row: row.problem,
+        "best rival": lambda row: row.rival,
+        "lead": lambda row: in_percent(row.lead),
+        "interval": _interval,
+        "settled": _settled,
+    }
+    return Section(
+        name="best-rival",
+        title=f"{label} against the best rival",
+        note=(
+            f"How many more percent of {standings.baseline}'s regret it removes than the best "
+            "rival on the same samples. The 95% interval allows for the choice of that rival, so "
+            "better means better than every one."
+        ),
+        blocks=blocks(rows, ["n"], columns, text_columns=2, tested="lead"),
+    )
+
+
+def _intervals(standings: Standings) -> Section:
+    columns: Columns = {
+        "method": lambda row: row.label,
+        "share": lambda row: in_percent(row.share),
+        "interval": _interval,
+        "settled": _settled,
+        "seeds": lambda row: row.seeds,
+        "seeds needed": lambda row: (
+            NONE if pd.isna(row.seeds_needed) else f"{row.seeds_needed:,.0f}"
+        ),
+    }
+    return Section(
+        name="intervals",
+        title="Every figure",
+        note=f"The league table with its intervals. {JOINTLY}",
+        blocks=blocks(standings.figures, BY_SIZE, columns, tested="share"),
+        brief=False,
+    )
+
+
+def _instances(standings: Standings) -> Section:
+    table = pd.DataFrame(standings.descriptions.items(), columns=["instance", "what it is"])
+    return Section(
+        name="instances",
+        title="The instances",
+        note="An instance is a problem with its data.",
+        blocks=[Block("", table, text_columns=2)],
+        brief=False,
+    )
