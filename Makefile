@@ -16,7 +16,7 @@ PLATFORMS := aarch64-apple-darwin x86_64-apple-darwin x86_64-pc-windows-msvc x86
 BENCH ?= ^(?!commands)
 ASV := $(BIN)/asv
 
-.PHONY: run test test-slow lint docs wheels track compare site
+.PHONY: run test test-slow lint docs wheels league track compare site
 
 run: $(RUNS)
 	$(BIN)/drobench run demo
@@ -43,6 +43,10 @@ wheels: $(READY)
 		$(BIN)/uv pip compile --quiet --system-certs --only-binary :all: -c constraints.txt \
 			--python $(BIN)/python --python-platform $$platform --python-version $$python \
 			pyproject.toml > /dev/null || exit 1; done; done
+
+# PROBLEM and METHOD name the instances and the methods to build. The default is all of them.
+league: $(RUNS)
+	$(BIN)/python -m drobench.bench.archive --problem $(PROBLEM) --method $(METHOD)
 
 track: $(READY)
 	$(ASV) machine --yes > /dev/null

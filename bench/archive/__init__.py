@@ -1,0 +1,1 @@
+"""The league's results, which ship with the package, and the methods that join them."""

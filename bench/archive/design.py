@@ -1,0 +1,115 @@
+"""The suite `league`, and the parts of it that a command asks for."""
+
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from ...scenarios import InputError
+from ...scenarios.checks import require_count
+from ...scenarios.errors import unknown
+from ..planning.overrides import Overrides, several
+from ..planning.suite import MethodEntry, ProblemEntry, Suite, as_sizes, load_suite
+from ..planning.variants import MethodSource
+
+BASELINE = "saa"
+
+
+@cache
+def whole_suite() -> Suite:
+    return load_suite("league")
+
+
+def label_of(entry: ProblemEntry | MethodEntry) -> str:
+    return str(entry.label or entry.name)
+
+
+def _seed_counts() -> dict[str, int]:
+    """How many seeds each instance has, in the suite's order."""
+    settings = whole_suite().settings
+    return {label_of(entry): len(entry.seeds or settings.seeds) for entry in settings.problems}
+
+
+def rivals() -> list[str]:
+    """The labels of the archive's methods, with the baseline first."""
+    return list(dict.fromkeys(map(label_of, whole_suite().settings.methods)))
+
+
+def descriptions() -> dict[str, str]:
+    return tomllib.loads(Path(__file__).with_name("instances.toml").read_text("utf-8"))
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some instances and sample sizes of the league."""
+
+    seeds: dict[str, Sequence[int]]  # by instance
+    sizes: Sequence[int]
+
+    @classmethod
+    def of(
+        cls,
+        problems: str | Sequence[str] | None = None,
+        n: int | Sequence[int] | None = None,
+        seeds: int | None = None,
+    ) -> "Part":
+        """`seeds` is the most for an instance. What is left out is taken whole."""
+        counts = _seed_counts()
+        labels = several(problems) or list(counts)
+        for label in labels:
+            if label not in counts:
+                raise InputError(f"--problem: {unknown('instance', str(label), counts)}")
+        if seeds is not None:
+            require_count(seeds, "--seeds")
+            counts = {label: min(count, seeds) for label, count in counts.items()}
+        kept = [label for label in counts if label in labels]
+        return cls({label: range(counts[label]) for label in kept}, _sizes(n))
+
+    @property
+    def seed_counts(self) -> list[int]:
+        return [len(seeds) for seeds in self.seeds.values()]
+
+    @property
+    def archived_seed_counts(self) -> list[int]:
+        return [_seed_counts()[instance] for instance in self.seeds]
+
+    def suite(self, methods: Sequence[MethodEntry]) -> Suite:
+        """The league's own settings on this part. The methods' files are found from here."""
+        whole = whole_suite()
+        problems = [
+            entry.model_copy(update={"seeds": self.seeds[label_of(entry)]})
+            for entry in whole.settings.problems
+            if label_of(entry) in self.seeds
+        ]
+        narrowed = {"problems": problems, "n": list(self.sizes), "methods": list(methods)}
+        return replace(whole, folder=Path(), settings=whole.settings.model_copy(update=narrowed))
+
+    def rival_entries(self, labels: Sequence[str]) -> list[MethodEntry]:
+        """The league's entries for these methods, each on those of its instances that are here."""
+        entries = []
+        for entry in whole_suite().settings.methods:
+            instances = [label for label in entry.problems or self.seeds if label in self.seeds]
+            if label_of(entry) in labels and instances:
+                entries.append(entry.model_copy(update={"problems": instances}))
+        return entries
+
+
+def overrides(add: Sequence[MethodSource] = (), time_limit: float | None = None) -> Overrides:
+    """With these, a method has one grid on an instance, whichever sample sizes are run."""
+    return Overrides(add=add, time_limit=time_limit, grid_n=min(whole_suite().settings.n))
+
+
+def _sizes(n: int | Sequence[int] | None) -> list[int]:
+    archived = whole_suite().settings.n
+    if not several(n):
+        return archived
+    assert n is not None
+    sizes = as_sizes(n)
+    for size in sizes:
+        if size not in archived:
+            raise InputError(
+                f"--n: the archive has n = {' and '.join(map(str, archived))}, but not {size}. "
+                f"`drobench run league --n {size}` computes every method at that size"
+            )
+    return sizes
