@@ -4,13 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .archive.entering import league
     from .conformance import check
     from .results.loading import load
     from .runner import run
     from .tracking import tracked
 
-__all__ = ["check", "load", "run", "tracked"]
-_HOMES = {"check": "conformance", "load": "results.loading", "run": "runner", "tracked": "tracking"}
+__all__ = ["check", "league", "load", "run", "tracked"]
+_HOMES = {
+    "check": "conformance",
+    "league": "archive.entering",
+    "load": "results.loading",
+    "run": "runner",
+    "tracked": "tracking",
+}
 
 
 def __getattr__(name: str) -> Any:

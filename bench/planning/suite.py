@@ -267,6 +267,13 @@ def _checked(keys: Mapping[str, object]) -> Settings:
     return settings
 
 
+def method_entry(keys: Mapping[str, object]) -> MethodEntry:
+    try:
+        return MethodEntry.model_validate(dict(keys))
+    except ValidationError as errors:
+        raise _first_fault(errors) from None
+
+
 def _first_fault(errors: ValidationError) -> InputError:
     """In our own words. A misspelt key comes first, since it may have caused the others."""
     for error in errors.errors():

@@ -1,0 +1,79 @@
+"""The command that prints the league table, and lets a method join it."""
+
+import shlex
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from ..progress import say
+from . import flags
+from .list_flags import SPELLED_OUT
+
+if TYPE_CHECKING:
+    from ...reports.standings.report import GoingOn
+    from ..archive.design import Part
+
+Format = StrEnum("Format", ["text", "markdown", "latex", "json", "csv", "html"])
+
+
+def league(
+    context: typer.Context,
+    add: flags.Add = None,
+    problem: flags.Problems = None,
+    n: flags.Sizes = None,
+    seeds: Annotated[
+        int | None,
+        Option(metavar="K", help="Use at most K seeds. The default is all, or 20 with --add."),
+    ] = None,
+    format: Annotated[
+        Format, Option(help="With html, the page and the figures are written into DIR.")
+    ] = Format.text,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="The folder for the page and results, if not results/league."),
+    ] = None,
+    jobs: flags.Jobs = None,
+    time_limit: flags.TimeLimit = None,
+    retry: flags.Retry = False,
+    fresh: flags.Fresh = False,
+    redo: flags.Redo = None,
+) -> None:
+    """Print the league table, and show where your own method stands in it.
+
+    The built-in methods' results come with drobench. Only those of --add are computed, on the same
+    samples.
+    """
+    from ...reports.standings.report import LeagueReport
+    from ..archive.entering import DEFAULT_FOLDER, enter, part_for
+    from ..planning.overrides import Again
+
+    entrants = add or []
+    part = part_for(entrants, problem, n, seeds)
+    folder = out or DEFAULT_FOLDER
+    again = Again(failed=retry, of_other_versions=fresh, methods=redo or ())
+    entered = enter(entrants, part, folder, again, jobs=jobs, time_limit=time_limit)
+    standings = entered.standings()
+    can_go_on = len(standings.against_best) and part.seed_counts != part.archived_seed_counts
+    report = LeagueReport(standings, _going_on(context, part) if can_go_on else None)
+
+    if format == "html":
+        print(report.write(folder))
+    else:
+        print(report.render(format), flush=True)
+        if entrants or out:
+            say(f"\nThe page is {report.write(folder)}, and its figures are beside it.")
+    if entered.cells["mean"].isna().any():
+        say(f"`drobench table {folder} failures` lists what failed, and --retry runs it again.")
+        raise typer.Exit(1)
+
+
+def _going_on(context: typer.Context, part: "Part") -> "GoingOn":
+    from ...reports.standings.report import GoingOn
+
+    archived = part.archived_seed_counts
+    words = [*flags.repeatable(context.meta[SPELLED_OUT]), "--seeds", str(max(archived))]
+    command = shlex.join(["drobench", "league", *words])
+    return GoingOn(command, work=sum(archived) / sum(part.seed_counts))
