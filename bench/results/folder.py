@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from ...reports.text.wording import counted
 from ...scenarios import InputError
 from ..errors import RunStopped
 from ..progress import say
@@ -76,7 +77,7 @@ def write_tracebacks(entries: list[str], folder: Path) -> None:
     try:
         if entries:
             path.write_text("".join(entries), encoding="utf-8")
-            say(f"The tracebacks of {len(entries):,} cells are in {path}.")
+            say(f"The tracebacks of {counted(len(entries), 'cell')} are in {path}.")
         else:
             path.unlink(missing_ok=True)
     except OSError as error:
