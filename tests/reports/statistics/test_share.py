@@ -48,3 +48,18 @@ def test_it_leaves_out_zero_exactly_where_the_verdict_does(seed, seeds, gain, ti
     least, most = Estimate.of(falls).interval(0.01)
     assert (low > 0, high < 0) == (least > 0, most < 0)
     assert low <= falls.mean() / regrets.mean() <= high
+
+
+@given(st.integers(0, 10**6), st.integers(5, 12))
+def test_on_few_seeds_it_holds_every_share_of_its_sign_that_is_not_rejected(seed, seeds):
+    rng = np.random.default_rng(seed)
+    regrets = rng.exponential(size=seeds)
+    falls = regrets * rng.normal(0.5, 0.2, seeds)
+    low, high = share_interval(falls, regrets, 0.005)
+    for share in (0.1, 0.3, 0.7, 1, 3):
+        if Estimate.of(falls - share * regrets).p() > 0.005:
+            assert low <= share <= high
+
+
+def test_there_is_no_share_of_no_regret():
+    assert np.isnan(share_interval(np.arange(1.0, 30), np.zeros(29), 0.05)).all()
