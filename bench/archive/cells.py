@@ -1,6 +1,5 @@
 """From a run's results table to the league's, which has one row for each cell."""
 
-import numpy as np
 import pandas as pd
 
 from ...reports.statistics.selection import CELL, SOLVED, choices, fairest
@@ -10,19 +9,30 @@ COLUMNS = [
 ]  # fmt: skip
 
 
-def chosen_cells(results: pd.DataFrame) -> pd.DataFrame:
-    """Each cell at the ε that cross-validation chose. One that is unsupported has no row.
+_CONTEST = ["problem", "n", "label"]
 
-    A cell with any failure has no scores, and has the status and message of its first.
+
+def chosen_cells(results: pd.DataFrame) -> pd.DataFrame:
+    """Each cell at the ε that cross-validation chose.
+
+    A cell with any failure has no scores, and has the status and message of its first. To refuse
+    only some seeds of an instance and n is to fail on them. A method that refuses all has no rows.
     """
     chosen = fairest(choices(results))
     is_fault = ~results["status"].isin(SOLVED) | results["no_cv"]
     faults = results.loc[is_fault, [*CELL, "status", "message"]].drop_duplicates(CELL)
-    cells = chosen.merge(faults, on=CELL, how="left", suffixes=("", "_of_fault"))
-    only_in_a_fold = cells["status_of_fault"].isin(SOLVED)
-    failed_status = cells["status_of_fault"].mask(only_in_a_fold, "error")
-    return cells.assign(
-        status=np.where(cells["failed"], failed_status, cells["status"]),
-        message=cells["message_of_fault"].where(cells["failed"], ""),
-        tuned=cells.get("tuned", ""),
-    )[COLUMNS]
+    faults["status"] = faults["status"].mask(faults["status"].isin(SOLVED), "error")  # of a fold
+
+    solved = chosen[~chosen["failed"]].assign(message="")
+    taken = results[CELL].drop_duplicates().merge(chosen[_CONTEST].drop_duplicates())
+    outcomes = pd.concat([solved, faults]).drop_duplicates(CELL)
+    cells = taken.merge(outcomes, on=CELL).reindex(columns=COLUMNS)
+    return cells.assign(tuned=cells["tuned"].astype(object).fillna(""))
+
+
+def refusals(results: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+    """The problem, n, label and message wherever a method has no `cells`."""
+    unsupported = results.loc[results["status"] == "unsupported", [*_CONTEST, "message"]]
+    has_cells = cells[_CONTEST].drop_duplicates()
+    joined = unsupported.drop_duplicates(_CONTEST).merge(has_cells, how="left", indicator="found")
+    return joined[joined.pop("found") == "left_only"]

@@ -9,15 +9,17 @@ import pandas as pd
 
 from ...reports.standings.tables import Standings
 from ...reports.statistics.looks import FIRST_LOOK
+from ...scenarios import InputError
 from ...scenarios.checks import require_between
 from ..planning.overrides import Again, several
 from ..planning.suite import MethodEntry, at, method_entry
 from ..planning.variants import MethodSource
 from ..progress import say
+from ..results.database import FILE
 from ..results.looks import with_looks
 from ..results.store import reading
 from ..runner import run_suite
-from .cells import COLUMNS, chosen_cells
+from .cells import COLUMNS, chosen_cells, refusals
 from .design import BASELINE, Part, descriptions, overrides, rivals
 from .files import read_cells
 from .samples import require_same_samples
@@ -32,7 +34,7 @@ DEFAULT_FOLDER = Path("results", "league")
 class League:
     cells: pd.DataFrame
     added: list[str] = field(default_factory=list)  # the labels that are not the archive's
-    # The problem, label and message of each instance that an added method does not take.
+    # The problem, n, label and message wherever an added method does not take an instance.
     refusals: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def standings(self) -> Standings:
@@ -109,6 +111,8 @@ def enter(
     time_limit: float | None,
 ) -> League:
     archived = archived_cells(part)
+    if again.methods and not entrants:
+        raise InputError("--redo computes an added method again, so it needs --add")
     if not entrants:
         return League(archived)
     if time_limit is not None:
@@ -122,12 +126,21 @@ def enter(
     results["label"] = results["label"].replace(_new_labels(results))
     added = chosen_cells(results)
     added["looks"] = [looks.get(key, 1) for key in zip(added["problem"], added["n"], strict=True)]
-    unsupported = results.loc[results["status"] == "unsupported", ["problem", "label", "message"]]
     return League(
         cells=pd.concat([archived, added], ignore_index=True) if len(added) else archived,
         added=list(results["label"].unique()),
-        refusals=unsupported.drop_duplicates(["problem", "label"]),
+        refusals=refusals(results, added),
     )
+
+
+def require_own_folder(folder: Path) -> None:
+    """The league's page takes the place of a run's, so it must not go among another suite's."""
+    if not (folder / FILE).is_file():
+        return
+    with reading(folder) as store:
+        others = [setup.suite for setup in store.runs().values() if setup.suite != "league"]
+    if others:
+        raise InputError(f"{folder}: holds the results of {others[-1]}; choose another --out")
 
 
 def archived_cells(part: Part) -> pd.DataFrame:

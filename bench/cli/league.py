@@ -13,7 +13,7 @@ from . import flags
 from .list_flags import SPELLED_OUT
 
 if TYPE_CHECKING:
-    from ...reports.standings.report import GoingOn
+    from ...reports.standings.report import GoingOn, LeagueReport
     from ..archive.design import Part
 
 Format = StrEnum("Format", ["text", "markdown", "latex", "json", "csv", "html"])
@@ -47,12 +47,15 @@ def league(
     samples.
     """
     from ...reports.standings.report import LeagueReport
-    from ..archive.entering import DEFAULT_FOLDER, enter, part_for
+    from ..archive.entering import DEFAULT_FOLDER, enter, part_for, require_own_folder
     from ..planning.overrides import Again
 
     entrants = add or []
     part = part_for(entrants, problem, n, seeds)
     folder = out or DEFAULT_FOLDER
+    has_page = entrants or out or format == "html"
+    if has_page:
+        require_own_folder(folder)
     again = Again(failed=retry, of_other_versions=fresh, methods=redo or ())
     entered = enter(entrants, part, folder, again, jobs=jobs, time_limit=time_limit)
     standings = entered.standings()
@@ -60,14 +63,25 @@ def league(
     report = LeagueReport(standings, _going_on(context, part) if can_go_on else None)
 
     if format == "html":
-        print(report.write(folder))
+        print(_written(report, folder))
     else:
         print(report.render(format), flush=True)
-        if entrants or out:
-            say(f"\nThe page is {report.write(folder)}, and its figures are beside it.")
+        if has_page:
+            say(f"\nThe page is {_written(report, folder)}, and its figures are beside it.")
     if entered.cells["mean"].isna().any():
         say(f"`drobench table {folder} failures` lists what failed, and --retry runs it again.")
         raise typer.Exit(1)
+
+
+def _written(report: "LeagueReport", folder: Path) -> Path:
+    from ...scenarios import InputError
+
+    try:
+        return report.write(folder)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror}); choose another --out"
+        ) from None
 
 
 def _going_on(context: typer.Context, part: "Part") -> "GoingOn":

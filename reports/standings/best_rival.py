@@ -21,7 +21,7 @@ from ..statistics.selection import groups
 from ..statistics.share import share_interval
 
 _CONTEST = ["problem", "n"]
-_AGAINST_BEST = [*_CONTEST, "label", "rival", "lead", "low", "high", "settled", "seeds"]
+_AGAINST_BEST = [*_CONTEST, "label", "rival", "lead", "low", "high", "settled", "seeds", "failed"]
 
 
 @dataclass(frozen=True)
@@ -72,11 +72,16 @@ def against_best_rival(cells: pd.DataFrame, baseline: str, added: Sequence[str])
     for key, contest in groups(cells, _CONTEST):
         is_added = contest["label"].isin(added)
         archived = contest[~is_added]
-        solved = contest[is_added].dropna(subset="mean")
-        for entrant, its_cells in groups(solved, ["label"]):
-            tests = archived["label"].nunique() * len(added) * looks_behind(its_cells)
-            on_its_seeds = archived[archived["seed"].isin(its_cells["seed"])]
-            rows.append(key | entrant | _lead(its_cells, on_its_seeds, baseline, LEVEL / tests))
+        for entrant, its_cells in groups(contest[is_added], ["label"]):
+            solved = its_cells.dropna(subset="mean")
+            if solved.empty:
+                continue
+            tests = archived["label"].nunique() * len(added) * looks_behind(solved)
+            on_its_seeds = archived[archived["seed"].isin(solved["seed"])]
+            counts = {"seeds": len(its_cells), "failed": len(its_cells) - len(solved)}
+            rows.append(
+                key | entrant | _lead(solved, on_its_seeds, baseline, LEVEL / tests) | counts
+            )
     return pd.DataFrame(rows, columns=_AGAINST_BEST)
 
 
@@ -89,11 +94,10 @@ def _lead(own: pd.DataFrame, archived: pd.DataFrame, baseline: str, level: float
     low, high = np.min([share_interval(lead, regrets, level) for lead in leads], axis=0)
     return {
         "rival": rivals[best],
-        "lead": leads[best].mean() / regrets.mean(),
+        "lead": leads[best].mean() / regrets.mean() if regrets.mean() > 0 else np.nan,
         "low": low,
         "high": high,
         "settled": _settled(low, high, len(regrets), level),
-        "seeds": len(regrets),
     }
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ..statistics.inference import LEAST_BLOCKS
 from ..statistics.selection import groups
 from ..text.wording import counted, listed, percent
 from .tables import Standings
@@ -10,11 +11,11 @@ _WORDS = ("better", "worse", "negligible", "open")
 
 
 def findings(standings: Standings) -> list[str]:
-    if not standings.added:
-        return [_tally(standings), *_records(standings)]
-    sentences = []
+    sentences = [] if standings.added else [_tally(standings), *_records(standings)]
     for label in standings.added:
         sentences += _of_added_method(standings, label)
+    if standings.cells["seed"].nunique() < LEAST_BLOCKS:
+        sentences.append(f"There are no intervals with fewer than {LEAST_BLOCKS} seeds.")
     return sentences
 
 
@@ -33,18 +34,25 @@ def _tally(standings: Standings) -> str:
 
 
 def _records(standings: Standings) -> list[str]:
-    """Those of the methods that are most often better."""
+    """Those of the methods that are most often better. Among equals, the larger shares go first."""
     figures = standings.figures
-    by_label = figures.groupby("label", sort=False)["settled"]
-    wins = by_label.agg(lambda settled: (settled == "better").sum())
-    losses = by_label.agg(lambda settled: (settled == "worse").sum())
-    if not wins.any():
+    outcomes = figures.assign(
+        wins=figures["settled"] == "better", losses=figures["settled"] == "worse"
+    )
+    records = outcomes.groupby("label").agg(
+        wins=("wins", "sum"),
+        losses=("losses", "sum"),
+        share=("share", "mean"),
+        of=("share", "size"),
+    )
+    foremost = records[records["wins"] > 0].nlargest(3, ["wins", "share"])
+    if foremost.empty:
         return []
-    records = [
-        f"{label} ({wins[label]} better and {losses[label]} worse, of {by_label.size()[label]})"
-        for label in wins[wins > 0].nlargest(3).index
+    named = [
+        f"{row.Index} ({row.wins} better and {row.losses} worse, of {row.of})"
+        for row in foremost.itertuples()
     ]
-    return [f"Most often better are {listed(records)}."]
+    return [f"The best records against {standings.baseline} are those of {listed(named)}."]
 
 
 def _of_added_method(standings: Standings, label: str) -> list[str]:
@@ -62,8 +70,11 @@ def _of_added_method(standings: Standings, label: str) -> list[str]:
 
 def _refusals(standings: Standings, label: str) -> list[str]:
     refusals = standings.refusals[standings.refusals["label"] == label]
+    at_every_n = refusals.groupby("problem")["n"].transform("size") == len(standings.sizes)
+    at_one_n = refusals["problem"].astype(str) + " at n = " + refusals["n"].astype(str)
+    refusals = refusals.assign(place=refusals["problem"].where(at_every_n, at_one_n))
     return [
-        f"{label} does not take {', '.join(rows['problem'])}: {key['message']}."
+        f"{label} does not take {', '.join(rows['place'].unique())}: {key['message']}."
         for key, rows in groups(refusals, ["message"])
     ]
 
@@ -73,18 +84,23 @@ def _failures(standings: Standings, label: str) -> list[str]:
     failed = cells[cells["mean"].isna()]
     if failed.empty:
         return []
+    sentences = [f"{label} failed in {len(failed):,} of {counted(len(cells), 'cell')}."]
+    if len(failed) < len(cells):
+        sentences.append(
+            "Its figures and leads are from its other seeds alone, so they may flatter it."
+        )
     first = failed.iloc[0]
-    return [
-        f"{label} failed in {len(failed):,} of {counted(len(cells), 'cell')}, which its figures "
-        f"leave out, so they may flatter it. The first is on {first['problem']}, at n = "
-        f"{first['n']} and seed {first['seed']}: {first['message'] or first['status']}."
-    ]
+    sentences.append(
+        f"The first failure is on {first['problem']}, at n = {first['n']} and seed "
+        f"{first['seed']}: {first['message'] or first['status']}."
+    )
+    return [" ".join(sentences)]
 
 
 def limits(standings: Standings) -> list[str]:
     sentences = [
-        "The intervals of one instance and n hold together at 95%. Nothing is corrected across "
-        "instances or sample sizes.",
+        f"The intervals against {standings.baseline} of one instance and n hold together at 95%, "
+        "and so do those against the best rival. Nothing is corrected across instances or sizes.",
         "Cross-validation chose each ε from the training rows alone, so a figure judges a method "
         "together with that choice.",
         "The training and test rows come from one distribution, and a figure is about the mean "

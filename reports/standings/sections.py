@@ -134,6 +134,7 @@ def _against_best(standings: Standings, label: str) -> Section:
         "lead": lambda row: in_percent(row.lead),
         "interval": _interval,
         "settled": _settled,
+        "failed seeds": lambda row: row.failed or NONE,
     }
     return Section(
         name="best-rival",
@@ -161,7 +162,7 @@ def _intervals(standings: Standings) -> Section:
     return Section(
         name="intervals",
         title="Every figure",
-        note=f"The league table with its intervals. {JOINTLY}",
+        note="The league table with its intervals. Those of one table hold together at 95%.",
         blocks=blocks(standings.figures, BY_SIZE, columns, tested="share"),
         brief=False,
     )

@@ -49,7 +49,7 @@ def test_failed_seeds_are_left_out_of_the_pairs():
     cells.loc[(cells["label"] == "mine") & (cells["seed"] % 4 == 1), "mean"] = np.nan
     found = against_best(cells)
     kept = cells[(cells["label"] == "saa") & (cells["seed"] % 4 != 1)]
-    assert found["seeds"] == 75
+    assert (found["seeds"], found["failed"]) == (100, 25)
     assert found["lead"] == pytest.approx(0.4 / kept["regret"].mean())
 
 
