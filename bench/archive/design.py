@@ -110,6 +110,7 @@ def _sizes(n: int | Sequence[int] | None) -> list[int]:
         if size not in archived:
             raise InputError(
                 f"--n: the archive has n = {' and '.join(map(str, archived))}, but not {size}. "
-                f"`drobench run league --n {size}` computes every method at that size"
+                f"`drobench run league --n {size}` computes every method at that size, in "
+                "an hour or more"
             )
     return sizes

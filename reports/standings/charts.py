@@ -19,22 +19,22 @@ _OPEN_SHADE = 0.25  # of the colour that a settled figure of that size has
 _LOWEST = -100
 _RANGE = (_LOWEST - 8, 100)
 _OWN = Look("#B2182B", marker="circle")
-_BEST = Look("#0072B2", marker="diamond")
+_BEST = Look("#0072B2", marker="diamond", hollow=True)
 _OTHERS = Look("#a8b0b8", marker="circle", hollow=True)
 
 
 def charts(standings: Standings) -> dict[str, Chart]:
     """By the name of the file. The added methods' come first."""
-    placed = [label for label in standings.added if label in standings.against_best["label"].array]
     found = {}
-    for number, label in enumerate(placed, start=1):
+    for number, label in enumerate(standings.added, start=1):
         name = "standing" if number == 1 else f"standing-{number}"
-        found[name] = _standing(standings, label)
+        if label in standings.against_best["label"].array:
+            found[name] = _standing(standings, label)
     return found | {"league": _league(standings)}
 
 
 def _league(standings: Standings) -> Chart:
-    figures = standings.figures.dropna(subset="share")
+    figures = standings.figures
     across = names_axis(standings.descriptions)
     up = names_axis(standings.labels)
     panels = [
@@ -49,7 +49,7 @@ def _league(standings: Standings) -> Chart:
 
 
 def _tiles(figures: pd.DataFrame) -> Trace:
-    shades = (figures["share"] / _DARKEST_SHARE).clip(-1, 1)
+    shades = (figures["share"].fillna(0) / _DARKEST_SHARE).clip(-1, 1)
     shades = shades.mask(figures["settled"] == "open", _OPEN_SHADE * shades)
     text = [entry(row, starred=True) for row in figures.itertuples()]
     hover = {name: figures[name] for name in ("label", "problem", "settled")}
