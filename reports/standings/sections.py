@@ -80,6 +80,13 @@ def _settled(row: Any) -> str:
     return NONE if pd.isna(row.settled) else str(row.settled)
 
 
+_EVIDENCE: Columns = {
+    "interval": _interval,
+    "settled": _settled,
+    "failed seeds": lambda row: row.failed or NONE,
+}
+
+
 def what_to_try(standings: Standings) -> Section:
     baseline = standings.baseline
     columns: Columns = {
@@ -114,9 +121,7 @@ def _against_baseline(standings: Standings, label: str) -> Section:
     columns: Columns = {
         "instance": lambda row: row.problem,
         "share": lambda row: in_percent(row.share),
-        "interval": _interval,
-        "settled": _settled,
-        "failed seeds": lambda row: row.failed or NONE,
+        **_EVIDENCE,
     }
     return Section(
         name="baseline",
@@ -132,9 +137,7 @@ def _against_best(standings: Standings, label: str) -> Section:
         "instance": lambda row: row.problem,
         "best rival": lambda row: row.rival,
         "lead": lambda row: in_percent(row.lead),
-        "interval": _interval,
-        "settled": _settled,
-        "failed seeds": lambda row: row.failed or NONE,
+        **_EVIDENCE,
     }
     return Section(
         name="best-rival",
