@@ -8,6 +8,7 @@ import pytest
 from nbclient import NotebookClient
 
 from drobench.bench.results.loading import report_of
+from support import drobench
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -40,6 +41,21 @@ def page(browser, folder, request):
     page.wait_for_selector("body[data-drawn=yes]")
     yield page
     page.close()
+    assert faults == []
+
+
+@pytest.mark.parametrize("width", [1200, 375])
+def test_the_leagues_page_draws_within_the_width(browser, tmp_path, width):
+    part = ["--problem", "no-capacity", "crisis", "--seeds", 6]
+    done = drobench("league", "--add", "moment-dro", *part, "--format", "html", cwd=tmp_path)
+    page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
+    faults = []
+    page.on("pageerror", faults.append)
+    page.goto((tmp_path / done.stdout.strip()).as_uri())
+    page.wait_for_selector("body[data-drawn=yes]")
+    assert page.locator(".js-plotly-plot").count() == 4
+    assert "moment-dro (added) has 4 figures" in page.inner_text("#said")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert faults == []
 
 
