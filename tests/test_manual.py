@@ -70,7 +70,7 @@ def test_the_examples_on_the_results_of_quick_run(tmp_path):
     lines = [text.splitlines()[-1] for text in examples]
     for line in [*lines, *code_blocks("publishing.md")[0][1].splitlines()]:
         shell(line, tmp_path)
-    for page in ("python.md", "publishing.md", "problems.md"):
+    for page in ("python.md", "publishing.md", "problems.md", "league.md"):
         for text in (text for language, text in code_blocks(page) if language == "python"):
             (tmp_path / "example.py").write_text(text, encoding="utf-8")
             shell(shlex.join([sys.executable, "example.py"]), tmp_path)
