@@ -1,13 +1,13 @@
 """The archive on disk. Each instance has a table of its cells, and a record of their origin."""
 
 import gzip
-import os
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
+from ...reports.formats.files import replace_file
 from ...scenarios import InputError
 
 FOLDER = Path(__file__).parent / "data"
@@ -63,13 +63,6 @@ def _damaged(instance: str, folder: Path) -> InputError:
 
 def write(instance: str, cells: pd.DataFrame, record: Record, folder: Path = FOLDER) -> None:
     """The same cells give the same bytes."""
-    folder.mkdir(parents=True, exist_ok=True)
     text = cells[_STORED].to_csv(index=False, float_format=_DIGITS, lineterminator="\n")
-    _replace(folder / f"{instance}.csv.gz", gzip.compress(text.encode(), mtime=0))
-    _replace(folder / f"{instance}.json", f"{record.model_dump_json(indent=1)}\n".encode())
-
-
-def _replace(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    partial.write_bytes(content)
-    partial.replace(path)
+    replace_file(folder / f"{instance}.csv.gz", gzip.compress(text.encode(), mtime=0))
+    replace_file(folder / f"{instance}.json", f"{record.model_dump_json(indent=1)}\n".encode())

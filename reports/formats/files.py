@@ -33,18 +33,22 @@ def write_folder(
     return folder / "report.html"
 
 
+def replace_file(path: Path, content: bytes) -> None:
+    """In one step, so that no reader finds a part of it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
 def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
     manifest = folder / _MANIFEST
     before = manifest.read_text(errors="replace").split() if manifest.is_file() else []
     for name, content in {**files, _MANIFEST: "\n".join(files).encode()}.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial = path.with_name(f".{path.name}.{os.getpid()}")
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        replace_file(folder / name, content)
     for name in set(before) - files.keys():
         if re.fullmatch(r"(figures|tables)/[\w-]+\.\w+", name):
             (folder / name).unlink(missing_ok=True)
