@@ -10,12 +10,12 @@ from ...scenarios import InputError
 from ...scenarios.errors import unknown
 from ..errors import RunStopped
 from ..planning.overrides import Again
-from ..planning.plan import Plan, make_plan
+from ..planning.plan import Plan
 from ..progress import say
 from ..runner import run_suite
 from . import files
 from .cells import chosen_cells
-from .design import Part, overrides, rivals
+from .design import Part, overrides, plan_of, rivals
 from .samples import are_same, fingerprints
 
 
@@ -49,10 +49,6 @@ def _build_instance(part: Part, methods: Sequence[str], work: Path, folder: Path
     error = cells["optimum_error"].max()
     record.optimum_error = None if pd.isna(error) else float(error)
     files.write(instance, _in_order(cells), record, folder)
-
-
-def plan_of(part: Part, methods: Sequence[str]) -> Plan:
-    return make_plan(part.suite(part.rival_entries(methods)), overrides())
 
 
 def computed(part: Part, methods: Sequence[str], work: Path) -> pd.DataFrame:

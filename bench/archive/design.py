@@ -10,6 +10,7 @@ from ...scenarios import InputError
 from ...scenarios.checks import require_count
 from ...scenarios.errors import unknown
 from ..planning.overrides import Overrides, several
+from ..planning.plan import Plan, make_plan
 from ..planning.suite import MethodEntry, ProblemEntry, Suite, as_sizes, load_suite
 from ..planning.variants import MethodSource
 
@@ -98,6 +99,10 @@ class Part:
 def overrides(add: Sequence[MethodSource] = (), time_limit: float | None = None) -> Overrides:
     """With these, a method has one grid on an instance, whichever sample sizes are run."""
     return Overrides(add=add, time_limit=time_limit, grid_n=min(whole_suite().settings.n))
+
+
+def plan_of(part: Part, methods: Sequence[str]) -> Plan:
+    return make_plan(part.suite(part.rival_entries(methods)), overrides())
 
 
 def _sizes(n: int | Sequence[int] | None) -> list[int]:

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...problems import Generator
 from ...scenarios import Array, InputError
-from ..planning.plan import make_plan
-from .design import BASELINE, Part, overrides, whole_suite
+from .design import BASELINE, Part, plan_of, whole_suite
 from .files import FOLDER, read_record
 
 # Their test samples hold so many draws that even a rare branch of a sampler comes up.
@@ -35,8 +34,7 @@ def are_same(drawn: list[float], archived: list[float]) -> bool:
 
 
 def require_same_samples(part: Part, folder: Path = FOLDER) -> None:
-    plan = make_plan(part.suite(part.rival_entries([BASELINE])), overrides())
-    for case in plan.cases:
+    for case in plan_of(part, [BASELINE]).cases:
         record = read_record(case.label, folder)
         if not are_same(fingerprints(case.generator), record.fingerprints):
             raise InputError(

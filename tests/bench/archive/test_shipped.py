@@ -6,7 +6,7 @@ import pytest
 
 from drobench.bench import league
 from drobench.bench.archive import building, files
-from drobench.bench.archive.design import Part, descriptions, rivals
+from drobench.bench.archive.design import Part, descriptions, plan_of, rivals
 from drobench.bench.archive.samples import are_same, fingerprints
 from drobench.bench.plugins.catalog import BUILT_IN
 
@@ -36,7 +36,7 @@ def test_it_is_small():
 
 @pytest.mark.parametrize("instance", INSTANCES)
 def test_every_method_that_takes_an_instance_has_every_cell(instance, cells):
-    plan = building.plan_of(Part.of(instance), rivals())
+    plan = plan_of(Part.of(instance), rivals())
     taking = [s.variant.label for s in plan.series if s.variant.method.supports(s.case.problem)]
     expected = pd.MultiIndex.from_product([set(taking), WHOLE.sizes, WHOLE.seeds[instance]])
     rows = cells[cells["problem"] == instance]
@@ -52,7 +52,7 @@ def test_every_decision_is_proved_and_saa_has_regret_everywhere(cells):
 
 @pytest.mark.parametrize("instance", INSTANCES)
 def test_no_correction_or_change_of_the_suite_applies_to_it(instance):
-    now = building.origins_of(building.plan_of(Part.of(instance), rivals()))
+    now = building.origins_of(plan_of(Part.of(instance), rivals()))
     then = files.read_record(instance).methods
     stale = [label for label in now if now[label] != then.get(label)]
     assert not stale, f"run: make league PROBLEM={instance} METHOD='{' '.join(stale)}'"
@@ -60,7 +60,7 @@ def test_no_correction_or_change_of_the_suite_applies_to_it(instance):
 
 @pytest.mark.parametrize("instance", INSTANCES)
 def test_this_machine_draws_its_samples(instance):
-    (case,) = building.plan_of(Part.of(instance), ["saa"]).cases
+    (case,) = plan_of(Part.of(instance), ["saa"]).cases
     assert are_same(fingerprints(case.generator), files.read_record(instance).fingerprints)
 
 
