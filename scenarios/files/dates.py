@@ -14,7 +14,13 @@ _NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTHS = {name: k + 1 for k, name in enumerate(_NAMES.split())} | {
     "mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12,
 }  # fmt: skip
-_TIME = re.compile(r"(,? +|T|,? at )\d{1,2}:\d\d.*|(?<=\d{8})T\d{4}.*|^'")
+# The end of YYYYMMDDHH, with any minutes and seconds. As a Unix time, it would be after 2029.
+DIGITS_OF_TIME = re.compile(
+    r"(?<=^(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?(\.0)?$"
+)
+_TIME = re.compile(
+    rf"(,? +|T|,? at )\d\d?:\d\d.*|(?<=\d{{8}})T\d{{4}}.*|^'|{DIGITS_OF_TIME.pattern}"
+)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _YEAR, _DAY = r"(?P<y>(1[789]|2[01])\d\d)", r"(?P<d>\d\d?)(st|nd|rd|th)?"
 _ANY_YEAR, _NAME = r"(?P<y>\d{4}|\d\d)", rf"(?P<m>{'|'.join(_MONTHS)})[a-z]*"
@@ -62,11 +68,11 @@ def unix_seconds(text: str) -> int | None:
 
 def day_of(cell: object) -> str:
     """A text that is the same for all the times of one day."""
-    text = str(cell)
+    text = _TIME.sub("", str(cell))
     seconds = unix_seconds(text)
     if seconds is not None:
         return str(seconds // 86_400)
-    return re.sub(r"(?<=^\d{5})[.,]\d*$", "", _TIME.sub("", text))
+    return re.sub(r"(?<=^\d{5})[.,]\d*$", "", text)
 
 
 def is_date(cell: object, counted: bool = False) -> bool:

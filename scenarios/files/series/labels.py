@@ -26,7 +26,7 @@ def find_labels(columns: Columns) -> tuple[list[int], TimesOfDay | None]:
     day = {stamp: day_of(stamp) for stamp in set(stamps)}
     days = [day[stamp] for stamp in stamps]
     series = named or _series_columns(columns, days)
-    if columns.kind != "demand" or _tell_apart(columns, days, series):
+    if _tell_apart(columns, days, series):
         return series, None
     times_of_day = find_times_of_day(extent, columns.names, len(set(days)))
     if times_of_day is None or options.sum:  # its column is no series, even where days are added up

@@ -56,7 +56,7 @@ def _prices(values: Array, cells: Cells, notes: list[str]) -> Array:
     if _is_crsps_price(cells) and (values <= 0).any():
         notes.append("as in CRSP's files, a negative PRC is a quote's midpoint, and 0 is missing")
         values = np.where(values == 0, np.nan, np.abs(values))
-    remedy = "mend the cell or empty it"
+    remedy = "mend the cell or empty it, or for prices such as power's pass --kind numbers"
     if (values < 0).mean() > 0.1:
         remedy = "these look like returns, so pass --kind returns"
     _refuse(values <= 0, cells, f"is not above zero, as a price must be; {remedy}")

@@ -60,7 +60,7 @@ def arranged(
         raise InputError(f"{flag} needs dates or a column of periods")
     if extent.date is None and not (series or adds_up):
         return _undated(values, names, lines, notes)
-    periods = _periods(extent, layout, series, options, notes)
+    periods = _periods(extent, layout, series, kind, options, notes)
     keys = pd.MultiIndex.from_arrays(
         [periods, series or [""] * len(lines)], names=[periods.name, None]
     )
@@ -139,7 +139,12 @@ def _undated(values: Array, names: list[str], lines: list[int], notes: list[str]
 
 
 def _periods(
-    extent: Extent, layout: Layout, series: list[str], options: ReadOptions, notes: list[str]
+    extent: Extent,
+    layout: Layout,
+    series: list[str],
+    kind: Kind,
+    options: ReadOptions,
+    notes: list[str],
 ) -> pd.Index:
     """Each row's date. With none, periods are numbered by the calendar's columns, or by order."""
     body = extent.body
@@ -148,7 +153,8 @@ def _periods(
         days = parse_dates(stamps, [row.line for row in body], options.date_order, notes)
         if layout.times_of_day is None or options.sum:
             return days
-        notes.append("its periods are shorter than a day; for daily demand, pass --sum")
+        remedy = "; for daily demand, pass --sum" if kind == "demand" else ""
+        notes.append(f"its periods are shorter than a day{remedy}")
         return (days + pd.to_timedelta(layout.times_of_day.seconds, "s")).rename(days.name)
     if not layout.calendar:
         notes.append("has no dates, so each series' rows were matched by their order")
@@ -172,7 +178,7 @@ def _repeated(
     said.append(f"If {further} the series, list them all with --name")
     said.append("If a row is a repeat, remove it")
     if kind != "demand":
-        said.append("Of several times of day, keep one")
+        said.append("Of irregular times of day, keep one")
     return InputError(". ".join(said))
 
 

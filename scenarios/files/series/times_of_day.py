@@ -1,4 +1,4 @@
-"""Times of day, for demand whose periods are shorter than a day."""
+"""Times of day, for series whose periods are shorter than a day."""
 
 import re
 from collections import Counter
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from itertools import pairwise
 
-from ..dates import unix_seconds
+from ..dates import DIGITS_OF_TIME, unix_seconds
 from ..words import key
 from .extent import Extent
 from .header import Names
@@ -44,6 +44,9 @@ def _seconds(cell: object, is_hours: bool, is_date: bool) -> int | None:
         hour, minute, second = (int(own or 0) for own in match.groups()[:3])
         if half := match[4]:
             hour = hour % 12 + (12 if half.lower() == "pm" else 0)
+        return 3600 * hour + 60 * minute + second
+    if is_date and (match := DIGITS_OF_TIME.search(text)):
+        hour, minute, second = (int(own or 0) for own in match.groups()[:3])
         return 3600 * hour + 60 * minute + second
     if is_hours and text.isdecimal() and int(text) <= 24:
         return 3600 * int(text)

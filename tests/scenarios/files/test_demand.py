@@ -125,6 +125,9 @@ SEASON = ["cold"] * 30 + ["mild"] * 42
         {"stamp": HOURS.strftime("%Y-%m-%dT%H:%M:%S+01:00")},
         {"timestamp": (HOURS - pd.Timestamp(0)) // pd.Timedelta(seconds=1)},
         {"stamp": (HOURS - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)},
+        {"date": HOURS.strftime("%Y%m%d%H")},
+        {"when": HOURS.strftime("%Y%m%d%H%M")},
+        {"when": HOURS.strftime("%Y%m%d%H%M%S")},
         {"Date": HOURS.strftime("%d/%m/%Y"), "Time": HOURS.strftime("%H:%M")},
         {"dteday": HOURS.strftime("%Y-%m-%d"), "hr": HOURS.hour, "season": SEASON},
     ],
@@ -134,6 +137,35 @@ def test_hourly_demand_has_a_period_for_each_hour(read, stamps):
     table = read(newest_first.to_csv(index=False), "demand")
     assert table.values.to_dict("list") == {"load": LOAD.tolist()}
     assert list(table.values.index) == list(HOURS)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "series"), [("hourly-prices", "numbers", 1), ("hour-stamps", "demand", 2)]
+)
+def test_two_days_of_hours(name, kind, series):
+    values = read_table(CASES / f"{name}.csv", kind).values
+    assert list(values.index) == list(pd.date_range("2022-05-09", periods=48, freq="h"))
+    assert len(values.columns) == series
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        "{0:%d.%m.%Y %H:%M} - {1:%d.%m.%Y %H:%M}",
+        "{0:%Y-%m-%d};{0:%H:%M} - {1:%H:%M}",
+        "{0:%Y-%m-%d %H:%M}-{1:%H:%M}",
+    ],
+)
+def test_power_prices_may_be_negative_stamped_by_an_interval_and_skip_an_hour(read, stamp):
+    hours = pd.date_range("2024-03-30", periods=72, freq="h")
+    prices = [str(price) for price in LOAD - 1000]
+    prices[26] = ""  # the clocks went forward
+    header = "Day;Slot;Spot" if ";" in stamp else "MTU;Spot"
+    stamps = [stamp.format(hour, hour + pd.Timedelta(hours=1)) for hour in hours]
+    lines = [header, *map(";".join, zip(stamps, prices, strict=True))]
+    values = read("\n".join(lines), "numbers").values
+    assert values.to_dict("list") == {"Spot": np.delete(LOAD - 1000, 26).tolist()}
+    assert list(values.index) == list(hours.delete(26))
 
 
 def test_hours_may_be_long_spaced_or_added_up_by_day(read):
