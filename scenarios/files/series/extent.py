@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ..dates import is_date
 from ..grid import Row
-from ..numbers import is_missing, is_number, is_word
+from ..numbers import is_integer, is_missing, is_number, is_word
 from ..words import is_unit, names_a_total
 
 _DATE_NAME = re.compile(
@@ -121,7 +121,7 @@ def _are_counts_of_time(cells: list[Any], named: bool, column: int) -> bool:
 def _start(rows: list[Row], data: list[bool], date: int | None) -> int:
     """The first row of the body. A title with a date or a number in it is not."""
     for k, row in enumerate(rows):
-        if not data[k]:
+        if not data[k] or (date is None and _numbers_the_columns(row, rows[k + 1 : k + 2])):
             continue
         header_follows = any(
             not data[j] and not _has_numbers(rows[j]) and len(_filled(rows[j])) >= len(_filled(row))
@@ -132,6 +132,14 @@ def _start(rows: list[Row], data: list[bool], date: int | None) -> int:
         if (under_header and not _has_numbers(rows[k - 1])) or not is_title:
             return k
     raise InputError("holds no rows of numbers")
+
+
+def _numbers_the_columns(row: Row, below: list[Row]) -> bool:
+    """Whether it is a header such as Year, Month, 1, 2, 3, with a word above a number."""
+    numbers = [float(cell) for cell in row.cells if is_integer(cell)]
+    counts_up = len(numbers) > 2 and bool((np.diff(numbers) == 1).all())
+    words = [k for k, cell in enumerate(row.cells) if is_word(cell)]
+    return counts_up and any(is_number(own.at(k)) for own in below for k in words)
 
 
 def _second_table(

@@ -253,3 +253,12 @@ def test_counting_is_for_dated_demand():
         read_table(SALES, "prices", count=True)
     with pytest.raises(InputError, match="--count needs dates"):
         read_table(SALES.reset_index(drop=True), "demand", count=True)
+
+
+@pytest.mark.parametrize("title", ["", "Load by hour\n\n"])
+def test_a_header_may_number_most_of_its_columns(read, title):
+    text = (CASES / "numbered-header.csv").read_text()
+    values = read(title + text, "demand").values
+    assert list(values.index) == list(pd.date_range("2019-06-01", periods=12))
+    written = pd.read_csv(CASES / "numbered-header.csv").iloc[:, 3:]
+    assert values.to_dict("list") == written.to_dict("list")
