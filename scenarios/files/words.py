@@ -92,6 +92,13 @@ def names_the_value(name: str, kind: Kind) -> bool:
     return any(key(name) in own for own in VALUES[kind])
 
 
+def names_the_calendar(name: str) -> bool:
+    """Whether the name is that of a part of a date, as Week and Day of the month (1 to 31) are."""
+    words = _words(re.sub(r"\(.*\)", "", name))
+    is_a_part = not {"of", "in"}.isdisjoint(words) and set(words) - {"of", "in", "the"} <= CALENDAR
+    return key(name) in CALENDAR or (is_a_part and words[0] in CALENDAR)
+
+
 def names_receipts(name: str) -> bool:
     return bool(words := set(_words(name)) - _NUMBERING) and words <= _RECEIPTS
 

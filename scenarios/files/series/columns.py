@@ -53,7 +53,7 @@ class Columns:
         return [
             k
             for k, name in self.names.items()
-            if words.key(name) in words.CALENDAR
+            if words.names_the_calendar(name)
             and same_name(name) not in listed
             and (self.kind == "demand" or self.holds_integers(k))
         ]

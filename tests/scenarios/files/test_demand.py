@@ -262,3 +262,17 @@ def test_a_header_may_number_most_of_its_columns(read, title):
     assert list(values.index) == list(pd.date_range("2019-06-01", periods=12))
     written = pd.read_csv(CASES / "numbered-header.csv").iloc[:, 3:]
     assert values.to_dict("list") == written.to_dict("list")
+
+
+@pytest.mark.parametrize("name", ["Week of the month", "day_of_year", "MonthInQuarter"])
+def test_parts_of_the_calendar_are_left_out_unless_listed(name):
+    frame = pd.read_csv(CASES / "calendar-columns.csv").rename(columns={"Week of the month": name})
+    assert list(read_table(frame, "demand").values) == ["Parcels", "Pallets"]
+    assert list(read_table(frame, "demand", columns=[name]).values) == [name]
+
+
+def test_a_product_of_the_day_is_no_part_of_the_calendar():
+    assert (
+        "Soup of the day"
+        in read_table(SALES.assign(**{"Soup of the day": COUNTS}), "demand").values
+    )
