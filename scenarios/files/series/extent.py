@@ -13,6 +13,7 @@ from ..grid import Row
 from ..numbers import is_integer, is_missing, is_number, is_word
 from ..words import is_unit, names_a_total
 
+_ROWS_SEARCHED = 400  # for blocks, which may have a row for each quarter of an hour
 _DATE_NAME = re.compile(
     r"date|datum|^data$|^day$|^month$|^period|time|^stamp$|fecha", re.IGNORECASE
 )
@@ -38,6 +39,7 @@ def _filled(row: Row) -> list[Any]:
 
 
 def find_extent(rows: list[Row], notes: list[str]) -> Extent:
+    _refuse_blocks(rows)
     date, counted = _date_column(rows)
 
     def is_data(row: Row) -> bool:
@@ -68,6 +70,26 @@ def find_extent(rows: list[Row], notes: list[str]) -> Extent:
         _skip_row(between[0], header, date, [], last=True)
         notes.append(f"rows from {between[0].line} on are not part of the table, and were left out")
     return Extent(above, body, date)
+
+
+def _refuse_blocks(rows: list[Row]) -> None:
+    """Refuse a table in which dates stand alone, each above rows of numbers that have none."""
+    headings = []
+    heading = None
+    for row in rows[:_ROWS_SEARCHED]:
+        first, *others = _filled(row)
+        if is_date(first) and not is_number(first):
+            heading = None if others else row
+        elif heading and _has_numbers(row):
+            if not any(map(is_date, row.cells)):
+                headings.append(heading)
+            heading = None
+    if len(headings) > 1:
+        raise InputError(
+            f"has a block of rows under each date, as under rows {headings[0].line} and "
+            f"{headings[1].line}, which is a layout that drobench does not read: put the date on "
+            "every row, or pass a DataFrame from Python"
+        )
 
 
 def _without_units(above: list[Row], date: int | None) -> list[Row]:

@@ -276,3 +276,11 @@ def test_a_product_of_the_day_is_no_part_of_the_calendar():
         "Soup of the day"
         in read_table(SALES.assign(**{"Soup of the day": COUNTS}), "demand").values
     )
+
+
+def test_a_block_of_rows_for_each_day_is_named_as_such(read):
+    with pytest.raises(InputError, match="block of rows under each date, as under rows 30 and 57"):
+        read_table(CASES / "day-blocks.xlsx", "numbers")
+    text = "".join(f"2024-05-0{day}\nhour,load\n1,50\n2,60\n3,55\n" for day in (1, 2, 3))
+    with pytest.raises(InputError, match="block of rows under each date"):
+        read(text, "demand")
