@@ -1,7 +1,7 @@
 """Put the values of a table into one row for each period, oldest first."""
 
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,10 @@ from ..words import key, names_series
 from .alignment import when
 from .extent import Extent
 from .layout import Layout
+
+_LONG_PAUSE = 45  # times the usual step from one day with rows to the next
+_HALF_A_YEAR = 183
+_STRAY_DAYS = 2
 
 
 def with_calendar_dates(extent: Extent, options: ReadOptions, notes: list[str]) -> Extent:
@@ -78,7 +82,9 @@ def arranged(
         if not (adds_up or periods.is_monotonic_increasing):
             notes.append("the rows were put in date order, oldest first")
         wide = frame.droplevel(1).sort_index()
-    return _with_every_day(wide, notes) if options.count else wide
+    if options.count and isinstance(periods, pd.DatetimeIndex):
+        return _with_every_day(wide, dict(zip(periods, lines, strict=True)), notes)
+    return wide
 
 
 def _added_up(
@@ -93,19 +99,42 @@ def _added_up(
     return frame.groupby(level=[0, 1]).sum()
 
 
-def _with_every_day(counts: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _with_every_day(
+    counts: pd.DataFrame, line_of: dict[pd.Timestamp, int], notes: list[str]
+) -> pd.DataFrame:
     """The counts with a zero for each day that has no row, or demand would be overstated."""
-    if not isinstance(counts.index, pd.DatetimeIndex):
-        return counts
     steps = (counts.index[1:] - counts.index[:-1]).days.to_numpy()
     are_weeks_or_months = (steps % 7 == 0).all() or steps.min() >= 28
     if are_weeks_or_months:
         return counts
+    _question_the_longest_pause(list(counts.index), line_of, notes)
     days = pd.date_range(counts.index[0], counts.index[-1], name=counts.index.name)
     limit(len(days) * len(counts.columns), "cells as a table of dates and series")
     if absent := list(map(when, days.difference(counts.index))):
         notes.append(f"{len(absent):,} days with no row have a demand of 0: {some(absent)}")
     return counts.reindex(days, fill_value=0.0)
+
+
+def _question_the_longest_pause(
+    days: list[pd.Timestamp], line_of: dict[pd.Timestamp, int], notes: list[str]
+) -> None:
+    """Warn of months with no row, and refuse a few days that lie far from all the others."""
+    steps = np.array([(later - earlier).days for earlier, later in pairwise(days)])
+    last_before = int(steps.argmax())
+    longest = steps[last_before]
+    if longest < _LONG_PAUSE * np.median(steps):
+        return
+    before, after = days[: last_before + 1], days[last_before + 1 :]
+    nearest = before[-1] if len(before) < len(after) else after[0]
+    said = (
+        f"has no row between {when(before[-1])} and {when(after[0])}, which makes "
+        f"{longest - 1:,} days with no demand. If the date in row {line_of[nearest]} is mistyped, "
+        "mend it"
+    )
+    is_stray = min(len(before), len(after)) <= _STRAY_DAYS < max(len(before), len(after))
+    if is_stray and longest > _HALF_A_YEAR:
+        raise InputError(f"{said}, and otherwise remove the rows of that day")
+    notes.append(f"warning: {said}")
 
 
 def _without_repeats(

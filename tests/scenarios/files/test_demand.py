@@ -284,3 +284,18 @@ def test_a_block_of_rows_for_each_day_is_named_as_such(read):
     text = "".join(f"2024-05-0{day}\nhour,load\n1,50\n2,60\n3,55\n" for day in (1, 2, 3))
     with pytest.raises(InputError, match="block of rows under each date"):
         read(text, "demand")
+
+
+@pytest.mark.parametrize("typo", ["2013-03-20", "2032-03-20", "2024-03-20"])
+def test_a_mistyped_year_adds_no_days_of_zero_demand(read, typo):
+    days = list(DAYS.repeat(2).strftime("%Y-%m-%d"))
+    days[14] = typo
+    with pytest.raises(InputError, match=f"{typo}.* row 16 is mistyped"):
+        read("\n".join(["arrival", *days]), "demand", count=True)
+
+
+def test_a_closed_season_counts_as_zero_with_a_warning():
+    days = DAYS.append(DAYS + pd.DateOffset(years=1)).repeat(2)
+    table = read_table(pd.DataFrame({"arrival": days}), "demand", count=True)
+    assert len(table.values) == 366 + 24
+    assert "342 days with no demand" in warnings_of(table)[0]
