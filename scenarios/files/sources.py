@@ -12,7 +12,7 @@ from ..errors import InputError
 Source = str | os.PathLike[str] | pd.DataFrame
 Single = Path | pd.DataFrame  # a source that is no folder
 
-_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet", ".pq", ".gz"}
+_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet", ".pq", ".gz", ".bz2", ".xz"}
 
 
 def name_of(source: Source) -> str:

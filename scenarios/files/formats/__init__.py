@@ -1,7 +1,11 @@
 """From a file of any format, or a DataFrame, to rows of cells."""
 
+import bz2
 import gzip
 import io
+import lzma
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +19,13 @@ from .frames import from_frame, from_parquet
 from .records import from_records
 from .workbooks import from_workbook
 
+# By how such a file starts.
+_COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh[1-9]1AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+
 
 def load(source: Path | pd.DataFrame, options: ReadOptions, notes: list[str]) -> Grid:
     if isinstance(source, pd.DataFrame):
@@ -23,8 +34,9 @@ def load(source: Path | pd.DataFrame, options: ReadOptions, notes: list[str]) ->
         limit(source.stat().st_size, "bytes")
         with source.open("rb") as file:
             data = file.read(MAX_BYTES + 1)  # a pipe or a device states no size
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        for signature, unpacked in _COMPRESSIONS.items():
+            if re.match(signature, data):
+                data = unpacked(io.BytesIO(data)).read(MAX_BYTES + 1)
         limit(len(data), "bytes or more once unpacked")
         if data.startswith(b"PAR1"):
             return from_parquet(data)

@@ -1,5 +1,6 @@
 """One file as a frame with a column for each series."""
 
+import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -36,7 +37,7 @@ def read_sheet(
     source: Path | pd.DataFrame, kind: Kind, options: ReadOptions, notes: list[str]
 ) -> Sheet:
     grid = load(source, options, notes)
-    stem = source.name.removesuffix(".gz").rsplit(".", 1)[0] if isinstance(source, Path) else kind
+    stem = _stem(source) if isinstance(source, Path) else kind
     said: list[str] = []
     extent = None
     with suppress(InputError):  # the rows may make sense once they are transposed
@@ -59,6 +60,10 @@ def read_sheet(
         )
     except InputError as error:
         raise InputError(f"once transposed, {error}") from None
+
+
+def _stem(file: Path) -> str:
+    return re.sub(r"\.(gz|bz2|xz)$", "", file.name).rsplit(".", 1)[0]
 
 
 def _read(

@@ -1,5 +1,8 @@
 """Tables of features, against what pandas reads from the same files."""
 
+import bz2
+import gzip
+import lzma
 from itertools import product
 
 import numpy as np
@@ -267,3 +270,9 @@ def test_any_table_reads_as_it_was_written(tmp_path_factory, data, rows, are_tex
     numeric = [name for name, kind in kinds.items() if kind is NUMBERS]
     values = features(file, columns=numeric, decimal=".").values
     assert values.to_dict("list") == frame[numeric].to_dict("list")
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_a_compressed_file_reads_as_the_plain_one(read, module):
+    packed = module.compress((CASES / "libsvm.txt").read_bytes())
+    assert read(packed, "features").values.equals(features(CASES / "libsvm.txt").values)
