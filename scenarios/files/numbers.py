@@ -33,10 +33,19 @@ _SPELLINGS = {
 }
 
 
+class Verbatim(str):
+    """Text that its format declares to be a value, although it may read NA."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return self
+
+
 def is_missing(cell: object) -> bool:
-    return isinstance(cell, str) and (
-        cell.lower() in _MISSING or cell.lower().startswith(_VENDORS_MARKS)
-    )
+    if not isinstance(cell, str) or isinstance(cell, Verbatim):
+        return False
+    return cell.lower() in _MISSING or cell.lower().startswith(_VENDORS_MARKS)
 
 
 def _bare(text: str) -> str:

@@ -64,8 +64,8 @@ def _texts(rows: list[Row], columns: list[Column]) -> pd.DataFrame:
     positions = [column.position for column in columns]
     padded = (row.padded(max(positions) + 1) for row in rows)
     written = np.array([[str(cells[k]) for k in positions] for cells in padded], dtype=object)
-    marks = list(filter(_is_missing_text, set(written.ravel())))
     frame = pd.DataFrame(written, columns=[column.name for column in columns], dtype=object)
+    marks = {name: list(filter(_is_missing_text, set(frame[name]))) for name in frame}
     return frame.mask(frame.isin(marks))
 
 

@@ -5,13 +5,14 @@ import io
 import json
 import re
 from collections.abc import Iterator
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ..grid import Grid, Row, limit
+from ..grid import Grid, Row, clean, limit
+from ..numbers import Verbatim
 from .frames import from_frame
 
 _JSON = re.compile(r'\s*(\[\s*[{\[\]]|\{\s*")')
@@ -20,9 +21,10 @@ _NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _LIBSVM_LINE = re.compile(rf"{_NUMBER}(\s+qid:\d+)?(?P<pairs>(\s+\d+:{_NUMBER})*)")
 
 _ARFF_DATA = re.compile(r"^\s*@data\b.*", re.IGNORECASE | re.MULTILINE)
-_ARFF_TEXT_TYPE = re.compile(
-    r"^(\s*@attribute\s.*\s)(string|date(\s+[\"'y].*)?)\s*$", re.IGNORECASE | re.MULTILINE
+_ARFF_ATTRIBUTE = re.compile(
+    r"""@attribute\s+(?P<name>"[^"]*"|'[^']*'|[^\s{]+)\s*(?P<type>.*)""", re.IGNORECASE
 )
+_ARFF_NUMBERS = ("numeric", "real", "integer")
 
 
 def from_records(text: str) -> Grid | None:
@@ -71,23 +73,42 @@ def _are_records(value: object) -> TypeGuard[list[dict[str, Any]]]:
     return isinstance(value, list) and bool(value) and all(isinstance(own, dict) for own in value)
 
 
-def _from_arff(text: str) -> Grid:
-    """Read an ARFF file. SciPy reads only the header, as it refuses strings and sparse rows."""
-    from scipy.io import arff
+class _Attribute(NamedTuple):
+    """A column of an ARFF file."""
 
+    name: str
+    is_text: bool
+    default: str = "0"  # what a sparse row leaves out: zero, or the first nominal value
+
+    @classmethod
+    def of(cls, line: str) -> "_Attribute":
+        if match := _ARFF_ATTRIBUTE.fullmatch(line):
+            name, kind = match["name"].strip("'\""), match["type"]
+            if values := re.match(r"\{\s*(\S.*)\}", kind):
+                return cls(name, is_text=True, default=_arff_cells(values[1])[0])
+            if kind.lower().startswith((*_ARFF_NUMBERS, "string", "date")):
+                return cls(name, is_text=kind.lower().startswith("string"))
+        raise InputError(f"has an ARFF header that cannot be read: '{line[:60]}'")
+
+    def read(self, cell: str) -> str:
+        """In ARFF only ? is missing, so NA may be a category."""
+        text = clean(cell)
+        return Verbatim(text) if self.is_text and text not in ("?", "") else text
+
+
+def _from_arff(text: str) -> Grid:
+    """Read an ARFF file. SciPy's reader refuses strings, sparse rows and double quotes."""
     data = _ARFF_DATA.search(text)
     if not data:
         raise InputError("is an ARFF file with no @data line")
     header = text[: data.end()]
-    declarations = _ARFF_TEXT_TYPE.sub(r"\1numeric", header)
-    unindented = "\n".join(line.strip() for line in declarations.split("\n"))
-    try:
-        _, attributes = arff.loadarff(io.StringIO(unindented))
-    except (arff.ArffError, ValueError, NotImplementedError) as error:
-        raise InputError(f"has an ARFF header that cannot be read: {error}") from None
-    names = [name.strip("'\"") for name in attributes.names()]
-    # A sparse row leaves out zeros, and the first value of a nominal attribute.
-    defaults = [(attributes[name][1] or "0")[0] for name in attributes.names()]
+    attributes = [
+        _Attribute.of(line)
+        for line in map(str.strip, header.split("\n"))
+        if line.lower().startswith("@attribute")
+    ]
+    names = [attribute.name for attribute in attributes]
+    defaults = [attribute.default for attribute in attributes]
 
     rows = [Row(0, names)]
     lines = text[data.end() :].split("\n")
@@ -100,7 +121,7 @@ def _from_arff(text: str) -> Grid:
             raise InputError(
                 f"row {number} does not have a value for each of {len(names)} attributes"
             )
-        rows.append(Row.of_text(number, cells))
+        rows.append(Row(number, list(map(_Attribute.read, attributes, cells))))
     return Grid(rows, ",", header_rows=1)
 
 

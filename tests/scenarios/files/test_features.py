@@ -276,3 +276,19 @@ def test_any_table_reads_as_it_was_written(tmp_path_factory, data, rows, are_tex
 def test_a_compressed_file_reads_as_the_plain_one(read, module):
     packed = module.compress((CASES / "libsvm.txt").read_bytes())
     assert read(packed, "features").values.equals(features(CASES / "libsvm.txt").values)
+
+
+def test_in_arff_only_a_question_mark_is_missing_and_names_may_have_double_quotes(read):
+    header = (
+        '@relation r\n@attribute "floor area" numeric\n@attribute "pool"{NA, none, Gd}\n'
+        "@attribute class {null, ok}\n@data\n"
+    )
+    rows = "1,NA,ok\n2,Gd,null\n3,?,ok\n4,none,null\n{0 5}\n6,NA,ok\n"
+    values = read(header + rows, "features", categories=True).values
+    assert values.to_dict("list") == {
+        "floor area": [1, 2, 4, 5, 6],
+        "pool=Gd": [0, 1, 0, 0, 0],
+        "pool=NA": [1, 0, 0, 1, 1],
+        "pool=none": [0, 0, 1, 0, 0],
+        "class": [1, 0, 0, 0, 1],
+    }
