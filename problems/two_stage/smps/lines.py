@@ -111,14 +111,14 @@ def is_number(word: str) -> bool:
 
 
 def read_sections(file: File, known: tuple[str, ...]) -> list[Section]:
-    """Each header, which starts in the first column, with its indented lines."""
+    """Each header with its lines, which are indented."""
     sections: list[Section] = []
     keyword = None
     for number, text in enumerate(file.lines, start=1):
         line = Line(file.path, number, text, text.split())
         if not line.words or text.startswith("*"):
             continue
-        is_header = not text[0].isspace() or text.strip().upper() == "ENDATA"
+        is_header = not text[0].isspace() or _can_only_be_a_header(line, keyword, known)
         if not is_header and keyword in known:
             sections[-1].lines.append(line)
         elif line.keyword.startswith("*"):
@@ -135,3 +135,9 @@ def read_sections(file: File, known: tuple[str, ...]) -> list[Section]:
     if keyword != "ENDATA":
         raise line.refusal("does not end with ENDATA; is it cut short?")
     return [section for section in sections if section.keyword in known]
+
+
+def _can_only_be_a_header(line: Line, section: str | None, known: tuple[str, ...]) -> bool:
+    """Whether an indented line has a header's word, and is too short or too early for an entry."""
+    is_no_entry = len(line.words) == 1 or section not in known
+    return is_no_entry and line.keyword in (*known, *_TITLES, "ENDATA")

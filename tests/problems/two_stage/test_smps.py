@@ -86,6 +86,12 @@ def test_each_section_gives_its_outcomes_in_the_files_order(read):
     assert outcomes(read(sto=SCENARIOS)) == {(1, 4): 0.5, (1, 7): 0.25, (2, 4): 0.25}
 
 
+def test_headers_may_be_indented(read):
+    core = CORE.replace("NAME", " NAME").replace("\nRHS", "\n RHS")
+    indented = read(core, " " + TIME.replace("PERIODS", " PERIODS"), " STOCH toy" + INDEP[5:])
+    assert optimum(indented) == pytest.approx(5.25)
+
+
 def with_section(text):
     return CORE.replace("ENDATA", f"{text}\nENDATA")
 
