@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ...problems import Generator
+from ...problems.replications.derived import source_of
 from ...problems.replications.disturbed import Disturbed
 from ...problems.replications.features import FeatureSplits
 from ...reports.run_setup import Settling
@@ -103,7 +104,7 @@ def _try_test_data(case: Case, seed: int, sample: Array) -> None:
 
 
 def data_warnings(case: Case, sample: Array) -> list[str]:
-    source = case.generator.base if isinstance(case.generator, Disturbed) else case.generator
+    source = source_of(case.generator)
     if source.sampling == "independent":
         return []
     # A few rows say little about the shares of the classes.

@@ -10,6 +10,7 @@ import pandas as pd
 from ...methods import SBRSAA
 from ...problems import Generator, Periods, Problem, RollingWindows
 from ...problems.forms.evaluation import risk_of
+from ...problems.replications.derived import source_of
 from ...problems.replications.disturbed import Disturbed, Shift
 from ...reports.run_setup import Calendar, Parameters, ProblemSetup, RunSetup, SeriesSetup
 from ...scenarios import AdverseDays, Array
@@ -68,7 +69,7 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
 
 
 def _calendar(generator: Generator) -> Calendar | None:
-    source = generator.base if isinstance(generator, Disturbed) else generator
+    source = source_of(generator)
     if isinstance(source, RollingWindows):
         return Calendar(every=source.every, test=source.history.first_and_last_day())
     if isinstance(source, Periods):

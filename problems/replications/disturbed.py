@@ -1,15 +1,15 @@
 """Any generator, with outliers in its training sample or another distribution in its test."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
 
-from ...scenarios import Array, InputError, Stress
+from ...scenarios import Array, InputError
 from ..forms.evaluation import truth_about
 from ..forms.interface import Generator, Problem, knows_its_test
 from ..forms.statement import movable
+from .derived import Derived
 
 # A test sample with fewer rows borrows the training rows for its mean and deviation.
 _FEW_ROWS = 30
@@ -49,7 +49,7 @@ class Outliers:
 
 
 @dataclass(frozen=True, eq=False)
-class Disturbed(Generator):
+class Disturbed(Derived):
     """`base` gives the replications and training rows, and `tested` the test rows."""
 
     name = "disturbed"
@@ -60,7 +60,7 @@ class Disturbed(Generator):
     outliers: Outliers
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "sampling", self.base.sampling)
+        super().__post_init__()
         object.__setattr__(self, "test_size", self.tested.test_size)
 
     def _allowed(self, moved: Array, rows: Array) -> Array:
@@ -114,19 +114,5 @@ class Disturbed(Generator):
     def _knows(self, truth: str) -> bool:
         return self.shift == Shift() and knows_its_test(self.tested, truth)
 
-    def stress(self, seed: int, n: int) -> Stress | None:
-        return self.base.stress(seed, n)
-
-    def column_names(self) -> list[str] | None:
-        return self.base.column_names()
-
     def footprint(self) -> dict[str, int]:
         return self.base.footprint() | self.tested.footprint()
-
-    def replications(
-        self, seeds: Sequence[int] | None, sizes: Sequence[int]
-    ) -> tuple[Sequence[int], Sequence[int]]:
-        return self.base.replications(seeds, sizes)
-
-    def overlap(self, n: int) -> int:
-        return self.base.overlap(n)
