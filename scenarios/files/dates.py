@@ -1,7 +1,7 @@
 """Dates as people write them. A date is its local day, whatever time and zone follow it."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -15,12 +15,14 @@ _MONTHS = {name: k + 1 for k, name in enumerate(_NAMES.split())} | {
     "mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12,
 }  # fmt: skip
 # The end of YYYYMMDDHH, with any minutes and seconds. As a Unix time, it would be after 2029.
-DIGITS_OF_TIME = re.compile(
+_DIGITS_OF_TIME = re.compile(
     r"(?<=^(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?(\.0)?$"
 )
 _TIME = re.compile(
-    rf"(,? +|T|,? at )\d\d?:\d\d.*|(?<=\d{{8}})T\d{{4}}.*|^'|{DIGITS_OF_TIME.pattern}"
+    rf"(,? +|T|,? at )\d\d?:\d\d.*|(?<=\d{{8}})T\d{{4}}.*|^'|{_DIGITS_OF_TIME.pattern}"
 )
+_CLOCK = re.compile(r"(?:^|[ T])(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d+)? ?([ap]m)?", re.IGNORECASE)
+_SECONDS_IN_A_DAY = 86_400
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _YEAR, _DAY = r"(?P<y>(1[789]|2[01])\d\d)", r"(?P<d>\d\d?)(st|nd|rd|th)?"
 _ANY_YEAR, _NAME = r"(?P<y>\d{4}|\d\d)", rf"(?P<m>{'|'.join(_MONTHS)})[a-z]*"
@@ -50,14 +52,14 @@ def _fields(cell: object, counted: bool) -> dict[str, Any] | None:
             return match.groupdict()
     if not counted:
         return None
-    if (seconds := unix_seconds(text)) is not None:
-        return _fields(date(1970, 1, 1) + timedelta(seconds // 86_400), counted)
+    if (seconds := _unix_seconds(text)) is not None:
+        return _fields(date(1970, 1, 1) + timedelta(seconds // _SECONDS_IN_A_DAY), counted)
     if match := re.fullmatch(r"(\d{5})([.,]\d*)?", text):
         return _fields(date(1899, 12, 30) + timedelta(int(match[1])), counted)
     return None
 
 
-def unix_seconds(text: str) -> int | None:
+def _unix_seconds(text: str) -> int | None:
     """The seconds in a Unix time written in seconds, milli-, micro- or nanoseconds, or None."""
     match = re.fullmatch(r"(\d{9,10}|\d{12,13}|\d{16}|\d{19})([.,]\d*)?", text)
     if not match:
@@ -69,10 +71,27 @@ def unix_seconds(text: str) -> int | None:
 def day_of(cell: object) -> str:
     """A text that is the same for all the times of one day."""
     text = _TIME.sub("", str(cell))
-    seconds = unix_seconds(text)
+    seconds = _unix_seconds(text)
     if seconds is not None:
-        return str(seconds // 86_400)
+        return str(seconds // _SECONDS_IN_A_DAY)
     return re.sub(r"(?<=^\d{5})[.,]\d*$", "", text)
+
+
+def seconds_of(cell: object, is_date: bool = True) -> int | None:
+    """The time of day in seconds. A date that has none is at midnight."""
+    if isinstance(cell, datetime | time):
+        return 3600 * cell.hour + 60 * cell.minute + cell.second
+    text = str(cell)
+    if match := _CLOCK.search(text) or (is_date and _DIGITS_OF_TIME.search(text)):
+        hour, minute, second = (int(own or 0) for own in match.groups()[:3])
+        if (half := (match[4] or "").lower()) in ("am", "pm"):
+            hour = hour % 12 + (12 if half == "pm" else 0)
+        return 3600 * hour + 60 * minute + second
+    if not is_date:
+        return None
+    if serial := re.fullmatch(r"\d{5}[.,](\d+)", text):  # a spreadsheet's day number
+        return round(_SECONDS_IN_A_DAY * float(f"0.{serial[1]}"))
+    return (_unix_seconds(text) or 0) % _SECONDS_IN_A_DAY
 
 
 def is_date(cell: object, counted: bool = False) -> bool:

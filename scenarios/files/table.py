@@ -9,6 +9,7 @@ import pandas as pd
 from ..errors import InputError, unknown
 from .features import read_features, read_test_features
 from .features.coding import Coding
+from .features.stamps import Stamps
 from .options import Kind, ReadOptions, option
 from .series import read_series
 from .sources import Source, name_of
@@ -39,10 +40,23 @@ class Table:
     def dated(self) -> bool:
         return isinstance(self.values.index, pd.DatetimeIndex)
 
+    def in_time_order(self) -> pd.DataFrame:
+        """The values with the oldest first, and with any dates as their index."""
+        return self.values
+
 
 @dataclass(frozen=True, eq=False)
 class FeatureTable(Table):
     coding: Coding
+    stamps: Stamps | None  # of its rows, if a column holds dates
+
+    def in_time_order(self) -> pd.DataFrame:
+        if self.stamps is None:
+            return self.values
+        moments = self.stamps.of_rows(list(self.values.index))
+        is_newest_first = moments.is_monotonic_decreasing and moments[0] > moments[-1]
+        dated = self.values.set_axis(moments)
+        return dated[::-1] if is_newest_first else dated.sort_index(kind="stable")
 
 
 def read_table(source: Source, kind: Kind, **options: Any) -> Table:
@@ -60,8 +74,8 @@ def read_table(source: Source, kind: Kind, **options: Any) -> Table:
     stated = _stated(kind, options)
     notes: list[str] = []
     if kind == "features":
-        values, coding = read_features(source, stated, notes)
-        return FeatureTable(values, kind, None, name_of(source), tuple(notes), coding)
+        values, coding, stamps = read_features(source, stated, notes)
+        return FeatureTable(values, kind, None, name_of(source), tuple(notes), coding, stamps)
     values, index = read_series(source, kind, stated, notes)
     return Table(values, kind, index, name_of(source), tuple(notes))
 

@@ -14,13 +14,14 @@ from .coding import Coding, categories_of, classes_of
 from .columns import columns_of
 from .leaks import warn_of_leaks
 from .outline import Outline, find_outline
+from .stamps import Stamps
 from .values import read_values
 
 
 def read_features(
     source: Source, options: ReadOptions, notes: list[str]
-) -> tuple[pd.DataFrame, Coding]:
-    """The complete rows as numbers, with the target last, and how they were coded."""
+) -> tuple[pd.DataFrame, Coding, Stamps | None]:
+    """The complete rows as numbers, with the target last, how they were coded, and their dates."""
     single = _single(source, notes)
     with about(single, notes) as said:
         grid, outline, named = _open(single, options, said)
@@ -41,7 +42,7 @@ def read_features(
         values = coding.apply(rows, said)
         _say_what_was_taken(coding, named, said)
         warn_of_leaks(values, coding, said)
-    return values, coding
+    return values, coding, Stamps.among(named.columns, outline.rows, options.date_order)
 
 
 def read_test_features(

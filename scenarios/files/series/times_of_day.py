@@ -1,18 +1,14 @@
 """Times of day, for series whose periods are shorter than a day."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime, time
 from itertools import pairwise
 
-from ..dates import DIGITS_OF_TIME, unix_seconds
+from ..dates import seconds_of
 from ..words import key
 from .extent import Extent
 from .header import Names
 
-_DAY = 86_400
-_TIME = re.compile(r"(?:^|[ T])(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d+)? ?([ap]m)?", re.IGNORECASE)
 _HOURS = ("hour", "hr", "hourofday", "hourending", "hourbeginning", "he")
 
 
@@ -37,24 +33,9 @@ def find_times_of_day(extent: Extent, names: Names, days: int) -> TimesOfDay | N
 
 
 def _seconds(cell: object, is_hours: bool, is_date: bool) -> int | None:
-    if isinstance(cell, datetime | time):
-        return 3600 * cell.hour + 60 * cell.minute + cell.second
-    text = str(cell)
-    if match := _TIME.search(text):
-        hour, minute, second = (int(own or 0) for own in match.groups()[:3])
-        if half := match[4]:
-            hour = hour % 12 + (12 if half.lower() == "pm" else 0)
-        return 3600 * hour + 60 * minute + second
-    if is_date and (match := DIGITS_OF_TIME.search(text)):
-        hour, minute, second = (int(own or 0) for own in match.groups()[:3])
-        return 3600 * hour + 60 * minute + second
-    if is_hours and text.isdecimal() and int(text) <= 24:
-        return 3600 * int(text)
-    if is_date and (serial := re.fullmatch(r"\d{5}[.,](\d+)", text)):  # a spreadsheet's day number
-        return round(_DAY * float(f"0.{serial[1]}"))
-    if is_date:
-        return (unix_seconds(text) or 0) % _DAY  # midnight is often written as the date alone
-    return None
+    if is_hours and str(cell).isdecimal() and int(str(cell)) <= 24:
+        return 3600 * int(str(cell))
+    return seconds_of(cell, is_date)
 
 
 def _are_regular(seconds: list[int], days: int) -> bool:
