@@ -27,7 +27,7 @@ class Style(_Record):
 class Calendar(_Record):
     """The dates of a problem's real data. A pair is a first and a last day."""
 
-    every: str | None = None  # the length of a rolling test period
+    every: str | int | None = None  # the length of a rolling test period, in words or rows
     training: tuple[str, str] | None = None  # of the one training period
     test: tuple[str, str] | None = None  # of the one test period, or of the history that is cut up
 

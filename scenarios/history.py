@@ -1,11 +1,13 @@
-"""A market's dated returns, and its periods."""
+"""Observations in time order, and their periods."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
 from .errors import InputError
+from .files.options import MARKETS
 from .files.table import Table
+from .replication import Stress
 
 # A year, a month or a day, or the first and last of several: 2021, "2021-03", ["2019", "2021-06"].
 Period = int | str | tuple[int | str, int | str] | list[int | str]
@@ -24,35 +26,26 @@ def span(period: Period) -> tuple[pd.Timestamp, pd.Timestamp]:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """A market's returns by date, for `Periods` and `RollingWindows`.
+    """Observations in time order, for `Periods` and `RollingWindows`.
 
     Attributes:
-        returns: The assets' simple returns, with a column for each.
-        index: The market index's returns on the same dates.
+        returns: The observations, with a column for each series. Of a market, they are the assets'
+            simple returns. Its index holds the dates, if there are any.
+        index: The market index's returns on the same dates, or None if this is no market.
     """
 
     returns: pd.DataFrame
-    index: pd.Series
+    index: pd.Series | None = None
 
     @classmethod
     def of(cls, table: Table) -> "History":
-        """The history in a dated `table` of prices or returns, from `read_table`.
+        """The history in a `table` from `read_table`. Prices become returns, and nothing else does.
 
-        If the table has no market index, the equal-weighted basket stands in for one.
+        If a market has no index, the equal-weighted basket stands in for one.
         """
-        if table.kind not in ("prices", "returns"):
-            raise InputError(f"a portfolio needs prices or returns, not {table.kind}")
-        if not table.dated:
-            raise InputError(
-                f"{table.name}: a market history needs a column of dates; without one, run the "
-                "suite portfolio-rolling, which then splits the rows at random"
-            )
-        return cls.of_rows(table)
-
-    @classmethod
-    def of_rows(cls, table: Table) -> "History":
-        """The history in a table of prices or returns, which need not have dates."""
-        values = table.values
+        values = table.in_time_order()
+        if table.kind not in MARKETS:
+            return cls(values)
         returns = (values / values.shift() - 1).iloc[1:] if table.kind == "prices" else values
         if table.index is None:
             return cls(returns, returns.mean(axis=1))
@@ -60,7 +53,26 @@ class History:
             raise InputError(f"{table.name}: holds the index and no assets")
         return cls(returns.drop(columns=table.index), returns[table.index])
 
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.returns.index, pd.DatetimeIndex)
+
+    def require_dates(self, what: str) -> None:
+        if not self.dated:
+            raise InputError(
+                f"{what} needs a column of dates, and none was found. If the rows are in time "
+                "order, use rolling windows of so many rows, as with every = 28"
+            )
+
+    def stress(self, rows: slice) -> Stress | None:
+        """These rows as a stress period, if there are any."""
+        returns = self.returns.to_numpy()[rows]
+        if self.index is None or not len(returns):
+            return None
+        return Stress(returns, self.index.to_numpy()[rows])
+
     def during(self, period: Period, what: str) -> "History":
+        self.require_dates(f"the {what} period")
         first, last = span(period)
         dates = self.returns.index
         kept = (dates >= first) & (dates <= last)
@@ -70,11 +82,11 @@ class History:
                 if len(dates)
                 else "are none"
             )
-            raise InputError(f"the {what} period {period} has no rows: the returns {have}")
-        return History(self.returns[kept], self.index[kept])
+            raise InputError(f"the {what} period {period} has no rows: its rows {have}")
+        return History(self.returns[kept], None if self.index is None else self.index[kept])
 
     def first_and_last_day(self) -> tuple[str, str]:
-        """The first and last day that the returns cover. A month's is dated by its first day."""
+        """The first and last day that it covers. A month's is dated by its first day."""
         dates = pd.DatetimeIndex(self.returns.index)
         last = dates[-1] + pd.offsets.MonthEnd() if (dates.day == 1).all() else dates[-1]
         return f"{dates[0]:%Y-%m-%d}", f"{last:%Y-%m-%d}"

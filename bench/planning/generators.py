@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...problems import Generator, Problem
-from ...problems.replications.features import FeatureSplits
+from ...problems import Generator, Problem, RandomSplits
+from ...problems.replications.features import FeatureSplits, Standardized
 from ...scenarios import InputError, Table, read_table
 from ...scenarios.downloads import SKFOLIO_TERMS, skfolio_prices, yahoo_prices
 from ...scenarios.errors import unknown
@@ -17,7 +17,8 @@ from ...scenarios.files.table import read_test_table
 from ...scenarios.history import span
 from ..plugins import catalog
 from ..plugins.importer import Importer
-from .histories import SCHEMES, replications_of, rows_of, splits_of
+from .histories import SCHEMES, Division, rows_of
+from .kinds import kind_in_time_order, usual_kind
 from .paths import Download, Name, SuitePath, as_written, find_class
 from .suite import Keys, without
 from .user_data import DataRequest, NoData, UserData
@@ -88,23 +89,19 @@ class GeneratorFactory:
         keys = self.user.with_options(keys)
         if not self.user.sources and path is None:
             keys |= self._download(keys, request)
-        options = _reading_options(keys, "prices" if scheme != "splits" else self._usual_kind)
+        options = _reading_options(keys)
         if not isinstance(keys.get("name"), list):  # it is the scheme, and names no columns
             options = without(options, "name")
 
         def divide(source: Source) -> tuple[Data, Table]:
-            table = request.checked(read_table(_readable(source), **options))
-            parameters = without(keys, "path", "download", *READING_KEYS)
-            if table.kind == "features":
-                parameters["problem"] = self.problem
-            generator = replications_of(
-                table,
-                scheme,
-                parameters,
-                n=max(self.sizes),
-                needs_stress=self.needs_stress,
-                notes=self.notes,
-            )
+            notes: list[str] = []
+            kind = keys.get("kind", usual_kind(self.problem))
+            if "kind" not in keys and scheme != "splits":
+                kind = kind_in_time_order(self.problem, _readable(source), options, notes)
+            table = request.checked(read_table(_readable(source), kind, **options))
+            division = Division(table, self.problem, max(self.sizes), self.needs_stress, notes)
+            generator = division.generator(scheme, without(keys, "path", "download", *READING_KEYS))
+            self.notes.extend(notes)
             return Data(generator, keys | {"path": source}), table
 
         if self.user.sources:
@@ -132,18 +129,14 @@ class GeneratorFactory:
 
     def _test_table(self, source: Source, keys: Keys, data: object, trained: Generator) -> Table:
         """Read a file of test rows. Features are read as the training table, `data`, was."""
+        if isinstance(trained, Standardized):
+            raise InputError("a test file of features needs random splits as the problem's data")
         if not isinstance(trained, FeatureSplits):
-            return read_table(source, **_reading_options(keys, self._usual_kind))
-        options = _reading_options(without(_keys_of(data), "name") | keys, "features")
-        return read_test_table(source, trained.table, **without(options, "kind"))
-
-    @property
-    def _is_market(self) -> bool:
-        return self.problem.data_kind == "returns"
-
-    @property
-    def _usual_kind(self) -> str:
-        return "prices" if self._is_market else self.problem.data_kind or "demand"
+            return read_table(
+                source, keys.get("kind", usual_kind(self.problem)), **_reading_options(keys)
+            )
+        options = _reading_options(without(_keys_of(data), "name") | keys)
+        return read_test_table(source, trained.table, **options)
 
     def _scheme(self, keys: Keys) -> str:
         """How the file is divided into replications. A list under `name` holds columns instead."""
@@ -155,9 +148,9 @@ class GeneratorFactory:
                 )
                 raise InputError(f"{unknown('way to use a file', scheme, SCHEMES)}; {mend}")
             return scheme
-        if not self._is_market:
-            return "splits"
-        return "periods" if "train" in keys else "rolling"
+        if "train" in keys:
+            return "periods"
+        return "rolling" if self.problem.data_kind == "returns" or "every" in keys else "splits"
 
     def _download(self, keys: Keys, request: DataRequest) -> dict[str, Download]:
         """Fetch what `download` names, and return its files under the keys `path` and `index`."""
@@ -182,8 +175,8 @@ class GeneratorFactory:
         return {"path": Download(prices), "index": Download(index)}
 
 
-def _reading_options(keys: Keys, usual_kind: str) -> Keys:
-    return {"kind": usual_kind} | {key: keys[key] for key in READING_KEYS if key in keys}
+def _reading_options(keys: Keys) -> Keys:
+    return {key: keys[key] for key in READING_KEYS if key in keys and key != "kind"}
 
 
 def _readable(source: Source) -> Source:
@@ -200,7 +193,7 @@ def _tested_on(table: Table, trained: Generator) -> Generator:
     """The generator whose test sample is the whole table."""
     if isinstance(trained, FeatureSplits):
         return trained.tested_on(table)
-    return splits_of(table, {"test_size": len(rows_of(table))})
+    return RandomSplits(rows_of(table), test_size=len(rows_of(table)))
 
 
 def _required_parameters(generator: Generator) -> Keys:

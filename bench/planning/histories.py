@@ -1,77 +1,131 @@
 """From a table that was read to its replications: periods, rolling windows or random splits."""
 
+from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import TypeVar
 
 import pandas as pd
 
-from ...problems import Generator, Periods, RandomSplits, RollingWindows
-from ...problems.replications.features import FeatureSplits
+from ...problems import Generator, Periods, Problem, RandomSplits, RollingWindows
+from ...problems.replications.features import FeatureSplits, Standardized, indicators_of
+from ...problems.replications.rolling import PERIODS
 from ...problems.replications.splits import ShuffledMarket
 from ...scenarios import History, InputError, Table
-from ...scenarios.files.options import MARKETS, READING_KEYS
+from ...scenarios.files.options import MARKETS, READING_KEYS, some
+from ...scenarios.files.series.alignment import gaps_in
+from ...scenarios.files.table import FeatureTable
 from ..plugins import catalog
+from .suite import Keys, without
+
+G = TypeVar("G", bound=Generator)
 
 SCHEMES = {"periods": "fixed periods", "rolling": "rolling windows", "splits": "random splits"}
 _STRESS_SIZE = 250
+_ENOUGH_WINDOWS = 20
 _OTHER_KEYS = ("name", "path", "download", "during", *READING_KEYS)
 
 
-def replications_of(
-    table: Table, scheme: str, keys: dict[str, Any], *, n: int, needs_stress: bool, notes: list[str]
-) -> Generator:
-    """The generator that divides a table. The largest sample size, `n`, sets its defaults."""
-    used = SCHEMES[scheme]
-    try:
-        if scheme == "splits":
-            generator = splits_of(table, keys)
-        elif scheme == "periods":
-            generator = catalog.build(Periods, {"history": History.of(table)} | keys, _OTHER_KEYS)
-        elif table.dated or table.kind not in MARKETS:
-            generator = windows = _windows(History.of(table), keys, n, needs_stress)
-            used += f", by {windows.every}, with {windows.stress_size} rows for adverse days"
+@dataclass(frozen=True)
+class Division:
+    """Divides one table for one problem. What it assumes goes into `notes`."""
+
+    table: Table
+    problem: Problem
+    n: int  # the largest sample size, which sets the defaults
+    needs_stress: bool
+    notes: list[str]
+
+    def generator(self, scheme: str, keys: Keys) -> Generator:
+        table = self.table
+        try:
+            if scheme == "splits":
+                generator, used = self._splits(keys), SCHEMES[scheme]
+            elif scheme == "rolling" and self._is_undated_market(keys):
+                generator = self._shuffled_market(without(keys, "every"))
+                used = f"{SCHEMES['splits']}, since it has no dates"
+            else:
+                generator, used = self._in_time_order(scheme, keys)
+        except InputError as error:
+            raise InputError(f"with {table.name}, {error}") from None
+        said = [f"{table.name}: was read as {table.kind}, and is used as {used}", *table.notes]
+        if scheme != "splits" and self.needs_stress and self._is_market and table.index is None:
+            said.append(
+                f"{table.name}: has no index, so adverse days use the equal-weighted basket"
+            )
+        self.notes[:0] = said
+        return generator
+
+    @property
+    def _is_market(self) -> bool:
+        return self.table.kind in MARKETS
+
+    def _is_undated_market(self, keys: Keys) -> bool:
+        """Whether these are returns of which nothing says that they are in time order."""
+        return self._is_market and not self.table.dated and isinstance(keys.get("every", ""), str)
+
+    def _splits(self, keys: Keys) -> Generator:
+        if isinstance(self.table, FeatureTable):
+            return _built(FeatureSplits, keys, problem=self.problem, table=self.table)
+        return _built(RandomSplits, keys, rows=rows_of(self.table))
+
+    def _shuffled_market(self, keys: Keys) -> Generator:
+        stress_size = min(_STRESS_SIZE, len(self.table.values) // 4) if self.needs_stress else 0
+        return _built(ShuffledMarket, keys, history=History.of(self.table), stress_size=stress_size)
+
+    def _in_time_order(self, scheme: str, keys: Keys) -> tuple[Generator, str]:
+        """The generator, and what it is in words."""
+        history = History.of(self.table)
+        generator: Generator
+        if scheme == "periods":
+            generator = periods = _built(Periods, keys, history=history)
+            self.notes.extend(periods.warnings)
+            used = SCHEMES[scheme]
         else:
-            generator = _shuffled_market(table, keys, needs_stress)
-            used = f"{SCHEMES['splits']}, since it has no dates"
-    except InputError as error:
-        raise InputError(f"with {table.name}, {error}") from None
-    notes.append(f"{table.name}: was read as {table.kind}, and is used as {used}")
-    notes.extend([*table.notes, *getattr(generator, "warnings", [])])
-    if scheme != "splits" and needs_stress and table.index is None:
-        notes.append(f"{table.name}: has no index, so adverse days use the equal-weighted basket")
+            if "during" in keys:
+                history = history.during(keys["during"], "chosen")
+            generator = windows = self._windows(history, without(keys, "during"))
+            used = _described(windows)
+        if not self._is_market and (gaps := gaps_in(history.returns.index)):
+            self.notes.append(
+                f"warning: {self.table.name} has a gap, with no rows between {some(gaps)}. Nothing "
+                "is filled in, so training samples reach back across it"
+            )
+        if isinstance(self.table, FeatureTable):
+            generator = Standardized(self.problem, generator, indicators_of(self.table))
+        return generator, used
+
+    def _windows(self, history: History, keys: Keys) -> RollingWindows:
+        """The first choice of windows that gives enough of them, or else the shortest."""
+        rows = len(history.returns)
+        lengths: tuple[str | int, ...] = PERIODS[:3] if self._is_market else PERIODS
+        if not history.dated:
+            lengths = (max((rows - self.n) // (_ENOUGH_WINDOWS + 1), 1),)
+        stress_sizes = (_STRESS_SIZE, min(rows // 3, _STRESS_SIZE)) if self.needs_stress else (0,)
+        enough = 1 if self._is_market else _ENOUGH_WINDOWS
+        for stress_size, every in product(stress_sizes, lengths):
+            windows = _built(
+                RollingWindows, keys, history=history, every=every, stress_size=stress_size
+            )
+            if len(windows.usable(self.n)) >= enough:
+                break
+        return windows
+
+
+def _built(kind: type[G], keys: Keys, **defaults: object) -> G:
+    generator: G = catalog.build(kind, defaults | keys, _OTHER_KEYS)
     return generator
+
+
+def _described(windows: RollingWindows) -> str:
+    every = windows.every
+    said = f"{SCHEMES['rolling']}, by {every if isinstance(every, str) else f'{every:,} rows'}"
+    if not windows.history.dated:
+        said += " in the order of the file, since it has no dates"
+    if windows.history.index is not None:
+        said += f", with {windows.stress_size} rows for adverse days"
+    return said
 
 
 def rows_of(table: Table) -> pd.DataFrame:
     """The observations of ξ, for which prices become returns."""
-    return History.of_rows(table).returns if table.kind in MARKETS else table.values
-
-
-def splits_of(table: Table, keys: dict[str, Any]) -> Generator:
-    """Random splits of a table. For features, `keys` hold the problem too."""
-    kind = FeatureSplits if "problem" in keys else RandomSplits
-    source: dict[str, Any] = {"table": table} if "problem" in keys else {"rows": rows_of(table)}
-    splits: Generator = catalog.build(kind, source | keys, _OTHER_KEYS)
-    return splits
-
-
-def _shuffled_market(table: Table, keys: dict[str, Any], needs_stress: bool) -> Generator:
-    keys.pop("every", None)
-    stress_size = min(_STRESS_SIZE, len(table.values) // 4) if needs_stress else 0
-    given = {"history": History.of_rows(table), "stress_size": stress_size} | keys
-    market: Generator = catalog.build(ShuffledMarket, given, _OTHER_KEYS)
-    return market
-
-
-def _windows(history: History, keys: dict[str, Any], n: int, needs_stress: bool) -> RollingWindows:
-    """Rolling windows, with shorter test periods and then less stress if the history is short."""
-    if "during" in keys:
-        history = history.during(keys.pop("during"), "chosen")
-    short_stress = min(len(history.returns) // 3, _STRESS_SIZE)
-    stress_sizes = (_STRESS_SIZE, short_stress) if needs_stress else (0,)
-    for stress_size, every in product(stress_sizes, ("year", "quarter", "month")):
-        given = {"history": history, "every": every, "stress_size": stress_size} | keys
-        windows: RollingWindows = catalog.build(RollingWindows, given, _OTHER_KEYS)
-        if windows.usable(n):
-            break
-    return windows
+    return History.of(table).returns if table.kind in MARKETS else table.values

@@ -71,7 +71,8 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
 def _calendar(generator: Generator) -> Calendar | None:
     source = source_of(generator)
     if isinstance(source, RollingWindows):
-        return Calendar(every=source.every, test=source.history.first_and_last_day())
+        days = source.history.first_and_last_day() if source.history.dated else None
+        return Calendar(every=source.every, test=days)
     if isinstance(source, Periods):
         return Calendar(training=source.days["training"], test=source.days["test"])
     return None
@@ -123,9 +124,9 @@ def _as_json(values: Parameters) -> Parameters:
 
 
 def _data_parameters(generator: Generator) -> Parameters:
+    found = _parameters(source_of(generator))
     if not isinstance(generator, Disturbed):
-        return _parameters(generator)
-    found = _parameters(generator.base)
+        return found
     if generator.tested is not generator.base:
         found["test_data"] = _parameters(generator.tested)
     if generator.shift != Shift():
@@ -176,6 +177,8 @@ def _stress_index(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
     if not isinstance(case.generator, Periods) or case.generator.stress_period is None:
         return {}
     index = case.generator.stress_period.index
+    if index is None:
+        return {}
     methods = [series.variant.method for series in plan.series_on(case)]
     selectors = [method.scenarios for method in methods if isinstance(method, SBRSAA)]
     thresholds = {days.threshold for days in selectors if isinstance(days, AdverseDays)}

@@ -1,30 +1,66 @@
 """Replications of a table of features and a target, standardized on their training rows alone."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ...scenarios import Array, Table, stream
 from ...scenarios.files.table import FeatureTable
-from ..forms.interface import Problem
+from ..forms.interface import Generator, Problem
+from .derived import Derived
 from .splits import RandomSplits
+
+
+def indicators_of(table: FeatureTable) -> tuple[int, ...]:
+    """The 0/1 columns that stand for categories."""
+    names = table.coding.indicator_names
+    return tuple(k for k, name in enumerate(table.values.columns[:-1]) if name in names)
+
+
+def coded(problem: Problem, rows: Array, trained_on: Array, indicators: tuple[int, ...]) -> Array:
+    """The rows of ξ for some rows of features and a target, standardized as `trained_on` is."""
+    features, target = rows[:, :-1], rows[:, -1]
+    known = trained_on[:, :-1]
+    varies = np.ptp(known, axis=0) > 0
+    deviations = np.where(varies, known.std(axis=0), 1.0)
+    standardized = (features - known.mean(axis=0)) / deviations
+    unseen_categories = [k for k in indicators if not varies[k]]
+    standardized[:, unseen_categories] = 0
+    return problem.from_features(standardized, target)
+
+
+@dataclass(frozen=True, eq=False)
+class Standardized(Derived):
+    """The periods or windows of a table of features, which `base` gives as they were read."""
+
+    name = "standardized"
+    problem: Problem
+    base: Generator
+    indicators: tuple[int, ...]
+
+    def train(self, seed: int, n: int) -> Array:
+        rows = self.base.train(seed, n)
+        return coded(self.problem, rows, rows, self.indicators)
+
+    def test(self, seed: int, n: int) -> Array:
+        trained_on = self.base.train(seed, n)
+        return coded(self.problem, self.base.test(seed, n), trained_on, self.indicators)
 
 
 class FeatureSplits(RandomSplits):
     """Random splits of a table of features, whose last column is the target."""
 
     _fixed_test = False
-    _indicators: tuple[int, ...] = ()  # the 0/1 columns that stand for categories
+    _indicators: tuple[int, ...] = ()
 
     def __init__(self, problem: Problem, table: FeatureTable, test_size: int | None = None) -> None:
         super().__init__(table.values, test_size)
         self._problem = problem
         self.table = table
-        if names := table.coding.indicator_names:
-            features = table.values.columns[:-1]
-            self._indicators = tuple(k for k, name in enumerate(features) if name in names)
+        if indicators := indicators_of(table):
+            self._indicators = indicators
 
     def __getstate__(self) -> dict[str, object]:
         """The table's numbers are held as rows, and no result depends on the rest of it."""
@@ -39,25 +75,14 @@ class FeatureSplits(RandomSplits):
 
     def every_row(self) -> Array:
         """The whole table as rows of ξ."""
-        return self._coded(self._rows, len(self._rows))
+        return coded(self._problem, self._rows, self._rows, self._indicators)
 
     def _prepared(self, seed: int, n: int) -> Array:
         rows = self._shuffled(seed)
         if self._fixed_test:
             training, tested = np.split(self._rows, [-self.test_size])
             rows = np.vstack([stream(seed, "split").permutation(training), tested])
-        return self._coded(rows, n)
-
-    def _coded(self, rows: Array, n: int) -> Array:
-        """The rows of ξ, given that the first n are trained on."""
-        features, target = rows[:, :-1], rows[:, -1]
-        trained_on = features[:n]
-        varies = np.ptp(trained_on, axis=0) > 0
-        deviations = np.where(varies, trained_on.std(axis=0), 1.0)
-        standardized = (features - trained_on.mean(axis=0)) / deviations
-        unseen_categories = [k for k in self._indicators if not varies[k]]
-        standardized[:, unseen_categories] = 0
-        return self._problem.from_features(standardized, target)
+        return coded(self._problem, rows, rows[:n], self._indicators)
 
     def replications(
         self, seeds: Sequence[int] | None, sizes: Sequence[int]

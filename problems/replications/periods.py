@@ -8,12 +8,12 @@ from ..forms.interface import Generator
 
 
 class Periods(Generator):
-    """One replication from a market's history: train on one period, and test on a later one.
+    """One replication from a history: train on one period, and test on a later one.
 
     A period is written as 2021, "2021-03" or ["2019-07-01", "2021-06-30"].
 
     Args:
-        history: The returns.
+        history: The observations, with their dates.
         train: The training period.
         test: The test period.
         stress: The period from which `AdverseDays` takes its scenarios.
@@ -64,9 +64,7 @@ class Periods(Generator):
 
     def stress(self, seed: int, n: int) -> Stress | None:
         period = self.stress_period
-        if period is None:
-            return None
-        return Stress(period.returns.to_numpy(), period.index.to_numpy())
+        return None if period is None else period.stress(slice(None))
 
 
 def _require_before_test(period: Period | None, what: str, test: Period) -> None:

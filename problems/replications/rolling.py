@@ -1,4 +1,4 @@
-"""A replication for each calendar period of a history."""
+"""A replication for each window of a history."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,40 +13,50 @@ from ...scenarios.errors import unknown
 from ..forms.interface import Generator
 
 _MONTHS = {"year": 12, "quarter": 3, "month": 1}
-_PERIODS = (*_MONTHS, "week", "day")
+PERIODS = (*_MONTHS, "week", "day")
 # More rows than any history has, and few enough for NumPy's integers.
 _MOST_ROWS = 2**62
 
 
 @dataclass(frozen=True, eq=False)
 class RollingWindows(Generator):
-    """Replications from a market's history, with one for each calendar period.
+    """Replications from a history, with one for each test period.
 
     Each tests on its period, and trains on the n rows before it. Its seed is its start: 2008,
-    200810 or 20081013. A week starts on Monday.
+    200810, 20081013, or the position of its first row, from 0. A week starts on Monday.
 
     Args:
-        history: The returns.
-        every: The length of a test period: "year", "quarter", "month", "week" or "day".
-        stress_size: How many rows before the training rows make up the stress period.
+        history: The observations.
+        every: The length of a test period: "year", "quarter", "month", "week", "day", or a number
+            of rows, which needs no dates.
+        stress_size: In a market, how many rows before the training rows make up the stress period.
     """
 
     name = "rolling"
     sampling = "rolling"
     history: History
-    every: str = "year"
+    every: str | int = "year"
     stress_size: int = 250
 
     def __post_init__(self) -> None:
-        if self.every not in _PERIODS:
-            raise unknown("value of every", str(self.every), _PERIODS)
+        if not isinstance(self.every, str):
+            require_count(self.every, "every, as a number of rows,")
+        elif self.every not in PERIODS:
+            raise unknown("value of every", self.every, [*PERIODS, "a number of rows"])
+        else:
+            self.history.require_dates(f'every = "{self.every}"')
         require_count(self.stress_size, "stress_size", least=0)
+        if self.history.index is None:
+            object.__setattr__(self, "stress_size", 0)
         _, lengths = np.unique(self._seeds, return_counts=True)
         object.__setattr__(self, "test_size", int(lengths.max(initial=1)))
 
     @cached_property
     def _seeds(self) -> np.ndarray:
         """The test period of each row."""
+        if not isinstance(self.every, str):
+            length = min(self.every, _MOST_ROWS)
+            return np.arange(len(self.history.returns)) // length * length
         dates = pd.DatetimeIndex(self.history.returns.index)
         if self.every == "week":
             dates -= pd.to_timedelta(dates.day_of_week, "D")
@@ -79,14 +89,17 @@ class RollingWindows(Generator):
             mend = f"pass --n {fewer} (in a suite, n = {fewer})"
         elif self.stress_size > third:
             mend = f"set stress_size = {third} and n = {max(third, 1)}"
-        elif self.every != "day":
-            shorter = _PERIODS[_PERIODS.index(self.every) + 1]
+        elif not isinstance(self.every, str) and self.every > third > 0:
+            mend = f"lower n, and set every = {third}"
+        elif self.every in PERIODS[:-1]:
+            shorter = PERIODS[PERIODS.index(self.every) + 1]
             mend = f'lower n, and set every = "{shorter}"'
         else:
-            mend = "the history is too short"
+            mend = "add more history"
+        period = self.every if isinstance(self.every, str) else "window"
         return InputError(
-            f"no {self.every} has enough earlier rows for n = {n:,}{stress}, among {rows:,} "
-            f"returns: {mend}"
+            f"the history is too short: no {period} has enough earlier rows for "
+            f"n = {n:,}{stress}, among its {rows:,}: {mend}"
         )
 
     def replications(
@@ -122,8 +135,5 @@ class RollingWindows(Generator):
         return np.asarray(self.history.returns[self._seeds == seed])
 
     def stress(self, seed: int, n: int) -> Stress | None:
-        if not self.stress_size:
-            return None
         end = self._start(seed) - n
-        days = slice(end - self.stress_size, end)
-        return Stress(self.history.returns.to_numpy()[days], self.history.index.to_numpy()[days])
+        return self.history.stress(slice(end - self.stress_size, end))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from ...scenarios import Array, History, InputError, Stress, stream
@@ -69,7 +70,7 @@ class ShuffledMarket(RandomSplits):
         super().__init__(history.returns, test_size)
         require_count(stress_size, "stress_size", least=0)
         self._set_aside = stress_size
-        self._index = history.index.to_numpy()
+        self._index = np.asarray(history.index)
 
     def stress(self, seed: int, n: int) -> Stress | None:
         if not self._set_aside:

@@ -15,6 +15,8 @@ _LENGTHS = {
 
 def period_bounds(seeds: pd.Series, calendar: Calendar) -> pd.DataFrame | None:
     """The `start` and `end` of each seed's period, or None if the seeds are no dates."""
+    if isinstance(calendar.every, int):
+        return None
     digits = seeds.astype(str)
     left_out = digits.str.len().map({4: "0101", 6: "01", 8: ""})
     starts = pd.to_datetime(digits + left_out.fillna("?"), format="%Y%m%d", errors="coerce")

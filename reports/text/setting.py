@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..analysis import Analysis
 from ..criteria import by_criterion
-from ..layout.wording import listed
+from ..layout.wording import counted, listed
 from ..rules import EVERY_RULE
 from ..statistics.looks import looks_behind
 from ..statistics.rows import groups
@@ -54,12 +54,13 @@ def _samples(rows: pd.DataFrame, analysis: Analysis) -> str:
         dates = f"from {bounds['start'].min():%Y-%m-%d} to {bounds['end'].max():%Y-%m-%d}"
         if most == 1:
             return f"is one test period, {dates}"
-        periods = " ".join(
-            filter(None, [count, _PERIODS.get(calendar.every or ""), "test periods"])
-        )
+        periods = " ".join(filter(None, [count, _PERIODS.get(str(calendar.every)), "test periods"]))
         return f"are {periods} {dates}, each trained on the n rows before it"
     if most == 1:
         return ""
+    if isinstance(calendar.every, int):
+        length = counted(calendar.every, "row")
+        return f"are {count} test periods of {length}, each trained on the n rows before it"
     if sampling == "splits":
         return f"are {count} random splits of one table"
     return f"are {count} replications"

@@ -63,6 +63,18 @@ def note_missing_periods(dates: pd.DatetimeIndex, notes: list[str]) -> None:
         notes.append(f"has no rows between {some(holes)}")
 
 
+def gaps_in(dates: pd.Index) -> list[str]:
+    """The ends of each pause that is longer than those that come round every week."""
+    if not isinstance(dates, pd.DatetimeIndex) or dates.nunique() < 3:
+        return []
+    dates = dates.unique()
+    days = pd.Series(np.diff(dates.to_numpy()) / np.timedelta64(1, "D"))
+    weeks = dates[1:].to_period("W")
+    longest_usual = 1.2 * days.groupby(weeks).max().quantile(0.5, interpolation="lower")
+    starts = np.flatnonzero(days > longest_usual).tolist()
+    return [f"{when(dates[k])} and {when(dates[k + 1])}" for k in starts]
+
+
 def warn_of_suspect_prices(prices: pd.DataFrame, notes: list[str]) -> None:
     ratios = (prices / prices.shift()).to_numpy()
     jumps = [
