@@ -13,6 +13,7 @@ from .progress import printable, say
 from .results.references import Estimate, Estimates
 from .results.store import Store
 from .workers.job import Job, Outcome, ReferenceTask, Work
+from .workers.optimum import tests_on_a_population
 
 # For one solve, or one test sample. It only ends code that hangs: the steps are sized to be short.
 STEP_SECONDS = 120.0
@@ -50,7 +51,7 @@ class Optima:
         if needs:
             self._store.keep_estimates(self._run, {digest: stored[digest] for digest in needs})
         for digest, need in needs.items():
-            summary = _summary_of(stored[digest])
+            summary = _summary_of(stored[digest], need.cases[0])
             for case in need.cases:
                 if self._summaries.get(case.label) != summary:
                     self._summaries[case.label] = summary
@@ -126,8 +127,11 @@ def _estimate_of(outcome: Outcome, earlier: Estimate | None) -> Estimate:
     return Estimate(None, reason, failed=row["status"] != "unsupported", inputs=inputs)
 
 
-def _summary_of(estimate: Estimate) -> str:
-    if reference := estimate.reference:
+def _summary_of(estimate: Estimate, case: Case) -> str:
+    reference = estimate.reference
+    if reference and tests_on_a_population(case.generator):
+        return f"regret is exact, against SAA on all {reference.rows:,} rows."
+    if reference:
         return (
             f"regret is estimated, against SAA on {reference.rows:,} rows. "
             f"It may be too low by up to {reference.error:.2g}."

@@ -22,6 +22,7 @@ from .library.regression import Regression
 from .library.svm import SVM
 from .library.transportation import Transportation
 from .replications.periods import Periods
+from .replications.resample import Resample
 from .replications.rolling import RollingWindows
 from .replications.splits import RandomSplits
 from .two_stage.problem import TwoStage
@@ -49,6 +50,7 @@ __all__ = [
     "RandomSplits",
     "Region",
     "Regression",
+    "Resample",
     "RollingWindows",
     "StudentMarket",
     "Transportation",

@@ -60,6 +60,7 @@ class Analysis:
     styles: dict[str, Style]  # by label
     folds: dict[str, int]  # by problem, where they are known
     calendars: dict[str, Calendar]  # likewise
+    populations: dict[str, int]  # the rows of each problem whose table is resampled
 
     @classmethod
     def of(
@@ -92,6 +93,7 @@ class Analysis:
             source=Path(results.attrs.get("out", setup.suite)).resolve().name,
             styles={label: Style(**own) for label, own in results.attrs.get("styles", {}).items()},
             folds=dict(results.attrs.get("folds", {})),
+            populations=dict(results.attrs.get("populations", {})),
             calendars={k: Calendar(**own) for k, own in results.attrs.get("calendars", {}).items()},
         )
 

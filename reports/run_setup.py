@@ -72,6 +72,7 @@ class ProblemSetup(_Record):
     citation: str = ""
     digest_in_format_2: str = ""
     calendar: Calendar | None = None
+    population: int = 0  # the rows of the table that stands for the distribution, if one does
     risk: float | None = None  # that its chance constraint allows
     # By n, in a fixed run that adds seeds to earlier ones: the looks so far, this one included.
     looks: dict[int, int] = {}

@@ -20,7 +20,8 @@ def require_generated(case: Case) -> None:
     if sampling != "independent":
         raise InputError(
             "cannot be settled: real data cannot be redrawn, and this problem runs on "
-            f"{_REAL_DATA.get(sampling, sampling)}. Run it without settling"
+            f"{_REAL_DATA.get(sampling, sampling)}. Run it without settling, or take the table "
+            "for the population with --split resample"
         )
 
 

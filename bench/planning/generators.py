@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...problems import Generator, Problem, RandomSplits
+from ...problems import Generator, Problem, RandomSplits, Resample
 from ...problems.replications.features import FeatureSplits, Standardized
 from ...scenarios import InputError, Table, read_table
 from ...scenarios.downloads import SKFOLIO_TERMS, skfolio_prices, yahoo_prices
@@ -17,7 +17,7 @@ from ...scenarios.files.table import read_test_table
 from ...scenarios.history import span
 from ..plugins import catalog
 from ..plugins.importer import Importer
-from .histories import SCHEMES, Division, rows_of
+from .histories import IN_TIME_ORDER, SCHEMES, Division, rows_of
 from .kinds import kind_in_time_order, usual_kind
 from .paths import Download, Name, SuitePath, as_written, find_class
 from .suite import Keys, without
@@ -96,7 +96,7 @@ class GeneratorFactory:
         def divide(source: Source) -> tuple[Data, Table]:
             notes: list[str] = []
             kind = keys.get("kind", usual_kind(self.problem))
-            if "kind" not in keys and scheme != "splits":
+            if "kind" not in keys and scheme in IN_TIME_ORDER:
                 kind = kind_in_time_order(self.problem, _readable(source), options, notes)
             table = request.checked(read_table(_readable(source), kind, **options))
             division = Division(table, self.problem, max(self.sizes), self.needs_stress, notes)
@@ -129,7 +129,8 @@ class GeneratorFactory:
 
     def _test_table(self, source: Source, keys: Keys, data: object, trained: Generator) -> Table:
         """Read a file of test rows. Features are read as the training table, `data`, was."""
-        if isinstance(trained, Standardized):
+        is_of_features = self.problem.data_kind == "features"
+        if is_of_features and isinstance(trained, Standardized | Resample):
             raise InputError("a test file of features needs random splits as the problem's data")
         if not isinstance(trained, FeatureSplits):
             return read_table(

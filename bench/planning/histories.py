@@ -1,4 +1,4 @@
-"""From a table that was read to its replications: periods, rolling windows or random splits."""
+"""From a table that was read to its replications: periods, windows, splits or resamples."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import pandas as pd
 
-from ...problems import Generator, Periods, Problem, RandomSplits, RollingWindows
+from ...problems import Generator, Periods, Problem, RandomSplits, Resample, RollingWindows
 from ...problems.replications.features import FeatureSplits, Standardized, indicators_of
 from ...problems.replications.rolling import PERIODS
 from ...problems.replications.splits import ShuffledMarket
@@ -19,7 +19,13 @@ from .suite import Keys, without
 
 G = TypeVar("G", bound=Generator)
 
-SCHEMES = {"periods": "fixed periods", "rolling": "rolling windows", "splits": "random splits"}
+SCHEMES = {
+    "periods": "fixed periods",
+    "rolling": "rolling windows",
+    "splits": "random splits",
+    "resample": "the population",
+}
+IN_TIME_ORDER = ("periods", "rolling")
 _STRESS_SIZE = 250
 _ENOUGH_WINDOWS = 20
 _OTHER_KEYS = ("name", "path", "download", "during", *READING_KEYS)
@@ -40,6 +46,8 @@ class Division:
         try:
             if scheme == "splits":
                 generator, used = self._splits(keys), SCHEMES[scheme]
+            elif scheme == "resample":
+                generator, used = _built(Resample, keys, rows=self._population()), SCHEMES[scheme]
             elif scheme == "rolling" and self._is_undated_market(keys):
                 generator = self._shuffled_market(without(keys, "every"))
                 used = f"{SCHEMES['splits']}, since it has no dates"
@@ -48,7 +56,12 @@ class Division:
         except InputError as error:
             raise InputError(f"with {table.name}, {error}") from None
         said = [f"{table.name}: was read as {table.kind}, and is used as {used}", *table.notes]
-        if scheme != "splits" and self.needs_stress and self._is_market and table.index is None:
+        if (
+            scheme in IN_TIME_ORDER
+            and self.needs_stress
+            and self._is_market
+            and table.index is None
+        ):
             said.append(
                 f"{table.name}: has no index, so adverse days use the equal-weighted basket"
             )
@@ -67,6 +80,14 @@ class Division:
         if isinstance(self.table, FeatureTable):
             return _built(FeatureSplits, keys, problem=self.problem, table=self.table)
         return _built(RandomSplits, keys, rows=rows_of(self.table))
+
+    def _population(self) -> pd.DataFrame:
+        """The rows of ξ. Features are standardized on all of them, or each seed had its own truth."""
+        if not isinstance(self.table, FeatureTable):
+            return rows_of(self.table)
+        rows = FeatureSplits(self.problem, self.table).every_row()
+        names = self.table.values.columns
+        return pd.DataFrame(rows, columns=names if len(names) == rows.shape[1] else None)
 
     def _shuffled_market(self, keys: Keys) -> Generator:
         stress_size = min(_STRESS_SIZE, len(self.table.values) // 4) if self.needs_stress else 0

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ...problems.replications.derived import is_real
 from ...reports.run_setup import Settling
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
@@ -275,7 +276,7 @@ def _cases(
         if plan.settling:
             require_generated(case)
         notes = generators.notes
-        if data.replaces_generated and case.generator.sampling == "independent":
+        if data.replaces_generated and not is_real(case.generator):
             notes.append(f"warning: {case.label} does not use --data, and runs on generated data")
         if plan.resolved.has_n_flag and list(case.sizes) != sizes:
             notes.append(f"warning: {case.label} does not use --n, since its data sets the size")

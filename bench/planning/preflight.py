@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from ...problems import Generator
-from ...problems.replications.derived import source_of
+from ...problems import Generator, Resample
+from ...problems.replications.derived import is_real, source_of
 from ...problems.replications.disturbed import Disturbed
 from ...problems.replications.features import FeatureSplits
 from ...reports.run_setup import Settling
@@ -105,11 +105,12 @@ def _try_test_data(case: Case, seed: int, sample: Array) -> None:
 
 def data_warnings(case: Case, sample: Array) -> list[str]:
     source = source_of(case.generator)
-    if source.sampling == "independent":
+    if not is_real(source):
         return []
     # A few rows say little about the shares of the classes.
-    rows = source.every_row() if isinstance(source, FeatureSplits) else sample
-    return case.problem.data_warnings(rows)
+    if isinstance(source, FeatureSplits):
+        return case.problem.data_warnings(source.every_row())
+    return case.problem.data_warnings(source.test(0, 1) if isinstance(source, Resample) else sample)
 
 
 def seeding_fault(generator: Generator, seed: int) -> str | None:

@@ -17,6 +17,7 @@ from ...scenarios import AdverseDays, Array
 from ..plugins.importer import as_bad_input
 from ..progress import printable
 from ..results.schema import FORMAT
+from ..workers.optimum import tests_on_a_population
 from .cases import Case
 from .papers import tables_of_papers
 from .plan import Plan
@@ -63,6 +64,7 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         trading_cost=case.trading_cost,
         citation=str(case.problem.citation),
         calendar=_calendar(case.generator),
+        population=case.generator.test_size if tests_on_a_population(case.generator) else 0,
         risk=risk_of(case.problem),
         digest_in_format_2=case.parcel.digest_in_format_2,
     )

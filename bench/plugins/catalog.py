@@ -59,6 +59,7 @@ BUILT_IN: dict[Kind, dict[str, Factory]] = {
         problems.Periods,
         problems.RollingWindows,
         problems.RandomSplits,
+        problems.Resample,
     ),
     "selector": _named(scenarios.KMedoids, scenarios.AdverseDays, scenarios.Fixed),
     "paper": {},  # drobench declares its own as entry points, where `reports` finds them too

@@ -88,4 +88,5 @@ def add_estimated_regret(table: pd.DataFrame, setup: RunSetup, estimates: Estima
         regret = (rows["mean"] - of_reference).dropna()
         if not regret.empty:
             table.loc[regret.index, "regret"] = regret
-            table.loc[rows.index, "optimum_error"] = estimate.reference.error
+            if not case.population:
+                table.loc[rows.index, "optimum_error"] = estimate.reference.error

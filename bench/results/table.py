@@ -64,6 +64,7 @@ def _attributes(setup: RunSetup) -> dict[Any, Any]:
         "papers": {paper.name: paper.is_installed for paper in setup.papers},
         "styles": {own.label: dict(own.style) for _, own in setup.series if own.style},
         "folds": {case.label: own.folds for case, own in setup.series if own.folds},
+        "populations": {case.label: case.population for case in cases if case.population},
         "calendars": {case.label: own for case in cases if (own := _calendar(case))},
     }
     return {

@@ -14,8 +14,9 @@ from contextlib import suppress
 import numpy as np
 
 from ...methods import SAA
-from ...problems import Generator, Problem, TwoStage, Unsupported
+from ...problems import Generator, Problem, Resample, TwoStage, Unsupported
 from ...problems.forms.affine import AffineBlock
+from ...problems.replications.derived import source_of
 from ...problems.replications.disturbed import Disturbed
 from ...scenarios import Array, stream
 from .criterion import criterion_of
@@ -40,6 +41,9 @@ def estimate(problem: Problem, generator: Generator, begin_step: Callable[[], No
     """The reference decision and its error. Raises `Unsupported`, saying why, if there is none."""
     begin_step()
     seed_globals(0, "optimum")
+    if tests_on_a_population(generator):
+        rows = problem.check(generator.test(0, 1), "the table")
+        return Reference(tuple(_saa(problem, rows).tolist()), error=0.0, rows=len(rows))
     size = batch_size(problem, generator)
     rows = _test_rows(problem, generator, size * (_BATCHES_IN_REFERENCE + _BATCHES))
     own_sample, further = np.split(rows, [size * _BATCHES_IN_REFERENCE])
@@ -57,6 +61,12 @@ def estimate(problem: Problem, generator: Generator, begin_step: Callable[[], No
     standard_error = np.std(gaps, ddof=1) / math.sqrt(_BATCHES)
     error = float(np.mean(gaps) + _T_QUANTILE * standard_error)
     return Reference(tuple(decision.tolist()), error, rows=len(own_sample))
+
+
+def tests_on_a_population(generator: Generator) -> bool:
+    """Whether every seed is scored on one whole table, on which SAA is then the true optimum."""
+    tested = generator.tested if isinstance(generator, Disturbed) else generator
+    return isinstance(source_of(tested), Resample)
 
 
 def _test_rows(problem: Problem, generator: Generator, size: int) -> Array:
@@ -109,6 +119,6 @@ def _saa(problem: Problem, rows: Array) -> Array:
     found = fault(solution, problem.feasible_set(rows.shape[1]))
     status, message = found or (solution.status, solution.message)
     if status != "optimal":
-        raise Unsupported(f"SAA on a large sample ended as {status} ({message})")
+        raise Unsupported(f"SAA on {len(rows):,} rows ended as {status} ({message})")
     assert solution.x is not None
     return solution.x

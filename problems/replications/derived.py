@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...scenarios import Stress
 from ..forms.interface import Generator
+from .resample import Resample
 
 
 class Derived(Generator):
@@ -33,3 +34,9 @@ class Derived(Generator):
 def source_of(generator: Generator) -> Generator:
     """The generator that the training rows first come from."""
     return source_of(generator.base) if isinstance(generator, Derived) else generator
+
+
+def is_real(generator: Generator) -> bool:
+    """Whether its training rows are real data, and not generated."""
+    source = source_of(generator)
+    return source.sampling != "independent" or isinstance(source, Resample)

@@ -13,7 +13,7 @@ from ..criteria.criterion import Criterion
 from ..layout.blocks import Block, Section
 from ..layout.league import Marks, league_block
 from ..tables.selection import fairest
-from ..text.caveats import grid_warnings, regret_notes, run_warnings
+from ..text.caveats import grid_warnings, population_notes, regret_notes, run_warnings
 from ..text.document import Document
 from ..text.findings import headed_verdict, headlines, in_order
 from ..text.sections.claims import paper_claims, verdict_counts
@@ -138,6 +138,7 @@ def to_summary(analysis: Analysis, document: Document) -> str:
     remarks = [
         *headlines(analysis),
         *regret_notes(analysis),
+        *population_notes(analysis),
         *_few_grid_warnings(analysis),
         *run_warnings(analysis),
         *how_to_settle(analysis),

@@ -9,7 +9,7 @@ from ..criteria import criterion_of
 from ..layout.wording import number
 from ..statistics.rows import groups
 from ..tables.selection import fairest
-from .caveats import grid_warnings, regret_notes, run_warnings, sampling_notes
+from .caveats import grid_warnings, population_notes, regret_notes, run_warnings, sampling_notes
 from .claims import claims_headline
 from .settling import how_to_settle, settling_sentences
 
@@ -22,6 +22,7 @@ def findings(analysis: Analysis) -> list[str]:
         *(headed_verdict(rows, analysis) for _, rows in verdicts),
         *how_to_settle(analysis),
         *regret_notes(analysis),
+        *population_notes(analysis),
         *sampling_notes(analysis),
         *grid_warnings(analysis),
         *run_warnings(analysis),

@@ -61,6 +61,8 @@ def _samples(rows: pd.DataFrame, analysis: Analysis) -> str:
     if isinstance(calendar.every, int):
         length = counted(calendar.every, "row")
         return f"are {count} test periods of {length}, each trained on the n rows before it"
+    if size := analysis.populations.get(rows["problem"].iloc[0]):
+        return f"are {count} resamples of one table, each scored on all of its {size:,} rows"
     if sampling == "splits":
         return f"are {count} random splits of one table"
     return f"are {count} replications"
