@@ -62,6 +62,7 @@ def run(
     redo: str | Sequence[str] | None = (),
     settle: bool | Mapping[str, float] | None = None,
     baseline: str | None = None,
+    split: str | None = None,
 ) -> pd.DataFrame:
     """Run a suite, as `drobench run` does, but write no report.
 
@@ -88,6 +89,8 @@ def run(
         settle: Whether to add seeds until each comparison is settled. A dict does so too, and may
             give the `margin` and the `most` seeds. The default is what the suite says.
         baseline: The label of the method to compare with. The default is the method `saa`.
+        split: How each problem's file is divided, in place of the suite's way: "rolling", "splits"
+            or "resample".
 
     Returns:
         The results table. Its `attrs` hold the folder as `out`, and the number of the `run`.

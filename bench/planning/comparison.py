@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from ...problems import RollingWindows
+from ...problems.replications.derived import source_of
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
 from .cases import Case
@@ -62,3 +64,17 @@ def _require_comparison(baseline: str, members: list[Series]) -> None:
 def _only_oracle_chooses(series: Series) -> bool:
     has_choice = len(series.work.grid) > 1 or bool(series.variant.tuned)
     return has_choice and not series.work.validation.rules
+
+
+def warnings_of_seeds(case: Case) -> list[str]:
+    """A count of seeds that was meant for generated data keeps only the oldest windows."""
+    source = source_of(case.generator)
+    if not isinstance(source, RollingWindows) or source.history.index is not None:
+        return []
+    windows = source.usable(max(case.sizes))
+    if len(case.seeds) == len(windows) or list(case.seeds) != windows[: len(case.seeds)]:
+        return []
+    return [
+        f"warning: {case.label} is tested on only the first {len(case.seeds):,} of its "
+        f"{len(windows):,} windows. For all of them, pass --seeds {len(windows)}"
+    ]

@@ -17,7 +17,7 @@ from ...scenarios.files.table import read_test_table
 from ...scenarios.history import span
 from ..plugins import catalog
 from ..plugins.importer import Importer
-from .histories import IN_TIME_ORDER, SCHEMES, Division, rows_of
+from .histories import IN_TIME_ORDER, SCHEMES, Division, divided_by, rows_of
 from .kinds import kind_in_time_order, usual_kind
 from .paths import Download, Name, SuitePath, as_written, find_class
 from .suite import Keys, without
@@ -84,6 +84,8 @@ class GeneratorFactory:
 
     def _from_file(self, keys: Keys) -> Data:
         """The data in a file of --data, or else in that of `path`, or else in a download."""
+        if self.user.split is not None:
+            keys = divided_by(self.user.split, keys)
         scheme = self._scheme(keys)  # before --name, which takes the same key
         request, path = DataRequest.parse(keys.get("path"))
         keys = self.user.with_options(keys)
@@ -141,8 +143,8 @@ class GeneratorFactory:
 
     def _scheme(self, keys: Keys) -> str:
         """How the file is divided into replications. A list under `name` holds columns instead."""
-        if "name" in keys and not isinstance(keys["name"], list):
-            scheme = str(keys["name"])
+        if "split" in keys or not isinstance(keys.get("name", []), list):
+            scheme = str(keys.get("split") or keys["name"])
             if scheme not in SCHEMES:
                 mend = (
                     f'for the column that names a long table\'s series, write name = ["{scheme}"]'

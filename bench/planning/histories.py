@@ -11,6 +11,7 @@ from ...problems.replications.features import FeatureSplits, Standardized, indic
 from ...problems.replications.rolling import PERIODS
 from ...problems.replications.splits import ShuffledMarket
 from ...scenarios import History, InputError, Table
+from ...scenarios.errors import unknown
 from ...scenarios.files.options import MARKETS, READING_KEYS, some
 from ...scenarios.files.series.alignment import gaps_in
 from ...scenarios.files.table import FeatureTable
@@ -25,10 +26,15 @@ SCHEMES = {
     "splits": "random splits",
     "resample": "the population",
 }
+_KEYS_OF_SCHEMES = {
+    "periods": ("train", "test", "stress"),
+    "rolling": ("every", "during", "stress_size"),
+    "splits": ("test_size",),
+}
 IN_TIME_ORDER = ("periods", "rolling")
 _STRESS_SIZE = 250
 _ENOUGH_WINDOWS = 20
-_OTHER_KEYS = ("name", "path", "download", "during", *READING_KEYS)
+_OTHER_KEYS = ("name", "split", "path", "download", "during", *READING_KEYS)
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,8 @@ class Division:
 
     def _is_undated_market(self, keys: Keys) -> bool:
         """Whether these are returns of which nothing says that they are in time order."""
-        return self._is_market and not self.table.dated and isinstance(keys.get("every", ""), str)
+        is_in_order = "split" in keys or not isinstance(keys.get("every", ""), str)
+        return self._is_market and not (self.table.dated or is_in_order)
 
     def _splits(self, keys: Keys) -> Generator:
         if isinstance(self.table, FeatureTable):
@@ -132,8 +139,18 @@ class Division:
         return windows
 
 
+def divided_by(scheme: str, keys: Keys) -> Keys:
+    """The keys of a file's data with this scheme, and without the keys of any other."""
+    if scheme not in SCHEMES:
+        raise InputError(f"--split: {unknown('way to use a file', scheme, SCHEMES)}")
+    of_others = [key for name, own in _KEYS_OF_SCHEMES.items() if name != scheme for key in own]
+    if not isinstance(keys.get("name"), list):
+        of_others.append("name")
+    return without(keys, *of_others) | {"split": scheme}
+
+
 def _built(kind: type[G], keys: Keys, **defaults: object) -> G:
-    generator: G = catalog.build(kind, defaults | keys, _OTHER_KEYS)
+    generator: G = catalog.build(kind, defaults | without(keys, "split"), _OTHER_KEYS)
     return generator
 
 

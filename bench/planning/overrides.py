@@ -40,6 +40,10 @@ class Overrides:
     data: Source | Sequence[Source] | None = _flag(
         "Use this file in place of the suite's data.", "PATH", list[Path]
     )
+    split: str | None = _flag(
+        "How to divide the file: in time order, at random, or as the population.",
+        "rolling|splits|resample",
+    )
     only: str | Sequence[str] | None = _flag(
         "Run only these methods, and those of --add.", "METHOD...", list[str]
     )

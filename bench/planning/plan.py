@@ -11,7 +11,13 @@ from ...scenarios.errors import unknown
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
 from .cases import Case, build_problems, make_case
-from .comparison import default_baseline, require_baseline, require_comparisons, require_generated
+from .comparison import (
+    default_baseline,
+    require_baseline,
+    require_comparisons,
+    require_generated,
+    warnings_of_seeds,
+)
 from .generators import GeneratorFactory, reads_files
 from .overrides import Overrides
 from .papers import NamedPaper, papers_of, warnings_of_papers
@@ -134,7 +140,9 @@ def _user_data(resolved: ResolvedSuite, importer: Importer) -> UserData:
     replaces_generated = bool(resolved.data) and not reads_a_file
     if replaces_generated and "kind" not in resolved.data_options:
         _require_one_problem_for_data(resolved.parts, importer)
-    return UserData(resolved.data, resolved.data_options, replaces_generated)
+    if resolved.split is not None and not (resolved.data or reads_a_file):
+        raise InputError("--split divides a file, but the suite has none: pass one with --data")
+    return UserData(resolved.data, resolved.data_options, replaces_generated, resolved.split)
 
 
 def _require_one_problem_for_data(parts: list[Suite], importer: Importer) -> None:
@@ -280,6 +288,7 @@ def _cases(
             notes.append(f"warning: {case.label} does not use --data, and runs on generated data")
         if plan.resolved.has_n_flag and list(case.sizes) != sizes:
             notes.append(f"warning: {case.label} does not use --n, since its data sets the size")
+        notes += warnings_of_seeds(case)
         notes += warnings_of_rules(case, part.settings)
         plan.notes += [note for note in notes if note not in plan.notes]
         yield case

@@ -39,6 +39,7 @@ class ResolvedSuite:
     only: list[str]
     data: list[Source]
     data_options: Keys
+    split: str | None
     has_n_flag: bool
     grid_n: int | None
     notes: list[str]
@@ -70,6 +71,7 @@ def resolve(suite: Suite, given: Overrides) -> ResolvedSuite:
         only=as_list(given.only),
         data=data,
         data_options=data_options,
+        split=given.split,
         has_n_flag=given.n is not None,
         grid_n=given.grid_n,
         notes=[*(note for part in parts for note in part.notes), *_unused_key_warnings(included)],

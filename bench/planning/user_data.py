@@ -75,6 +75,7 @@ class UserData:
     options: dict[str, Any] = field(default_factory=dict)
     # Whether generated data gives way too, as it does in a suite that reads no file.
     replaces_generated: bool = False
+    split: str | None = None  # how every file is divided, whatever the suite says
     # By source, why it is not each file that is needed.
     refusals: dict[int, dict[str, str]] = field(default_factory=dict)
     used: dict[int, str] = field(default_factory=dict)  # a description of each source that is used

@@ -162,3 +162,35 @@ def test_a_problem_that_states_no_kind_still_takes_prices(tmp_path, capsys, tabl
     data = {"name": "rolling", "path": table}
     run({"problems": [{"name": Silent(), "data": data}], "methods": ["saa"]}, tmp_path, seeds=1)
     assert f"and was read as {kind}. To say which" in " ".join(capsys.readouterr().err.split())
+
+
+@pytest.mark.parametrize(
+    ("keys", "split", "sampling"),
+    [
+        ({}, None, "splits"),
+        ({"name": "splits", "test_size": 9}, "rolling", "rolling"),
+        ({"name": "rolling", "every": "week"}, "resample", "independent"),
+        ({"train": "2023-01", "test": "2023-03"}, "splits", "splits"),
+    ],
+)
+def test_split_takes_the_place_of_the_suites_way(tmp_path, keys, split, sampling):
+    table = run(shop(SALES, **keys), tmp_path, seeds=2, split=split)
+    assert set(table["sampling"]) == {sampling}
+
+
+def test_a_long_table_may_name_its_series_and_its_split(tmp_path):
+    long = SALES.stack().rename_axis(["date", "kind"]).rename("sold").reset_index()
+    table = run(shop(long, name=["kind"], split="rolling"), tmp_path)
+    assert table["mean"].tolist() == pytest.approx(costs_by_hand(SALES, range(28, 200, 7), 7))
+
+
+def test_split_needs_a_file_and_a_known_way(tmp_path):
+    with pytest.raises(InputError, match="--split divides a file"):
+        run("quick", tmp_path, split="rolling")
+    with pytest.raises(InputError, match=r"--split: .*'roling'.*rolling"):
+        run(shop(SALES), tmp_path, split="roling")
+
+
+def test_a_count_of_seeds_that_leaves_out_windows_is_warned_of(tmp_path, capsys):
+    run(shop(SALES, name="rolling") | {"seeds": 3}, tmp_path)
+    assert "first 3 of its 25 windows" in " ".join(capsys.readouterr().err.split())
