@@ -89,7 +89,7 @@ class Division:
         return _built(RandomSplits, keys, rows=rows_of(self.table))
 
     def _population(self) -> pd.DataFrame:
-        """The rows of ξ. Features are standardized on all of them, or each seed had its own truth."""
+        """The rows of ξ. Features are standardized on them all, so that seeds share one truth."""
         if not isinstance(self.table, FeatureTable):
             return rows_of(self.table)
         rows = FeatureSplits(self.problem, self.table).every_row()

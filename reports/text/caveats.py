@@ -36,9 +36,9 @@ def sampling_notes(analysis: Analysis) -> list[str]:
 def population_notes(analysis: Analysis) -> list[str]:
     """What a table that is resampled does and does not show."""
     return [
-        f"{problem} takes its table of {counted(rows, 'row')} for the whole population. The verdict "
-        "and the regret are exact for draws from that table, in which a method may meet its test "
-        "rows. They do not show how it fares on other rows, or as time goes on."
+        f"{problem} takes its table of {counted(rows, 'row')} for the whole population. The "
+        "verdict and the regret hold for random draws from that table, whose rows are the test "
+        "rows too. They do not show how a method fares on new rows, or as time goes on."
         for problem, rows in analysis.populations.items()
         if (analysis.chosen["problem"] == problem).any()
     ]
