@@ -23,6 +23,7 @@ class Estimate:
     error: Array  # the mean's standard error
     skewnesses: tuple[Array, ...]  # of the mean, in each way of estimating it. All must pass
     units: Array  # the independent seeds or blocks behind it
+    fewest_units: int = LEAST_BLOCKS  # with fewer, it has no interval
 
     @classmethod
     def of(cls, values: ArrayLike, untied: NDArray[np.bool_] | None = None) -> "Estimate":
@@ -43,23 +44,25 @@ class Estimate:
         )
 
     @classmethod
-    def of_resamples(cls, observed: float, resampled: Array, blocks: float) -> "Estimate":
+    def of_resamples(
+        cls, observed: float, resampled: Array, blocks: float, fewest: int = LEAST_BLOCKS
+    ) -> "Estimate":
         """From a bootstrap of `blocks` blocks, whose variance is short by one block's share."""
         error = resampled.std() * math.sqrt(blocks / max(blocks - 1, 1))
         everywhere = np.ones(len(resampled), dtype=bool)
         skewness = _skewness_of_mean(resampled, everywhere) * math.sqrt(len(resampled))
-        return cls(np.asarray(observed), np.asarray(error), (skewness,), np.asarray(blocks))
+        return cls(np.asarray(observed), np.asarray(error), (skewness,), np.asarray(blocks), fewest)
 
     def grown(self, units: Array) -> "Estimate":
         """What so many units would give, if they were like these."""
         shrinkage = np.sqrt(self.units / units)
         skewnesses = tuple(skewness * shrinkage for skewness in self.skewnesses)
-        return Estimate(self.mean, self.error * shrinkage, skewnesses, units)
+        return Estimate(self.mean, self.error * shrinkage, skewnesses, units, self.fewest_units)
 
     @property
     def _freedom(self) -> Array:
         """NaN where there are too few units, which withholds both the interval and p."""
-        return np.where(self.units >= LEAST_BLOCKS, self.units - 1, np.nan)
+        return np.where(self.units >= self.fewest_units, self.units - 1, np.nan)
 
     def interval(self, level: float) -> tuple[Array, Array]:
         """It leaves out zero exactly where `p` is below `level`."""

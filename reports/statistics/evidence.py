@@ -24,6 +24,8 @@ EVIDENCE: dict[str, type] = {
     "margin_of": object,
     "margin_width": float,
 }
+# A block is as long as the windows' overlap, which is more than their dependence needs.
+LEAST_BLOCKS_OF_WINDOWS = 3
 
 
 def sign_beyond(difference: Array, tolerance: Array) -> Array:
@@ -37,25 +39,52 @@ def difference_estimate(solved: pd.DataFrame, score: str) -> Estimate | None:
     if not len(differences) or solved["peeks"].iloc[0]:
         return None
     first = solved.iloc[0]
+    if _has_days(first) and score in ("mean", "premium"):
+        resampled = _over_days(first, "losses", score) - _over_days(first, "losses_base", score)
+        return Estimate.of_resamples(differences[0], resampled, _blocks_of_days(first))
+    return _over_replications(differences, first)
+
+
+def mean_estimate(picks: pd.DataFrame) -> Estimate | None:
+    """The test mean of one method's picks, in the same way."""
+    means = picks["mean"].dropna().to_numpy(float)
+    if not len(means):
+        return None
+    first = picks.iloc[0]
+    if _has_days(first):
+        resampled = _over_days(first, "losses", "mean")
+        return Estimate.of_resamples(means[0], resampled, _blocks_of_days(first))
+    return _over_replications(means, first)
+
+
+def _over_replications(values: Array, first: pd.Series) -> Estimate | None:
     if first["sampling"] == "independent":
-        return Estimate.of(differences)
+        return Estimate.of(values)
     if first["sampling"] == "rolling":
-        block = int(first["overlap"])
-        means = inference.resampled_means(differences, block)
-        return Estimate.of_resamples(differences.mean(), means, len(differences) / block)
-    has_days = first["sampling"] == "history" and isinstance(first["losses"], str)
-    if has_days and score in ("mean", "premium"):
-        return _estimate_over_days(first, score)
+        return estimate_over_windows(values, int(first["overlap"]))
     return None
 
 
-def _estimate_over_days(pair: pd.Series, score: str) -> Estimate:
-    column = MEAN if score == "mean" else PREMIUM
-    base = inference.scores_over_days(pair["losses_base"], pair["tail"])[:, column]
-    method = inference.scores_over_days(pair["losses"], pair["tail"])[:, column]
-    days = len(json.loads(pair["losses"]))
-    blocks = days / inference.day_block(days)
-    return Estimate.of_resamples(pair[f"delta_{score}"], method - base, blocks)
+def estimate_over_windows(values: Array, overlap: int) -> Estimate:
+    """From a value for each rolling window, of which `overlap` in a row share observations."""
+    means = inference.resampled_means(values, overlap)
+    blocks = len(values) / overlap
+    return Estimate.of_resamples(values.mean(), means, blocks, LEAST_BLOCKS_OF_WINDOWS)
+
+
+def _has_days(row: pd.Series) -> bool:
+    return row["sampling"] == "history" and isinstance(row["losses"], str)
+
+
+def _over_days(row: pd.Series, losses: str, score: str) -> Array:
+    """A score in each resample of the test days."""
+    scores = inference.scores_over_days(row[losses], row["tail"])
+    return scores[:, MEAN if score == "mean" else PREMIUM]
+
+
+def _blocks_of_days(row: pd.Series) -> float:
+    days = len(json.loads(row["losses"]))
+    return days / inference.day_block(days)
 
 
 def difference_interval(solved: pd.DataFrame, score: str, methods: int) -> Interval:
