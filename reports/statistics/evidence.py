@@ -23,9 +23,12 @@ EVIDENCE: dict[str, type] = {
     "margin": float,
     "margin_of": object,
     "margin_width": float,
+    "history_to_settle": float,
+    "history_to_halve": float,
 }
 # A block is as long as the windows' overlap, which is more than their dependence needs.
 LEAST_BLOCKS_OF_WINDOWS = 3
+_GROWTH = np.geomspace(1.05, 1000, 200)  # the multiples of a history that a forecast tries
 
 
 def sign_beyond(difference: Array, tolerance: Array) -> Array:
@@ -106,13 +109,30 @@ def evidence(solved: pd.DataFrame, methods: int) -> dict[str, Any]:
     tests = methods * looks
     found["looks"] = looks
     if solved["sampling"].iloc[0] != "independent":
-        # A bootstrap of dependent data is too rough for a p-value, and more cannot be drawn.
-        low, high = estimate.interval(LEVEL / tests)
-        settled = np.select([high < 0, low > 0], ["better", "worse"], "open")
-        return found | {"settled": str(settled)}
+        return found | evidence_in_time_order(estimate, LEVEL / tests)
     p = float(estimate.p())
     found |= {"p": p, "p_holm": np.minimum(p * tests, 1)}
     return found | _against_the_margin(solved, methods, looks)
+
+
+def evidence_in_time_order(estimate: Estimate, level: float) -> dict[str, Any]:
+    """What the interval settles, and how many times the tested history would narrow or settle it.
+
+    A bootstrap of dependent data is too rough for a p-value. Where there is no interval yet,
+    `history_to_settle` is the multiple that would give one.
+    """
+    low, high = estimate.interval(level)
+    if np.isnan(low):
+        return {"settled": "open", "history_to_settle": estimate.fewest_units / estimate.units}
+    lows, highs = estimate.grown(estimate.units * _GROWTH).interval(level)
+    settled = str(np.select([high < 0, low > 0], ["better", "worse"], "open"))
+    is_halved = 2 * (highs - lows) < high - low
+    would_settle = (settled == "open") & ((highs < 0) | (lows > 0))
+    return {
+        "settled": settled,
+        "history_to_halve": next(iter(_GROWTH[is_halved]), math.nan),
+        "history_to_settle": next(iter(_GROWTH[would_settle]), math.nan),
+    }
 
 
 def _against_the_margin(solved: pd.DataFrame, methods: int, looks: int) -> dict[str, Any]:

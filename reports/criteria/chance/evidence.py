@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...statistics.estimate import LEVEL
-from ...statistics.evidence import EVIDENCE, difference_estimate
+from ...statistics.evidence import EVIDENCE, difference_estimate, evidence_in_time_order
 from ...statistics.looks import DEFAULT_MOST, looks_behind, schedule
 from ...statistics.margin import LIMIT, Comparison, margin_of, margin_scale
 from ...statistics.rows import TRADE_OFF
@@ -32,10 +32,9 @@ def safety_evidence(pairs: pd.DataFrame, solved: pd.DataFrame, tests: int) -> di
     level = LEVEL / (tests * looks)
     found["looks"] = looks
     if pairs["sampling"].iloc[0] != "independent":
-        low, high = overshoot.interval(level)
-        settled = str(np.select([high < 0, low > 0], ["better", "worse"], "open"))
+        found |= evidence_in_time_order(overshoot, level)
         return found | {
-            "settled": _unless_trade_off(settled, solved, level),
+            "settled": _unless_trade_off(found["settled"], solved, level),
             "decided_by": "overshoot",
         }
 
