@@ -61,6 +61,7 @@ class Analysis:
     folds: dict[str, int]  # by problem, where they are known
     calendars: dict[str, Calendar]  # likewise
     populations: dict[str, int]  # the rows of each problem whose table is resampled
+    flags_for_verdict: dict[str, list[str]]  # for each problem whose table is split at random
 
     @classmethod
     def of(
@@ -94,6 +95,7 @@ class Analysis:
             styles={label: Style(**own) for label, own in results.attrs.get("styles", {}).items()},
             folds=dict(results.attrs.get("folds", {})),
             populations=dict(results.attrs.get("populations", {})),
+            flags_for_verdict=dict(results.attrs.get("flags_for_verdict", {})),
             calendars={k: Calendar(**own) for k, own in results.attrs.get("calendars", {}).items()},
         )
 

@@ -73,6 +73,7 @@ class ProblemSetup(_Record):
     digest_in_format_2: str = ""
     calendar: Calendar | None = None
     population: int = 0  # the rows of the table that stands for the distribution, if one does
+    flags_for_verdict: list[str] = []  # where its table is split at random, which gives none
     risk: float | None = None  # that its chance constraint allows
     # By n, in a fixed run that adds seeds to earlier ones: the looks so far, this one included.
     looks: dict[int, int] = {}
@@ -85,8 +86,8 @@ class ProblemSetup(_Record):
         return range(self.seeds) if isinstance(self.seeds, int) else self.seeds
 
     def as_asked(self) -> "ProblemSetup":
-        """The set-up without its progress, or its keys in format 2, which vary by process."""
-        unstarted: Parameters = {"looks": {}, "reached": {}, "stopped": []}
+        """The set-up without its progress and advice, or its keys in format 2, which may vary."""
+        unstarted: Parameters = {"looks": {}, "reached": {}, "stopped": [], "flags_for_verdict": []}
         methods = [series.model_copy(update={"key_in_format_2": ""}) for series in self.methods]
         return self.model_copy(update=unstarted | {"digest_in_format_2": "", "methods": methods})
 

@@ -49,6 +49,7 @@ class Case(BuiltProblem):
     sizes: Sequence[int]
     trading_cost: float
     grid_n: int  # the size of the sample from which automatic grids are found
+    flags_for_verdict: list[str]  # where its table is split at random
 
 
 def build_problems(entry: ProblemEntry, importer: Importer) -> Iterator[BuiltProblem]:
@@ -106,6 +107,7 @@ def make_case(
     parcel = Parcel.of((built.problem, generator), generators.importer)
     if generator.sampling == "splits":  # its columns matter more than its number of rows
         built.problem.check(generator.train(0, 1), "the data")
+    flags_for_verdict = generators.flags_for_verdict(generator, has_seeds=seeds is not None)
     seeds, sizes = generator.replications(seeds, generators.sizes)
     return Case(
         **vars(replace(built, keys=built.keys | data_keys)),
@@ -116,6 +118,7 @@ def make_case(
         sizes=sizes,
         trading_cost=float(cost or 0),
         grid_n=grid_n or int(min(sizes)),
+        flags_for_verdict=flags_for_verdict,
     )
 
 

@@ -47,6 +47,7 @@ class GeneratorFactory:
     needs_stress: bool
     is_offline: bool = False
     notes: list[str] = field(default_factory=list)
+    _divisions: dict[Generator, Division] = field(default_factory=dict)  # that gave each
 
     def training_data(self, data: object) -> Data:
         if self.user.replaces(self.problem):
@@ -68,6 +69,15 @@ class GeneratorFactory:
         if reads_files(keys):
             raise InputError("needs a path, whose rows are all tested, or a generator's name")
         return Data(self._generated(keys), test_data)
+
+    def flags_for_verdict(self, generator: Generator, has_seeds: bool) -> list[str]:
+        """What would let a run on random splits of a file test its methods."""
+        if generator.sampling != "splits" or generator not in self._divisions:
+            return []
+        windows = self._divisions[generator].windows_for_a_verdict()
+        if not windows:
+            return ["--split", "resample"]
+        return ["--split", "rolling", *(["--seeds", str(windows)] if has_seeds else [])]
 
     def _generated(self, keys: Keys) -> Generator:
         if "name" in keys:
@@ -104,6 +114,7 @@ class GeneratorFactory:
             division = Division(table, self.problem, max(self.sizes), self.needs_stress, notes)
             generator = division.generator(scheme, without(keys, "path", "download", *READING_KEYS))
             self.notes.extend(notes)
+            self._divisions[generator] = division
             return Data(generator, keys | {"path": source}), table
 
         if self.user.sources:

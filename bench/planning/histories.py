@@ -1,5 +1,6 @@
 """From a table that was read to its replications: periods, windows, splits or resamples."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import TypeVar
@@ -10,6 +11,7 @@ from ...problems import Generator, Periods, Problem, RandomSplits, Resample, Rol
 from ...problems.replications.features import FeatureSplits, Standardized, indicators_of
 from ...problems.replications.rolling import PERIODS
 from ...problems.replications.splits import ShuffledMarket
+from ...reports.statistics.evidence import LEAST_BLOCKS_OF_WINDOWS
 from ...scenarios import History, InputError, Table
 from ...scenarios.errors import unknown
 from ...scenarios.files.options import MARKETS, READING_KEYS, some
@@ -73,6 +75,16 @@ class Division:
             )
         self.notes[:0] = said
         return generator
+
+    def windows_for_a_verdict(self) -> int:
+        """How many rolling windows the table's dates give, or 0 if too few for an interval."""
+        with suppress(InputError):
+            history = History.of(self.table)
+            windows = self._windows(history, {})
+            count = len(windows.usable(self.n))
+            if history.dated and count >= LEAST_BLOCKS_OF_WINDOWS * windows.overlap(self.n):
+                return count
+        return 0
 
     @property
     def _is_market(self) -> bool:

@@ -65,6 +65,7 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         citation=str(case.problem.citation),
         calendar=_calendar(case.generator),
         population=case.generator.test_size if tests_on_a_population(case.generator) else 0,
+        flags_for_verdict=case.flags_for_verdict,
         risk=risk_of(case.problem),
         digest_in_format_2=case.parcel.digest_in_format_2,
     )

@@ -1,5 +1,6 @@
 """A report as plain text: whole, or as the one screen that ends a run. No label is ever broken."""
 
+import re
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -16,6 +17,7 @@ from ..tables.selection import fairest
 from ..text.caveats import grid_warnings, population_notes, regret_notes, run_warnings
 from ..text.document import Document
 from ..text.findings import headed_verdict, headlines, in_order
+from ..text.history import how_to_get_a_verdict
 from ..text.sections.claims import paper_claims, verdict_counts
 from ..text.sections.standings import league_note, league_rows
 from ..text.settling import how_to_settle, tally
@@ -27,6 +29,7 @@ _GAPS = (2, 1)  # between a table's columns: the usual one, and a tight one
 _BODY_LINES = 35  # of a screen of 40, which has a title and warnings too
 _NARROWEST_PROSE = 24
 _INDENT = " " * 4
+_BEFORE_A_COMMAND = re.compile(r"(?<=:) (?=drobench run .* --split )")
 _GLUE = "\0"  # stands for a space at which no line may break
 
 
@@ -38,12 +41,15 @@ class Terminal:
         self._labels = sorted(with_spaces, key=len, reverse=True)
 
     def wrapped(self, text: str, bullet: str = "") -> str:
+        """The text in lines that fit, apart from a closing command, which must be copied whole."""
+        prose, *command = _BEFORE_A_COMMAND.split(one_line(text), maxsplit=1)
         lines = textwrap.wrap(
-            self._glued(one_line(text)),
+            self._glued(prose),
             width=self.width - len(bullet),
             break_long_words=False,
             break_on_hyphens=False,
         )
+        lines += command
         indent = " " * len(bullet)
         return bullet + f"\n{indent}".join(lines).replace(_GLUE, " ")
 
@@ -142,6 +148,7 @@ def to_summary(analysis: Analysis, document: Document) -> str:
         *_few_grid_warnings(analysis),
         *run_warnings(analysis),
         *how_to_settle(analysis),
+        *how_to_get_a_verdict(analysis),
     ]
     return _paragraphs([title, claims, *body, terminal.bullets(remarks)])
 

@@ -11,6 +11,7 @@ from ..statistics.rows import groups
 from ..tables.selection import fairest
 from .caveats import grid_warnings, population_notes, regret_notes, run_warnings, sampling_notes
 from .claims import claims_headline
+from .history import history_sentences, how_to_get_a_verdict
 from .settling import how_to_settle, settling_sentences
 
 
@@ -21,6 +22,7 @@ def findings(analysis: Analysis) -> list[str]:
         *headlines(analysis),
         *(headed_verdict(rows, analysis) for _, rows in verdicts),
         *how_to_settle(analysis),
+        *how_to_get_a_verdict(analysis),
         *regret_notes(analysis),
         *population_notes(analysis),
         *sampling_notes(analysis),
@@ -55,7 +57,7 @@ def verdict_on(verdicts: pd.DataFrame, analysis: Analysis) -> str:
         verdicts, analysis.baseline, analysis.users_labels
     )
     rivals = verdicts[verdicts["outcome"] != "baseline"]
-    return " ".join([*said, *settling_sentences(rivals, analysis)])
+    return " ".join([*said, *settling_sentences(rivals, analysis), *history_sentences(rivals)])
 
 
 def headlines(analysis: Analysis) -> list[str]:
