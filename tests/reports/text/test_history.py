@@ -68,3 +68,16 @@ def test_random_splits_print_the_command_that_gives_a_verdict(tmp_path, days, se
     second = drobench(*shlex.split(command), cwd=tmp_path)
     assert re.search(r"fitted .* -?[\d.]+ to -?[\d.]+", second.stdout)
     assert "only the first" not in second.stderr
+
+
+@pytest.mark.parametrize(
+    ("keys", "steps"),
+    [({"every": "week"}, 25), ({"every": 28}, 6), ({"train": "2023-01", "test": "2023-03"}, 31)],
+)
+def test_the_saving_over_time_adds_up_to_the_verdict(tmp_path, keys, steps):
+    report = build_report(run(shop(sales(), "fitted", **keys), tmp_path))
+    (line,) = [
+        own for own in report.figure("saving").axes[0].lines if len(own.get_xdata()) == steps
+    ]
+    change = report.tables["verdict"]["delta_mean"].iloc[-1]
+    assert line.get_ydata()[-1] == pytest.approx(-change * steps)
