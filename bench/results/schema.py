@@ -4,7 +4,7 @@ import sqlite3
 
 from ...reports.columns import kept_in
 
-FORMAT = 3
+FORMAT = 4
 APPLICATION = int.from_bytes(b"drob")
 
 # The columns of `results` beside its cell, and those of `cells` beside its id and machine.

@@ -18,6 +18,7 @@ import pytest
 
 from drobench import reports
 from drobench.bench import load, run
+from drobench.bench.results.schema import FORMAT
 from support import drobench
 
 STORES = Path(__file__).parent / "stores"
@@ -104,7 +105,7 @@ def test_a_run_migrates_it_and_computes_only_what_was_corrected(folder, capsys):
     }
     table = run(suite, folder)
     said = capsys.readouterr().err
-    assert f"Migrated {folder} from format 1 to format 3." in said
+    assert f"Migrated {folder} from format 1 to format {FORMAT}." in said
     assert re.search(r"Keeping 16 stored cells, although .* with .*drobench 0\.1\.0", said)
     assert "Replacing 6 stored cells, since models solved through cvxpy" in said
     assert "Running 6 of 22 cells" in said
@@ -112,7 +113,7 @@ def test_a_run_migrates_it_and_computes_only_what_was_corrected(folder, capsys):
     for number, earlier in enumerate(before, start=1):
         pd.testing.assert_frame_equal(load(folder, number), earlier)
     with closing(sqlite3.connect(folder / "results.sqlite")) as store:
-        assert store.execute("PRAGMA user_version").fetchone() == (3,)
+        assert store.execute("PRAGMA user_version").fetchone() == (FORMAT,)
 
 
 def test_its_cells_on_data_from_files_are_kept_too(folder, capsys, monkeypatch):

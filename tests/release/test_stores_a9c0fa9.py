@@ -6,6 +6,8 @@ release loaded from it, the columns and files of its reports, and its verdicts o
 
 import io
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -161,3 +163,9 @@ def test_it_merges_with_a_folder_of_the_present_format(folder):
     assert drobench("merge", folder, "new", "--out", "both").returncode == 0
     RELEASE.assert_as_released(as_read(load("both")), RUNS["history"])
     assert_untouched(folder)
+
+
+def test_a_metric_with_the_name_of_a_later_score_is_kept(folder):
+    with closing(sqlite3.connect(folder / "results.sqlite")) as store, store:
+        store.execute("""UPDATE results SET scores = '{"blend_weight": 7.0}'""")
+    assert set(load(folder)["blend_weight_metric"]) == {7}

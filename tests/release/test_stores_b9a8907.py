@@ -13,6 +13,7 @@ import pytest
 
 from drobench import reports
 from drobench.bench import load, run
+from drobench.bench.results.schema import FORMAT
 from release.stored import STORES, Release, as_read
 from support import drobench
 
@@ -100,7 +101,7 @@ def test_a_cell_whose_file_has_changed_is_computed_again(folder):
 
 def test_only_the_first_run_says_that_it_migrates_the_folder(folder, capsys):
     run("history.toml", folder)
-    assert f"Migrated {folder} from format 2 to format 3." in capsys.readouterr().err
+    assert f"Migrated {folder} from format 2 to format {FORMAT}." in capsys.readouterr().err
     run("history.toml", folder)
     assert "Migrated" not in capsys.readouterr().err
 

@@ -47,7 +47,7 @@ def test_another_suite_joins_an_old_store_and_destroys_nothing(old, capsys):
 
 def newer(path):
     with closing(sqlite3.connect(path)) as store:
-        store.execute("PRAGMA user_version = 4")
+        store.execute("PRAGMA user_version = 99")
 
 
 def foreign(path):
@@ -58,7 +58,7 @@ def foreign(path):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (newer, "format 4, newer"),
+        (newer, "format 99, newer"),
         (foreign, "not a drobench store"),
         (lambda path: path.write_text("not a database at all" * 20), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:20_000]), "damaged"),
