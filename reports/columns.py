@@ -86,6 +86,10 @@ _COLUMNS = (
 
     Column("selections", TEXT, "suite", "The names of the rules", only=_RULES),
     Column("cv_se", NUMBER, "scores", "The standard error of `cv_mean`", only=_RULES),
+    Column("blend_weight", NUMBER, "scores", "The weight of this ε in the blend", only=_RULES),
+    Column("blend_fit", TEXT, "scores",
+           "On the row that cross-validation picks, the blended decision with its mean ε and its "
+           "scores, as JSON", only=_RULES),
     Column("holdout_mean", NUMBER, "scores", "The mean loss on the held-out fifth", only=_RULES),
     Column("bootstrap_share", NUMBER, "scores",
            "The share of the resamples in which the objective covers the loss", only=_RULES),

@@ -8,7 +8,7 @@ from ...problems.replications.derived import is_real
 from ...reports.run_setup import Settling
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
-from ..plugins.importer import Importer
+from ..plugins.importer import Importer, as_bad_input
 from ..plugins.parcel import Parcel
 from .cases import Case, build_problems, make_case
 from .comparison import (
@@ -23,7 +23,7 @@ from .overrides import Overrides
 from .papers import NamedPaper, papers_of, warnings_of_papers
 from .paths import Name
 from .resolution import ResolvedSuite, resolve
-from .series import Series, series_of, warnings_of_rules
+from .series import Series, series_of, with_rules_of
 from .suite import MAX_CELLS, MethodEntry, ProblemEntry, Settings, Suite, at
 from .suite_warnings import suite_warnings
 from .user_data import NoData, UserData
@@ -231,8 +231,10 @@ def _add_part(plan: Plan, part: Suite, methods: list[Variant], data: UserData) -
             labels |= {case.label, case.family}
             with at(part.place):
                 groups = by_label([v for v in methods if v.is_for(case.label, case.family)])
+            with at(place), plan.importer.scope(case.parcel.modules), as_bad_input("its data"):
+                its_settings = with_rules_of(case, settings, plan.notes)
             for group in groups:
-                plan.series += series_of(case, group, settings, plan.importer)
+                plan.series += series_of(case, group, its_settings, plan.importer)
     _require_named_problems(part, labels)
     plan.labels |= labels
 
@@ -289,6 +291,5 @@ def _cases(
         if plan.resolved.has_n_flag and list(case.sizes) != sizes:
             notes.append(f"warning: {case.label} does not use --n, since its data sets the size")
         notes += warnings_of_seeds(case)
-        notes += warnings_of_rules(case, part.settings)
         plan.notes += [note for note in notes if note not in plan.notes]
         yield case

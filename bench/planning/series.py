@@ -1,19 +1,18 @@
 """One method on one problem: its grid, its rules for ε, and the key of its stored cells."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 from ...problems.forms.evaluation import risk_of
 from ...reports.criteria import CRITERIA
-from ...reports.rules import DEFAULT_RULE
+from ...reports.rules import DEFAULT_RULE, RULES
 from ..plugins.corrections import CORRECTIONS, Correction, Subject
 from ..plugins.digests import digest_of
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
 from ..plugins.versions import used_by
-from ..workers.criterion import criterion_of
+from ..workers.criterion import criterion_of, rule_in_place_of
 from ..workers.job import Validation, Work
 from .cases import Case
 from .grids import auto_grid
@@ -82,7 +81,6 @@ def series_of(
 ) -> list[Series]:
     """The series of one method, or several if it is tuned. `settings` are the case's."""
     grid = _grid(case, variants, settings, importer)
-    selections = _selections(case, settings)
     is_tuned = len(variants) > 1
     all_series = []
     for variant in variants:
@@ -97,7 +95,7 @@ def series_of(
             time_limit=settings.time_limit,
             software=used_by(method, (*case.parcel.packages, *variant.parcel.packages)),
         )
-        all_series.append(Series(case, variant, work, selections))
+        all_series.append(Series(case, variant, work, settings.selections))
     return all_series
 
 
@@ -116,27 +114,30 @@ def _grid(
     return tuple(sorted(values))
 
 
-def _selections(case: Case, settings: Settings) -> list[str] | None:
-    """Those of the suite's rules that suit the problem."""
+def with_rules_of(case: Case, settings: Settings, notes: list[str]) -> Settings:
+    """The settings with just the rules that suit the problem. Warnings go into `notes`."""
     if settings.selections is None:
-        return None
-    return [name for name in settings.selections if name in criterion_of(case.problem).rules]
-
-
-def warnings_of_rules(case: Case, settings: Settings) -> Iterator[str]:
-    """Of each rule of the suite that will choose nothing on this problem."""
+        return settings
     rules = criterion_of(case.problem).rules
     risk = risk_of(case.problem) or math.nan
-    for name in settings.selections or ():
+    suitable = []
+    for asked in settings.selections:
+        name, said = asked, []
+        if RULES[asked].averages_by:
+            d = case.problem.check(case.generator.train(case.seeds[0], case.sizes[0])).shape[1]
+            name, replacement = rule_in_place_of(asked, case.problem, d)
+            said.append(replacement)
         if name in rules:
+            suitable.append(name)
             reasons = [rules[name].refusal(n, risk) for n in case.sizes]
         else:
             reasons = [f"it needs a {own.name}" for own in CRITERIA if name in own.rules]
-        for reason in filter(None, reasons):
-            yield f"warning: on {case.label}, the rule {name} chooses nothing: {reason}"
+        said += [f"the rule {name} chooses nothing: {reason}" for reason in reasons if reason]
+        notes += [f"warning: on {case.label}, {text}" for text in said if text]
+    return settings.model_copy(update={"selections": list(dict.fromkeys(suitable))})
 
 
 def _validation(case: Case, settings: Settings) -> Validation:
     is_dated = case.generator.sampling in ("history", "rolling")
     chained = is_dated and settings.dated_folds == "chained"
-    return Validation.of(_selections(case, settings), settings.folds, chained)
+    return Validation.of(settings.selections, settings.folds, chained)

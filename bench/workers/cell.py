@@ -1,6 +1,5 @@
 """Compute one cell: solve the path, score it, and solve it again on the splits of the rules."""
 
-import json
 import math
 import time
 import traceback
@@ -64,22 +63,23 @@ class Cell:
             if solved:
                 # A guarantee needs a grid that does not depend on the rows that are held out.
                 has_limits = bool(criterion_of(self.draw.problem).limits)
-                self._send_validations(self.job.work.grid if has_limits else solved)
+                self._send_validations(self.job.work.grid if has_limits else tuple(solved), solved)
 
-    def _send_rows(self) -> tuple[float, ...]:
-        """Solve the path and send its rows. Returns the values of ε that have a decision."""
-        solved = []
+    def _send_rows(self) -> dict[float, Solution]:
+        """Solve the path and send its rows. Returns the points that have a decision."""
+        solved = {}
         for points in self._path(self.draw.sample, self.job.work.grid):
             with self._scoring():
                 rows = [
                     Row(eps=eps, seconds=points.seconds_each) | self._row(solution)
                     for eps, solution in points.solutions.items()
                 ]
-            solved += [row["eps"] for row in rows if row["status"] in SOLVED]
+            radii = [row["eps"] for row in rows if row["status"] in SOLVED]
+            solved |= {eps: points.solutions[eps] for eps in radii}
             self.send(Rows(rows))
-        return tuple(solved)
+        return solved
 
-    def _send_validations(self, grid: tuple[float, ...]) -> None:
+    def _send_validations(self, grid: tuple[float, ...], path: dict[float, Solution]) -> None:
         validation = self.job.work.validation.with_free_rules()
         splitter = Splitter(
             n=len(self.draw.sample),
@@ -91,17 +91,17 @@ class Cell:
         problem = self.draw.problem
         risk = risk_of(problem) or math.nan
         fit = partial(self._fit, grid)
-        validator = Validator(grid, splitter, criterion_of(problem), risk, fit, self._as_json)
+        validator = Validator(grid, path, splitter, criterion_of(problem), risk, fit, self._scores)
         for scores in validator.scores_of(validation.rules):
             self.send(scores)
 
-    def _as_json(self, solution: Solution) -> str:
+    def _scores(self, solution: Solution) -> dict[str, object]:
         """A decision with its scores, for a rule that keeps its own fit and never sees them."""
         with self._scoring():
             row = dict(self._row(solution))
         metrics = row.pop("metrics", {})
         assert isinstance(metrics, dict)
-        return json.dumps(row | metrics)
+        return row | metrics
 
     def _path(self, sample: Array, grid: tuple[float, ...]) -> Iterator[_Points]:
         """The path's points, as soon as the method can give them."""
@@ -183,10 +183,10 @@ class Cell:
             status, message = found
             return HeldOut({}, failure=message or status)
         assert solution.x is not None
-        _, mean, constrained = scores_on(problem, solution.x, rows)
+        losses, mean, constrained = scores_on(problem, solution.x, rows)
         if not math.isfinite(mean):
             return HeldOut({}, failure="a held-out loss is not finite")
-        return HeldOut({"mean": mean, **constrained})
+        return HeldOut({"mean": mean, **constrained}, losses=losses)
 
     @contextmanager
     def _scoring(self) -> Iterator[None]:

@@ -1,5 +1,6 @@
 """Score each ε on training rows that were held out. No rule's choice can reach the test sample."""
 
+import json
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import numpy as np
 
 from ...methods import Solution
 from ...reports.criteria.criterion import Criterion
+from ...reports.rules.blend import first_lowest
 from ...reports.rules.rule import Fits, Rule
 from ...scenarios import Array
 from ...scenarios.folds import Split, Splitter
@@ -20,6 +22,7 @@ class HeldOut(NamedTuple):
 
     scores: dict[str, float]  # none where it has no decision
     failure: str = ""  # why it has no mean, unless that is normal
+    losses: Array | float = math.nan  # on each row
 
 
 class Fit(NamedTuple):
@@ -36,13 +39,13 @@ class OutOfTime(Exception):
 @dataclass(frozen=True)
 class Validator:
     grid: tuple[float, ...]
+    path: dict[float, Solution]  # on the whole sample, at each ε that has a decision
     splitter: Splitter
     criterion: Criterion
     risk: float  # that a chance constraint allows, or NaN
-    fit: Callable[
-        [Split, int], Fit
-    ]  # from a split, and the number of fits that share the time left
-    as_json: Callable[[Solution], str]
+    # From a split, and the number of fits that share the time left.
+    fit: Callable[[Split, int], Fit]
+    scores_on_test: Callable[[Solution], dict[str, object]]  # which no rule sees
 
     def scores_of(self, names: tuple[str, ...]) -> Iterator[Validated]:
         """The scores of the named rules. Those with the same splits come together."""
@@ -73,6 +76,8 @@ class Validator:
             objectives=np.array([[own.objective for own in fit.solutions] for fit in fits], float),
             held_out_sizes=np.array([len(held_out) for _, held_out in splits]),
             risk=self.risk,
+            held_out_losses=lambda: np.vstack(list(map(_by_row, splits, fits))),
+            seed=self.splitter.seed,
         )
         reason = next((own.failure for fit in fits for own in fit.scores if own.failure), "")
         scores: dict[float, dict[str, float | str]] = {eps: {} for eps in self.grid}
@@ -83,11 +88,36 @@ class Validator:
                         scores[eps][column] = float(value)
                     else:
                         reason = reason or rule.why_unscored
-            if rule.own_fit:
+            if rule.averages_by:
+                self._add_average(rule, scores)
+            elif rule.own_fit:
                 for eps, solution, held_out in zip(self.grid, *fits[0], strict=True):
                     if held_out.scores:
-                        scores[eps][rule.own_fit] = self.as_json(solution)
+                        scores[eps][rule.own_fit] = json.dumps(self.scores_on_test(solution))
         return Validated([rule.name for rule in rules], scores, reason)
+
+    def _add_average(self, rule: Rule, scores: dict[float, dict[str, float | str]]) -> None:
+        """Add the average of the path's decisions, unless it is infeasible, as with integers."""
+        if not all(rule.averages_by in own for own in scores.values()):
+            return
+        weights = np.array([own[rule.averages_by] for own in scores.values()])
+        decisions = np.array([self.path[eps].x for eps in self.grid])
+        average = Solution(averaged(decisions, weights))
+        scored = self.scores_on_test(average) | {"eps": float(weights @ self.grid)}
+        if "mean" in scored:
+            pick = first_lowest(np.array([own["cv_mean"] for own in scores.values()]))
+            scores[self.grid[pick]][rule.own_fit] = json.dumps(scored)
+
+
+def averaged(decisions: Array, weights: Array) -> Array:
+    """The weighted mean along the first axis. Decisions that are all alike stay exactly so."""
+    return np.asarray(decisions[0] + np.tensordot(weights, decisions - decisions[0], axes=1))
+
+
+def _by_row(split: Split, fit: Fit) -> Array:
+    """The held-out losses, of shape (rows, values of ε)."""
+    _, held_out = split
+    return np.column_stack([np.broadcast_to(own.losses, len(held_out)) for own in fit.scores])
 
 
 def _by_split(fits: list[Fit], score: str) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...scenarios import Array, InputError
 from .chance import ChanceConstrained
+from .errors import Unsupported
 from .interface import Generator, Problem, knows_its_test
 
 _ROUNDING = 1e-9
@@ -70,3 +71,17 @@ def true_violation(problem: Problem, generator: Generator, x: Array) -> float | 
     if not -_ROUNDING <= true <= 1 + _ROUNDING:
         raise InputError(f"true_violation must give a probability, but gave {true!r}")
     return min(max(float(true), 0.0), 1.0)
+
+
+def why_not_convex(problem: Problem, d: int) -> str:
+    """Why an average of good decisions need not be one, if so. ξ has `d` columns."""
+    if isinstance(problem, ChanceConstrained):
+        return "an average of decisions that meet a chance constraint need not meet it"
+    if problem.feasible_set(d).integer.size:
+        return "an average of integer decisions need not be integer"
+    if type(problem).cvxpy_loss is Problem.cvxpy_loss:
+        try:
+            problem.affine_form(d)
+        except Unsupported:
+            return "the loss is not known to be convex, so an average of good decisions may be poor"
+    return ""

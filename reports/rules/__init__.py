@@ -6,6 +6,7 @@ A new rule is a module here, and a line in `RULES` and in each criterion that ca
 from collections.abc import Iterable
 
 from .binomial import BINOMIAL
+from .blend import BLEND
 from .bootstrap import BOOTSTRAP
 from .cross_validation import CROSS_VALIDATION, ONE_STANDARD_ERROR
 from .holdout import HOLDOUT
@@ -17,6 +18,7 @@ RULES = {
     rule.name: rule
     for rule in (
         CROSS_VALIDATION,
+        BLEND,
         ONE_STANDARD_ERROR,
         HOLDOUT,
         BOOTSTRAP,

@@ -25,6 +25,11 @@ class Paths:
             return np.full(len(self._rows), np.nan)
         return self._rows[column].to_numpy(float)
 
+    def is_filled(self, column: str) -> Mask:
+        if column not in self._rows:
+            return np.zeros(len(self._rows), dtype=bool)
+        return self._rows[column].notna().to_numpy()
+
     def least(self, values: Array, among: Mask | bool = True) -> Array:
         least = np.full(self._count, np.nan)
         np.fmin.at(least, self._cell, np.where(among, values, np.nan))

@@ -30,6 +30,8 @@ class Fits(NamedTuple):
     objectives: Array  # (splits, values of ε)
     held_out_sizes: Array  # (splits,)
     risk: float  # that a chance constraint allows, or NaN
+    held_out_losses: Callable[[], Array]  # gives (the rows of all the splits, values of ε)
+    seed: int  # the replication's
 
 
 Score = Callable[[Fits], Array]
@@ -63,8 +65,10 @@ class Rule:
     seeks_large_eps: bool = False  # its picks then say nothing about where the grid should end
     why_unscored: str = ""  # why a score can be NaN although every fit succeeded
     refusal: Callable[[int, float], str] = _never  # why it cannot work with this n and risk
-    # If it picks among the decisions of its one fit, the column that holds their scores as JSON.
+    # If its decision is not one of the path's, the column that holds it with its scores, as JSON.
     own_fit: str = ""
+    # If that is an average of the path's, the score that weights it. Otherwise its fit gives it.
+    averages_by: str = ""
 
     @property
     def columns(self) -> set[str]:

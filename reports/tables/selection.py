@@ -41,7 +41,8 @@ def choices(results: pd.DataFrame) -> pd.DataFrame:
     `failed` marks a rule that could not pick. That includes a path with any failed point, since its
     best point is not known. A radius with no feasible decision is just passed over, and
     `undecided` marks a failure to pick that has no fault behind it.
-    `at_edge` marks a pick at the largest ε of a grid that ends too early.
+    `at_edge` marks a pick at the largest ε of a grid that ends too early. Under `blend`, the row
+    has the blended decision, and its `eps` is the weighted mean of the radii.
 
     Args:
         results: The results table, or a part of it.
@@ -104,6 +105,9 @@ def _with_scores_of(picked: pd.DataFrame, column: str) -> pd.DataFrame:
     texts = picked[column].dropna()
     fitted = pd.DataFrame([json.loads(text) for text in texts], index=texts.index)
     fitted = fitted.rename(columns=lambda name: name + METRIC if name + METRIC in picked else name)
+    if "mean" in fitted:  # an estimated regret is not stored, and moves with the mean
+        moved = picked["regret"] + fitted["mean"] - picked["mean"]
+        fitted["regret"] = fitted.reindex(columns=["regret"])["regret"].fillna(moved)
     replaced = picked.copy()
     for name in fitted.columns.intersection(picked.columns):
         is_text = pd.api.types.infer_dtype(fitted[name]) == "string"

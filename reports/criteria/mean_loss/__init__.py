@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...rules import ORACLE
+from ...rules.blend import BLEND
 from ...rules.bootstrap import BOOTSTRAP
 from ...rules.cross_validation import CROSS_VALIDATION, ONE_STANDARD_ERROR
 from ...rules.holdout import HOLDOUT
@@ -29,7 +30,7 @@ MEAN_LOSS = Criterion(
     limits={},
     rules={
         rule.name: rule
-        for rule in (ORACLE, CROSS_VALIDATION, ONE_STANDARD_ERROR, HOLDOUT, BOOTSTRAP)
+        for rule in (ORACLE, CROSS_VALIDATION, BLEND, ONE_STANDARD_ERROR, HOLDOUT, BOOTSTRAP)
     },
     pairing=Pairing(
         tests=1,
