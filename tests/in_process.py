@@ -17,7 +17,7 @@ from drobench.bench.workers.isolation import globals_seeded
 from drobench.bench.workers.job import Outcome
 from drobench.bench.workers.local import LocalPool
 from drobench.bench.workers.messages import Done
-from drobench.bench.workers.supervisor import _record
+from drobench.bench.workers.supervisor import record
 from drobench.bench.workers.worker import Worker
 
 
@@ -48,7 +48,7 @@ class Pool:
         outcome = self._finished[-1]
         if isinstance(message, Done):
             outcome.solving, outcome.scoring = message.solving, message.scoring
-        _record(outcome, message)
+        record(outcome, message)
 
     def collect(self, into):
         into += self._finished

@@ -1,20 +1,25 @@
 """The grid that `eps = "auto"` stands for."""
 
 import json
+from collections.abc import Callable
 from itertools import takewhile
 
 import numpy as np
 
+from ...methods import Method
 from ...methods.interface.grids import steps
-from ...problems import ChanceConstrained
+from ...problems import ChanceConstrained, Problem
 from ...scenarios import Array, InputError, Replication
 from ...scenarios.checks import as_grid
 from ..plugins.importer import Importer, as_bad_input
+from ..workers.job import Row
 from ..workers.supervisor import try_cell
 from .cases import Case
 from .memory import require_memory
 from .suite import MAX_GRID
 from .variants import Variant
+
+Trial = Callable[[tuple[float, ...]], list[Row]]  # solves a path on the sample
 
 _TRIAL_EPS = tuple(float(f"1e{power}") for power in range(-6, 7))
 # Two decisions are alike if their losses differ by this share of the losses' deviation.
@@ -25,38 +30,43 @@ _FAR = 2.0
 
 def auto_grid(case: Case, variant: Variant, importer: Importer) -> list[float]:
     """The grid for the training sample of the data's first seed, whichever seeds are run."""
-    method = variant.method
     n = case.grid_n
     with importer.scope(case.parcel.modules, variant.parcel.modules), as_bad_input("its grid"):
         default_seeds, _ = case.generator.replications(None, case.sizes)
         seed = int(default_seeds[0])
         require_memory(case, seed, jobs=1)
         sample = case.problem.check(case.generator.train(seed, n), "the training sample")
-        if not method.supports(case.problem):
-            return []
+
+        def trial(grid: tuple[float, ...]) -> list[Row]:
+            return try_cell(case.parcel, variant.parcel, grid=grid, seed=seed, n=len(sample)).rows
+
         with Replication(seed, case.generator.stress(seed, n)).active():
-            offered = method.eps_grid(case.problem, sample)
-        if offered is None:
-            return _by_trial(case, variant, seed, sample)
+            return grid_for(variant.method, case.problem, sample, trial)
+
+
+def grid_for(method: Method, problem: Problem, sample: Array, trial: Trial) -> list[float]:
+    """The grid that the method offers, or else one from the rows that `trial` gives."""
+    if not method.supports(problem):
+        return []
+    offered = method.eps_grid(problem, sample)
+    if offered is None:
+        return _by_trial(problem, sample, trial((0.0, *_TRIAL_EPS)))
     grid = as_grid(offered)
     if not 0 < len(grid) <= MAX_GRID:
         raise InputError(f"eps_grid must give 1 to {MAX_GRID:,} values, but gave {len(grid):,}")
     return list(grid.tolist())
 
 
-def _by_trial(case: Case, variant: Variant, seed: int, sample: Array) -> list[float]:
+def _by_trial(problem: Problem, sample: Array, rows: list[Row]) -> list[float]:
     """A grid from the ε at which the decision first moves, to where it stops, fails or is poor."""
-    outcome = try_cell(
-        case.parcel, variant.parcel, grid=(0.0, *_TRIAL_EPS), seed=seed, n=len(sample)
-    )
-    solved = list(takewhile(lambda row: "decision" in row, outcome.rows))
+    solved = list(takewhile(lambda row: "decision" in row, rows))
     if len(solved) < 3:
         return [1.0]  # the run's own rows will say why it has no decisions
     decisions = [np.array(json.loads(row["decision"])) for row in solved]
-    if isinstance(case.problem, ChanceConstrained):
-        return _until_safe(case.problem, decisions, sample)
-    at_zero = case.problem.losses(decisions[0], sample)
-    losses = np.array([case.problem.losses(x, sample) for x in decisions[1:]])
+    if isinstance(problem, ChanceConstrained):
+        return _until_safe(problem, decisions, sample)
+    at_zero = problem.losses(decisions[0], sample)
+    losses = np.array([problem.losses(x, sample) for x in decisions[1:]])
     unit = at_zero.std() or np.abs(at_zero).max() or 1.0
 
     moved = _distances(losses, at_zero) > _TOLERANCE * unit

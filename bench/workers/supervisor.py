@@ -152,7 +152,7 @@ class Supervisor:
                 deadline = now + limit
             if message is not None:
                 since = now
-                _record(outcome, message)
+                record(outcome, message)
 
     def _receive(
         self, worker: subprocess.Popen[bytes], deadline: float
@@ -178,7 +178,7 @@ def try_cell(
         supervisor.stop()
 
 
-def _record(outcome: Outcome, message: Message) -> None:
+def record(outcome: Outcome, message: Message) -> None:
     limited = outcome.job.work.time_limit is not None
     match message:
         case Started(machine, m):
