@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .archive.entering import league
     from .conformance import check
+    from .fitting import fit
     from .results.loading import load
     from .runner import run
     from .tracking import tracked
 
-__all__ = ["check", "league", "load", "run", "tracked"]
+__all__ = ["check", "fit", "league", "load", "run", "tracked"]
 _HOMES = {
     "check": "conformance",
+    "fit": "fitting",
     "league": "archive.entering",
     "load": "results.loading",
     "run": "runner",
