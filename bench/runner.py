@@ -102,6 +102,10 @@ def run(
 
 def run_suite(suite: Suite, given: Overrides, command: list[str] | None = None) -> pd.DataFrame:
     """The work of `run`. `command` is kept with the run, for its report to quote."""
+    return run_plan(checked_plan(suite, given), given, command)
+
+
+def checked_plan(suite: Suite, given: Overrides) -> Plan:
     if os.environ.get(IN_WORKER) or Importer.busy():
         raise InputError(
             'a file that defines a method must call run under `if __name__ == "__main__":`'
@@ -109,8 +113,11 @@ def run_suite(suite: Suite, given: Overrides, command: list[str] | None = None) 
     if given.jobs is not None:
         require_count(given.jobs, "--jobs")
         require_between(given.jobs, "--jobs", 0, MAX_JOBS + 1)
-    plan = make_plan(suite, given)
-    folder = Path("results", suite.name) if given.out is None else Path(given.out).expanduser()
+    return make_plan(suite, given)
+
+
+def run_plan(plan: Plan, given: Overrides, command: list[str] | None) -> pd.DataFrame:
+    folder = Path("results", plan.suite.name) if given.out is None else Path(given.out).expanduser()
 
     # Bad input is refused before the folder is touched.
     expected = _expected_work(plan, folder, given)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..progress import say
-from . import guidance, league, reporting, running, sharing
+from . import deciding, guidance, league, reporting, running, sharing
 from .list_flags import ListFlagsCommand
 
 app = typer.Typer(
@@ -56,6 +56,7 @@ _add(
     "quick --add mine.py:Mine --only saa 2-wdro",
     "portfolio-rolling --data prices.csv",
 )
+_add("decide", deciding.decide, "shop.toml", "shop.toml --method 2-wdro --format csv")
 _add("league", league.league, "", "--add mine.py:Mine", "--problem crisis --format markdown")
 _add("report", reporting.report, "results/quick --problem newsvendor --baseline 2-wdro")
 _add("figure", reporting.figure, "results/quick verdict --problem newsvendor --out verdict.pdf")

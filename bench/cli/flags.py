@@ -31,13 +31,17 @@ Rules = Annotated[
 ]
 
 
-def repeatable(words: list[str]) -> list[str]:
-    """A command's words without the flags that say how many seeds, or that compute cells again."""
+def repeatable(words: list[str], others: tuple[str, ...] = ()) -> list[str]:
+    """A command's words without the flags that say how many seeds, or that compute cells again.
+
+    It also leaves out the flags `others`, which each take a value.
+    """
+    with_values = ("--seeds", "--redo", *others)
     kept = []
     remaining = iter(words)
     for word in remaining:
-        if word in ("--seeds", "--redo"):
+        if word in with_values:
             next(remaining, None)  # its value
-        elif word.partition("=")[0] not in ("--seeds", "--redo", "--settle", "--retry", "--fresh"):
+        elif word.partition("=")[0] not in (*with_values, "--settle", "--retry", "--fresh"):
             kept.append(word)
     return kept

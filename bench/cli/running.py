@@ -15,7 +15,7 @@ from .flags import repeatable
 from .list_flags import EXPANDED_WORDS
 
 
-def _suite_names(incomplete: str) -> list[str]:
+def suite_names(incomplete: str) -> list[str]:
     """For the shell's completion: the built-in suites, and the suite files here."""
     here = [str(file) for file in Path(f"{incomplete}_").parent.glob("*.toml")]
     return sorted(name for name in [*built_in_suites(), *here] if name.startswith(incomplete))
@@ -26,7 +26,7 @@ def run(
     context: typer.Context,
     suite: Annotated[
         str,
-        Argument(help="The name of a built-in suite, or a TOML file.", autocompletion=_suite_names),
+        Argument(help="The name of a built-in suite, or a TOML file.", autocompletion=suite_names),
     ] = "quick",
     **flags: Any,
 ) -> None:

@@ -12,7 +12,8 @@ from ...scenarios.checks import require_between
 from ..plugins import catalog
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
-from .generators import GeneratorFactory
+from .generators import Data, GeneratorFactory
+from .histories import Division
 from .paths import Name, as_written, find_class
 from .suite import Keys, ProblemEntry, at, without
 from .sweeps import points
@@ -49,6 +50,7 @@ class Case(BuiltProblem):
     sizes: Sequence[int]
     trading_cost: float
     grid_n: int  # the size of the sample from which automatic grids are found
+    division: Division | None  # of the file that its training rows come from
     flags_for_verdict: list[str]  # where its table is split at random
 
 
@@ -98,7 +100,8 @@ def make_case(
     cost = built.experiment.get("trading_cost", 0)
     if cost or isinstance(cost, bool | str):
         require_between(cost, "trading_cost (0.005 for 0.5% of what is traded)", 0, 0.5)
-    generator, data_keys = _disturbed(built, generators)
+    training = generators.training_data(built.keys["data"])
+    generator, data_keys = _disturbed(built, training, generators)
     if cost and generator.sampling != "rolling":
         raise InputError("trading_cost needs rolling windows as the problem's data")
     if built.keys["data"] is None:
@@ -107,7 +110,9 @@ def make_case(
     parcel = Parcel.of((built.problem, generator), generators.importer)
     if generator.sampling == "splits":  # its columns matter more than its number of rows
         built.problem.check(generator.train(0, 1), "the data")
-    flags_for_verdict = generators.flags_for_verdict(generator, has_seeds=seeds is not None)
+    flags_for_verdict = []
+    if training.division and generator is training.generator and generator.sampling == "splits":
+        flags_for_verdict = training.division.flags_for_verdict(has_seeds=seeds is not None)
     seeds, sizes = generator.replications(seeds, generators.sizes)
     return Case(
         **vars(replace(built, keys=built.keys | data_keys)),
@@ -118,14 +123,16 @@ def make_case(
         sizes=sizes,
         trading_cost=float(cost or 0),
         grid_n=grid_n or int(min(sizes)),
+        division=training.division,
         flags_for_verdict=flags_for_verdict,
     )
 
 
-def _disturbed(built: BuiltProblem, generators: GeneratorFactory) -> tuple[Generator, Keys]:
+def _disturbed(
+    built: BuiltProblem, training: Data, generators: GeneratorFactory
+) -> tuple[Generator, Keys]:
     """The generator with any shift, outliers or other test data, and the keys of its data."""
     keys = built.experiment
-    training = generators.training_data(built.keys["data"])
     data_keys = {"data": training.keys}
     trained = tested = training.generator
     shift = _build_from_table(Shift, "shift", keys.get("shift", {}))

@@ -27,6 +27,7 @@ from .user_data import DataRequest, NoData, UserData
 class Data(NamedTuple):
     generator: Generator
     keys: Any  # that it was made from: the suite's, with the file that it took and the flags put in
+    division: Division | None = None  # of its file, if it is training data that has one
 
 
 def reads_files(data: object) -> bool:
@@ -47,7 +48,6 @@ class GeneratorFactory:
     needs_stress: bool
     is_offline: bool = False
     notes: list[str] = field(default_factory=list)
-    _divisions: dict[Generator, Division] = field(default_factory=dict)  # that gave each
 
     def training_data(self, data: object) -> Data:
         if self.user.replaces(self.problem):
@@ -69,15 +69,6 @@ class GeneratorFactory:
         if reads_files(keys):
             raise InputError("needs a path, whose rows are all tested, or a generator's name")
         return Data(self._generated(keys), test_data)
-
-    def flags_for_verdict(self, generator: Generator, has_seeds: bool) -> list[str]:
-        """What would let a run on random splits of a file test its methods."""
-        if generator.sampling != "splits" or generator not in self._divisions:
-            return []
-        windows = self._divisions[generator].windows_for_a_verdict()
-        if not windows:
-            return ["--split", "resample"]
-        return ["--split", "rolling", *(["--seeds", str(windows)] if has_seeds else [])]
 
     def _generated(self, keys: Keys) -> Generator:
         if "name" in keys:
@@ -114,8 +105,7 @@ class GeneratorFactory:
             division = Division(table, self.problem, max(self.sizes), self.needs_stress, notes)
             generator = division.generator(scheme, without(keys, "path", "download", *READING_KEYS))
             self.notes.extend(notes)
-            self._divisions[generator] = division
-            return Data(generator, keys | {"path": source}), table
+            return Data(generator, keys | {"path": source}, division), table
 
         if self.user.sources:
             return self.user.first_usable(divide, request)

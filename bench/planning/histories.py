@@ -8,7 +8,9 @@ from typing import TypeVar
 import pandas as pd
 
 from ...problems import Generator, Periods, Problem, RandomSplits, Resample, RollingWindows
+from ...problems.replications.derived import source_of
 from ...problems.replications.features import FeatureSplits, Standardized, indicators_of
+from ...problems.replications.observed import Observed
 from ...problems.replications.rolling import PERIODS
 from ...problems.replications.splits import ShuffledMarket
 from ...reports.statistics.evidence import LEAST_BLOCKS_OF_WINDOWS
@@ -76,15 +78,28 @@ class Division:
         self.notes[:0] = said
         return generator
 
-    def windows_for_a_verdict(self) -> int:
-        """How many rolling windows the table's dates give, or 0 if too few for an interval."""
+    def flags_for_verdict(self, has_seeds: bool) -> list[str]:
+        """The flags for rolling windows if the dates give enough of them, or else to resample."""
         with suppress(InputError):
             history = History.of(self.table)
             windows = self._windows(history, {})
             count = len(windows.usable(self.n))
             if history.dated and count >= LEAST_BLOCKS_OF_WINDOWS * windows.overlap(self.n):
-                return count
-        return 0
+                return ["--split", "rolling", *(["--seeds", str(count)] if has_seeds else [])]
+        return ["--split", "resample"]
+
+    def latest(self, n: int, like: Generator) -> tuple[Generator, pd.Index]:
+        """The last n rows, as the replication after those of `like`, and their labels."""
+        history = History.of(self.table)
+        rows = history.returns[-n:]
+        source = source_of(like)
+        if isinstance(source, RollingWindows):
+            stress = history.stress(slice(-n - source.stress_size, -n))
+        else:
+            stress = source.stress(0, n)
+        in_time_order = source.sampling in ("history", "rolling")
+        observed = Observed(rows.to_numpy(), in_time_order, stress)
+        return self._as_rows_of_xi(observed), rows.index
 
     @property
     def _is_market(self) -> bool:
@@ -130,9 +145,13 @@ class Division:
                 f"warning: {self.table.name} has a gap, with no rows between {some(gaps)}. Nothing "
                 "is filled in, so training samples reach back across it"
             )
+        return self._as_rows_of_xi(generator), used
+
+    def _as_rows_of_xi(self, generator: Generator) -> Generator:
+        """From a generator of the history's rows as they were read."""
         if isinstance(self.table, FeatureTable):
-            generator = Standardized(self.problem, generator, indicators_of(self.table))
-        return generator, used
+            return Standardized(self.problem, generator, indicators_of(self.table))
+        return generator
 
     def _windows(self, history: History, keys: Keys) -> RollingWindows:
         """The first choice of windows that gives enough of them, or else the shortest."""

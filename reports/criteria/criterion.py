@@ -81,6 +81,8 @@ class Criterion:
     is_eligible: Callable[[Table], Mask]
     # From the picks and the table of `dominance`, the further columns of the verdict by `KEYS`.
     verdict_columns: Callable[[Table, Table], list[Table]]
+    # The verdicts of one problem, n and rule, with the method to prefer first.
+    best_first: Callable[[Table], Table]
     words: Words
     layout: Layout
 

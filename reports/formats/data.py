@@ -15,12 +15,12 @@ def to_json(tables: dict[str, pd.DataFrame]) -> str:
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     return [
-        {column: _json_value(value) for column, value in row.items()}
+        {column: json_value(value) for column, value in row.items()}
         for row in table.to_dict("records")
     ]
 
 
-def _json_value(value: Any) -> Any:
+def json_value(value: Any) -> Any:
     """The value, or None for NaN and infinity, which JSON lacks."""
     infinite = isinstance(value, float) and math.isinf(value)
     return None if pd.isna(value) or infinite else value

@@ -1,6 +1,7 @@
 """What more real data would show, and how to get a verdict in place of random splits."""
 
 import math
+import re
 import shlex
 
 import pandas as pd
@@ -45,9 +46,10 @@ def how_to_get_a_verdict(analysis: Analysis) -> list[str]:
     advised = [
         flags for problem, flags in analysis.flags_for_verdict.items() if problem in problems
     ]
+    start = re.sub(r" --split[ =]\S+", "", analysis.command) or "run it again with"
     sentences = []
     for flags in dict.fromkeys(map(tuple, advised)):
         how = "test in time order" if "rolling" in flags else "take the table for the population"
-        command = f"{analysis.command or 'run it again with'} {shlex.join(flags)}"
+        command = f"{start} {shlex.join(flags)}"
         sentences.append(f"Random splits overlap, so they give no verdict. To {how}: {command}")
     return sentences

@@ -24,6 +24,7 @@ CHANCE = Criterion(
     is_reliable=lambda rows: scores.meets_risk(rows).astype(float),
     is_eligible=scores.overshoots_least,
     verdict_columns=scores.verdict_columns,
+    best_first=findings.best_first,
     words=Words(
         first="cost",
         brief="cost",

@@ -28,9 +28,13 @@ def sentences(verdicts: pd.DataFrame, baseline: str, users_labels: Collection[st
     said += _cheapest_of_the_safest(verdicts)
     users = rivals[rivals["label"].isin(users_labels)]
     if len(users):
-        best = users.sort_values(["meets_risk", "mean"], ascending=[False, True]).iloc[0]
+        best = best_first(users).iloc[0]
         said.append(f"Your {_record(best)}")
     return said
+
+
+def best_first(verdicts: pd.DataFrame) -> pd.DataFrame:
+    return verdicts.sort_values(["meets_risk", "mean"], ascending=[False, True])
 
 
 def _record(row: pd.Series) -> str:

@@ -44,6 +44,7 @@ MEAN_LOSS = Criterion(
     is_reliable=_is_covered,
     is_eligible=lambda points: np.ones(len(points), dtype=bool),
     verdict_columns=lambda picks, changes: [],
+    best_first=findings.best_first,
     words=Words(
         first="test mean",
         brief="mean",

@@ -15,7 +15,7 @@ def sentences(verdicts: pd.DataFrame, baseline: str, users_labels: Collection[st
     solved = rivals.dropna(subset="delta_mean")
     if solved.empty:
         return ["Failures leave nothing to compare."]
-    ranked = _best_first(solved)
+    ranked = best_first(solved)
     best = ranked.iloc[0]
     best_gains = best["delta_mean"] < 0
 
@@ -33,7 +33,7 @@ def sentences(verdicts: pd.DataFrame, baseline: str, users_labels: Collection[st
     return said
 
 
-def _best_first(solved: pd.DataFrame) -> pd.DataFrame:
+def best_first(solved: pd.DataFrame) -> pd.DataFrame:
     # Rounded, so that solvers' noise does not decide between equal methods.
     rounded = [float(f"{change:.4g}") for change in solved["delta_mean"]]
     return solved.assign(rounded=rounded).sort_values(["failed", "rounded"], kind="stable")
