@@ -120,7 +120,7 @@ def _grid(
         with Replication(_SEED).active():
             eps = grid_for(method, problem, observed.rows, trial)
     if np.ndim(eps) == 0:
-        return tuple(as_grid([eps]).tolist())
+        return tuple(as_grid(np.atleast_1d(eps)).tolist())
     return tuple(sorted({0.0, *as_grid(eps).tolist()}))
 
 
@@ -139,13 +139,19 @@ def fit_by(
     rule: str | None, candidates: Sequence[Candidate], problem: Problem, observed: Generator
 ) -> Fit:
     """The decision that a rule picks among the candidates' paths. With one point, it needs none."""
-    rows = [
+    rows: list[dict[str, Any]] = [
         row | {"tuned": json.dumps(candidate.tuned)}
         for candidate in candidates
         for row in _rows(candidate.method, candidate.work, problem, observed)
     ]
     n = observed.test_size
-    cell = {"problem": "", "label": "", "n": n, "seed": _SEED, "selections": rule or ""}
+    cell: dict[str, Any] = {
+        "problem": "",
+        "label": "",
+        "n": n,
+        "seed": _SEED,
+        "selections": rule or "",
+    }
     scores = [row | row.get("metrics", {}) | row.get("validation", {}) for row in rows]
     table = pd.DataFrame(scores).drop(columns=["metrics", "validation"], errors="ignore")
     table = table.reindex(columns=table.columns.union(["mean", "premium"], sort=False))

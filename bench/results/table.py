@@ -65,7 +65,9 @@ def _attributes(setup: RunSetup) -> dict[Any, Any]:
         "styles": {own.label: dict(own.style) for _, own in setup.series if own.style},
         "folds": {case.label: own.folds for case, own in setup.series if own.folds},
         "populations": {case.label: case.population for case in cases if case.population},
-        "flags_for_verdict": {case.label: own for case in cases if (own := case.flags_for_verdict)},
+        "flags_for_verdict": {
+            case.label: case.flags_for_verdict for case in cases if case.flags_for_verdict
+        },
         "calendars": {case.label: own for case in cases if (own := _calendar(case))},
     }
     return {

@@ -67,7 +67,7 @@ class Cell:
 
     def _send_rows(self) -> dict[float, Solution]:
         """Solve the path and send its rows. Returns the points that have a decision."""
-        solved = {}
+        solved: dict[float, Solution] = {}
         for points in self._path(self.draw.sample, self.job.work.grid):
             with self._scoring():
                 rows = [

@@ -103,14 +103,15 @@ def _with_every_day(
     counts: pd.DataFrame, line_of: dict[pd.Timestamp, int], notes: list[str]
 ) -> pd.DataFrame:
     """The counts with a zero for each day that has no row, or demand would be overstated."""
-    steps = (counts.index[1:] - counts.index[:-1]).days.to_numpy()
+    dates = pd.DatetimeIndex(counts.index)
+    steps = (dates[1:] - dates[:-1]).days.to_numpy()
     are_weeks_or_months = (steps % 7 == 0).all() or steps.min() >= 28
     if are_weeks_or_months:
         return counts
-    _question_the_longest_pause(list(counts.index), line_of, notes)
-    days = pd.date_range(counts.index[0], counts.index[-1], name=counts.index.name)
+    _question_the_longest_pause(list(dates), line_of, notes)
+    days = pd.date_range(dates[0], dates[-1], name=dates.name)
     limit(len(days) * len(counts.columns), "cells as a table of dates and series")
-    if absent := list(map(when, days.difference(counts.index))):
+    if absent := list(map(when, days.difference(dates))):
         notes.append(f"{len(absent):,} days with no row have a demand of 0: {some(absent)}")
     return counts.reindex(days, fill_value=0.0)
 
