@@ -20,6 +20,7 @@ nav:
       - other-languages.md
       - league.md
       - add-problem.md
+      - decide.md
       - data.md
       - features.md
       - experiments.md

@@ -60,6 +60,12 @@ def test_the_page_on_constraints_runs_as_printed(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_page_on_deciding_runs_as_printed(tmp_path):
+    follow("decide.md", tmp_path)
+    assert (tmp_path / "results/shop/figures/saving-newsvendor.pdf").stat().st_size
+
+
+@pytest.mark.slow
 def test_the_page_on_claims_runs_as_printed(tmp_path):
     follow("add-paper.md", tmp_path)
     assert (tmp_path / "main.pdf").stat().st_size
