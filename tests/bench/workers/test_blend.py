@@ -1,4 +1,4 @@
-"""The rule `blend`."""
+"""The rule `blend`. Run as a program, this prints its table of docs/comparisons.md."""
 
 import json
 
@@ -102,3 +102,18 @@ def test_where_it_does_not_apply_cross_validation_serves(computed, problem, reas
     )
     assert reason in " ".join(computed.said.split())
     assert set(reports.choices(computed.table)["selection"]) == {"oracle", "cv"}
+
+
+if __name__ == "__main__":
+    methods = ["1-wdro", "2-wdro", "sbr-saa"]
+    suite = {"include": ["league"], "selections": ["cv", "blend"]}
+    table = run(suite, "build/blend", seeds=range(10_000, 10_100), n=20, only=["saa", *methods])
+    regrets = reports.choices(table).groupby(["selection", "label", "problem"])["regret"].mean()
+    for method in methods:
+        removed = [
+            100 * (1 - regrets[rule, method] / regrets[rule, "saa"]) for rule in ("cv", "blend")
+        ]
+        figures = [
+            f"{own.agg(summary):.0f}" for summary in ("mean", "min", "max") for own in removed
+        ]
+        print(f"| `{method}` |", " | ".join(figures).replace("-", "−"), "|")
