@@ -4,6 +4,7 @@ from .checks import Array
 from .errors import InputError
 from .files.table import Table, read_table
 from .history import History
+from .localizers import Forest, Kernel, Localizer, Neighbours, Residuals, Tree
 from .replication import Replication, Stress, stream
 from .selectors import AdverseDays, Fixed, KMedoids, Selector
 
@@ -11,13 +12,19 @@ __all__ = [
     "AdverseDays",
     "Array",
     "Fixed",
+    "Forest",
     "History",
     "InputError",
     "KMedoids",
+    "Kernel",
+    "Localizer",
+    "Neighbours",
     "Replication",
+    "Residuals",
     "Selector",
     "Stress",
     "Table",
+    "Tree",
     "read_table",
     "stream",
 ]

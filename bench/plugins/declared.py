@@ -12,12 +12,12 @@ from pathlib import Path
 from ...methods import Method
 from ...problems import Generator, Problem
 from ...problems.forms.statement import is_built_in
-from ...scenarios import InputError, Selector
+from ...scenarios import InputError, Localizer, Selector
 from .importer import as_bad_input
 from .inputs import digest_of_file
 
 RESULTS = "results.sqlite"  # the file by which a folder of results is known
-Plugin = Method | Problem | Generator | Selector
+Plugin = Method | Problem | Generator | Selector | Localizer
 
 
 @dataclass(frozen=True)
