@@ -2,17 +2,20 @@
 
 from .forms.block import Block
 from .forms.chance import ChanceConstrained
+from .forms.contexts import ContextGenerator
 from .forms.errors import Unsupported
 from .forms.interface import Generator, Problem
 from .forms.region import Region
 from .library.aircraft import Aircraft
 from .library.blending import Blending
 from .library.capped_newsvendor import CappedNewsvendor
+from .library.context_demand import ContextDemand
 from .library.farmer import Farmer
 from .library.lands import Lands
 from .library.lot_sizing import LotSizing
 from .library.motivating import Motivating, NormalNoise
 from .library.newsvendor import LognormalDemand, Newsvendor
+from .library.portfolio.context_market import ContextMarket
 from .library.portfolio.factor_market import FactorMarket
 from .library.portfolio.mean_cvar import MeanCVaR
 from .library.portfolio.normal_market import NormalMarket
@@ -34,6 +37,9 @@ __all__ = [
     "Block",
     "CappedNewsvendor",
     "ChanceConstrained",
+    "ContextDemand",
+    "ContextGenerator",
+    "ContextMarket",
     "FactorMarket",
     "Farmer",
     "Generator",

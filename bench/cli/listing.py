@@ -35,6 +35,7 @@ def listing() -> Iterator[str]:
         "Which methods take which problems": _support_matrix(methods, problems),
         "Generators": [", ".join(catalog.names("generator"))],
         "Selectors": [", ".join(catalog.names("selector"))],
+        "Localizers, for the key given": [", ".join(catalog.names("localizer"))],
         "Solvers": _solvers(),
     }
     for title, lines in sections.items():

@@ -13,7 +13,7 @@ from ...scenarios import InputError
 from ...scenarios.errors import unknown
 from .importer import Importer, as_bad_input, locate
 
-Kind = Literal["method", "problem", "generator", "selector", "paper"]
+Kind = Literal["method", "problem", "generator", "selector", "localizer", "paper"]
 Factory = Callable[..., Any]
 
 
@@ -39,6 +39,7 @@ _BASES: dict[Kind, type] = {
     "problem": problems.Problem,
     "generator": problems.Generator,
     "selector": scenarios.Selector,
+    "localizer": scenarios.Localizer,
     "paper": reports.Paper,
 }
 BUILT_IN: dict[Kind, dict[str, Factory]] = {
@@ -56,12 +57,21 @@ BUILT_IN: dict[Kind, dict[str, Factory]] = {
         problems.NormalMarket,
         problems.StudentMarket,
         problems.NormalNoise,
+        problems.ContextMarket,
+        problems.ContextDemand,
         problems.Periods,
         problems.RollingWindows,
         problems.RandomSplits,
         problems.Resample,
     ),
     "selector": _named(scenarios.KMedoids, scenarios.AdverseDays, scenarios.Fixed),
+    "localizer": _named(
+        scenarios.Neighbours,
+        scenarios.Kernel,
+        scenarios.Tree,
+        scenarios.Forest,
+        scenarios.Residuals,
+    ),
     "paper": {},  # drobench declares its own as entry points, where `reports` finds them too
 }
 

@@ -1,8 +1,8 @@
 """The two classes that a user subclasses: a problem, and the generator of its samples."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import ClassVar, Literal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -84,6 +84,15 @@ class Problem(Statement):
         return {}
 
 
+class SideInformation(NamedTuple):
+    """What is known before each decision of one replication."""
+
+    names: list[str]
+    train: Array  # the context of each training row, (n, p)
+    test: Array  # (contexts, p). The test rows come in as many groups of equal size, in this order
+    truth: "Generator"  # knows what is known of the distribution at those contexts
+
+
 class Generator:
     """The base class of sources of data, which give a training and a test sample for each seed.
 
@@ -105,10 +114,7 @@ class Generator:
 
     def train(self, seed: int, n: int) -> Array:
         """The `n` training rows of a `seed`. A smaller n gives the first rows of a larger one."""
-        # Batches of one size make a smaller n a prefix of a larger, however `draw` uses its stream.
-        rng = stream(seed, "train")
-        batches = [self.draw(rng, _BATCH) for _ in range(0, n, _BATCH)]
-        return np.concatenate(batches)[:n]
+        return in_batches(self.draw, seed, n)
 
     def test(self, seed: int, n: int) -> Array:
         """The test rows of a `seed`. On real data they may depend on the training size `n`."""
@@ -116,6 +122,10 @@ class Generator:
 
     def stress(self, seed: int, n: int) -> Stress | None:
         """The period that adverse days come from, if there is one."""
+        return None
+
+    def side_information(self, seed: int, n: int) -> SideInformation | None:
+        """The contexts of the training and test rows, if there are any."""
         return None
 
     def depends_on(self) -> Iterable[str | os.PathLike[str]]:
@@ -161,11 +171,17 @@ class Generator:
         return None
 
 
+def in_batches(draw: Callable[[np.random.Generator, int], Array], seed: int, n: int) -> Array:
+    """n training draws. Batches of one size make a smaller n a prefix of a larger."""
+    rng = stream(seed, "train")
+    return np.concatenate([draw(rng, _BATCH) for _ in range(0, n, _BATCH)])[:n]
+
+
 def knows_its_test(generator: Generator, truth: str = "true_mean") -> bool:
     """Whether its method `truth` is about the test sample, as it is unless a subclass redraws."""
     if "test" in vars(generator):
         return False
     kind = type(generator)
-    drawing = stating_class(kind, {"draw", "test", truth})
+    drawing = stating_class(kind, {"draw", "draw_given", "test", truth})
     knowing = defining_class(kind, truth)
     return kind.__mro__.index(knowing) <= kind.__mro__.index(drawing)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...scenarios import Stress
-from ..forms.interface import Generator
+from ..forms.interface import Generator, SideInformation
 from .resample import Resample
 
 
@@ -18,6 +18,9 @@ class Derived(Generator):
 
     def stress(self, seed: int, n: int) -> Stress | None:
         return self.base.stress(seed, n)
+
+    def side_information(self, seed: int, n: int) -> SideInformation | None:
+        return self.base.side_information(seed, n)
 
     def column_names(self) -> list[str] | None:
         return self.base.column_names()

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios import Array, InputError
 from ..forms.evaluation import truth_about
-from ..forms.interface import Generator, Problem, knows_its_test
+from ..forms.interface import Generator, Problem, SideInformation, knows_its_test
 from ..forms.statement import movable
 from .derived import Derived
 
@@ -101,6 +101,16 @@ class Disturbed(Derived):
         deviation = reference.std(axis=0)
         moved = mean + self.shift.location * deviation + self.shift.scale * (rows - mean)
         return self._allowed(moved, rows)
+
+    def side_information(self, seed: int, n: int) -> SideInformation | None:
+        trained = self.base.side_information(seed, n)
+        tested = self.tested.side_information(seed, n)
+        if trained is None:
+            return None
+        if tested is None or tested.test.shape[1] != len(trained.names):
+            raise InputError("test_data must be a generator with the contexts of the training data")
+        truth = tested.truth if self.shift == Shift() else Generator()
+        return trained._replace(test=tested.test, truth=truth)
 
     def true_mean(self, problem: Problem, x: Array) -> float | None:
         return self.tested.true_mean(problem, x)
