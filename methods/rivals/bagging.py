@@ -17,7 +17,8 @@ from ..paper.saa import SAA, saa_under_each
 class Bagging(MeanLossMethod):
     """The mean of SAA's decisions on bootstrap resamples, or the feasible point nearest to it.
 
-    It minimizes nothing itself, so its decision is `feasible` and has no objective.
+    It minimizes nothing itself, so its decision is `feasible` and has no objective. Under weights
+    w, a resample has 1/Σw² rows, which is the effective size of the sample.
 
     Source: Anderson and Nguyen (2020).
 
@@ -42,10 +43,11 @@ class Bagging(MeanLossMethod):
     ) -> Solution:
         require_support(self, problem)
         n = len(sample)
-        resamples = self.rng.choice(n, (self.resamples, n), p=weights)
+        size = n if weights is None else round(1 / (weights @ weights))
+        resamples = self.rng.choice(n, (self.resamples, size), p=weights)
         counts = np.array([np.bincount(rows, minlength=n) for rows in resamples])
         decisions = []
-        for found in saa_under_each(problem, sample, counts / n):
+        for found in saa_under_each(problem, sample, counts / size):
             if found.x is None:
                 return found
             decisions.append(found.x)
