@@ -6,6 +6,7 @@ from . import exact  # noqa: F401  (registers the algorithms)
 from .bases.convex import ConvexMethod as ConvexMethod
 from .interface.clock import time_left_for_method as time_left
 from .interface.method import Method as Method
+from .interface.policy import Policy as Policy
 from .interface.solution import Solution as Solution
 from .solvers.cvxpy_solving import solve_cvxpy as solve_cvxpy
 
@@ -22,6 +23,7 @@ from .rivals.moment import MomentDRO as MomentDRO
 from .rivals.bagging import Bagging as Bagging
 from .rivals.fitted import Fitted as Fitted
 from .rivals.equal import EqualWeight as EqualWeight
+from .rivals.linear_rule import LinearRule as LinearRule
 from .rivals.scenario import Scenario as Scenario
 from .rivals.wasserstein_cvar import WassersteinCVaR as WassersteinCVaR
 from .rivals.ellipsoid import Ellipsoid as Ellipsoid

@@ -21,6 +21,7 @@ COLOURS = {
     "wdro-cvar": "#EE6677",
     "ellipsoid": "#228833",
     "budget": "#AA3377",
+    "linear-rule": "#B8860B",
 }
 
 # plotly's name of each marker, and matplotlib's.
