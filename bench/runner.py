@@ -16,6 +16,7 @@ from ..scenarios import InputError
 from ..scenarios.checks import require_between, require_count
 from ..scenarios.files.sources import Source
 from .computing import Computer, Pool
+from .planning.contexts import notice_of_length
 from .planning.overrides import Overrides
 from .planning.pending import Pending
 from .planning.plan import Plan, make_plan
@@ -130,6 +131,8 @@ def run_plan(plan: Plan, given: Overrides, command: list[str] | None) -> pd.Data
         client = _client(given.scheduler, plan, stack) if expected.count else None
         for note in plan.notes:
             say(note)
+        if notice := notice_of_length(plan.series, share_left=expected.count / plan.cells):
+            say(notice)
         for problem, reason in plan.not_run.items():
             say(f"{problem} is not run: {reason}")
         store = stack.enter_context(writing(folder))

@@ -24,6 +24,7 @@ class Column(NamedTuple):
 _RULES = "where a suite names [rules for ε](experiments.md)"
 _CHANCE = "under [a chance constraint](constraints.md)"
 _SETTLING = "in [a settling run](settling.md)"
+_CONTEXTS = "where a method uses [contexts](contexts.md)"
 _BACKTEST = "in a backtest"
 _SWEEP = "in a sweep, which also has a column for each key"
 
@@ -58,7 +59,8 @@ _COLUMNS = (
            "counts in part"),
     Column("premium", NUMBER, "results", "The CVaR less the mean"),
     Column("decision", TEXT, "results",
-           "A JSON list at full precision. A portfolio's is the weights, then τ"),
+           "A JSON list at full precision. A portfolio's is the weights, then τ. With contexts, it "
+           "is the decision at the first test context"),
     Column("message", TEXT, "results",
            "Why a row failed, or has no proof or no cross-validation", default=""),
     Column("cv_mean", NUMBER, "results",
@@ -116,6 +118,12 @@ _COLUMNS = (
            "up", is_reserved=False),
     Column("tuned", TEXT, "suite", "This row's values of the tuned parameters, as JSON",
            only="for a tuned method"),
+    Column("given", TEXT, "suite", "The method's localizer, or `policy`", only=_CONTEXTS),
+    Column("unconditional", TEXT, "suite",
+           "The label of the same method without contexts, if the run has it", only=_CONTEXTS),
+    Column("by_context", TEXT, "scores",
+           "For the data's first seed, up to 60 test contexts and the decision at each, as JSON",
+           only=_CONTEXTS),
     Column("family", TEXT, "suite", "The problem's label without its values", only=_SWEEP),
     Column("swept", TEXT, "suite", "The swept values, as JSON", only=_SWEEP),
     Column("period_return", NUMBER, "scores", "The return before costs", only=_BACKTEST),

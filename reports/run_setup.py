@@ -53,6 +53,7 @@ class SeriesSetup(_Record):
     chained: bool = False
     key_in_format_2: str = ""
     style: Style | None = None
+    given: str = ""  # its localizer's label, or "policy", if it decides by contexts
 
 
 class ProblemSetup(_Record):

@@ -11,6 +11,8 @@ from .replication import stream
 Rows = NDArray[np.intp]
 Split = tuple[Rows, Rows]
 
+_USUAL_FOLDS = 5
+
 
 @lru_cache(maxsize=1)  # every method of a replication asks for the same ones
 def folds(n: int, count: int, seed: int, dated: bool, chained: bool = False) -> list[Split]:
@@ -44,12 +46,26 @@ class Splitter:
     dated: bool
     fold_count: int  # the suite's
     chained: bool
+    most_held_out: int | None = None  # rows that the suite's folds score, in all
 
     def suite_folds(self) -> list[Split]:
-        return folds(self.n, self.fold_count, self.seed, self.dated, self.chained)
+        splits = folds(self.n, self.fold_count, self.seed, self.dated, self.chained)
+        return self._thinned(splits, sharing=len(splits))
 
     def folds(self, count: int) -> list[Split]:
         return folds(self.n, count, self.seed, self.dated)
 
     def resamples(self, count: int) -> list[Split]:
-        return resamples(self.n, count, self.seed)
+        return self._thinned(resamples(self.n, count, self.seed), sharing=_USUAL_FOLDS)
+
+    def _thinned(self, splits: list[Split], sharing: int) -> list[Split]:
+        """The splits with evenly spaced held-out rows, if so many of them would score too many."""
+        if self.most_held_out is None or not splits:
+            return splits
+        most = max(self.most_held_out // sharing, 1)
+        return [(fitted, _evenly_spaced(held_out, most)) for fitted, held_out in splits]
+
+
+def _evenly_spaced(rows: Rows, most: int) -> Rows:
+    count = min(len(rows), most)
+    return rows[np.arange(count) * len(rows) // count]

@@ -99,11 +99,13 @@ def existing_path(value: Any, folders: Sequence[Path] = (Path(),)) -> Any:
 
 
 def method_with_paths(keys: Keys, folder: Path) -> Keys:
-    """The keys of a [[methods]] entry, with its class and its selectors typed."""
+    """The keys of a [[methods]] entry, with its class, selectors and localizers typed."""
     name = keys["name"]
     typed = {"name": class_path(name, folder)}
     if "scenarios" in keys and isinstance(name, str) and name in catalog.BUILT_IN["method"]:
         typed["scenarios"] = map_leaves(keys["scenarios"], lambda leaf: class_path(leaf, folder))
+    if "given" in keys:
+        typed["given"] = map_leaves(keys["given"], lambda leaf: class_path(leaf, folder))
     return keys | typed
 
 

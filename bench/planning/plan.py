@@ -18,6 +18,7 @@ from .comparison import (
     require_generated,
     warnings_of_seeds,
 )
+from .contexts import require_contexts, warnings_of_contexts
 from .generators import GeneratorFactory, reads_files
 from .overrides import Overrides
 from .papers import NamedPaper, papers_of, warnings_of_papers
@@ -102,6 +103,7 @@ def _plan_of(resolved: ResolvedSuite) -> Plan:
     if not plan.series:
         reasons = "; ".join(plan.not_run.values()) or "add a [[methods]] entry"
         raise InputError(f"{suite.place}: has nothing to run: {reasons}")
+    require_contexts(plan.series)
     if plan.baseline is not None:
         require_baseline(plan.baseline, plan.series)
     if plan.settling:
@@ -114,6 +116,7 @@ def _plan_of(resolved: ResolvedSuite) -> Plan:
         )
     warnings = dict.fromkeys(text for series in plan.series for text in suite_warnings(series))
     plan.notes += [f"warning: {text}" for text in warnings]
+    plan.notes += warnings_of_contexts(plan.series)
     plan.notes += warnings_of_papers(plan.papers, plan.labels)
     _set_description(plan, data)
     return plan

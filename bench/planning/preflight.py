@@ -44,6 +44,7 @@ def preflight(plan: Plan, groups: Iterable[tuple[Case, int, int, list[Series]]],
             if is_first:
                 _try_metrics(case, sample, is_settling=plan.settling is not None)
                 _try_test_data(case, seed, sample)
+                case.generator.side_information(seed, n)
                 for warning in data_warnings(case, sample):
                     say(f"warning: {warning}")
             replication = Replication(seed, case.generator.stress(seed, n))
@@ -65,7 +66,7 @@ def training_sample(case: Case, seed: int, n: int) -> Array:
 
 
 def _try_method(series: Series, sample: Array, validate: bool) -> None:
-    method = series.variant.method
+    method = series.variant.as_run
     problem = series.case.problem
     try:
         if method.supports(problem):
@@ -110,7 +111,8 @@ def data_warnings(case: Case, sample: Array) -> list[str]:
     # A few rows say little about the shares of the classes.
     if isinstance(source, FeatureSplits):
         return case.problem.data_warnings(source.every_row())
-    return case.problem.data_warnings(source.test(0, 1) if isinstance(source, Resample) else sample)
+    rows = source.test(0, 1)[:, : sample.shape[1]] if isinstance(source, Resample) else sample
+    return case.problem.data_warnings(rows)
 
 
 def seeding_fault(generator: Generator, seed: int) -> str | None:

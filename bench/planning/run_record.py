@@ -114,6 +114,7 @@ def _series(series: Series) -> SeriesSetup:
         chained=work.validation.chained,
         key_in_format_2=series.key_in_format_2(len(series.corrections), work.validation),
         style=variant.style,
+        given=variant.given,
     )
 
 

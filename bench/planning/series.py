@@ -93,7 +93,7 @@ def series_of(
             tail=settings.tail,
             validation=_validation(case, settings) if has_choice else Validation(),
             time_limit=settings.time_limit,
-            software=used_by(method, (*case.parcel.packages, *variant.parcel.packages)),
+            software=used_by(method, (*case.parcel.packages, *variant.packages)),
         )
         all_series.append(Series(case, variant, work, settings.selections))
     return all_series

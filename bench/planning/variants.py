@@ -1,21 +1,23 @@
 """From a [[methods]] entry to the method objects that it stands for."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 from ...methods import SBRSAA, Method
+from ...methods.interface.policy import Contextual
+from ...methods.localized import Localized, with_given
 from ...methods.paper.base import PaperMethod
 from ...reports.run_setup import Style
-from ...scenarios import InputError
+from ...scenarios import InputError, Localizer
 from ..plugins import catalog
 from ..plugins.importer import Importer
 from ..plugins.parcel import Parcel
-from .paths import Name, find_class
+from .paths import Name, as_written, find_class
 from .styles import style_of
-from .suite import MethodEntry, has_repeats, listed
+from .suite import MethodEntry, at, has_repeats, listed, without
 
 # A name, FILE.py:Class, a class or an object.
 MethodSource = str | type[Method] | Method
@@ -23,7 +25,7 @@ MethodSource = str | type[Method] | Method
 MAX_VARIANTS = 1000
 # Lists that are one value, and are not crossed.
 _NOT_CROSSED = ("points", "weights")
-_HARNESS_KEYS = (*MethodEntry.model_fields, "tune", "style")
+_HARNESS_KEYS = (*MethodEntry.model_fields, "tune", "style", "given")
 # The selector that each key of an SBR entry implies.
 _IMPLIED_SELECTORS = {"threshold": "adverse-days", "points": "fixed"}
 
@@ -40,6 +42,24 @@ class Variant:
     tuned: dict[str, Any]  # its values of the parameters that are chosen with ε
     crossed: dict[str, Any]  # its values from the entry's other lists
     style: Style | None
+    localizer: Localizer | None = None
+
+    @property
+    def as_run(self) -> Method:
+        """The method with any localizer, as its parcel holds it."""
+        return _localized(self.method, self.localizer)
+
+    @property
+    def packages(self) -> tuple[str, ...]:
+        """Those that it imports, beyond what every cell uses."""
+        return (*self.parcel.packages, *(["sklearn"] if self.localizer else []))
+
+    @property
+    def given(self) -> str:
+        """How it uses contexts, in a word. It is empty if it ignores them."""
+        if self.localizer:
+            return self.localizer.label
+        return "policy" if isinstance(self.method, Contextual) else ""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -62,18 +82,26 @@ def variants(entry: MethodEntry, importer: Importer) -> Iterator[Variant]:
         tuned_keys = _pop_tuned_keys(keys)
     if "style" in keys and not _class_takes("style", entry.name, keys, importer):
         style = style_of(keys.pop("style"))
+    has_given = "given" in keys and not _class_takes("given", entry.name, keys, importer)
+    if "given" in keys and not has_given:
+        keys["given"] = as_written(keys["given"])
+    beside = ["given"] if has_given else []  # the keys that are no parameters of the method
     for crossed in _combinations(keys):
+        parameters = without(keys | crossed, *beside)
         with importer.scope():
-            method = make_method(entry.name, keys | crossed, importer)
-            parcel = Parcel.of(method, importer)
+            method = make_method(entry.name, parameters, importer)
+            localizer = make_localizer((keys | crossed)["given"], importer) if has_given else None
+            parcel = Parcel.of(_localized(method, localizer), importer)
         tuned = {key: crossed.pop(key) for key in tuned_keys}
         name = getattr(method, "name", type(method).__name__)
         if entry.label:
-            label, model = _label_and_model(entry.label, crossed)
-        elif tuned or (keys and entry.name not in catalog.BUILT_IN["method"]):
-            label, model = _label_and_model(name, keys | crossed | dict.fromkeys(tuned, "tuned"))
+            label, model = _label_and_model(entry.label, without(crossed, *beside))
+        elif tuned or (parameters and entry.name not in catalog.BUILT_IN["method"]):
+            label, model = _label_and_model(name, parameters | dict.fromkeys(tuned, "tuned"))
         else:
             label, model = method.label, _model_of(method)
+        if localizer and "given" not in tuned and ("given" in crossed or not entry.label):
+            label, model = with_given(label, localizer), with_given(model, localizer)
         yield Variant(
             method=method,
             parcel=parcel,
@@ -85,7 +113,31 @@ def variants(entry: MethodEntry, importer: Importer) -> Iterator[Variant]:
             tuned=tuned,
             crossed=crossed,
             style=_with_parameters(style, crossed),
+            localizer=localizer,
         )
+
+
+def _localized(method: Method, localizer: Localizer | None) -> Method:
+    return Localized(method, localizer) if localizer else method
+
+
+def make_localizer(given: object, importer: Importer) -> Localizer | None:
+    """The localizer for a name, a table of keys or an object. Call it in the importer's scope."""
+    if given is None or isinstance(given, Localizer):
+        return given
+    keys = dict(given) if isinstance(given, Mapping) else {"name": given}
+    name = keys.pop("name", None)
+    if not isinstance(name, Name):
+        raise InputError(
+            'given must be a localizer\'s name, or a table such as { name = "knn", k = 10 }'
+        )
+    if name == "none" and not keys:
+        return None
+    with at("given"):
+        localizer: Localizer = catalog.build(
+            find_class("localizer", name, importer), as_written(keys)
+        )
+    return localizer
 
 
 def _with_parameters(style: Style | None, crossed: dict[str, Any]) -> Style | None:

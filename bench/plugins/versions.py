@@ -52,7 +52,7 @@ def version_of(name: str) -> str:
 def _files_that_compute() -> list[Path]:
     """Our own source that a cell's numbers depend on, apart from the rivals."""
     patterns = {
-        "bench.workers": ["cell.py", "draws.py", "scoring.py", "validation.py"],
+        "bench.workers": ["cell.py", "contexts.py", "draws.py", "scoring.py", "validation.py"],
         "reports.rules": ["*.py"],
         "scenarios": ["*.py"],
         "problems": ["**/*.py"],

@@ -162,6 +162,11 @@ def _of_the_experiment(
         columns["tuned"] = json.dumps(series.tuned)
     if series.selections is not None:
         columns["selections"] = " ".join(series.selections)
+    if series.given:
+        columns["given"] = series.given
+        alike = [own for own in case.methods if own.parameters == series.parameters]
+        if labels := [own.label for own in alike if not own.given]:
+            columns["unconditional"] = labels[0]
     if case.risk is not None:
         columns[RISK] = case.risk
     if case.trading_cost:

@@ -6,17 +6,23 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
+
+import numpy as np
 
 from ...methods import Method, Solution
 from ...methods.interface.clock import limited, share, time_left
 from ...methods.interface.method import refusal, require_support
+from ...methods.interface.policy import Contextual
 from ...problems import Unsupported
 from ...problems.forms.evaluation import risk_of, scores_on
+from ...problems.forms.interface import SideInformation
 from ...scenarios import Array
+from ...scenarios.checks import as_sample
 from ...scenarios.folds import Split, Splitter
 from ..plugins.importer import described
+from .contexts import MOST_HELD_OUT, by_context_as_json, sharing_fits
 from .criterion import criterion_of
 from .draws import Draw
 from .isolation import highs_threads_freed, seed_globals
@@ -68,7 +74,7 @@ class Cell:
     def _send_rows(self) -> dict[float, Solution]:
         """Solve the path and send its rows. Returns the points that have a decision."""
         solved: dict[float, Solution] = {}
-        for points in self._path(self.draw.sample, self.job.work.grid):
+        for points in self._path(self.job.work.grid):
             with self._scoring():
                 rows = [
                     Row(eps=eps, seconds=points.seconds_each) | self._row(solution)
@@ -87,6 +93,7 @@ class Cell:
             dated=self.draw.generator.sampling in ("history", "rolling"),
             fold_count=validation.folds,
             chained=validation.chained,
+            most_held_out=MOST_HELD_OUT if self._side else None,
         )
         problem = self.draw.problem
         risk = risk_of(problem) or math.nan
@@ -103,8 +110,8 @@ class Cell:
         assert isinstance(metrics, dict)
         return row | metrics
 
-    def _path(self, sample: Array, grid: tuple[float, ...]) -> Iterator[_Points]:
-        """The path's points, as soon as the method can give them."""
+    def _path(self, grid: tuple[float, ...], split: Split | None = None) -> Iterator[_Points]:
+        """The path's points on the whole sample or on a split, as soon as the method gives them."""
         at_once = self.method.solves_whole_path(self.draw.problem)
         parts = [grid] if at_once else [(eps,) for eps in grid]
         for done, part in enumerate(parts):
@@ -112,17 +119,17 @@ class Cell:
             threads = highs_threads_freed() if self.asks_for_threads else nullcontext()
             with threads, limited(share(len(parts) - done)):
                 start = time.perf_counter()
-                solutions = self._solutions(sample, part)
+                solutions = self._solutions(part, split)
                 seconds = time.perf_counter() - start
             self.account.solving += seconds
             self.has_unproved_point |= any(point.status != "optimal" for point in solutions)
             yield _Points(dict(zip(part, solutions, strict=True)), seconds / len(part))
 
-    def _solutions(self, sample: Array, grid: tuple[float, ...]) -> list[Solution]:
+    def _solutions(self, grid: tuple[float, ...], split: Split | None) -> list[Solution]:
         """A solution for each ε, even if the method refuses or raises an exception."""
         try:
             require_support(self.method, self.draw.problem)
-            answers = self.method.path(self.draw.problem, sample, list(grid))
+            answers = self._answers(grid, split)
             solutions = [a if isinstance(a, Solution) else Solution(a) for a in answers]
             if len(solutions) != len(grid):
                 raise ValueError(f"path gave {len(solutions)} solutions for {len(grid)} radii")
@@ -132,11 +139,38 @@ class Cell:
             return [failure(error, self.account, self.send)] * len(grid)
         return solutions
 
+    def _answers(self, grid: tuple[float, ...], split: Split | None) -> list[Solution]:
+        """The method's path. By contexts, it decides at those of the test or held-out rows."""
+        problem = self.draw.problem
+        fitted, held_out = split or (slice(None), None)
+        sample = self.draw.sample[fitted]
+        if not (side := self._side):
+            return self.method.path(problem, sample, list(grid))
+        method = sharing_fits(self.method, self.draw.fitted)
+        assert isinstance(method, Contextual)
+        paths = method.paths(
+            problem, as_sample(side.train[fitted]), as_sample(sample), np.array(grid)
+        )
+        return paths(as_sample(side.test if held_out is None else side.train[held_out]))
+
+    @property
+    def _side(self) -> SideInformation | None:
+        """The contexts, if there are any and the method decides by them."""
+        return self.draw.side if isinstance(self.method, Contextual) else None
+
+    @cached_property
+    def _is_first_replication(self) -> bool:
+        seeds, _ = self.draw.generator.replications(None, [self.job.n])
+        return self.job.seed == seeds[0]
+
     def _row(self, solution: Solution) -> Row:
         scorer = self.draw.scorer
         if is_infeasible_eps(solution, self.draw.problem):
             return {"status": "infeasible", "message": str(solution.message), "objective": math.inf}
-        if not scorer.knows(solution) and (found := fault(solution, self.draw.region)):
+        side = self._side
+        contexts = len(side.test) if side else 0
+        is_checked = scorer.knows(solution, contexts)
+        if not is_checked and (found := fault(solution, self.draw.region, contexts)):
             status, message = found
             return {"status": status, "message": message}
         assert solution.x is not None
@@ -147,11 +181,13 @@ class Cell:
             "gap": None if solution.gap is None else float(solution.gap),
             "nodes": None if solution.nodes is None else int(solution.nodes),
         }
+        if side and self._is_first_replication:
+            row["by_context"] = by_context_as_json(side, solution.x)
         return row | scorer.score(solution.x)
 
     def _fit(self, grid: tuple[float, ...], split: Split, fits_left: int) -> Fit:
-        fitted, held_out = split
-        path = self._path(self.draw.sample[fitted], grid)
+        _, held_out = split
+        path = self._path(grid, split)
         solutions: list[Solution] = []
         with replace(self.draw.replication, fold=True).active():
             while len(solutions) < len(grid):
@@ -179,7 +215,7 @@ class Cell:
         problem = self.draw.problem
         if is_infeasible_eps(solution, problem):
             return HeldOut({})
-        if found := fault(solution, self.draw.region):
+        if found := fault(solution, self.draw.region, len(rows) if self._side else 0):
             status, message = found
             return HeldOut({}, failure=message or status)
         assert solution.x is not None

@@ -1,9 +1,11 @@
 """A replication's samples, drawn once for all the methods that a worker runs on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...problems import Generator, Problem, Region
+from ...problems.forms.interface import SideInformation
 from ...scenarios import Array, Replication
+from ...scenarios.localizers import LocalSample
 from .isolation import seed_globals
 from .job import Job
 from .scoring import Scorer
@@ -18,6 +20,9 @@ class Draw:
     replication: Replication
     region: Region
     scorer: Scorer
+    side: SideInformation | None
+    # The localizers that have been fitted on it or on its folds, for all the methods to share.
+    fitted: dict[object, LocalSample] = field(default_factory=dict)
 
     def is_for(self, job: Job) -> bool:
         return self._has_seed_of(job) and self.job.n == job.n
@@ -35,10 +40,12 @@ class Draw:
 def draw(job: Job, problem: Problem, generator: Generator, scorer: Scorer | None) -> Draw:
     seed_globals(job.seed, "train")
     sample = problem.check(generator.train(job.seed, job.n), "the training sample")
+    seed_globals(job.seed, "train")
+    side = generator.side_information(job.seed, job.n)
     if scorer is None:
         seed_globals(job.seed, "test")
         test = problem.check(generator.test(job.seed, job.n), "the test sample")
-        scorer = Scorer(problem, generator, test, job.work.tail)
+        scorer = Scorer(problem, generator, test, job.work.tail, side)
     seed_globals(job.seed, "stress")
     return Draw(
         job=job,
@@ -48,4 +55,5 @@ def draw(job: Job, problem: Problem, generator: Generator, scorer: Scorer | None
         replication=Replication(job.seed, generator.stress(job.seed, job.n)),
         region=problem.feasible_set(sample.shape[1]),
         scorer=scorer,
+        side=side,
     )

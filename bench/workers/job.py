@@ -34,6 +34,7 @@ class Row(TypedDict, total=False):
     unscored: dict[str, str]  # why each rule that lacks a score does
     period_return: float
     holdings: str
+    by_context: str
 
 
 def has_failed(row: Row) -> bool:

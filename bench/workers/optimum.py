@@ -18,6 +18,7 @@ from ...problems import Generator, Problem, Resample, TwoStage, Unsupported
 from ...problems.forms.affine import AffineBlock
 from ...problems.replications.derived import source_of
 from ...problems.replications.disturbed import Disturbed
+from ...problems.replications.with_contexts import has_contexts
 from ...scenarios import Array, stream
 from .criterion import criterion_of
 from .isolation import seed_globals
@@ -41,6 +42,8 @@ def estimate(problem: Problem, generator: Generator, begin_step: Callable[[], No
     """The reference decision and its error. Raises `Unsupported`, saying why, if there is none."""
     begin_step()
     seed_globals(0, "optimum")
+    if has_contexts(generator):
+        raise Unsupported("the best decision at each context is not known")
     if tests_on_a_population(generator):
         rows = problem.check(generator.test(0, 1), "the table")
         return Reference(tuple(_saa(problem, rows).tolist()), error=0.0, rows=len(rows))

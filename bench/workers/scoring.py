@@ -9,8 +9,8 @@ import numpy as np
 from ...methods import Solution
 from ...methods.interface.solution import Status
 from ...problems import Generator, Problem, Region
-from ...problems.forms.evaluation import scores_on, true_mean, truth_about
-from ...problems.forms.interface import knows_its_test
+from ...problems.forms.evaluation import averages, by_context, scores_on, true_mean, truth_about
+from ...problems.forms.interface import SideInformation, knows_its_test
 from ...problems.risk import cvar
 from ...scenarios import Array
 from .criterion import criterion_of
@@ -21,20 +21,21 @@ TOLERANCE = 1e-6
 _CACHE_SIZE = 10_000
 
 
-def fault(solution: Solution, region: Region) -> tuple[Status, str] | None:
-    """Why a solution cannot be scored, if it cannot."""
+def fault(solution: Solution, region: Region, contexts: int = 0) -> tuple[Status, str] | None:
+    """Why a solution cannot be scored, if it cannot. With `contexts`, x has a row for each."""
     x = solution.x
     if solution.status not in get_args(Status):
         statuses = ", ".join(get_args(Status))
         return "error", f"'{solution.status}' is not a status: use one of {statuses}"
     if solution.status not in SOLVED:
         return solution.status, str(solution.message)
-    if x is None or x.shape != (region.size,):
+    if x is None or x.shape != ((contexts, region.size) if contexts else (region.size,)):
         shape = "no decision" if x is None else f"a decision of shape {x.shape}"
-        return "error", f"returned {shape}: return {region.size} numbers in a flat array"
+        where = f"for each of {contexts} contexts" if contexts else "in a flat array"
+        return "error", f"returned {shape}: return {region.size} numbers {where}"
     if not np.isfinite(x).all():
         return "error", "the decision holds NaN or infinity: return finite numbers"
-    violation = region.violation(x)
+    violation = max(map(region.violation, np.atleast_2d(x)))
     if violation > TOLERANCE:
         message = f"the decision is infeasible by {violation:.2g}: return problem.project(x)"
         return "infeasible", message
@@ -50,25 +51,33 @@ def is_infeasible_eps(solution: Solution, problem: Problem) -> bool:
 class Scorer:
     """Scores each distinct decision once."""
 
-    def __init__(self, problem: Problem, generator: Generator, test: Array, tail: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        generator: Generator,
+        test: Array,
+        tail: float,
+        side: SideInformation | None = None,
+    ) -> None:
         self.problem = problem
         self.generator = generator
         self.test = test
         self.tail = tail
         self._losses = problem.losses_on(test)
-        knows_optimum = knows_its_test(generator, truth_about(problem))
-        self.optimum = generator.true_optimum(problem) if knows_optimum else None
-        self._scores: dict[bytes, Row] = {}
+        self._truth = side.truth if side else generator
+        knows_optimum = knows_its_test(self._truth, truth_about(problem))
+        self.optimum = self._truth.true_optimum(problem) if knows_optimum else None
+        self._scores: dict[tuple[tuple[int, ...], bytes], Row] = {}
 
-    def knows(self, solution: Solution) -> bool:
+    def knows(self, solution: Solution, contexts: int) -> bool:
         """Whether its decision has been checked and scored before, as most of a path's have."""
         x = solution.x
-        if x is None or x.ndim != 1 or solution.status not in SOLVED:
+        if x is None or x.ndim != 1 + bool(contexts) or solution.status not in SOLVED:
             return False
-        return x.tobytes() in self._scores
+        return (x.shape, x.tobytes()) in self._scores
 
     def score(self, x: Array) -> Row:
-        key = x.tobytes()
+        key = x.shape, x.tobytes()
         if key not in self._scores:
             if len(self._scores) >= _CACHE_SIZE:
                 self._scores.clear()
@@ -81,7 +90,7 @@ class Scorer:
         return mean if math.isfinite(mean) else math.nan
 
     def _measure(self, x: Array) -> Row:
-        losses, mean, limited = scores_on(self.problem, x, self.test, self._losses, self.generator)
+        losses, mean, limited = scores_on(self.problem, x, self.test, self._losses, self._truth)
         if not math.isfinite(mean) and np.isposinf(losses).any():
             return self._infinite(losses)
         tail_mean = cvar(losses, self.tail)
@@ -90,17 +99,25 @@ class Scorer:
             return {"status": "error", "message": "the decision's test losses are not finite"}
 
         row: Row = {"mean": mean, "cvar": tail_mean, "premium": premium}
-        row["metrics"] = limited | metrics_of(self.problem, x, self.test)
+        row["metrics"] = limited | self._metrics(x)
         if self.generator.sampling == "history" and len(losses) == len(self.test):
             row["losses"] = json.dumps(losses.tolist())
-        if self.generator.sampling == "rolling":
+        if self.generator.sampling == "rolling" and x.ndim == 1:
             row |= self._buy_and_hold(x)
-        row["decision"] = json.dumps(x.tolist())
+        row["decision"] = json.dumps(np.atleast_2d(x)[0].tolist())
         if self.optimum is not None:
-            expected = true_mean(self.problem, self.generator, x)
+            expected = true_mean(self.problem, self._truth, x)
             if expected is not None:
                 row["regret"] = expected - self.optimum
         return row
+
+    def _metrics(self, x: Array) -> dict[str, float]:
+        """With contexts, the means over them. Of one row each, a tail or a rank would be void."""
+        if x.ndim == 1:
+            return metrics_of(self.problem, x, self.test)
+        if len(x) == len(self.test):
+            return {}
+        return averages([metrics_of(self.problem, *group) for group in by_context(x, self.test)])
 
     def _infinite(self, losses: Array) -> Row:
         rows = f"{np.isposinf(losses).sum():,} of {len(losses):,} test rows"

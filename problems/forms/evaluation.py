@@ -1,6 +1,8 @@
 """What the harness asks of a problem, whose answer depends on its kind."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -30,9 +32,12 @@ def scores_on(
 ) -> Scores:
     """Score x on test rows or on held-out rows.
 
-    `losses_of` is a faster way to the losses there. What the `generator` of the rows knows exactly
-    is not estimated from them.
+    An x with several rows has a decision for each of as many equal groups of the rows. `losses_of`
+    is a faster way to the losses there. What the `generator` of the rows knows exactly is not
+    estimated from them.
     """
+    if x.ndim == 2:
+        return _pooled([scores_on(problem, *group) for group in by_context(x, rows)])
     limited = {}
     if isinstance(problem, ChanceConstrained):
         losses = problem.losses(x, rows[:1])
@@ -44,10 +49,26 @@ def scores_on(
         return Scores(losses, float(losses.mean()), limited)
 
 
+def by_context(decisions: Array, rows: Array) -> Iterator[tuple[Array, Array]]:
+    """Each context's decision, with its group of the rows."""
+    return zip(decisions, np.split(rows, len(decisions)), strict=True)
+
+
+def _pooled(groups: list[Scores]) -> Scores:
+    mean = sum(group.mean for group in groups) / len(groups)
+    limited = averages([group.limited for group in groups])
+    return Scores(np.concatenate([group.losses for group in groups]), mean, limited)
+
+
+def averages(scores: list[dict[str, float]]) -> dict[str, float]:
+    """The mean of each score that the first has."""
+    return {name: fmean(own.get(name, math.nan) for own in scores) for name in scores[0]}
+
+
 def true_mean(problem: Problem, generator: Generator, x: Array) -> float | None:
     """The expected loss, where it is known, as a certain cost always is."""
     if isinstance(problem, ChanceConstrained):
-        return float(np.asarray(problem.cost(x)).item())
+        return float(np.mean([problem.cost(own) for own in np.atleast_2d(x)]))
     return generator.true_mean(problem, x)
 
 

@@ -4,7 +4,7 @@ import sqlite3
 
 from ....reports.columns import METRIC
 
-_NEW_SCORES = ("blend_weight", "blend_fit")
+_NEW_SCORES = ("blend_weight", "blend_fit", "by_context")
 
 
 def to_format_4(db: sqlite3.Connection) -> None:
