@@ -53,6 +53,12 @@ class History:
             raise InputError(f"{table.name}: holds the index and no assets")
         return cls(returns.drop(columns=table.index), returns[table.index])
 
+    def beside(self, contexts: pd.DataFrame) -> "History":
+        """Each observation followed by its context, without those whose context is not known."""
+        is_known = contexts.notna().all(axis=1).to_numpy()
+        joined = pd.concat([self.returns, contexts], axis=1)
+        return History(joined[is_known], None if self.index is None else self.index[is_known])
+
     @property
     def dated(self) -> bool:
         return isinstance(self.returns.index, pd.DatetimeIndex)

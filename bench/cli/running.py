@@ -113,7 +113,7 @@ def data(
 ) -> None:
     """Print a data file as drobench reads it."""
     from ...reports.formats.data import to_csv
-    from ...scenarios import read_table
+    from ...scenarios import History, read_table
 
     table = read_table(path, **declared.reading_options(flags | {"kind": kind}))
     for note in table.notes:
@@ -121,4 +121,7 @@ def data(
     rows, width = table.values.shape
     unit = "columns" if kind == "features" else "series"
     say(f"Read {rows:,} rows of {width:,} {unit}, as {kind}.")
-    sys.stdout.write(to_csv(table.values.reset_index(drop=not table.dated, allow_duplicates=True)))
+    values = table.values
+    if table.contexts:
+        values = values.join(table.contexts.of(History.of(table).returns), rsuffix=" (context)")
+    sys.stdout.write(to_csv(values.reset_index(drop=not table.dated, allow_duplicates=True)))

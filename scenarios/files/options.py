@@ -56,6 +56,11 @@ class ReadOptions:
     target: str | None = _flag("The column to predict, in a table of features.", "NAME")
     categories: bool = _flag("Keep the features that are text, as 0/1 columns.", default=False)
     positive: str | None = _flag("Predict this class of the target against the rest.", "CLASS")
+    contexts: tuple[str, ...] = _flag("Columns that are known before each decision.", "A,B", ())
+    calendar: tuple[Literal["weekday", "month", "hour"], ...] = _flag(
+        "Contexts from the date: weekday, month or hour.", "A,B", ()
+    )
+    lags: tuple[int, ...] = _flag("Contexts from the series' own past, in periods.", "A,B", ())
 
     @property
     def listed(self) -> set[str]:
@@ -64,8 +69,8 @@ class ReadOptions:
 
     @property
     def dropped(self) -> set[str]:
-        """The same for `exclude`."""
-        return set(map(same_name, self.exclude))
+        """The same for the columns that are no series: those of `exclude` and `contexts`."""
+        return set(map(same_name, (*self.exclude, *self.contexts)))
 
 
 READING_KEYS = ("kind", *ReadOptions.__annotations__)

@@ -1,11 +1,13 @@
 """A file, a folder or a DataFrame as one aligned table, with notes on all that was assumed."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
 import pandas as pd
 
+from ..checks import require_count
+from ..contexts import Contexts
 from ..errors import InputError, unknown
 from .features import read_features, read_test_features
 from .features.coding import Coding
@@ -28,6 +30,7 @@ class Table:
         index: The name of the column that is the market index, if there is one.
         name: The file's name.
         notes: A sentence for each thing that was assumed or left out.
+        contexts: What is known before each period, if any contexts, calendar or lags were named.
     """
 
     values: pd.DataFrame
@@ -35,6 +38,7 @@ class Table:
     index: str | None
     name: str
     notes: tuple[str, ...]
+    contexts: Contexts | None = field(default=None, kw_only=True)
 
     @property
     def dated(self) -> bool:
@@ -73,11 +77,19 @@ def read_table(source: Source, kind: Kind, **options: Any) -> Table:
     """
     stated = _stated(kind, options)
     notes: list[str] = []
+    has_contexts = stated.contexts or stated.calendar or stated.lags
+    if kind == "features" and has_contexts:
+        raise InputError(
+            "a table of features takes no contexts, calendar or lags: its features are those"
+        )
     if kind == "features":
         values, coding, stamps = read_features(source, stated, notes)
         return FeatureTable(values, kind, None, name_of(source), tuple(notes), coding, stamps)
-    values, index = read_series(source, kind, stated, notes)
-    return Table(values, kind, index, name_of(source), tuple(notes))
+    for lag in stated.lags:
+        require_count(lag, "a lag")
+    values, index, columns = read_series(source, kind, stated, notes)
+    contexts = Contexts(columns, stated.calendar, stated.lags) if has_contexts else None
+    return Table(values, kind, index, name_of(source), tuple(notes), contexts=contexts)
 
 
 def read_test_table(source: Source, training: FeatureTable, **options: Any) -> Table:
@@ -113,7 +125,9 @@ def _stated(kind: Kind, options: dict[str, Any]) -> ReadOptions:
 
 def _as_declared(name: str, value: object) -> object:
     """An option's value in the type of `ReadOptions`, where users may write another."""
-    if name in ("columns", "exclude", "name") and isinstance(value, str):
+    if name == "lags" and isinstance(value, int | str):
+        return [value]
+    if name in ("columns", "exclude", "name", "contexts", "calendar") and isinstance(value, str):
         return [value]
     if name == "index" and isinstance(value, os.PathLike):
         return os.fspath(value)

@@ -25,19 +25,29 @@ def read_values(
     options: ReadOptions,
     notes: list[str],
 ) -> pd.DataFrame:
-    """A frame with the file's row numbers as its index. The last column is the target.
+    """The complete rows of `read_columns`. The last column is the target."""
+    values = read_columns(rows, columns, text, grid.delimiter, options, notes)
+    return _complete(values, columns[-1].name, notes)
 
-    `text` names the columns of text.
-    """
+
+def read_columns(
+    rows: list[Row],
+    columns: list[Column],
+    text: Container[str],
+    delimiter: str | None,
+    options: ReadOptions,
+    notes: list[str],
+) -> pd.DataFrame:
+    """A frame with the file's row numbers as its index. `text` names the columns of text."""
     lines = pd.Index([row.line for row in rows], name="row")
     numeric = [column for column in columns if column.name not in text]
     worded = [column for column in columns if column.name in text]
-    parts = []
+    parts = [pd.DataFrame(index=range(len(rows)))]
     if numeric:
-        parts.append(_numbers(rows, numeric, grid.delimiter, options, notes))
+        parts.append(_numbers(rows, numeric, delimiter, options, notes))
     if worded:
         parts.append(_texts(rows, worded))
-    return _complete(pd.concat(parts, axis=1).set_axis(lines), columns[-1].name, notes)
+    return pd.concat(parts, axis=1).set_axis(lines)
 
 
 def _numbers(

@@ -15,8 +15,13 @@ from .sheet import Sheet
 
 def read_series(
     source: Source, kind: Kind, options: ReadOptions, notes: list[str]
-) -> tuple[pd.DataFrame, str | None]:
-    """The complete rows, oldest first, and the name of the column that is the market index."""
+) -> tuple[pd.DataFrame, str | None, pd.DataFrame]:
+    """The complete rows, oldest first, the name of any market index, and any context columns."""
+    for name in options.contexts:
+        if same_name(name) in options.listed:
+            raise InputError(
+                f"'{name}' cannot be both a series and a context; for its past, use --lags"
+            )
     sheet = read_source(source, kind, options, notes)
     with about(name_of(source), notes) as said:
         _require_known_names(sheet, options)
@@ -40,14 +45,18 @@ def read_series(
             note_missing_periods(complete.index, said)
         if kind == "prices":
             warn_of_suspect_prices(complete, said)
-    return complete, index
+    return complete, index, sheet.contexts
 
 
 def _require_known_names(sheet: Sheet, options: ReadOptions) -> None:
     known = set(map(same_name, sheet.offered))
-    for name in (*options.exclude, *(options.columns or ())):
+    for name in (*options.exclude, *options.contexts, *(options.columns or ())):
         if same_name(name) not in known and (name,) != EVERY:
             raise InputError(f"has no column '{name}': {unknown('column', name, sheet.offered)}")
+    if options.contexts and sheet.contexts.empty and not sheet.frame.empty:
+        raise InputError(
+            f"a context must be a column of its own, and '{options.contexts[0]}' is none"
+        )
     if sheet.frame.empty:
         raise InputError("has no series left, once those of --exclude are dropped")
 

@@ -25,6 +25,7 @@ def _read_folder(folder: Path, kind: Kind, options: ReadOptions, notes: list[str
     files = tables_in(folder, notes)
     offered = [file.stem for file in files]
     frames = {}
+    contexts = []
     cells = 0
     for file in files:
         if same_name(file.stem) in options.dropped:
@@ -32,6 +33,7 @@ def _read_folder(folder: Path, kind: Kind, options: ReadOptions, notes: list[str
         sheet = read_source(file, kind, options, notes)
         frames[file] = sheet.frame
         offered += sheet.offered
+        contexts.append(sheet.contexts.add_suffix(f" {file.stem}"))
         cells += sheet.frame.size
         limit(cells, "cells or more in its files")
     counts = Counter(name for frame in frames.values() for name in frame)
@@ -39,6 +41,10 @@ def _read_folder(folder: Path, kind: Kind, options: ReadOptions, notes: list[str
         if len(frame.columns) == 1 and counts[frame.columns[0]] > 1:
             frame.columns = pd.Index([file.stem])  # as where each file has the one column Close
     try:
-        return Sheet(joined(list(frames.values()) or [pd.DataFrame()]), offered)
+        return Sheet(
+            joined(list(frames.values()) or [pd.DataFrame()]),
+            offered,
+            pd.concat([pd.DataFrame(), *contexts], axis=1, sort=True),
+        )
     except InputError as error:
         raise InputError(f"{folder}: {error}") from None

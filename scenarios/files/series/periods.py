@@ -87,6 +87,15 @@ def arranged(
     return wide
 
 
+def period_of_each_row(
+    extent: Extent, layout: Layout, series: list[str], kind: Kind, options: ReadOptions
+) -> pd.Index:
+    """The label that `arranged` gives each row's period."""
+    if extent.date is None and not (series or options.sum or options.count):
+        return pd.Index([row.line for row in extent.body])
+    return _periods(extent, layout, series, kind, options, notes=[])
+
+
 def _added_up(
     frame: pd.DataFrame, lines: list[int], options: ReadOptions, notes: list[str]
 ) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import pandas as pd
 from ...checks import Array
 from ...errors import InputError
 from .. import words
+from ..context_columns import by_period, read_contexts
 from ..formats import load
 from ..grid import Grid, Row
 from ..numbers import Cells, parse_numbers, require_one_unit
@@ -20,7 +21,7 @@ from ..options import EVERY, MARKETS, Kind, ReadOptions, same_name, some
 from .extent import Extent, find_extent
 from .layout import Layout, find_layout
 from .meaning import codes_of, interpret, without_codes
-from .periods import arranged, with_calendar_dates
+from .periods import arranged, period_of_each_row, with_calendar_dates
 from .suspect_columns import advice_to_list, check_suspect_columns
 from .transposed import transposed_if_needed
 
@@ -31,6 +32,7 @@ class Sheet:
 
     frame: pd.DataFrame
     offered: list[str]  # every column and series that an option could have named
+    contexts: pd.DataFrame = field(default_factory=pd.DataFrame)  # by period
 
 
 def read_sheet(
@@ -73,6 +75,8 @@ def _read(
         extent = with_calendar_dates(extent, options, notes)
     layout = find_layout(extent, grid.delimiter == " ", stem, kind, options, notes)
     offered = [*layout.titles.values(), *layout.values.values()]
+    if not set(map(same_name, options.contexts)) <= set(map(same_name, offered)):
+        layout = replace(layout, guessed=False)  # or the column that was meant would be blamed
     series = _series_of(extent.body, layout)
     columns = layout.values
     if layout.series:
@@ -96,8 +100,12 @@ def _read(
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"has two columns named '{twice[0]}'; rename or remove one")
     frame = arranged(values, names, series, extent, layout, kind, options, notes)
-    _say_what_was_taken(frame, layout, columns, notes)
-    return Sheet(frame, offered)
+    _say_what_was_taken(frame, layout, columns, options, notes)
+    if not options.contexts:
+        return Sheet(frame, offered)
+    contexts = read_contexts(extent.body, layout.titles, grid.delimiter, options, notes)
+    periods = period_of_each_row(extent, layout, series, kind, options)
+    return Sheet(frame, offered, by_period(contexts, periods, series, options.sum or options.count))
 
 
 def _series_of(body: list[Row], layout: Layout) -> list[str]:
@@ -167,7 +175,11 @@ def _values(
 
 
 def _say_what_was_taken(
-    frame: pd.DataFrame, layout: Layout, columns: dict[int, str], notes: list[str]
+    frame: pd.DataFrame,
+    layout: Layout,
+    columns: dict[int, str],
+    options: ReadOptions,
+    notes: list[str],
 ) -> None:
     titles = layout.titles
     said = f"took {some(frame.columns, 12)}"
@@ -176,4 +188,7 @@ def _say_what_was_taken(
     if len(columns) == 1 and (title := titles[next(iter(columns))]) not in frame:
         said += f", from the column {title}"
     left = [own for k, own in titles.items() if k not in columns and k not in layout.series]
+    if contexts := [own for own in left if same_name(own) in map(same_name, options.contexts)]:
+        said += f", with the contexts {some(contexts, 12)}"
+        left = [own for own in left if own not in contexts]
     notes.append(f"{said}; left out {some(left, 12)}" if left else f"{said}; left out no column")
