@@ -1,11 +1,7 @@
 """Tune and solve on one sample, as a run does on each of its own, with no folder and no worker."""
 
-import json
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -13,31 +9,21 @@ from numpy.typing import ArrayLike
 
 from ..methods import Method
 from ..methods.interface.method import require_support
-from ..problems import Generator, Problem
-from ..problems.forms.evaluation import risk_of
+from ..methods.interface.policy import Contextual
+from ..methods.localized import Localized
+from ..problems import Problem
 from ..problems.replications.observed import Observed
-from ..reports.columns import RISK
-from ..reports.rules import ORACLE, RULES
-from ..reports.tables.selection import choices
-from ..scenarios import Array, InputError, Replication
-from ..scenarios.checks import as_grid, require_count
+from ..reports.rules import RULES
+from ..scenarios import Array, InputError, Localizer
+from ..scenarios.checks import as_array, as_grid, as_sample, require_count
+from ..scenarios.contexts import as_numbers, categories_in
 from ..scenarios.errors import unknown
 from .planning.grids import grid_for
-from .planning.variants import make_method
+from .planning.variants import make_localizer, make_method
 from .plugins.importer import Importer
-from .workers.cell import Cell
+from .tuning import Candidate, Tuned, as_in_a_run, rows_of_cell, tune
 from .workers.criterion import criterion_of, rule_in_place_of
-from .workers.draws import draw
-from .workers.isolation import globals_seeded
-from .workers.job import Job, Outcome, Row, Validation, Work, has_failed
-from .workers.messages import Done
-from .workers.supervisor import record
-
-_SEED = 0
-
-
-class NoDecision(InputError):
-    """A method failed on the sample, or no ε met the rule."""
+from .workers.job import Row, Validation, Work
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,24 +32,19 @@ class Fit:
 
     Attributes:
         eps: The chosen ε. Under `blend`, it is the weighted mean of the radii.
-        x: The decision.
+        x: The decision, or None if it depends on the context.
     """
 
     eps: float
-    x: Array
-    tuned: dict[str, Any]  # the chosen values of any tuned parameters
+    x: Array | None
+    _tuned: Tuned = field(repr=False)
+    _contexts: ArrayLike | None = field(repr=False)  # as they were given
 
     def predict(self, contexts: ArrayLike) -> Array:
-        """The decision at each row of `contexts`."""
-        return np.tile(self.x, (len(np.atleast_1d(contexts)), 1))
-
-
-class Candidate(NamedTuple):
-    """A method, or one variant of a tuned one, with what a cell needs of it."""
-
-    method: Method
-    work: Work
-    tuned: dict[str, Any]
+        """The decision at each row of `contexts`, of shape (rows, size of x)."""
+        if self._contexts is None:
+            return self._tuned.at_contexts(np.atleast_1d(contexts))
+        return self._tuned.at_contexts(_as_contexts(contexts, like=self._contexts))
 
 
 def fit(
@@ -74,6 +55,8 @@ def fit(
     eps: ArrayLike | str = "auto",
     selection: str = "blend",
     folds: int = 5,
+    contexts: ArrayLike | None = None,
+    given: Localizer | str | dict[str, object] | None = None,
 ) -> Fit:
     """Choose ε on a sample and make the decision, as a run does on its seed 0.
 
@@ -85,39 +68,81 @@ def fit(
         eps: The grid of ε, to which 0 is added, or "auto". A single number is used as it is.
         selection: The rule for ε. Where `blend` does not apply, `cv` takes its place.
         folds: The number of folds, for the rules that have them.
+        contexts: The context of each observation, of shape (n, p). A DataFrame may hold text.
+        given: The localizer that gives the method a context, as in a suite. A `Policy` needs none.
 
     Returns:
-        An object with the chosen `eps`, the decision `x`, and `predict(contexts)`.
+        An object with the chosen `eps`, the decision `x`, and `predict(contexts)`, which gives a
+        decision for each context. Where the decision depends on the context, `x` is None.
 
     Raises:
         InputError: If the input is bad, or the method gives no decision.
         Unsupported: If the method cannot solve this problem.
     """
-    method = make_method(method, {}, Importer())
+    importer = Importer()
+    method = make_method(method, {}, importer)
     require_support(method, problem)
-    is_dated = isinstance(getattr(sample, "index", None), pd.DatetimeIndex)
-    if isinstance(sample, pd.DataFrame | pd.Series) and is_dated:
-        sample = sample.sort_index(kind="stable")
-    observed = Observed(problem.check(sample), in_time_order=is_dated)
+    observed = _observed(problem, sample, contexts)
+    if localizer := make_localizer(given, importer):
+        method = Localized(method, localizer)
+        method.validate(problem, observed.rows)
+    if isinstance(method, Contextual) and contexts is None:
+        raise InputError(f"{method.label} needs contexts")
     require_count(folds, "folds", least=2)
+
     grid = _grid(method, problem, observed, eps)
-    if len(grid) == 1:
-        return fit_by(None, [Candidate(method, Work("", "", grid), {})], problem, observed)
-    rule = _rule(selection, problem, d=observed.rows.shape[1])
-    work = Work("", "", grid, validation=Validation.of([rule], folds, chained=False))
-    return fit_by(rule, [Candidate(method, work, {})], problem, observed)
+    rule = _rule(selection, problem, d=observed.rows.shape[1]) if len(grid) > 1 else None
+    validation = Validation.of([rule] if rule else [], folds, chained=False)
+    candidate = Candidate(method, Work("", "", grid, validation=validation), tuned={})
+    tuned = tune(rule, [candidate], problem, observed)
+    return Fit(tuned.eps, tuned.x, tuned, contexts)
+
+
+def _observed(problem: Problem, sample: ArrayLike, contexts: ArrayLike | None) -> Observed:
+    rows = problem.check(sample)
+    dates = getattr(sample, "index", None)
+    is_dated = isinstance(dates, pd.DatetimeIndex)
+    order = np.argsort(np.asarray(dates), kind="stable") if is_dated else slice(None)
+    if contexts is None:
+        return Observed(as_sample(rows[order]), is_dated)
+    known = _as_contexts(contexts, like=contexts)
+    if len(known) != len(rows):
+        raise InputError(f"{len(rows):,} observations need as many contexts, not {len(known):,}")
+    return Observed(as_sample(rows[order]), is_dated, contexts=known[order])
+
+
+def _as_contexts(contexts: ArrayLike, like: ArrayLike) -> Array:
+    """Contexts as numbers, with the columns and categories of those that were trained on."""
+    width = np.shape(like)[1] if np.ndim(like) == 2 else 1
+    if not isinstance(like, pd.DataFrame | pd.Series):
+        return as_sample(_in_rows(as_array(contexts, "the contexts"), width), "the contexts")
+    known = pd.DataFrame(like)
+    if not isinstance(contexts, pd.DataFrame):
+        rows = _in_rows(np.array(contexts, dtype=object), width)
+        contexts = pd.DataFrame(rows, columns=known.columns)
+    for name in known.columns.difference(contexts.columns):
+        raise InputError(f"the contexts lack the column {name}")
+    return as_sample(as_numbers(contexts[known.columns], categories_in(known)), "the contexts")
+
+
+def _in_rows(contexts: np.ndarray, width: int) -> np.ndarray:
+    """A flat list is one context, or else many of one entry each."""
+    rows = contexts.reshape(-1, 1) if width == 1 and contexts.ndim < 2 else np.atleast_2d(contexts)
+    if rows.shape[1] != width:
+        raise InputError(f"a context has {width} entries, but these have {rows.shape[1]}")
+    return rows
 
 
 def _grid(
     method: Method, problem: Problem, observed: Observed, eps: ArrayLike | str
 ) -> tuple[float, ...]:
     def trial(grid: tuple[float, ...]) -> list[Row]:
-        return _rows(method, Work("", "", grid), problem, observed)
+        return rows_of_cell(method, Work("", "", grid), problem, observed)
 
     if not method.takes_eps:
         return (0.0,)
     if isinstance(eps, str) and eps == "auto":
-        with Replication(_SEED).active():
+        with as_in_a_run(observed):
             eps = grid_for(method, problem, observed.rows, trial)
     if np.ndim(eps) == 0:
         return tuple(as_grid(np.atleast_1d(eps)).tolist())
@@ -133,55 +158,3 @@ def _rule(selection: str, problem: Problem, d: int) -> str:
     if rule not in criterion_of(problem).rules:
         raise InputError(f"the rule {rule} needs a chance constraint")
     return rule
-
-
-def fit_by(
-    rule: str | None, candidates: Sequence[Candidate], problem: Problem, observed: Generator
-) -> Fit:
-    """The decision that a rule picks among the candidates' paths. With one point, it needs none."""
-    rows: list[dict[str, Any]] = [
-        row | {"tuned": json.dumps(candidate.tuned)}
-        for candidate in candidates
-        for row in _rows(candidate.method, candidate.work, problem, observed)
-    ]
-    n = observed.test_size
-    cell: dict[str, Any] = {
-        "problem": "",
-        "label": "",
-        "n": n,
-        "seed": _SEED,
-        "selections": rule or "",
-    }
-    scores = [row | row.get("metrics", {}) | row.get("validation", {}) for row in rows]
-    table = pd.DataFrame(scores).drop(columns=["metrics", "validation"], errors="ignore")
-    table = table.reindex(columns=table.columns.union(["mean", "premium"], sort=False))
-    picks = choices(table.assign(**cell, **{RISK: risk_of(problem)}))
-    picks = picks[picks["selection"] == (rule or ORACLE.name)]
-    if picks.empty or picks["failed"].any():
-        reason = _why_none(rows, rule, problem, n)
-        raise NoDecision(f"{candidates[0].method.label} gives no decision: {reason}")
-    pick = picks.iloc[0]
-    return Fit(
-        float(pick["eps"]), np.array(json.loads(pick["decision"])), json.loads(pick["tuned"])
-    )
-
-
-def _rows(method: Method, work: Work, problem: Problem, observed: Generator) -> list[Row]:
-    """The rows of one cell, which is computed in this process."""
-    job = Job(work, _SEED, observed.test_size)
-    outcome = Outcome(job)
-    with globals_seeded(_SEED, "method"):
-        drawn = draw(job, problem, observed, scorer=None)
-        with drawn.replication.active():
-            send = partial(record, outcome)
-            Cell(job, drawn, method, send, Done(), asks_for_threads=False).compute()
-    return outcome.rows
-
-
-def _why_none(rows: list[Any], rule: str | None, problem: Problem, n: int) -> str:
-    reasons = [row["message"] for row in rows if has_failed(row) or row["status"] == "unsupported"]
-    reasons += [row.get("unscored", {}).get(rule) for row in rows]
-    if rule:
-        reasons.append(RULES[rule].refusal(n, risk_of(problem) or np.nan))
-    reasons += [row["message"] for row in rows if row["status"] == "infeasible"]
-    return next(filter(None, reasons), f"no ε passes the rule {rule}")

@@ -3,6 +3,7 @@
 import json
 import sys
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from ..deciding import Decision
 
 Format = StrEnum("Format", ["text", "csv", "json"])
-_OWN_FLAGS = ("--method", "--problem", "--format")
+_OWN_FLAGS = ("--method", "--problem", "--at", "--format")
 
 
 @declared.with_flags(declared.RUN_FLAGS | declared.KIND_FLAG | declared.READING_FLAGS)
@@ -32,6 +33,9 @@ def decide(
     ] = None,
     problem: Annotated[
         str | None, Option(metavar="LABEL", help="Which problem, if the suite has several.")
+    ] = None,
+    at: Annotated[
+        Path | None, Option(metavar="FILE", help="Decide at each row of this table of contexts.")
     ] = None,
     format: Annotated[Format, Option(help="How to print the decision.")] = Format.text,
     **flags: Any,
@@ -48,7 +52,7 @@ def decide(
     from ..planning.suite import load_suite
 
     command = ["drobench", "run", *repeatable(context.meta[EXPANDED_WORDS], _OWN_FLAGS)]
-    question = deciding.Question(problem, method)
+    question = deciding.Question(problem, method, at)
     decision = deciding.decide(load_suite(suite), declared.overrides_of(flags), question, command)
     terminal = Terminal([decision.recommendation.label])
     explanation = "\n\n".join(map(terminal.wrapped, _paragraphs(decision)))
@@ -70,7 +74,7 @@ def _paragraphs(decision: "Decision") -> list[str]:
     span = f"from {when(rows[0])} to {when(rows[-1])}"
     fitted = f"It is fitted on the latest {counted(len(rows), 'row')}, {span}"
     if decision.rule:
-        chosen = {"ε": f"{decision.fit.eps:.3g}", **decision.fit.tuned}
+        chosen = {"ε": f"{decision.tuned.eps:.3g}", **decision.tuned.parameters}
         values = " and ".join(f"{name} = {value}" for name, value in chosen.items())
         fitted += f", with {values} by {decision.rule}"
     else:
@@ -82,10 +86,21 @@ def _paragraphs(decision: "Decision") -> list[str]:
 
 
 def _as_text(decision: "Decision") -> str:
+    import pandas as pd
     from tabulate import tabulate
 
+    from ...scenarios.files.series.alignment import when
+
+    periods = decision.values.index
+    headers = []
+    if isinstance(periods, pd.DatetimeIndex):
+        headers = ["", *map(when, periods)]
+    elif len(periods) > 1:
+        headers = ["", *(f"context {k + 1}" for k in range(len(periods)))]
     by_entry = decision.values.T.round(10) + 0  # or a solver's residue would show, or -0
-    return tabulate(by_entry.itertuples(), tablefmt="plain", floatfmt=".6g", disable_numparse=[0])
+    return tabulate(
+        by_entry.itertuples(), headers, tablefmt="plain", floatfmt=".6g", disable_numparse=[0]
+    )
 
 
 def _as_json(decision: "Decision") -> str:
@@ -99,8 +114,8 @@ def _as_json(decision: "Decision") -> str:
         "reason": advice.reason,
         "n": len(decision.rows),
         "selection": decision.rule,
-        "eps": decision.fit.eps,
-        "tuned": decision.fit.tuned,
+        "eps": decision.tuned.eps,
+        "tuned": decision.tuned.parameters,
         "cost": json_value(advice.cost),
         "cost_low": json_value(low),
         "cost_high": json_value(high),

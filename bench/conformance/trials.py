@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...problems import Generator, Problem
+from ...problems import Problem
+from ...problems.replications.observed import Observed
 from ...scenarios import Array
 from ..planning.variants import make_method
 from ..plugins.catalog import BUILT_IN, trial_keys
@@ -17,19 +18,6 @@ from .findings import Attempt, Finding
 EPS = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class _OneSample(Generator):
-    """One sample for training and testing, since a large test would outlast the solve."""
-
-    rows: Array
-
-    def train(self, seed: int, n: int) -> Array:
-        return self.rows
-
-    def test(self, seed: int, n: int) -> Array:
-        return self.rows
-
-
 @dataclass(frozen=True)
 class SmallCase:
     """A problem with one small sample, packed for a worker."""
@@ -40,7 +28,7 @@ class SmallCase:
 
     @classmethod
     def of(cls, problem: Problem, label: str, sample: Array, importer: Importer) -> "SmallCase":
-        return cls(Parcel.of((problem, _OneSample(sample)), importer), label, len(sample))
+        return cls(Parcel.of((problem, Observed(sample)), importer), label, len(sample))
 
 
 def attempts(

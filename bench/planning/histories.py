@@ -2,22 +2,25 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from ...problems import Generator, Periods, Problem, RandomSplits, Resample, RollingWindows
 from ...problems.replications.derived import source_of
-from ...problems.replications.features import FeatureSplits, Standardized, indicators_of
+from ...problems.replications.features import FeatureSplits, Standardized, coded, indicators_of
 from ...problems.replications.observed import Observed
 from ...problems.replications.rolling import PERIODS
 from ...problems.replications.splits import ShuffledMarket
+from ...problems.replications.with_contexts import WithContexts
 from ...reports.statistics.evidence import LEAST_BLOCKS_OF_WINDOWS
-from ...scenarios import History, InputError, Table
+from ...scenarios import History, InputError, Stress, Table
 from ...scenarios.errors import unknown
 from ...scenarios.files.options import MARKETS, READING_KEYS, some
-from ...scenarios.files.series.alignment import gaps_in
+from ...scenarios.files.series.alignment import gaps_in, when
 from ...scenarios.files.table import FeatureTable
 from ..plugins import catalog
 from .suite import Keys, without
@@ -52,54 +55,83 @@ class Division:
     notes: list[str]
 
     def generator(self, scheme: str, keys: Keys) -> Generator:
-        table = self.table
+        name = self.table.name
         try:
-            if scheme == "splits":
-                generator, used = self._splits(keys), SCHEMES[scheme]
-            elif scheme == "resample":
-                generator, used = _built(Resample, keys, rows=self._population()), SCHEMES[scheme]
-            elif scheme == "rolling" and self._is_undated_market(keys):
-                generator = self._shuffled_market(without(keys, "every"))
-                used = f"{SCHEMES['splits']}, since it has no dates"
-            else:
-                generator, used = self._in_time_order(scheme, keys)
+            generator, used = self._divided(scheme, keys)
         except InputError as error:
-            raise InputError(f"with {table.name}, {error}") from None
-        said = [f"{table.name}: was read as {table.kind}, and is used as {used}", *table.notes]
-        if (
-            scheme in IN_TIME_ORDER
-            and self.needs_stress
-            and self._is_market
-            and table.index is None
-        ):
-            said.append(
-                f"{table.name}: has no index, so adverse days use the equal-weighted basket"
+            raise InputError(f"with {name}, {error}") from None
+        self.notes[:0] = [
+            f"{name}: was read as {self.table.kind}, and is used as {used}",
+            *self.table.notes,
+        ]
+        lacks_its_index = self._is_market and self.table.index is None
+        if scheme in IN_TIME_ORDER and self.needs_stress and lacks_its_index:
+            self.notes.append(
+                f"{name}: has no index, so adverse days use the equal-weighted basket"
             )
-        self.notes[:0] = said
-        return generator
+        return WithContexts(generator, self._context_names) if self._context_names else generator
+
+    def _divided(self, scheme: str, keys: Keys) -> tuple[Generator, str]:
+        """The generator, and what it is in words."""
+        if scheme == "splits":
+            return self._splits(keys), SCHEMES[scheme]
+        if scheme == "resample":
+            return _built(Resample, keys, rows=self._population()), SCHEMES[scheme]
+        if scheme == "rolling" and self._is_undated_market(keys):
+            shuffled = self._shuffled_market(without(keys, "every"))
+            return shuffled, f"{SCHEMES['splits']}, since it has no dates"
+        return self._in_time_order(scheme, keys)
 
     def flags_for_verdict(self, has_seeds: bool) -> list[str]:
         """The flags for rolling windows if the dates give enough of them, or else to resample."""
         with suppress(InputError):
-            history = History.of(self.table)
-            windows = self._windows(history, {})
+            windows = self._windows(self._history, {})
             count = len(windows.usable(self.n))
-            if history.dated and count >= LEAST_BLOCKS_OF_WINDOWS * windows.overlap(self.n):
+            if self._history.dated and count >= LEAST_BLOCKS_OF_WINDOWS * windows.overlap(self.n):
                 return ["--split", "rolling", *(["--seeds", str(count)] if has_seeds else [])]
         return ["--split", "resample"]
 
-    def latest(self, n: int, like: Generator) -> tuple[Generator, pd.Index]:
+    def latest(self, n: int, like: Generator) -> tuple[Observed, pd.Index]:
         """The last n rows, as the replication after those of `like`, and their labels."""
-        history = History.of(self.table)
-        rows = history.returns[-n:]
+        latest = self._history.returns[-n:]
+        rows, contexts = np.hsplit(latest.to_numpy(), [latest.shape[1] - len(self._context_names)])
+        if isinstance(self.table, FeatureTable):
+            rows = coded(self.problem, rows, rows, indicators_of(self.table))
         source = source_of(like)
         if isinstance(source, RollingWindows):
-            stress = history.stress(slice(-n - source.stress_size, -n))
+            stress = self._history.stress(slice(-n - source.stress_size, -n))
+            stress = stress and Stress(stress.returns[:, : rows.shape[1]], stress.index)
         else:
-            stress = source.stress(0, n)
+            stress = like.stress(0, n)
         in_time_order = source.sampling in ("history", "rolling")
-        observed = Observed(rows.to_numpy(), in_time_order, stress)
-        return self._as_rows_of_xi(observed), rows.index
+        return Observed(
+            rows, in_time_order, stress, contexts if contexts.size else None
+        ), latest.index
+
+    @cached_property
+    def _contexts(self) -> pd.DataFrame | None:
+        return self.table.contexts and self.table.contexts.of(History.of(self.table).returns)
+
+    @property
+    def _context_names(self) -> tuple[str, ...]:
+        return () if self._contexts is None else tuple(self._contexts.columns)
+
+    @cached_property
+    def _history(self) -> History:
+        """The table in time order, with any contexts as its last columns."""
+        whole = History.of(self.table)
+        if self._contexts is None:
+            return whole
+        history = whole.beside(self._contexts)
+        if history.returns.empty:
+            rarest = self._contexts.count().idxmin()
+            raise InputError(f"no row has its whole context, and '{rarest}' is known on the fewest")
+        if lacking := list(map(when, whole.returns.index.difference(history.returns.index))):
+            self.notes.append(
+                f"{self.table.name}: {len(lacking):,} rows lack a context or a lag, and were left "
+                f"out for every method: {some(lacking)}"
+            )
+        return history
 
     @property
     def _is_market(self) -> bool:
@@ -113,23 +145,22 @@ class Division:
     def _splits(self, keys: Keys) -> Generator:
         if isinstance(self.table, FeatureTable):
             return _built(FeatureSplits, keys, problem=self.problem, table=self.table)
-        return _built(RandomSplits, keys, rows=rows_of(self.table))
+        return _built(RandomSplits, keys, rows=self._history.returns)
 
     def _population(self) -> pd.DataFrame:
         """The rows of ξ. Features are standardized on them all, so that seeds share one truth."""
         if not isinstance(self.table, FeatureTable):
-            return rows_of(self.table)
+            return self._history.returns
         rows = FeatureSplits(self.problem, self.table).every_row()
         names = self.table.values.columns
         return pd.DataFrame(rows, columns=names if len(names) == rows.shape[1] else None)
 
     def _shuffled_market(self, keys: Keys) -> Generator:
         stress_size = min(_STRESS_SIZE, len(self.table.values) // 4) if self.needs_stress else 0
-        return _built(ShuffledMarket, keys, history=History.of(self.table), stress_size=stress_size)
+        return _built(ShuffledMarket, keys, history=self._history, stress_size=stress_size)
 
     def _in_time_order(self, scheme: str, keys: Keys) -> tuple[Generator, str]:
-        """The generator, and what it is in words."""
-        history = History.of(self.table)
+        history = self._history
         generator: Generator
         if scheme == "periods":
             generator = periods = _built(Periods, keys, history=history)
@@ -140,18 +171,14 @@ class Division:
                 history = history.during(keys["during"], "chosen")
             generator = windows = self._windows(history, without(keys, "during"))
             used = _described(windows)
-        if not self._is_market and (gaps := gaps_in(history.returns.index)):
+        if not self._is_market and (gaps := gaps_in(self.table.in_time_order().index)):
             self.notes.append(
                 f"warning: {self.table.name} has a gap, with no rows between {some(gaps)}. Nothing "
                 "is filled in, so training samples reach back across it"
             )
-        return self._as_rows_of_xi(generator), used
-
-    def _as_rows_of_xi(self, generator: Generator) -> Generator:
-        """From a generator of the history's rows as they were read."""
         if isinstance(self.table, FeatureTable):
-            return Standardized(self.problem, generator, indicators_of(self.table))
-        return generator
+            generator = Standardized(self.problem, generator, indicators_of(self.table))
+        return generator, used
 
     def _windows(self, history: History, keys: Keys) -> RollingWindows:
         """The first choice of windows that gives enough of them, or else the shortest."""

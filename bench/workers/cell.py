@@ -146,8 +146,8 @@ class Cell:
         sample = self.draw.sample[fitted]
         if not (side := self._side):
             return self.method.path(problem, sample, list(grid))
+        assert isinstance(self.method, Contextual)
         method = sharing_fits(self.method, self.draw.fitted)
-        assert isinstance(method, Contextual)
         paths = method.paths(
             problem, as_sample(side.train[fitted]), as_sample(sample), np.array(grid)
         )

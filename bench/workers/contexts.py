@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import cloudpickle
 import numpy as np
 
-from ...methods import Method
+from ...methods.interface.policy import Contextual
 from ...methods.localized import Localized
 from ...problems.forms.interface import SideInformation
 from ...scenarios import Array, Localizer, Replication
@@ -20,7 +20,7 @@ _MOST_SHOWN = 60  # test contexts, for the figure
 _DIGITS = 5
 
 
-def sharing_fits(method: Method, fitted: dict[object, LocalSample]) -> Method:
+def sharing_fits(method: Contextual, fitted: dict[object, LocalSample]) -> Contextual:
     """The method, with any localizer fitted only where `fitted` lacks that fit."""
     if not isinstance(method, Localized):
         return method

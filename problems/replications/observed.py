@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...scenarios import Array, Stress
-from ..forms.interface import Generator
+from ..forms.interface import Generator, SideInformation
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +14,7 @@ class Observed(Generator):
     rows: Array
     in_time_order: bool = False
     stress_period: Stress | None = None
+    contexts: Array | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sampling", "history" if self.in_time_order else "independent")
@@ -27,3 +28,9 @@ class Observed(Generator):
 
     def stress(self, seed: int, n: int) -> Stress | None:
         return self.stress_period
+
+    def side_information(self, seed: int, n: int) -> SideInformation | None:
+        if self.contexts is None:
+            return None
+        names = list(map(str, range(self.contexts.shape[1])))
+        return SideInformation(names, self.contexts, self.contexts[-1:], Generator())
