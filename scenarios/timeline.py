@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .files.grid import limit
 
+_MOST_PERIODS = 10_000_000
 _SHORTEST_MONTH = pd.Timedelta(days=28)
 _MEAN_MONTH = pd.Timedelta(days=30.44)
 _WEEK = pd.Timedelta(weeks=1)
@@ -28,7 +28,8 @@ class Timeline:
             raise InputError("the history is too short to tell how long a period is")
         step = pd.Series(dates[1:] - dates[:-1]).mode().iloc[0]
         end = until + max(2 * step, _WEEK)
-        limit(int((end - dates[0]) / step), "cells, with one for each period")
+        if (end - dates[0]) / step > _MOST_PERIODS:
+            raise InputError(f"the dates span over {_MOST_PERIODS:,} periods of {step}")
         if step >= _SHORTEST_MONTH and step % _WEEK:
             months = range(0, (end - dates[0]) // _MEAN_MONTH + 1, round(step / _MEAN_MONTH))
             periods = pd.DatetimeIndex([dates[0] + pd.DateOffset(months=k) for k in months])
