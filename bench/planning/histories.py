@@ -104,13 +104,13 @@ class Division:
         else:
             stress = like.stress(0, n)
         in_time_order = source.sampling in ("history", "rolling")
-        return Observed(
-            rows, in_time_order, stress, contexts if contexts.size else None
-        ), latest.index
+        observed = Observed(rows, in_time_order, stress, contexts if contexts.size else None)
+        return observed, latest.index
 
     @cached_property
     def _contexts(self) -> pd.DataFrame | None:
-        return self.table.contexts and self.table.contexts.of(History.of(self.table).returns)
+        contexts = self.table.contexts
+        return None if contexts is None else contexts.of(History.of(self.table).returns)
 
     @property
     def _context_names(self) -> tuple[str, ...]:

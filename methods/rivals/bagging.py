@@ -43,7 +43,7 @@ class Bagging(MeanLossMethod):
     ) -> Solution:
         require_support(self, problem)
         n = len(sample)
-        size = n if weights is None else round(1 / (weights @ weights))
+        size = n if weights is None else round(1 / float(weights @ weights))
         resamples = self.rng.choice(n, (self.resamples, size), p=weights)
         counts = np.array([np.bincount(rows, minlength=n) for rows in resamples])
         decisions = []

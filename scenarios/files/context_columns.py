@@ -74,7 +74,8 @@ def read_contexts_ahead(
             raise InputError("holds no rows")
         every_column = columns_of(Outline(list(map(str, grid.rows[top].cells)), rows, True))
         columns = _named(every_column, wanted)
-        values = read_columns(rows, columns, categories_in(like), grid.delimiter, options, said)
+        text = set(map(str, categories_in(like)))
+        values = read_columns(rows, columns, text, grid.delimiter, options, said)
         for name in values.columns[values.isna().any()]:
             raise InputError(f"row {values[name].isna().idxmax()} has no value for {name}")
         others = [own for own in every_column if same_name(own.name) not in map(same_name, wanted)]
