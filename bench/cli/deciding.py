@@ -93,7 +93,7 @@ def _as_text(decision: "Decision") -> str:
 
     periods = decision.values.index
     headers = []
-    if isinstance(periods, pd.DatetimeIndex):
+    if isinstance(periods, pd.DatetimeIndex) and periods.is_unique:
         headers = ["", *map(when, periods)]
     elif len(periods) > 1:
         headers = ["", *(f"context {k + 1}" for k in range(len(periods)))]
