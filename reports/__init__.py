@@ -5,6 +5,7 @@ from .papers.measure import Measure
 from .papers.paper import Claim, Paper, Plot
 from .report import Report, build_report
 from .tables.backtest import backtest, wealth
+from .tables.contexts import context_gains
 from .tables.curves import coverage, frontiers, over_eps, over_n
 from .tables.league import league
 from .tables.paired import dominance, pairwise, quadrants, scatter, shares
@@ -24,6 +25,7 @@ __all__ = [
     "build_report",
     "choices",
     "claims",
+    "context_gains",
     "coverage",
     "dominance",
     "failures",

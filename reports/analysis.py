@@ -18,6 +18,7 @@ from .papers.tables import CLAIMS, tables_of_run
 from .run_setup import Calendar, RunSetup, Style
 from .statistics.rows import CELL, attempted, groups, has_failed, plain, variant_keys
 from .tables.backtest import backtest, wealth
+from .tables.contexts import context_gains_of
 from .tables.curves import coverage, frontiers, over_eps, over_n
 from .tables.league import league_of, on_a_scale_of_regret
 from .tables.paired import dominance_of, paired, pairwise, quadrants_of, scatter_of, shares_of
@@ -268,6 +269,7 @@ def _tables(
     }
     optional = {
         "over_sweep": over_sweep_of(chosen, changes),
+        "context_gains": context_gains_of(chosen, baseline),
         "backtest": backtest(chosen),
         "wealth": wealth(chosen),
     }

@@ -13,8 +13,10 @@ from ..analysis import Analysis
 from ..criteria.criterion import Criterion
 from ..layout.blocks import Block, Section
 from ..layout.league import Marks, league_block
+from ..layout.wording import place
 from ..tables.selection import fairest
 from ..text.caveats import grid_warnings, population_notes, regret_notes, run_warnings
+from ..text.contexts import context_sentences
 from ..text.document import Document
 from ..text.findings import headed_verdict, headlines, in_order
 from ..text.history import how_to_get_a_verdict
@@ -195,7 +197,20 @@ def _league(analysis: Analysis, terminal: Terminal) -> list[str]:
     by_problem = by_method.set_index("method").T.rename_axis("problem").reset_index()
     layouts = [*_layouts(by_method, terminal), *_layouts(by_problem, terminal)]
     note = f"League table, at each problem's smallest n. {league_note(rows, analysis.baseline)}"
-    return [terminal.wrapped(note), _shortest(layouts), terminal.wrapped(" ".join(tally(analysis)))]
+    return [
+        terminal.wrapped(note),
+        _shortest(layouts),
+        terminal.wrapped(" ".join(tally(analysis))),
+        *map(terminal.wrapped, _of_contexts(analysis)),
+    ]
+
+
+def _of_contexts(analysis: Analysis) -> list[str]:
+    return [
+        f"{place(key)}: {' '.join(said)}"
+        for key, rows in in_order(fairest(analysis.tables["verdict"]))
+        if (said := context_sentences(rows, analysis))
+    ]
 
 
 def _layouts(table: pd.DataFrame, terminal: Terminal) -> list[str]:

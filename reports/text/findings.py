@@ -11,6 +11,7 @@ from ..statistics.rows import groups
 from ..tables.selection import fairest
 from .caveats import grid_warnings, population_notes, regret_notes, run_warnings, sampling_notes
 from .claims import claims_headline
+from .contexts import context_sentences
 from .history import history_sentences, how_to_get_a_verdict
 from .settling import how_to_settle, settling_sentences
 
@@ -57,7 +58,14 @@ def verdict_on(verdicts: pd.DataFrame, analysis: Analysis) -> str:
         verdicts, analysis.baseline, analysis.users_labels
     )
     rivals = verdicts[verdicts["outcome"] != "baseline"]
-    return " ".join([*said, *settling_sentences(rivals, analysis), *history_sentences(rivals)])
+    return " ".join(
+        [
+            *said,
+            *settling_sentences(rivals, analysis),
+            *history_sentences(rivals),
+            *context_sentences(verdicts, analysis),
+        ]
+    )
 
 
 def headlines(analysis: Analysis) -> list[str]:

@@ -9,6 +9,7 @@ from ...criteria.criterion import Criterion
 from ...layout.blocks import Section
 from ...statistics.rows import KEYS
 from ..caveats import regret_notes
+from ..contexts import context_section
 from ..setting import interval_sentence, sentences
 from . import baseline, claims, curves, experiment, solvers, standings
 
@@ -20,6 +21,7 @@ def sections(analysis: Analysis) -> list[Section]:
     parts = analysis.by_criterion.items()
     candidates = [
         *(own for criterion, part in parts for own in _against_the_baseline(part, criterion)),
+        context_section(tables.get("context_gains", absent)),
         _league(analysis),
         _ranking(analysis),
         *(own for criterion, part in parts for own in _along_paths(part, criterion)),
