@@ -12,6 +12,7 @@ from ..text.setting import sentences
 from . import (
     baseline,
     boxes,
+    context,
     decision,
     frontiers,
     over_eps,
@@ -56,6 +57,13 @@ KINDS = [
     Kind("frontiers", "Frontiers", frontiers.frontiers, in_print=_SIZE, on_page=_SIZE),
     Kind("over-eps", "Over ε", over_eps.over_eps, in_print=_PROBLEM, on_page=_SIZE),
     Kind("decision", "Decision", decision.decision, in_print=_PROBLEM, on_page=_SIZE),
+    Kind(
+        "context",
+        "By context",
+        context.decision_by_context,
+        in_print=_PROBLEM,
+        on_page=_SIZE_AND_RULE,
+    ),
     Kind("over-n", "Over n", trends.over_n, in_print=_PROBLEM, on_page=_RULE),
     Kind("chosen-eps", "Chosen ε", trends.chosen_eps, in_print=_PROBLEM, on_page=_RULE),
     Kind("sweep", "Sweep", trends.sweep, in_print=_FAMILY, on_page=_FAMILY_AND_RULE),
