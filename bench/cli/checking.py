@@ -6,6 +6,8 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from ...methods import SAA
+from ...methods.localized import Localized
 from ...scenarios import InputError
 from ...scenarios.checks import require_between
 from ..conformance.findings import Attempt, Column, Fact, Finding
@@ -13,6 +15,7 @@ from ..conformance.of_methods import examine_method, warnings_of_method
 from ..conformance.of_problems import examine_problem
 from ..conformance.trials import EPS, finding_of
 from ..planning.user_data import UserData
+from ..planning.variants import make_localizer
 from ..plugins.catalog import kind_among
 from ..plugins.importer import Importer
 
@@ -20,14 +23,17 @@ _MOST_COLUMNS = 20
 
 
 def check_source(source: str, data: UserData, time_limit: float | None) -> bool:
-    """Check a method or a problem. Returns whether it passed."""
+    """Check a method, a localizer or a problem. Returns whether it passed."""
     importer = Importer()
     with importer.scope():
-        if kind_among(["method", "problem"], source, importer, Path()) == "method":
+        kind = kind_among(["method", "problem", "localizer"], source, importer, Path())
+        if kind != "problem":
             if data.sources or data.options or time_limit is not None:
-                raise InputError(f"{source} is a method, and the flags of check are for problems")
-            _print_facts(warnings_of_method(source, importer))
-            return _print_findings(examine_method(source, importer))
+                raise InputError(f"{source} is a {kind}, and the flags of check are for problems")
+            localizer = make_localizer(source, importer) if kind == "localizer" else None
+            method = Localized(SAA(), localizer) if localizer else source
+            _print_facts(warnings_of_method(method, importer))
+            return _print_findings(examine_method(method, importer))
     return _check_problem(source, data, time_limit)
 
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 from tabulate import tabulate
 
-from ...methods import Method
+from ...methods import Method, Policy
+from ...methods.interface.method import require_support
 from ...methods.solvers.named_solvers import installed_solvers, shortcoming
-from ...problems import Problem
+from ...problems import Problem, Unsupported
 from ..planning.suite import load_suite
 from ..planning.variants import make_method
 from ..plugins import catalog
@@ -66,7 +68,15 @@ def _support_matrix(methods: dict[str, Method], problems: dict[str, Problem]) ->
 
 
 def _mark(method: Method, problem: Problem) -> str:
-    solution = method.solve(problem, problem.generator().train(0, _TRIAL_ROWS), _TRIAL_EPS)
+    sample = problem.generator().train(0, _TRIAL_ROWS)
+    if isinstance(method, Policy):
+        try:
+            require_support(method, problem)
+            method.fit(problem, np.zeros((_TRIAL_ROWS, 1)), sample, _TRIAL_EPS)
+        except Unsupported:
+            return "."
+        return "x"
+    solution = method.solve(problem, sample, _TRIAL_EPS)
     return "." if solution.status == "unsupported" else "x"
 
 

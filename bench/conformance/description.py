@@ -6,7 +6,9 @@ import numpy as np
 
 from ...methods.definitions.instance import Instance
 from ...problems import Generator, Problem, Region, TwoStage, Unsupported
+from ...problems.forms.interface import SideInformation
 from ...problems.forms.statement import has_blocks
+from ...problems.replications.with_contexts import has_contexts
 from ...scenarios import Array, InputError
 from ..workers.optimum import batch_size
 from .findings import Column, Fact
@@ -77,9 +79,18 @@ def of_data(generator: Generator, test: Array, names: Sequence[str]) -> Iterator
         yield Column(name, float(values.min()), float(values.mean()), float(values.max()))
 
 
+def of_contexts(side: SideInformation) -> Fact:
+    tested = _counted(len(side.test), "test context")
+    return Fact(
+        "Contexts", f"{_counted(len(side.names), 'column')}, at {tested}: {_listed(side.names)}"
+    )
+
+
 def of_regret(problem: Problem, generator: Generator, is_exact: bool) -> Fact:
     if is_exact:
         return Fact("Regret", "exact, from true_mean and true_optimum")
+    if has_contexts(generator):
+        return Fact("Regret", "left empty, with no true_mean_given and true_optimum_given")
     if generator.sampling != "independent":
         return Fact("Regret", "left empty, since real data has no known distribution")
     try:

@@ -144,6 +144,10 @@ class _Subject:
         self._facts += description.of_variables(self._instance, columns)
         self._facts += description.of_data(generator, self._test, columns)
         self._warn(data_warnings(self._case, self._instance.sample))
+        side = generator.side_information(self._seed, self._n)
+        self._truth = side.truth if side else generator
+        if side:
+            self._facts.append(description.of_contexts(side))
 
     def _repeat(self) -> None:
         if found := seeding_fault(self._case.generator, self._seed):
@@ -190,19 +194,19 @@ class _Subject:
 
     def _score(self) -> None:
         problem = self._problem
-        generator = self._case.generator
+        truth = self._truth
         metrics = metrics_of(problem, self._best, self._test)
         self._knows_its_mean = (
-            knows_its_test(generator) and generator.true_mean(problem, self._best) is not None
+            knows_its_test(truth) and truth.true_mean(problem, self._best) is not None
         )
-        is_exact = self._knows_its_mean and generator.true_optimum(problem) is not None
-        self._facts.append(description.of_regret(problem, generator, is_exact))
+        is_exact = self._knows_its_mean and truth.true_optimum(problem) is not None
+        self._facts.append(description.of_regret(problem, self._case.generator, is_exact))
         self._facts.append(description.of_metrics(list(metrics)))
 
     def _score_safety(self) -> None:
         problem = self._problem
         assert isinstance(problem, ChanceConstrained)
-        generator = self._case.generator
+        generator = self._truth
         knows_violation = true_violation(problem, generator, self._best) is not None
         knows_optimum = generator.true_optimum(problem) is not None
         self._facts += [
@@ -216,7 +220,7 @@ class _Subject:
                 safety.require_truths(problem, generator, x, draws)
 
     def _compare_to_draws(self) -> None:
-        generator = self._case.generator
+        generator = self._truth
         draws = self._draws()
         for x in self._feasible_decisions():
             agreement.require_true_mean(self._problem, generator, x, draws)
@@ -224,6 +228,8 @@ class _Subject:
 
     def _draws(self) -> Array:
         generator = self._case.generator
+        if generator is not self._truth:  # another seed has other contexts
+            return self._test
         further_seeds = range(1, math.ceil(_FEWEST_DRAWS / len(self._test)))
         further = [generator.test(self._seed + k, self._n) for k in further_seeds]
         return self._problem.check(np.concatenate([self._test, *further])[:_MOST_DRAWS])

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...methods import SAA, Method, Solution
 from ...methods.interface.method import as_solution
+from ...methods.interface.policy import Contextual
 from ...problems import Problem, Unsupported
 from ...problems.forms.statement import is_built_in
 from ...scenarios import Array, InputError, Replication
@@ -19,6 +20,7 @@ from ..workers.job import SOLVED
 from ..workers.scoring import fault, is_infeasible_eps
 from ..workers.supervisor import try_cell
 from .findings import Fact, Finding
+from .of_policies import findings_by_contexts
 from .unused import unused_parts
 
 _GRID = (0.0, 0.01, 0.1, 1.0)
@@ -58,8 +60,11 @@ def examine_method(
     """Run every check of a method on each problem. Call it inside the importer's scope."""
     method = make_method(source, trial_keys(source), importer)
     findings: list[Finding] = []
-    for problem in problems or _usual_problems(method):
-        findings += _Trial(method, problem, importer).findings()
+    if isinstance(method, Contextual):
+        findings += findings_by_contexts(method, importer, problems)
+    else:
+        for problem in problems or _usual_problems(method):
+            findings += _Trial(method, problem, importer).findings()
     if not findings:
         reason = "its supports() returns False for every problem that was tried"
         return [Finding("supports a problem", "any", reason)]

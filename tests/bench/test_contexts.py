@@ -11,6 +11,7 @@ from drobench.methods import SAA, WDRO, Method, Policy
 from drobench.problems import ContextDemand, ContextGenerator, Newsvendor
 from drobench.scenarios import Fixed, InputError, Localizer, Neighbours
 from drobench.scenarios.folds import folds
+from support import drobench
 
 COSTS = {
     "cost": [5, 0.05],
@@ -182,3 +183,87 @@ def test_a_long_run_says_so_beforehand(computed, monkeypatch):
     monkeypatch.setattr("drobench.bench.planning.contexts._MANY_PATHS", 48)
     computed(suite({"name": "1-wdro", "given": KNN}, seeds=2))
     assert computed.said.index("solves up to 48 paths") < computed.said.index("Running")
+
+
+def test_the_report_answers_two_questions_apart(tmp_path):
+    methods = [{"name": name, "given": ["none", KNN]} for name in ("saa", "2-wdro")]
+    table = run(suite(*methods, "linear-rule", seeds=6), tmp_path)
+    report = reports.build_report(table)
+    gains = report.tables["context_gains"].query("selection == 'cv'")
+    saa, wdro = "saa(given=knn, k=6)", "2-wdro(given=knn, k=6)"
+    assert gains[["gain_of", "label", "against"]].values.tolist() == [
+        ["contexts", saa, "saa"],
+        ["contexts", "linear-rule", "saa"],
+        ["contexts", wdro, "2-wdro"],
+        ["robustness", wdro, saa],
+    ]
+    means = (
+        reports.choices(table)
+        .query("selection == 'cv'")
+        .groupby("label")[["mean", "regret"]]
+        .mean()
+    )
+    changes = means["mean"][gains["label"]].to_numpy() - means["mean"][gains["against"]].to_numpy()
+    assert gains["delta_mean"].tolist() == pytest.approx(changes)
+    assert gains["share"].tolist() == pytest.approx(
+        -changes / means["regret"][gains["against"]].to_numpy()
+    )
+    assert (gains["delta_mean_low"] <= gains["delta_mean"]).all()
+    said = " ".join(report.render("summary").split())
+    assert "Against ignoring the contexts" in said
+    assert "Against SAA with the same contexts" in said
+    assert "gap closed" in report.table("contexts")
+
+
+def test_a_figure_shows_the_decision_against_the_context_that_moves_it(tmp_path):
+    demand = ContextDemand(test_contexts=30, test_size=30)
+    report = reports.build_report(run(suite("saa", "linear-rule", data=demand, n=200), tmp_path))
+    (axes,) = report.figure("context").axes
+    assert axes.get_xlabel()[-1] == axes.get_ylabel()[-1]  # context j tells of product j
+    assert report.select(panel="context 3").figure("context").axes[0].get_xlabel() == "context 3"
+
+
+CHECKED = """import numpy as np
+from drobench.methods import Policy
+from drobench.problems import ContextDemand, Newsvendor
+from drobench.scenarios import Fixed, Localizer
+
+class Careless(Policy):
+    name = "careless"
+    takes_eps = False
+
+    def fit(self, problem, contexts, sample, eps):
+        return lambda at: np.ones((len(at), problem.feasible_set(sample.shape[1]).size))
+
+class Unseeded(Localizer):
+    name = "unseeded"
+
+    def fit(self, contexts, sample):
+        return lambda context: Fixed(sample * np.random.default_rng().random())
+
+class Biased(ContextDemand):
+    def true_mean_given(self, problem, x, context):
+        return 0.0
+
+class Shop(Newsvendor):
+    def __init__(self):
+        super().__init__([1, 1], 1, 0, 9, np.inf)
+
+    def generator(self):
+        return Biased()
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "failure"),
+    [
+        ("Careless", "FAIL  portfolio: gives a finite, feasible decision"),
+        ("Unseeded", "FAIL  newsvendor: repeats its result"),
+        ("Shop", "FAIL  newsvendor: true_mean agrees with the draws"),
+    ],
+)
+def test_check_tries_a_policy_a_localizer_and_a_generator(tmp_path, name, failure):
+    (tmp_path / "mine.py").write_text(CHECKED)
+    done = drobench("check", f"mine.py:{name}", cwd=tmp_path)
+    assert (done.returncode, failure in done.stdout) == (1, True)
