@@ -74,6 +74,18 @@ SUITES = {
     },
     "chained": DATED
     | {"dated_folds": "chained", "problems": [problem("portfolio", "chained", data=PERIODS)]},
+    "contexts": SMALL
+    | {
+        "problems": [
+            problem("portfolio", "market", data={"name": "context-market", "test_contexts": 3}),
+            problem("portfolio", "lags", data=ROLLING | {"lags": [1]}, seeds=1),
+        ],
+        "methods": [
+            {"name": "saa", "given": ["knn", "kernel", "tree", "forest", "residuals"]},
+            {"name": "2-wdro", "given": "residuals"},
+            "linear-rule",
+        ],
+    },
     "rules": {
         "seeds": 3,
         "n": [12],

@@ -9,6 +9,7 @@ from drobench.bench.archive import building, files
 from drobench.bench.archive.design import Part, descriptions, plan_of, rivals
 from drobench.bench.archive.samples import are_same, fingerprints
 from drobench.bench.plugins.catalog import BUILT_IN, class_of
+from drobench.methods import Policy
 from drobench.methods.bases.chance import ChanceMethod
 
 WHOLE = Part.of()
@@ -27,7 +28,9 @@ def test_the_design_is_large_and_has_every_method_for_problems_with_no_chance_co
     assert len(INSTANCES) >= 12
     assert min(WHOLE.seed_counts) >= 200
     classes = {name: class_of(factory) for name, factory in BUILT_IN["method"].items()}
-    for_a_mean_loss = [name for name, cls in classes.items() if not issubclass(cls, ChanceMethod)]
+    for_a_mean_loss = [
+        name for name, cls in classes.items() if not issubclass(cls, ChanceMethod | Policy)
+    ]
     assert sorted(rivals()) == sorted(for_a_mean_loss)
     assert list(descriptions()) == INSTANCES
 

@@ -103,6 +103,21 @@ def test_a_users_method_reruns_elsewhere(project):
 
 
 @slow
+def test_contexts_a_users_localizer_and_the_split_rerun_elsewhere(project):
+    source = (
+        "from drobench.scenarios import Neighbours\nclass Near(Neighbours):\n    name = 'near'\n"
+    )
+    project.write("near.py", source)
+    project.write("sales.csv", demand(0, "abcdef"))
+    method = {"name": "2-wdro", "given": ["tree", {"name": "near.py:Near", "k": 5}]}
+    flags = {"data": "sales.csv", "data_options": {"contexts": ["f"], "lags": [1]}}
+    ran = project.run("saa", method, split="rolling", **flags)
+    files = contents(project, with_data=True)
+    assert users_files(files) == {"near.py", "sales.csv"}
+    assert_reruns(unzipped(project, files), ran.table)
+
+
+@slow
 def test_the_suite_holds_the_flags_and_nothing_of_other_runs(project):
     project.run("saa", "tv-dro")
     sbr = {"name": "sbr-saa", "m": [2, 3]}

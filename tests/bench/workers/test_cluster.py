@@ -173,3 +173,13 @@ def test_a_result_that_is_lost_with_the_last_worker_is_waited_for(client, tmp_pa
 
     monkeypatch.setattr(distributed.Future, "result", at_the_second_try)
     assert run(small_suite("saa"), tmp_path / "out", client=client)["mean"].notna().sum() == 2
+
+
+def test_contexts_give_the_local_table(client, tmp_path):
+    data = {"name": "context-market", "test_contexts": 3, "test_size": 60}
+    method = {"name": "1-wdro", "given": ["forest", "residuals"]}
+    suite = small_suite(
+        method, "linear-rule", problems=[{"name": "portfolio", "data": data}], folds=2
+    )
+    remote = run(suite, tmp_path / "remote", client=client)
+    pd.testing.assert_frame_equal(untimed(remote), untimed(run(suite, tmp_path / "local")))
