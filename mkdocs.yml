@@ -21,6 +21,7 @@ nav:
       - league.md
       - add-problem.md
       - decide.md
+      - contexts.md
       - data.md
       - features.md
       - experiments.md

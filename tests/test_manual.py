@@ -66,6 +66,12 @@ def test_the_page_on_deciding_runs_as_printed(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_page_on_contexts_runs_as_printed(tmp_path):
+    follow("contexts.md", tmp_path)
+    assert (tmp_path / "results/shop/figures/context-newsvendor.pdf").stat().st_size
+
+
+@pytest.mark.slow
 def test_the_page_on_claims_runs_as_printed(tmp_path):
     follow("add-paper.md", tmp_path)
     assert (tmp_path / "main.pdf").stat().st_size
