@@ -6,15 +6,26 @@ from itertools import combinations
 
 import cvxpy as cp
 import numpy as np
+import pytest
 
+from drobench.methods import SAA, WDRO, Budget, Ellipsoid, Scenario, WassersteinCVaR
 from drobench.problems import Block, ChanceConstrained, Region
 
+ROWS = np.array([[4, 9], [6, 3], [8, 7], [5, 5], [9, 4]], float)
+METHODS = {
+    "saa": lambda norm: SAA(),
+    "scenario": lambda norm: Scenario(),
+    "1-wdro": lambda norm: WDRO(1, norm),
+    "wdro-cvar": WassersteinCVaR,
+    "ellipsoid": lambda norm: Ellipsoid(),
+    "budget": lambda norm: Budget(),
+}
 DUAL = {1: np.inf, 2: 2, np.inf: 1}
 _EXACT = {"solver": cp.CLARABEL, "tol_feas": 1e-10, "tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10}
 
 
 @dataclass(frozen=True, eq=False)
-class Linear(ChanceConstrained):
+class Constrained(ChanceConstrained):
     """Piece k is (slope_x[k] x + slope[k]) · ξ + on_x[k] · x + constant[k]."""
 
     name = "linear"
@@ -26,9 +37,6 @@ class Linear(ChanceConstrained):
     constant: np.ndarray
     region: Region
     unmoved: tuple = ()
-
-    def cost(self, x):
-        return self.costs @ x
 
     def excess(self, x):
         columns = list(range(self.slope.shape[1]))
@@ -59,6 +67,34 @@ class Linear(ChanceConstrained):
             constant=self.constant * excess_unit,
             region=region,
         )
+
+
+class Linear(Constrained):
+    def cost(self, x):
+        return self.costs @ x
+
+    def in_cvxpy(self, x, rows, weights):
+        return self.cost(x)
+
+
+@dataclass(frozen=True, eq=False)
+class WithLoss(Constrained):
+    """The loss is costs · x + 1.5 Σⱼ (ξⱼ − xⱼ)₊ + drift · ξ₁x₁."""
+
+    drift: float = 0.0
+
+    def blocks(self, x):
+        first = self.drift * x[0], self.costs @ x
+        bases = [first, *[(0, 0)] * (self.slope.shape[1] - 1)]
+        return [Block(j, [(a, b), (a + 1.5, b - 1.5 * x[j])]) for j, (a, b) in enumerate(bases)]
+
+    def in_cvxpy(self, x, rows, weights):
+        short = sum(cp.pos(column - x[j]) for j, column in enumerate(rows.T))
+        return weights @ (self.costs @ x + 1.5 * short + self.drift * rows[:, 0] * x[0])
+
+
+def with_loss(problem, drift=0.0):
+    return WithLoss(**vars(problem), drift=drift)
 
 
 def covering(costs, risk, need=1.0, region=None):
@@ -109,11 +145,11 @@ def random_case(seed):
     return problem, rows, [1, 2, np.inf][seed % 3], 10 ** rng.uniform(-3, -0.5)
 
 
-def _least(problem, x, rules):
+def _least(problem, x, rules, rows):
     """inf where no decision is feasible, and −inf where the cost has no floor."""
     region = problem.region
     rules = rules + region.relaxed(region.lower, region.upper).constraints(x)
-    cost = cp.Minimize(problem.cost(x))
+    cost = cp.Minimize(problem.in_cvxpy(x, rows, np.full(len(rows), 1 / len(rows))))
     relaxed = cp.Problem(cost, rules).solve(**_EXACT)
     if relaxed == -np.inf and cp.Problem(cp.Minimize(0), rules).solve(**_EXACT) == np.inf:
         return np.inf
@@ -158,7 +194,7 @@ def by_enumeration(problem, rows, eps=0.0, norm=2):
         if eps:
             shares = np.clip(tail - len(unsafe) - np.arange(len(safe)), 0, 1)
             rules.append(-cp.dotsort(-distances, shares) >= needed)
-        values.append(_least(problem, x, rules))
+        values.append(_least(problem, x, rules, rows))
     return min(values)
 
 
@@ -181,4 +217,20 @@ def by_cvxpy(name, problem, rows, eps, norm=2):
         shares = np.clip(eps - np.arange(len(mean)), 0, 1)
         rises = [cp.dotsort(cp.abs(cp.multiply(widths, a)), shares) for a, _, _ in pieces]
         rules = [mean @ a + b + rise <= 0 for (a, _, b), rise in zip(pieces, rises, strict=True)]
-    return _least(problem, x, rules)
+    return _least(problem, x, rules, rows)
+
+
+def optimum(name, problem, rows, eps, norm):
+    if name in ("saa", "1-wdro"):
+        return by_enumeration(problem, rows, eps if name == "1-wdro" else 0, norm)
+    if name == "scenario":
+        return by_enumeration(replace(problem, risk=1e-3), rows)
+    return by_cvxpy(name, problem, rows, eps, norm)
+
+
+def agrees(found, value):
+    if value == np.inf:
+        return found.status == "infeasible"
+    if value == -np.inf:
+        return "unbounded" in found.message
+    return found.status == "optimal" and found.objective == pytest.approx(value, 1e-6, 1e-7)

@@ -9,8 +9,8 @@ import numpy as np
 from ...methods import SAA, Solution
 from ...methods.definitions.instance import Instance
 from ...problems import ChanceConstrained, Generator, Problem, TwoStage
-from ...problems.forms.evaluation import true_violation
-from ...problems.forms.interface import knows_its_test
+from ...problems.forms.chance import has_certain_cost
+from ...problems.forms.evaluation import true_mean, true_violation
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_sample
 from ..planning.memory import require_memory
@@ -103,15 +103,16 @@ class _Subject:
         if self._case.generator.sampling == "independent":
             yield "its samples follow from their seeds", "draw", self._repeat
         yield "has a feasible decision", "feasible_set", self._find_decisions
+        if not has_certain_cost(self._problem):
+            yield "its loss is well stated", "blocks, losses or cvxpy_loss", self._state_loss
         if isinstance(self._problem, ChanceConstrained):
             yield "its constraint is well stated", "cost or excess", self._state_constraint
-            yield "SAA finds a minimum", "SAA", self._minimize
-            yield "can be scored", "metrics, true_violation or true_optimum", self._score_safety
-            return
-        yield "its loss is well stated", "blocks, losses or cvxpy_loss", self._state_loss
         yield "SAA finds a minimum", "SAA", self._minimize
-        yield "can be scored", "losses, metrics, true_mean or true_optimum", self._score
-        if self._knows_its_mean:
+        if isinstance(self._problem, ChanceConstrained):
+            yield "can be scored", "metrics, true_violation or true_optimum", self._score_safety
+        else:
+            yield "can be scored", "losses, metrics, true_mean or true_optimum", self._score
+        if self._knows_its_mean and not has_certain_cost(self._problem):
             yield "true_mean agrees with the draws", "losses or true_mean", self._compare_to_draws
 
     def _build(self) -> None:
@@ -188,7 +189,7 @@ class _Subject:
                 "is proved, so the model seems unbounded: give x bounds"
             )
         self._best = solution.x
-        if not isinstance(self._problem, TwoStage | ChanceConstrained):
+        if not (isinstance(self._problem, TwoStage) or has_certain_cost(self._problem)):
             agreement.require_one_loss(self._instance, [self._best])
         self.small_case = SmallCase.of(self._problem, self.label, sample, self._importer)
 
@@ -196,9 +197,7 @@ class _Subject:
         problem = self._problem
         truth = self._truth
         metrics = metrics_of(problem, self._best, self._test)
-        self._knows_its_mean = (
-            knows_its_test(truth) and truth.true_mean(problem, self._best) is not None
-        )
+        self._knows_its_mean = true_mean(problem, truth, self._best) is not None
         is_exact = self._knows_its_mean and truth.true_optimum(problem) is not None
         self._facts.append(description.of_regret(problem, self._case.generator, is_exact))
         self._facts.append(description.of_metrics(list(metrics)))
@@ -208,10 +207,12 @@ class _Subject:
         assert isinstance(problem, ChanceConstrained)
         generator = self._truth
         knows_violation = true_violation(problem, generator, self._best) is not None
-        knows_optimum = generator.true_optimum(problem) is not None
+        self._knows_its_mean = true_mean(problem, generator, self._best) is not None
+        is_exact = self._knows_its_mean and generator.true_optimum(problem) is not None
+        lacking = "true_optimum" if self._knows_its_mean else "true_mean and true_optimum"
         self._facts += [
             Fact("Violation", "exact" if knows_violation else "the share of the test rows"),
-            Fact("Regret", "exact" if knows_optimum else "left empty, with no true_optimum"),
+            Fact("Regret", "exact" if is_exact else f"left empty, with no {lacking}"),
             description.of_metrics(list(metrics_of(problem, self._best, self._test))),
         ]
         if knows_violation:
@@ -224,7 +225,8 @@ class _Subject:
         draws = self._draws()
         for x in self._feasible_decisions():
             agreement.require_true_mean(self._problem, generator, x, draws)
-            agreement.require_true_optimum(self._problem, generator, x)
+            if not isinstance(self._problem, ChanceConstrained):  # there, x must be safe too
+                agreement.require_true_optimum(self._problem, generator, x)
 
     def _draws(self) -> Array:
         generator = self._case.generator

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 
 from ...problems import ChanceConstrained, Generator, Unsupported
-from ...problems.forms.evaluation import true_violation
+from ...problems.forms.chance import has_certain_cost
+from ...problems.forms.evaluation import true_mean, true_violation
 from ...reports.layout.wording import counted
 from ...reports.rules.safety import meets
 from ...scenarios import Array, InputError
@@ -16,16 +17,19 @@ _TOLERANCE = 1e-6
 
 def of_constraint(problem: ChanceConstrained, d: int) -> Iterator[Fact]:
     try:
-        problem.cost_form(d)
+        if has_certain_cost(problem):
+            problem.cost_form(d)
         excess = problem.excess_form(d)
     except Unsupported as reason:
         raise InputError(
             f"{reason}: write a maximum as several pieces, or a further entry of x"
         ) from None
-    yield Fact("Cost", "affine in x")
+    if has_certain_cost(problem):
+        yield Fact("Cost", "affine in x")
     yield Fact("Excess", f"{counted(len(excess), 'piece')}, affine in x")
     yield Fact("Risk", f"x may be unsafe with a probability of {problem.risk:g}")
-    yield Fact("Slopes in ξ", "do not depend on x" if excess.has_fixed_slopes else "depend on x")
+    slopes = "do not depend on x" if excess.has_fixed_slopes else "depend on x"
+    yield Fact("Slopes in ξ" if has_certain_cost(problem) else "Its slopes in ξ", slopes)
 
 
 def require_truths(
@@ -43,12 +47,10 @@ def require_truths(
             f"{drawn:.4g} of {len(draws):,} draws: mend true_violation, or remove it"
         )
     optimum = generator.true_optimum(problem)
-    cost = problem.loss(x, draws[:1])[0]
-    if (
-        optimum is not None
-        and meets(true, problem.risk)
-        and cost < optimum - _TOLERANCE * abs(cost)
-    ):
+    cost = true_mean(problem, generator, x)
+    if optimum is None or cost is None:
+        return
+    if meets(true, problem.risk) and cost < optimum - _TOLERANCE * abs(cost):
         raise InputError(
             f"true_optimum gives {optimum:.7g}, but a decision that meets the risk costs "
             f"{cost:.7g}: mend true_optimum, or remove it"

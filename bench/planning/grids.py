@@ -81,7 +81,7 @@ def _by_trial(problem: Problem, sample: Array, rows: list[Row]) -> list[float]:
 
 def _until_safe(problem: ChanceConstrained, decisions: list[Array], sample: Array) -> list[float]:
     """A grid from the ε at which the cost first moves, to a step past where no row is unsafe."""
-    at_zero, *costs = (problem.losses(x, sample)[0] for x in decisions)
+    at_zero, *costs = (problem.losses(x, sample).mean() for x in decisions)
     moved = np.abs(np.array(costs) - at_zero) > _TOLERANCE * (abs(at_zero) or np.ptp(costs))
     if not moved.any():
         return [1.0]

@@ -36,9 +36,7 @@ class BallMethod(PathMethod, ABC):
         arguments are those of `solve`. `MRO` and the four reweighting methods have this too.
         """
         if isinstance(problem, ChanceConstrained):
-            raise Unsupported(
-                "worst_case is for problems with no chance constraint: this cost is certain"
-            )
+            raise Unsupported("worst_case is for problems with no chance constraint")
         instance = Instance(problem, *weighted(problem, sample, weights))
         decision = problem.check_decision(x, instance.sample)
         worst = self._ball(instance).worst(decision, float(as_grid([eps])[0]))

@@ -5,9 +5,9 @@ from functools import partial
 
 from ...problems import ChanceConstrained, Problem
 from ...scenarios import Array
+from ..chance.constraint import Chance
 from ..chance.path import solve_path
 from ..chance.requirement import Requirement
-from ..definitions.chance import Chance
 from ..definitions.instance import Instance
 from ..interface.solution import Solution
 from ..solvers.cvxpy_solving import warm_up

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Array
-from ..definitions.chance import Chance
 from ..interface.clock import time_left
+from .constraint import Chance
 from .requirement import cost_model
 
 # At most about so many pairs of rows and columns are compared at a time.
@@ -58,9 +58,9 @@ class LevelSet:
 
     def __init__(self, chance: Chance, level: float) -> None:
         self._chance = chance
-        model, x = cost_model(chance)
+        model, _ = cost_model(chance)
         if level < math.inf:
-            model.add_rows((x, chance.cost_slope), upper=level - chance.cost_constant)
+            model.limit_cost(model.costs, level - chance.objective.constant)
         self._program = model.linear_program()
         self._known: dict[bytes, float] = {}
 
@@ -69,7 +69,8 @@ class LevelSet:
             return 0.0
         key = direction.tobytes()
         if key not in self._known:
-            self._program.costs = direction
+            further = len(self._program.costs) - len(direction)
+            self._program.costs = np.pad(direction, (0, further))
             bound = self._program.minimize().bound
             self._known[key] = bound if bound < math.inf else 0.0  # any limit holds on no points
         return self._known[key]

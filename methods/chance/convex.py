@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ...scenarios import Array
-from ..definitions.chance import Chance, sum_of_largest
 from ..solvers.cone_model import ConeModel
 from ..solvers.sparse import Indices
+from .constraint import Chance, sum_of_largest
 from .requirement import Requirement
 
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from ...problems import Unsupported
 from ...scenarios import Array
-from ..definitions.chance import Chance, sum_of_largest
 from ..solvers.cone_model import ConeModel, Term
 from ..solvers.sparse import Indices
 from .big_m import LevelSet
+from .constraint import Chance, sum_of_largest
 from .convex import ScenarioApproach, add_cvar_constraint
 from .requirement import Requirement
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...problems import Region
 from ...scenarios import Array
-from ..definitions.chance import Chance
 from ..interface.clock import limited, share, time_left
 from ..interface.solution import Solution
 from ..solvers.proof import bound_of, judged
+from .constraint import Chance
 from .discarding import SampleApproximation, WassersteinChance
 from .requirement import NO_ROWS, Requirement
 from .search import Search

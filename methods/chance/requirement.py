@@ -8,15 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from ...scenarios import Array
-from ..definitions.chance import Chance
 from ..solvers.cone_model import ConeModel
 from ..solvers.linear_certificates import nearest_limits
 from ..solvers.scaling import geometric_scaling
 from ..solvers.sparse import Indices
+from .constraint import Chance
 
 NO_ROWS: Indices = np.zeros(0, np.intp)
-# A cost counts as zero below these shares of its own terms, and of the unit that suits the model.
-_FLOOR_IN_TERMS = 0.01
+# A cost counts as zero below this share of the unit that suits the model.
 _LEAST_FLOOR = 1e-7
 
 
@@ -41,7 +40,7 @@ class Requirement(ABC):
 
     def floor(self, x: Array) -> float:
         """The size below which a cost counts as zero, when a gap is made relative."""
-        return max(_FLOOR_IN_TERMS * self.chance.cost_terms(x), _LEAST_FLOOR * self._cost_unit)
+        return max(self.chance.objective.floor(x), _LEAST_FLOOR * self._cost_unit)
 
     @cached_property
     def _cost_unit(self) -> float:
@@ -67,11 +66,12 @@ class Requirement(ABC):
 
 
 def cost_model(chance: Chance) -> tuple[ConeModel, Indices]:
-    """A model of the cost over the feasible set, less its constant. x is its first columns."""
+    """A model of the objective over the feasible set, less its constant. x is its first columns."""
     region = chance.region
     model = ConeModel()
-    x = model.add_columns(region.size, *region.integer_bounds(), costs=chance.cost_slope)
+    x = model.add_columns(region.size, *region.integer_bounds())
     matrix, lower, upper = region.rows
     model.add_rows((x, matrix), lower=lower, upper=upper)
     model.integer = region.integer
+    chance.objective.add_to(model, x)
     return model, x

@@ -55,7 +55,7 @@ class Search:
         """Keep x if it is cheaper and meets the definition. Returns whether it meets it."""
         if x is None or not self.requirement.holds(x):
             return False
-        cost = self._chance.cost(x)
+        cost = self._chance.objective.value(x)
         if cost < self._cost:
             self.x = x
             self.discarded = discarded
@@ -116,10 +116,10 @@ class Search:
         else:
             z = NO_ROWS
             self.requirement.constrain(model, x, NO_ROWS)
-        found = relaxed_search(model, self._directions, self._cutoff() - chance.cost_constant)
+        found = relaxed_search(model, self._directions, self._cutoff() - chance.objective.constant)
         may_be_unbounded = found.ending in ("unbounded", "failed")
         if may_be_unbounded:
-            found = self._far_point(model, x)
+            found = self._far_point(model)
         self._nodes = (self._nodes or 0) + found.nodes
         if found.z is not None:
             discarded = np.flatnonzero(found.z[z] > 0.5)
@@ -128,7 +128,7 @@ class Search:
             self._directions.append(model.directions(found.z))
             self._solve_convex(discarded, found.z[x])
             self._local_search()
-        bound = found.bound + chance.cost_constant
+        bound = found.bound + chance.objective.constant
         if self.x is None or not refutes(self._cost, bound, self.requirement.floor(self.x)):
             self.bound = max(self.bound, bound)
 
@@ -138,15 +138,15 @@ class Search:
             return math.inf
         return self._cost - PROVED / 2 * max(abs(self._cost), self.requirement.floor(self.x))
 
-    def _far_point(self, model: ConeModel, x: Indices) -> MipResult:
+    def _far_point(self, model: ConeModel) -> MipResult:
         """A point of very low cost in a relaxation that seems unbounded, if it is feasible."""
         costless = model.without_costs()
         found = relaxed_search(costless, self._directions, math.inf)
         if found.z is None:
             return found if found.bound == math.inf else MipResult("failed", -math.inf, None, 0)
-        slope = self._chance.cost_slope
-        terms = float(np.abs(slope) @ np.abs(found.z[x]) or np.abs(slope).max())
-        costless.add_rows((x, slope), upper=-_FAR * terms)
+        sizes = np.abs(model.costs)
+        terms = float(sizes @ np.abs(found.z[: len(sizes)]) or sizes.max())
+        costless.limit_cost(model.costs, -_FAR * terms)
         far = relaxed_search(costless, self._directions, math.inf)
         return MipResult("unbounded", -math.inf, found.z if far.z is None else far.z, far.nodes)
 
@@ -169,7 +169,7 @@ class Search:
         model = self._convex_model(discarded, near)
         bound = -math.inf
         for answer in vertex_answers(model, chance.region.size):
-            bound = max(bound, answer.bound + chance.cost_constant)
+            bound = max(bound, answer.bound + chance.objective.constant)
             if answer.ending == "unbounded" and is_unbounded(model):
                 self._is_unbounded = True
                 break
@@ -181,6 +181,6 @@ class Search:
             x = chance.region.restored(answer.z[: chance.region.size])
             if x is None or not self.offer(x, discarded):
                 continue
-            if meets(chance.cost(x), bound, self.requirement.floor(x), PROVED / 10):
+            if meets(chance.objective.value(x), bound, self.requirement.floor(x), PROVED / 10):
                 break
         return bound

@@ -58,22 +58,16 @@ class MeanProgram:
     def add_rows(self, block: AffineBlock) -> None:
         """Add a block by a variable for each row: its highest piece less a reference piece."""
         program = self.program
-        matrix, constant = block.at(self.instance.sample)
-        sizes = np.abs(matrix).mean(axis=(1, 2)) * (1e-300 + np.abs(constant).mean(axis=1))
-        reference = int(sizes.argmin())
-        others = np.arange(len(block)) != reference
-        lead_slopes = (matrix[others] - matrix[reference]).reshape(-1, len(self.x))
-        lead_intercepts = (constant[others] - constant[reference]).ravel()
-
+        slopes, intercepts, lead_slopes, lead_intercepts = block.leads(self.instance.sample)
         count = len(lead_intercepts)
         excess = program.add_columns(np.zeros(len(self.instance.sample)))
         columns = np.column_stack([np.tile(self.x, (count, 1)), np.resize(excess, count)])
         program.add_rows(columns, np.column_stack([-lead_slopes, np.ones(count)]), lead_intercepts)
 
         def add_costs(weights: Array) -> float:
-            program.costs[self.x] += weights @ matrix[reference]
+            program.costs[self.x] += weights @ slopes
             program.costs[excess] = weights
-            return float(weights @ constant[reference])
+            return float(weights @ intercepts)
 
         self._add_cost_setter(add_costs)
 

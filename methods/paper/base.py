@@ -12,7 +12,7 @@ import numpy as np
 from ...problems import ChanceConstrained, Problem, Unsupported
 from ...scenarios import Array, InputError
 from ..bases.path import PathMethod
-from ..definitions.chance import Chance
+from ..chance.constraint import Chance
 from ..definitions.instance import Instance
 from ..general.cvxpy_model import Convex, sample_average_model
 from ..general.integer_variables import with_integer_variables

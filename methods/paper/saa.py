@@ -8,8 +8,8 @@ import numpy as np
 from ...problems import Problem, Unsupported
 from ...problems.forms.errors import EmptyRegion
 from ...scenarios import Array
+from ..chance.constraint import Chance
 from ..chance.path import sample_path
-from ..definitions.chance import Chance
 from ..definitions.instance import Instance
 from ..general.cvxpy_model import sample_average_model
 from ..general.saa import reweighted_averages, sample_average

@@ -8,9 +8,9 @@ from typing import ClassVar
 from ...problems import ChanceConstrained, Problem
 from ...scenarios import Array, InputError
 from ..bases.ball import BallMethod
+from ..chance.constraint import Chance
 from ..chance.grids import wasserstein_radii
 from ..chance.path import wasserstein_path
-from ..definitions.chance import Chance
 from ..definitions.instance import Instance
 from ..definitions.moves import DUAL_NORM, as_norm
 from ..definitions.wasserstein import WassersteinBall

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from ...problems import Problem
 from ...scenarios import Array
 from ..bases.chance import ChanceMethod
+from ..chance.constraint import Chance
 from ..chance.convex import EllipsoidalCounterpart
 from ..chance.grids import ellipsoid_radii
 from ..chance.requirement import Requirement
-from ..definitions.chance import Chance
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...problems import MeanCVaR, Problem, Unsupported
+from ...problems import ChanceConstrained, MeanCVaR, Problem, Unsupported
 from ...problems.risk import value_at_risk
 from ...scenarios import Array
 from ..interface.method import Method
@@ -23,7 +23,7 @@ class EqualWeight(Method):
     made_for = "the built-in portfolio"
 
     def supports(self, problem: Problem) -> bool:
-        return isinstance(problem, MeanCVaR)
+        return isinstance(problem, MeanCVaR) and not isinstance(problem, ChanceConstrained)
 
     def decide(
         self, problem: Problem, sample: Array, eps: float, weights: Array | None = None

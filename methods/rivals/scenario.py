@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ..bases.chance import ChanceMethod
+from ..chance.constraint import Chance
 from ..chance.convex import ScenarioApproach
 from ..chance.requirement import Requirement
-from ..definitions.chance import Chance
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,10 @@ class ConeModel:
         self.sides = np.hstack([self.sides, sides])
         return np.arange(first, first + count)
 
+    def limit_cost(self, costs: Array, most: float) -> None:
+        """Add the row costs · z ≤ `most`."""
+        self.add_rows((np.arange(len(costs)), costs), upper=most)
+
     def add_indicators(self, rows: Indices, columns: Indices, big_m: ArrayLike) -> None:
         self.indicators = Indicators(
             np.append(self.indicators.rows, rows),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,15 @@ if TYPE_CHECKING:
 # About so many values stay in the processor's cache.
 _CACHED_VALUES = 50_000
 _FEWEST_ROWS = 64
+
+
+class Leads(NamedTuple):
+    """A block at some rows, as a reference piece plus the largest of 0 and the others' leads."""
+
+    slopes: Array  # the reference piece's in x, (n, size of x)
+    intercepts: Array  # (n,)
+    lead_slopes: Array  # (other pieces × n, size of x), piece by piece
+    lead_intercepts: Array  # (other pieces × n,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +63,16 @@ class AffineBlock:
         matrix = xi @ self.slope_x + self.intercept_x[:, None]
         constant = self.slope @ xi.T + self.intercept[:, None]
         return matrix, constant
+
+    def leads(self, rows: Array) -> Leads:
+        """The reference is the smallest piece, so that the differences lose the fewest digits."""
+        matrix, constant = self.at(rows)
+        sizes = np.abs(matrix).mean(axis=(1, 2)) * (1e-300 + np.abs(constant).mean(axis=1))
+        reference = int(sizes.argmin())
+        others = np.arange(len(self)) != reference
+        lead_slopes = (matrix[others] - matrix[reference]).reshape(-1, matrix.shape[-1])
+        lead_intercepts = (constant[others] - constant[reference]).ravel()
+        return Leads(matrix[reference], constant[reference], lead_slopes, lead_intercepts)
 
     def slopes(self, x: Array) -> Array:
         """The pieces' slopes in ξ, shape (pieces, columns)."""

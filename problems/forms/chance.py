@@ -1,4 +1,4 @@
-"""A certain cost, under a constraint that must hold with a high probability."""
+"""An objective under a constraint that must hold with a high probability."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from .block import Block
 from .errors import Unsupported
 from .interface import DataKind, Problem
 from .probing import read_form
+from .statement import Statement, has_blocks, is_blocks
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -28,11 +29,11 @@ _LAST_DIGITS = 1e-12
 
 
 class ChanceConstrained(Problem):
-    """The base class of problems with a chance constraint: minimize a cost, but be safe.
+    """The base class of problems with a chance constraint: minimize a loss, but be safe.
 
     A decision x must be safe with a probability of at least 1 − `risk`. A subclass needs `name`,
-    `risk`, `cost`, `excess` and `feasible_set`. Its loss is the cost, whatever ξ is, so one that
-    defines `blocks` or `losses` is refused.
+    `risk`, `excess`, `feasible_set`, and one objective: a certain `cost`, or the `blocks` of a loss
+    whose mean is minimized.
 
     Attributes:
         risk: The probability of being unsafe that is allowed, between 0 and 1.
@@ -45,9 +46,16 @@ class ChanceConstrained(Problem):
 
         def blocks(self, x: Array) -> list[Block]: ...
 
-    @abstractmethod
+    def __init_subclass__(cls) -> None:
+        # This class has no blocks, which must not hide those of a base that is listed after it.
+        stated = (vars(base).get("blocks") for base in cls.__mro__)
+        if not is_blocks(cls.blocks) and (blocks := next(filter(is_blocks, stated), None)):
+            cls.blocks = blocks  # type: ignore[method-assign]
+        super().__init_subclass__()
+
     def cost(self, x: Array) -> float:
         """The cost of the decision `x`, which is certain, and affine in x."""
+        raise Unsupported("the problem has an uncertain loss, and no certain cost: use cvxpy_loss")
 
     @abstractmethod
     def excess(self, x: Array) -> Block | Sequence[Block]:
@@ -75,9 +83,13 @@ class ChanceConstrained(Problem):
         return ~np.asarray((block.values(rows) <= allowed).all(axis=0))
 
     def losses(self, x: Array, rows: Array) -> Array:
+        if has_blocks(self):
+            return Statement.losses(self, x, rows)
         return np.full(len(rows), self._checked_cost(x))
 
     def cvxpy_loss(self, x: cp.Expression, sample: ArrayLike, unit: float = 1.0) -> cp.Expression:
+        if has_blocks(self):
+            return super().cvxpy_loss(x, sample, unit)
         rows = self.check(sample)
         slope, constant = self.cost_form(rows.shape[1])
         return (slope @ x + constant) * np.full(len(rows), 1 / unit)
@@ -112,25 +124,40 @@ class ChanceConstrained(Problem):
 
     def project(self, x: ArrayLike) -> Array:
         decision = as_array(x, "the decision")
-        d = 1 + max(self.excess_block(decision).columns)
-        return self.feasible_set(d).project(decision)
+        return self.feasible_set(self._columns_read(decision)).project(decision)
 
-    def _column_count(self, d: int) -> int:
+    def check(self, sample: ArrayLike, what: str = "the sample") -> Array:
         if not hasattr(self, "risk"):
             raise InputError(f"{type(self).__name__} needs a risk, such as risk = 0.05")
         require_between(self.risk, "risk (0.05 for 5%)", 0, 1)
-        self._require_no_loss()
-        origin = np.zeros(self.feasible_set(d).size)
-        return 1 + max(self.excess_block(origin).columns)
+        self._require_one_objective()
+        return super().check(sample, what)
 
-    def _require_no_loss(self) -> None:
+    def _column_count(self, d: int) -> int:
+        origin = np.zeros(self.feasible_set(d).size)
+        return max(self._columns_read(origin), super()._column_count(d) if has_blocks(self) else 0)
+
+    def _columns_read(self, x: Array) -> int:
+        blocks = [self.excess_block(x), *(self.blocks(x) if has_blocks(self) else [])]
+        return 1 + max(column for block in blocks for column in block.columns)
+
+    def _require_one_objective(self) -> None:
         bases = [base for base in type(self).__mro__ if base not in ChanceConstrained.__mro__]
-        for name in ("blocks", "losses"):
-            if any(callable(vars(owner).get(name)) for owner in (self, *bases)):
-                raise InputError(
-                    f"{type(self).__name__} defines {name}, but under a chance constraint only the "
-                    f"certain cost(x) is minimized, and no expected loss: remove {name}"
-                )
+        defined = [
+            name
+            for name in ("cost", "blocks", "losses")
+            if any(callable(vars(owner).get(name)) for owner in (self, *bases))
+        ]
+        kind = type(self).__name__
+        if "cost" in defined and len(defined) > 1:
+            raise InputError(
+                f"{kind} defines cost and {defined[1]}, but only one objective is minimized: "
+                "remove one, or add the cost to the intercepts of a block"
+            )
+        if "cost" not in defined and not has_blocks(self):
+            raise InputError(
+                f"{kind} needs an objective: a certain cost(x), or the blocks(x) of a loss"
+            )
 
     def _checked_cost(self, x: Array) -> float:
         cost = np.asarray(self.cost(x))
@@ -152,3 +179,7 @@ class ChanceConstrained(Problem):
             wide[:, np.searchsorted(columns, block.columns)] = block.slopes
         intercepts = np.concatenate([block.intercepts for block in blocks])
         return Block.of(columns, np.vstack(slopes), intercepts)
+
+
+def has_certain_cost(problem: Problem) -> bool:
+    return isinstance(problem, ChanceConstrained) and not has_blocks(problem)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Array, InputError
-from .chance import ChanceConstrained
+from .chance import ChanceConstrained, has_certain_cost
 from .errors import Unsupported
 from .interface import Generator, Problem, knows_its_test
 
@@ -40,9 +40,10 @@ def scores_on(
         return _pooled([scores_on(problem, *group) for group in by_context(x, rows)])
     limited = {}
     if isinstance(problem, ChanceConstrained):
-        losses = problem.losses(x, rows[:1])
         known = None if generator is None else true_violation(problem, generator, x)
         limited["violation"] = float(problem.unsafe(x, rows).mean()) if known is None else known
+    if has_certain_cost(problem):
+        losses = problem.losses(x, rows[:1])
     else:
         losses = losses_of(x) if losses_of else problem.losses(x, rows)
     with np.errstate(invalid="ignore"):  # inf and -inf add up to NaN
@@ -67,9 +68,10 @@ def averages(scores: list[dict[str, float]]) -> dict[str, float]:
 
 def true_mean(problem: Problem, generator: Generator, x: Array) -> float | None:
     """The expected loss, where it is known, as a certain cost always is."""
-    if isinstance(problem, ChanceConstrained):
+    if has_certain_cost(problem):
+        assert isinstance(problem, ChanceConstrained)
         return float(np.mean([problem.cost(own) for own in np.atleast_2d(x)]))
-    return generator.true_mean(problem, x)
+    return generator.true_mean(problem, x) if knows_its_test(generator) else None
 
 
 def risk_of(problem: Problem) -> float | None:

@@ -195,7 +195,12 @@ def movable(problem: Statement, d: int) -> NDArray[np.bool_]:
 
 
 def has_blocks(problem: Statement) -> bool:
-    return type(problem).blocks is not _no_blocks
+    return is_blocks(type(problem).blocks)
+
+
+def is_blocks(member: object) -> bool:
+    """Whether a class's attribute `blocks` states a loss. It may be a parameter of that name."""
+    return callable(member) and member not in (_no_blocks, Statement.blocks)
 
 
 def _no_blocks(self: Statement, x: Array) -> list[Block]:

@@ -113,7 +113,7 @@ class Disturbed(Derived):
         return trained._replace(test=tested.test, truth=truth)
 
     def true_mean(self, problem: Problem, x: Array) -> float | None:
-        return self.tested.true_mean(problem, x)
+        return self.tested.true_mean(problem, x) if self._knows("true_mean") else None
 
     def true_optimum(self, problem: Problem) -> float | None:
         return self.tested.true_optimum(problem) if self._knows(truth_about(problem)) else None

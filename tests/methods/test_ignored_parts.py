@@ -110,8 +110,8 @@ def small_run(problem, folder):
 
 @pytest.mark.parametrize("kind", WITH_LOSS)
 @pytest.mark.parametrize("method", [SAA(), Always(1.0)])
-def test_a_chance_constraint_refuses_an_expected_loss(kind, method):
-    with pytest.raises(InputError, match=r"defines (blocks|losses), but under a chance"):
+def test_a_chance_constraint_refuses_two_objectives(kind, method):
+    with pytest.raises(InputError, match=r"defines cost and (blocks|losses), but only one"):
         method.solve(kind(), ROWS)
 
 
@@ -131,7 +131,7 @@ def test_no_kind_of_method_answers_for_two_losses(method):
 
 @pytest.mark.slow
 def test_a_run_refuses_them(tmp_path):
-    with pytest.raises(InputError, match="defines blocks"):
+    with pytest.raises(InputError, match="defines cost and blocks"):
         small_run(StockWithBlocks(), tmp_path / "chance")
     for kind in (StrayConstraint, OtherLosses):
         (row,) = small_run(kind(), tmp_path / kind.__name__).itertuples()

@@ -12,7 +12,8 @@ from ...problems.forms.affine import AffineBlock
 from ...problems.forms.chance import ON_THE_EDGE
 from ...problems.forms.statement import movable
 from ...scenarios import Array
-from .instance import Instance
+from ..definitions.instance import Instance
+from .objective import Objective, objective_of
 
 # risk · n counts as an integer if it only differs from one by rounding, as in 0.29 · 100.
 _ROUNDING = 1e-12
@@ -26,8 +27,7 @@ class Chance:
     sample: Array  # (n, d)
     region: Region
     excess: AffineBlock
-    cost_slope: Array
-    cost_constant: float
+    objective: Objective
 
     @classmethod
     def of(cls, instance: Instance) -> "Chance":
@@ -38,7 +38,7 @@ class Chance:
         d = instance.sample.shape[1]
         unmoved = frozenset(np.flatnonzero(~movable(problem, d)).tolist())
         excess = replace(problem.excess_form(d), unmoved=unmoved)
-        return cls(problem, instance.sample, instance.region, excess, *problem.cost_form(d))
+        return cls(problem, instance.sample, instance.region, excess, objective_of(instance))
 
     @cached_property
     def tail(self) -> float:
@@ -52,13 +52,6 @@ class Chance:
         """(C, c) such that piece k at row i is C[k, i] · x + c[k, i]."""
         return self.excess.at(self.sample)
 
-    def cost(self, x: Array) -> float:
-        return float(self.problem.losses(x, self.sample[:1])[0])
-
-    def cost_terms(self, x: Array) -> float:
-        """The cost, with each of its terms taken by its size."""
-        return float(np.abs(self.cost_slope) @ np.abs(x)) + abs(self.cost_constant)
-
     def unsafe(self, x: Array) -> NDArray[np.bool_]:
         return self.problem.unsafe(x, self.sample)
 
@@ -68,9 +61,7 @@ class Chance:
 
     def confirm(self, x: Array) -> None:
         """Raise `Unsupported` unless the matrices state the user's own functions at x."""
-        modelled_cost = self.cost_slope @ x + self.cost_constant
-        if abs(self.cost(x) - modelled_cost) > ON_THE_EDGE * self.cost_terms(x):
-            raise Unsupported("the cost is not affine in the decision")
+        self.objective.confirm(x)
         stated = self.problem.excess_block(x).values(self.sample)
         modelled = self.excess.values(x, self.sample)
         allowed = ON_THE_EDGE * self.excess.terms(x, self.sample)
