@@ -6,7 +6,7 @@ unless that search, or SCIP on the numbers as they were stated, has a point belo
 
 import math
 import signal
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -58,6 +58,9 @@ _FOR_FEW = {
     "mip_pscost_minreliable": 0,
 }
 _SECOND_OPINION = {"limits/nodes": 1, "separating/maxroundsroot": 0}
+# A scaled objective counts as unbounded below the first. A search for that stops at the second.
+_FAR_COST, _LEAST_COST = -1e6, -1e8
+_FOR_FAR_POINTS = {"limits/nodes": 200, "limits/primal": _FAR_COST}
 _ENDINGS: dict[str, Ending] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -97,6 +100,8 @@ def relaxed_search(model: ConeModel, directions: Sequence[list[Array]], cutoff: 
     search.run(FIRST_NODES)
     if search.is_proved:
         return MipResult("optimal", min(search.bound, cutoff), search.best.z, search.nodes)
+    if search.bound == -math.inf and _seems_unbounded(outer):
+        return MipResult("unbounded", -math.inf, None, search.nodes)
     found = _solve_scaled(outer, cutoff)
     second_opinion = _second_opinion(outer, found.bound)
     for z in (found.z, second_opinion):
@@ -109,6 +114,19 @@ def relaxed_search(model: ConeModel, directions: Sequence[list[Array]], cutoff: 
     z = found.z if search.best.z is None else search.best.z
     ending = found.ending if bound == -math.inf else "optimal"
     return MipResult(ending, bound, z, search.nodes + found.nodes)
+
+
+def _seems_unbounded(model: ConeModel) -> bool:
+    """Whether a short search finds a point of very low cost, with the cost held above a floor.
+
+    Without the floor, SCIP may cut off a node with indicators whose relaxation is unbounded.
+    """
+    scaled = _scaled(model).model
+    floored = scaled.with_big_m(scaled.indicators.big_m <= _LARGEST_BIG_M).without_costs()
+    floored.add_columns(1, lower=_LEAST_COST, costs=1)
+    floored.limit_cost(np.append(scaled.costs, -1), 0)
+    z = _by_scip(floored, math.inf, _FOR_FAR_POINTS).z
+    return z is not None and bool(z[-1] <= _FAR_COST)
 
 
 def _second_opinion(model: ConeModel, bound: float) -> Array | None:
@@ -207,7 +225,9 @@ def _by_highs(model: ConeModel, cutoff: float) -> MipResult:
     )
 
 
-def _by_scip(model: ConeModel, cutoff: float, options: dict[str, int] | None = None) -> MipResult:
+def _by_scip(
+    model: ConeModel, cutoff: float, options: Mapping[str, float] | None = None
+) -> MipResult:
     import pyscipopt
 
     scip = pyscipopt.Model()
