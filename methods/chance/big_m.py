@@ -83,16 +83,23 @@ class LevelSet:
         upper = fixed - [self._least(-direction) for direction in on_x]
         return SlopeRange(lower[:-1], upper[:-1], lower[-1], upper[-1])
 
-    def big_m(self, piece: int, count: int) -> Array:
-        """For each row, how far the piece can exceed its value at its (count + 1)-th highest row.
+    def least_values(self, piece: int) -> Array:
+        """A lower bound on the piece at each row."""
+        excess = self._chance.excess
+        slopes = self.slope_range(excess.slope_x[piece], excess.slope[piece])
+        intercept = self._least(excess.intercept_x[piece]) + excess.intercept[piece]
+        return np.asarray(intercept - slopes.maxima(-self._chance.sample[:, excess.columns]))
 
-        Of any count + 1 rows, one is no higher than that value. So the bound is the (count + 1)-th
-        smallest, over the rows j, of the most by which this row can exceed row j.
+    def big_m(self, piece: int, mass: float) -> Array:
+        """For each row, how far the piece can exceed its highest value beyond this mass of rows.
+
+        Of any rows with a greater mass, one is no higher than that value. So take the most by which
+        this row can exceed each row j. The bound is the least of those beyond that mass.
         """
         excess = self._chance.excess
         if not excess.slope_x[piece].any():
             constants = self._chance.at_rows[1][piece]
-            return np.asarray(constants - np.sort(constants)[-1 - count])
+            return np.asarray(constants - self._chance.highest_beyond(constants, mass))
         slopes = self.slope_range(excess.slope_x[piece], excess.slope[piece])
         rows = self._chance.sample[:, excess.columns]
         big_m = np.full(len(rows), np.inf)
@@ -100,7 +107,7 @@ class LevelSet:
         for start in range(0, len(rows), step):
             part = slice(start, start + step)
             above = slopes.maxima(rows[part, None] - rows)
-            big_m[part] = np.partition(above, count, axis=1)[:, count]
+            big_m[part] = -self._chance.highest_beyond(-above, mass)
             if not time_left():
                 break
         return big_m

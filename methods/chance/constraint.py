@@ -11,20 +11,22 @@ from ...problems import ChanceConstrained, Region, Unsupported
 from ...problems.forms.affine import AffineBlock
 from ...problems.forms.chance import ON_THE_EDGE
 from ...problems.forms.statement import movable
+from ...problems.risk import value_at_risk
 from ...scenarios import Array
 from ..definitions.instance import Instance
 from .objective import Objective, objective_of
 
 # risk · n counts as an integer if it only differs from one by rounding, as in 0.29 · 100.
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Chance:
-    """The problem's matrices, with equally likely rows."""
+    """The problem's matrices at the rows of a sample."""
 
     problem: ChanceConstrained
     sample: Array  # (n, d)
+    masses: Array  # n times each row's probability, which is exactly 1 where those are equal
     region: Region
     excess: AffineBlock
     objective: Objective
@@ -33,19 +35,35 @@ class Chance:
     def of(cls, instance: Instance) -> "Chance":
         problem = instance.problem
         assert isinstance(problem, ChanceConstrained)
-        if np.ptp(instance.weights) > _ROUNDING * instance.weights.max():
-            raise Unsupported("under a chance constraint, the rows must have equal weights")
-        d = instance.sample.shape[1]
+        n, d = instance.sample.shape
+        are_equal = np.ptp(instance.weights) <= ROUNDING * instance.weights.max()
+        masses = np.ones(n) if are_equal else n * instance.weights
         unmoved = frozenset(np.flatnonzero(~movable(problem, d)).tolist())
         excess = replace(problem.excess_form(d), unmoved=unmoved)
-        return cls(problem, instance.sample, instance.region, excess, objective_of(instance))
+        return cls(
+            problem, instance.sample, masses, instance.region, excess, objective_of(instance)
+        )
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        return bool(np.ptp(self.masses))
 
     @cached_property
     def tail(self) -> float:
         """risk · n: how many rows' worth of probability may be unsafe."""
         tail = self.problem.risk * len(self.sample)
-        is_integer = math.isclose(tail, round(tail), rel_tol=_ROUNDING)
+        is_integer = math.isclose(tail, round(tail), rel_tol=ROUNDING)
         return round(tail) if is_integer and round(tail) < len(self.sample) else tail
+
+    @property
+    def most_unsafe(self) -> float:
+        """The largest mass of unsafe rows that is within the risk."""
+        return self.tail * (1 + ROUNDING) if self.is_weighted else math.floor(self.tail)
+
+    def highest_beyond(self, values: Array, mass: float) -> Array:
+        """The highest of the rows' values, once the highest up to this mass are set aside."""
+        n = len(self.masses)
+        return value_at_risk(values, mass / n, self.masses / n)
 
     @cached_property
     def at_rows(self) -> tuple[Array, Array]:
@@ -69,9 +87,14 @@ class Chance:
             raise Unsupported("the excess is not affine in the decision")
 
 
-def sum_of_largest(values: Array, count: float) -> Array:
-    """The sum of the `count` largest along the last axis. A fraction takes a part of the next."""
-    largest_first = -np.sort(-values, axis=-1)
-    shares = np.clip(count - np.arange(values.shape[-1]), 0, 1)
-    taken = shares > 0
-    return np.asarray(largest_first[..., taken] @ shares[taken])
+def sum_of_largest(values: Array, count: float, masses: Array | float = 1.0) -> Array:
+    """The sum of the `count` largest along the last axis, where each counts as much as its mass.
+
+    The last that is taken may count in part.
+    """
+    order = np.argsort(-values, axis=-1)
+    ordered_masses = np.broadcast_to(masses, values.shape[-1])[order]
+    before = ordered_masses.cumsum(axis=-1) - ordered_masses
+    shares = np.clip(count - before, 0, ordered_masses)
+    largest_first = np.where(shares > 0, np.take_along_axis(values, order, axis=-1), 0)
+    return np.asarray((largest_first * shares).sum(axis=-1))

@@ -14,14 +14,15 @@ from .constraint import Chance, sum_of_largest
 from .requirement import Requirement
 
 
-def tail_candidates(chance: Chance, piece: int, discarded: Indices, count: float) -> Indices:
-    """The rows, other than the discarded ones, that can be among a piece's `count` highest."""
+def tail_candidates(chance: Chance, piece: int, discarded: Indices, mass: float) -> Indices:
+    """The rows that are not discarded and can be a piece's highest, up to this mass of them."""
     kept = np.delete(np.arange(len(chance.sample)), discarded)
     if chance.excess.slope_x[piece].any():
         return kept
     _, constants = chance.at_rows
-    highest_first = np.argsort(-constants[piece, kept], kind="stable")
-    return kept[highest_first[: math.ceil(count)]]
+    highest_first = kept[np.argsort(-constants[piece, kept], kind="stable")]
+    last = np.searchsorted(chance.masses[highest_first].cumsum(), mass)
+    return highest_first[: last + 1]
 
 
 def add_scenario_constraints(
@@ -29,7 +30,7 @@ def add_scenario_constraints(
 ) -> None:
     """Require the piece to be at most zero at every row that is not discarded."""
     matrices, constants = chance.at_rows
-    rows = tail_candidates(chance, piece, discarded, 1)
+    rows = tail_candidates(chance, piece, discarded, mass=0)
     model.add_rows((x, matrices[piece, rows]), upper=-constants[piece, rows])
 
 
@@ -44,11 +45,11 @@ def add_cvar_constraint(
     """Require the αn smallest slacks to sum to at least n times the column `margin`.
 
     A row's slack is the least of −piece/normalizer, or zero if the row is discarded. A piece whose
-    normalizer is zero only gets scenario constraints. The sum is the maximum over t of αn·t − Σ rᵢ,
-    where rᵢ = (t − slackᵢ)₊.
+    normalizer is zero only gets scenario constraints. The sum is the maximum over t of
+    αn·t − Σ mᵢrᵢ, where rᵢ = (t − slackᵢ)₊ and mᵢ is the row's mass.
     """
     n = len(chance.sample)
-    count = chance.tail - len(discarded)
+    count = chance.tail - chance.masses[discarded].sum()
     matrices, constants = chance.at_rows
     for piece in np.flatnonzero(normalizers == 0).tolist():
         add_scenario_constraints(model, x, chance, piece, discarded)
@@ -65,7 +66,7 @@ def add_cvar_constraint(
         (r[places, None], -1),
         upper=-constants[pieces, rows] / normalizers[pieces],
     )
-    model.add_rows((t, -count), (r, 1), (margin, n), upper=0)
+    model.add_rows((t, -count), (r, chance.masses[distinct]), (margin, n), upper=0)
 
 
 class ScenarioApproach(Requirement):
@@ -90,7 +91,7 @@ class WorstCVaR(Requirement):
         excesses = chance.values(x, chance.sample).max(axis=0)
         steepest = np.linalg.norm(chance.excess.exposed.slopes(x), self.dual_norm, axis=1).max()
         moved = len(excesses) * self.eps * steepest
-        return bool(sum_of_largest(excesses, chance.tail) + moved <= 0)
+        return bool(sum_of_largest(excesses, chance.tail, chance.masses) + moved <= 0)
 
     def constrain(self, model: ConeModel, x: Indices, discarded: Indices) -> None:
         exposed = self.chance.excess.exposed
@@ -121,13 +122,16 @@ class _RobustCounterpart(Requirement):
 
     @cached_property
     def mean(self) -> Array:
-        return np.asarray(self.chance.sample.mean(axis=0, keepdims=True))
+        return self._mean_of(self.chance.sample)
 
     @cached_property
     def deviations(self) -> Array:
         # Taken from the first row, a column that never varies gives exact zeros.
         shifted = (self.chance.sample - self.chance.sample[0])[:, self.chance.excess.columns]
-        return np.asarray(shifted - shifted.mean(axis=0))
+        return shifted - self._mean_of(shifted)
+
+    def _mean_of(self, rows: Array) -> Array:
+        return np.asarray(np.average(rows, axis=0, weights=self.chance.masses, keepdims=True))
 
     def holds(self, x: Array) -> bool:
         supports = self.support_function(self.chance.excess.slopes(x) @ self.shape.T)
@@ -151,7 +155,8 @@ class EllipsoidalCounterpart(_RobustCounterpart):
 
     @cached_property
     def shape(self) -> Array:
-        return np.asarray(np.linalg.qr(self.deviations / math.sqrt(len(self.deviations)), "r"))
+        weighted = np.sqrt(self.chance.masses)[:, None] * self.deviations
+        return np.asarray(np.linalg.qr(weighted / math.sqrt(len(weighted)), "r"))
 
     def support_function(self, slopes: Array) -> Array:
         return np.asarray(self.eps * np.linalg.norm(slopes, axis=1))

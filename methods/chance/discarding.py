@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,28 +17,37 @@ from ...scenarios import Array
 from ..solvers.cone_model import ConeModel, Term
 from ..solvers.sparse import Indices
 from .big_m import LevelSet
-from .constraint import Chance, sum_of_largest
+from .constraint import ROUNDING, Chance, sum_of_largest
 from .convex import ScenarioApproach, add_cvar_constraint
 from .requirement import Requirement
 
 
+class _Columns(NamedTuple):
+    """Those of the Wasserstein model."""
+
+    z: Indices
+    r: Indices
+    t: Indices
+    margin: int
+
+
 class SampleApproximation(ScenarioApproach):
-    """The sample approximation of the chance constraint: at most ⌊αn⌋ rows are unsafe."""
+    """The sample approximation of the chance constraint: at most a share α is unsafe."""
 
     @property
-    def most_discarded(self) -> int:
-        return math.floor(self.chance.tail)
+    def most_discarded(self) -> float:
+        return self.chance.most_unsafe
 
     def holds(self, x: Array) -> bool:
-        return bool(self.chance.unsafe(x).sum() <= self.most_discarded)
+        return bool(self.chance.masses @ self.chance.unsafe(x) <= self.most_discarded)
 
     def discard_candidates(self, x: Array) -> Iterator[Indices]:
         excesses = self.chance.excess.maxima(x, self.chance.sample)
-        yield np.argsort(-excesses, kind="stable")[: self.most_discarded]
+        yield self.discardable(np.argsort(-excesses, kind="stable"))
 
     def constrain_mixed_integer(self, model: ConeModel, x: Indices, level: float) -> Indices:
         z = model.add_binaries(len(self.chance.sample))
-        model.add_rows((z, 1), upper=self.most_discarded)
+        model.add_rows((z, self.chance.masses), upper=self.most_discarded)
         big_ms = _big_ms(LevelSet(self.chance, level), self)
         _fix_unneeded_binaries(model, z, big_ms)
         for piece, big_m in enumerate(big_ms):
@@ -79,9 +89,10 @@ class WassersteinChance(Requirement):
         return np.where(exposed.slope_x.any(axis=(1, 2)), 1.0, norms)
 
     @property
-    def most_discarded(self) -> int:
-        """⌈αn⌉ − 1. With αn rows unsafe already, any ε > 0 would let the adversary add more."""
-        return math.ceil(self.chance.tail) - 1
+    def most_discarded(self) -> float:
+        """Less than αn. With so much unsafe already, any ε > 0 would let the adversary add more."""
+        tail = self.chance.tail
+        return tail * (1 - ROUNDING) if self.chance.is_weighted else math.ceil(tail) - 1
 
     def _slacks(self, x: Array) -> Array:
         """Each row's distance to the unsafe set, or less than zero if the row is in it."""
@@ -94,14 +105,14 @@ class WassersteinChance(Requirement):
     def holds(self, x: Array) -> bool:
         unsafe = self.chance.unsafe(x)
         if not self.chance.excess.exposed.slopes(x).any():  # no move makes a safe row unsafe
-            return bool(unsafe.sum() <= self.chance.tail)
+            return bool(self.chance.masses @ unsafe <= self.chance.most_unsafe)
         distances = np.where(unsafe, 0, np.maximum(self._slacks(x), 0))
-        nearest = -sum_of_largest(-distances, self.chance.tail)
+        nearest = -sum_of_largest(-distances, self.chance.tail, self.chance.masses)
         return bool(nearest >= self.eps * len(distances))
 
     def discard_candidates(self, x: Array) -> Iterator[Indices]:
         slacks = self._slacks(x)
-        nearest = np.argsort(slacks, kind="stable")[: self.most_discarded]
+        nearest = self.discardable(np.argsort(slacks, kind="stable"))
         yield nearest[slacks[nearest] < 0]
 
     def _add_margin(self, model: ConeModel, x: Indices) -> int:
@@ -126,7 +137,7 @@ class WassersteinChance(Requirement):
         )
 
     def constrain_mixed_integer(self, model: ConeModel, x: Indices, level: float) -> Indices:
-        """With m rows discarded: (αn − m)t − Σ rᵢ ≥ n · margin, and elsewhere slackᵢ ≥ t − rᵢ."""
+        """The sum of the distances is held to the margin, and a kept row has slackᵢ ≥ t − rᵢ."""
         n = len(self.chance.sample)
         level_set = LevelSet(self.chance, level)
         big_ms = _big_ms(level_set, self)
@@ -134,9 +145,25 @@ class WassersteinChance(Requirement):
         _fix_unneeded_binaries(model, z, big_ms)
         r = model.add_columns(n)
         t = model.add_columns(1)
-        margin = self._add_margin(model, x)
+        add_sum = self._add_sum_by_mass if self.chance.is_weighted else self._add_sum_by_count
+        add_sum(model, _Columns(z, r, t, self._add_margin(model, x)), level_set)
 
-        # One of `is_count` says what m is. That entry of `t_at` is t, and the others are zero.
+        for piece, (big_m, normalizer) in enumerate(zip(big_ms, self._normalizers, strict=True)):
+            can_be_near = (big_m > 0)[:, None]
+            clearance = [
+                (np.tile(t, (n, 1)), np.full((n, 1), normalizer)),
+                (r[:, None], -normalizer * can_be_near),
+            ]
+            _add_piece(model, x, z, self.chance, piece, big_m, *clearance)
+        return z
+
+    def _add_sum_by_count(self, model: ConeModel, columns: _Columns, level_set: LevelSet) -> None:
+        """With m equally likely rows discarded: (αn − m)t − Σ rᵢ ≥ n · margin.
+
+        One of `is_count` says what m is. That entry of `t_at` is t, and the others are zero.
+        """
+        z, r, t, margin = columns
+        n = len(z)
         counts = np.arange(self.most_discarded + 1)
         left = self.chance.tail - counts
         is_count = model.add_binaries(len(counts))
@@ -153,14 +180,23 @@ class WassersteinChance(Requirement):
             (is_count[:, None], n * least / left[:, None]), (t_at[:, None], -1), upper=zeros
         )
 
-        for piece, (big_m, normalizer) in enumerate(zip(big_ms, self._normalizers, strict=True)):
-            can_be_near = (big_m > 0)[:, None]
-            clearance = [
-                (np.tile(t, (n, 1)), np.full((n, 1), normalizer)),
-                (r[:, None], -normalizer * can_be_near),
-            ]
-            _add_piece(model, x, z, self.chance, piece, big_m, *clearance)
-        return z
+    def _add_sum_by_mass(self, model: ConeModel, columns: _Columns, level_set: LevelSet) -> None:
+        """With any masses mᵢ: αn·t − Σ mᵢrᵢ ≥ n · margin, where rᵢ ≥ t at a discarded row."""
+        z, r, t, margin = columns
+        masses = self.chance.masses
+        n = len(z)
+        model.add_rows((z, masses), upper=self.most_discarded)
+        model.add_rows((t, -self.chance.tail), (r, masses), (margin, n), upper=0)
+        is_kept = model.add_binaries(n)
+        model.add_rows((np.c_[z, is_kept], 1), lower=1, upper=np.ones(n))
+        at_least_t = model.add_rows((t, 1), (r[:, None], -1), upper=np.zeros(n))
+        model.add_indicators(at_least_t, is_kept, self._largest_t(level_set))
+
+    def _largest_t(self, level_set: LevelSet) -> float:
+        """The best t is the α-quantile of the distances, and a distance is at most any slack."""
+        pieces = np.flatnonzero(self._normalizers).tolist()
+        least = [level_set.least_values(piece) / self._normalizers[piece] for piece in pieces]
+        return max(-float(self.chance.highest_beyond(np.max(least, axis=0), self.chance.tail)), 0)
 
 
 def _big_ms(level_set: LevelSet, requirement: Requirement) -> Array:

@@ -77,7 +77,8 @@ def _best_unexposed(chance: Chance) -> Solution | None:
     rows unsafe at such a decision, and not all.
     """
     exposed = chance.excess.exposed
-    if exposed is chance.excess or exposed.has_fixed_slopes or chance.tail % 1:
+    may_fill_the_tail = chance.is_weighted or not chance.tail % 1
+    if exposed is chance.excess or exposed.has_fixed_slopes or not may_fill_the_tail:
         return None
     region = chance.region
     matrix = np.vstack([region.equal[0], exposed.slope_x.reshape(-1, region.size)])

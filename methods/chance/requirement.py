@@ -50,8 +50,17 @@ class Requirement(ABC):
         return geometric_scaling(model.matrix, model.costs, nearest_limits(model.sides)).objective
 
     @property
-    def most_discarded(self) -> int:
+    def most_discarded(self) -> float:
+        """The largest mass of the discarded rows."""
         return 0
+
+    @property
+    def discards(self) -> bool:
+        return bool(self.most_discarded >= self.chance.masses.min())
+
+    def discardable(self, rows: Indices) -> Indices:
+        """The first of these rows, for as long as they may all be discarded."""
+        return rows[self.chance.masses[rows].cumsum() <= self.most_discarded]
 
     def constrain_mixed_integer(self, model: ConeModel, x: Indices, level: float) -> Indices:
         """Add constraints that keep every decision that meets the definition at a cost ≤ `level`.

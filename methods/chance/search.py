@@ -35,9 +35,7 @@ class Search:
         self.bound = -math.inf  # inf where no decision is feasible
         self._chance = requirement.chance
         self._cost = math.inf
-        self._is_mixed_integer = bool(
-            requirement.most_discarded or self._chance.region.integer.size
-        )
+        self._is_mixed_integer = requirement.discards or bool(self._chance.region.integer.size)
         self._is_unbounded = False
         self._tried: set[bytes] = set()
         self._directions: list[list[Array]] = []
@@ -69,7 +67,7 @@ class Search:
             self.bound = max(self.bound, self._solve_convex(NO_ROWS))
         elif self.is_open:
             if not self._chance.region.integer.size:
-                self._solve_convex(hint[: self.requirement.most_discarded])
+                self._solve_convex(self.requirement.discardable(hint))
                 self._local_search()
             self._outer_approximation()
 
@@ -111,7 +109,7 @@ class Search:
     def _round(self) -> None:
         chance = self._chance
         model, x = cost_model(chance)
-        if self.requirement.most_discarded:
+        if self.requirement.discards:
             z = self.requirement.constrain_mixed_integer(model, x, self._cost)
         else:
             z = NO_ROWS

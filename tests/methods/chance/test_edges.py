@@ -188,7 +188,6 @@ def test_what_has_no_exact_model_is_refused():
     blends = Blending().generator().train(0, 20)
     for found, reason in [
         (WDRO(1).solve(Blending(), blends, 0.1), "several pieces"),
-        (SAA().solve(problem, TEN, weights=TEN / 55), "equal weights"),
         (SAA(solver="highs").solve(problem, TEN), "named solver"),
     ]:
         assert found.status == "unsupported"
