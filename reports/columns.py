@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 Place = Literal["cell", "results", "scores", "suite"]
 TEXT, NUMBER = "object", "float64"
 RISK = "risk_allowed"
+RISKS = "risks_allowed"
 _REQUIRED = object()
 
 
@@ -95,8 +96,13 @@ _COLUMNS = (
     Column("holdout_mean", NUMBER, "scores", "The mean loss on the held-out fifth", only=_RULES),
     Column("bootstrap_share", NUMBER, "scores",
            "The share of the resamples in which the objective covers the loss", only=_RULES),
-    Column(RISK, NUMBER, "suite", "The risk", only=_CHANCE),
-    Column("violation", NUMBER, "scores", "The probability that the decision is unsafe",
+    Column(RISK, NUMBER, "suite", "The risk, or the least of several", only=_CHANCE),
+    Column(RISKS, TEXT, "suite", "Each constraint's name and risk, as JSON",
+           only="under separate constraints, whose violations are `violation1`, `violation2` and "
+           "so on"),
+    Column("violation", NUMBER, "scores",
+           "The probability that the decision is unsafe. Of separate constraints it is the highest "
+           "violation, after each is scaled from its own risk to the least",
            only=_CHANCE, is_reserved=False),
     Column("cv_violation", NUMBER, "scores",
            "The share of the rows that cross-validation held out at which it is", only=_CHANCE),

@@ -75,7 +75,8 @@ class ProblemSetup(_Record):
     calendar: Calendar | None = None
     population: int = 0  # the rows of the table that stands for the distribution, if one does
     flags_for_verdict: list[str] = []  # where its table is split at random, which gives none
-    risk: float | None = None  # that its chance constraint allows
+    risk: float | None = None  # that its chance constraint allows, or the least of several
+    risks: dict[str, float] = {}  # of each separate constraint, by its name
     # By n, in a fixed run that adds seeds to earlier ones: the looks so far, this one included.
     looks: dict[int, int] = {}
     # In a settling run, where `seeds` is the most: by n, the seeds at the last look that was made.

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import chain, combinations, product
 
 import cvxpy as cp
 import numpy as np
@@ -40,7 +40,10 @@ class Constrained(ChanceConstrained):
 
     def excess(self, x):
         columns = list(range(self.slope.shape[1]))
-        return Block.of(columns, self.slope_x @ x + self.slope, self.on_x @ x + self.constant)
+        slopes, intercepts = self.slope_x @ x + self.slope, self.on_x @ x + self.constant
+        if np.ndim(self.risk):
+            return [Block(columns, [piece]) for piece in zip(slopes, intercepts, strict=True)]
+        return Block.of(columns, slopes, intercepts)
 
     def feasible_set(self, d):
         return self.region
@@ -174,13 +177,27 @@ def _pieces(problem, x):
 
 def by_enumeration(problem, rows, eps=0.0, norm=2):
     """1-WDRO's optimum, or SAA's at ε = 0: the least over every set of unsafe rows."""
+    x = cp.Variable(problem.region.size)
+    choices = [_ways_to_be_safe(own, x, rows, eps, norm) for own in _constraints(problem)]
+    return min(_least(problem, x, list(chain(*rules)), rows) for rules in product(*choices))
+
+
+def _constraints(problem):
+    if not np.ndim(problem.risk):
+        return [problem]
+    names = ["slope_x", "slope", "on_x", "constant"]
+    return [
+        replace(problem, risk=risk, **{name: getattr(problem, name)[[k]] for name in names})
+        for k, risk in enumerate(problem.risk)
+    ]
+
+
+def _ways_to_be_safe(problem, x, rows, eps, norm):
     n = len(rows)
     tail = round(problem.risk * n, 9)
     counts = range(math.ceil(tail)) if eps else [math.floor(tail)]
-    values = []
     for unsafe in (own for count in counts for own in combinations(range(n), count)):
         safe = np.delete(rows, unsafe, axis=0)
-        x = cp.Variable(problem.region.size)
         distances = cp.Variable(len(safe), nonneg=True)
         needed = cp.Constant(eps * n)
         rules = []
@@ -194,13 +211,17 @@ def by_enumeration(problem, rows, eps=0.0, norm=2):
         if eps:
             shares = np.clip(tail - len(unsafe) - np.arange(len(safe)), 0, 1)
             rules.append(-cp.dotsort(-distances, shares) >= needed)
-        values.append(_least(problem, x, rules, rows))
-    return min(values)
+        yield rules
 
 
 def by_cvxpy(name, problem, rows, eps, norm=2):
     """The optimum of wdro-cvar, ellipsoid or budget."""
     x = cp.Variable(problem.region.size)
+    rules = [_convex_rules(name, own, x, rows, eps, norm) for own in _constraints(problem)]
+    return _least(problem, x, list(chain(*rules)), rows)
+
+
+def _convex_rules(name, problem, x, rows, eps, norm):
     pieces = list(_pieces(problem, x))
     mean = rows.mean(axis=0)
     if name == "wdro-cvar":
@@ -217,7 +238,7 @@ def by_cvxpy(name, problem, rows, eps, norm=2):
         shares = np.clip(eps - np.arange(len(mean)), 0, 1)
         rises = [cp.dotsort(cp.abs(cp.multiply(widths, a)), shares) for a, _, _ in pieces]
         rules = [mean @ a + b + rise <= 0 for (a, _, b), rise in zip(pieces, rises, strict=True)]
-    return _least(problem, x, rules, rows)
+    return rules
 
 
 def optimum(name, problem, rows, eps, norm):

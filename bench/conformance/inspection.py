@@ -10,7 +10,7 @@ from ...methods import SAA, Solution
 from ...methods.definitions.instance import Instance
 from ...problems import ChanceConstrained, Generator, Problem, TwoStage
 from ...problems.forms.chance import has_certain_cost
-from ...problems.forms.evaluation import true_mean, true_violation
+from ...problems.forms.evaluation import true_mean, true_violations
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_sample
 from ..planning.memory import require_memory
@@ -206,7 +206,7 @@ class _Subject:
         problem = self._problem
         assert isinstance(problem, ChanceConstrained)
         generator = self._truth
-        knows_violation = true_violation(problem, generator, self._best) is not None
+        knows_violation = true_violations(problem, generator, self._best) is not None
         self._knows_its_mean = true_mean(problem, generator, self._best) is not None
         is_exact = self._knows_its_mean and generator.true_optimum(problem) is not None
         lacking = "true_optimum" if self._knows_its_mean else "true_mean and true_optimum"

@@ -1,6 +1,7 @@
 """What is stored of a run beside its cells: the suite as resolved, and data for a few figures."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...methods import SBRSAA
-from ...problems import Generator, Periods, Problem, RollingWindows
+from ...problems import ChanceConstrained, Generator, Periods, Problem, RollingWindows
+from ...problems.forms.chance import risks_of
 from ...problems.forms.evaluation import risk_of
 from ...problems.replications.derived import source_of
 from ...problems.replications.disturbed import Disturbed, Shift
@@ -46,8 +48,10 @@ def setup_of(plan: Plan, command: list[str] | None) -> RunSetup:
 
 def _problem(plan: Plan, case: Case) -> ProblemSetup:
     counted = case.seeds == range(len(case.seeds))
-    with at(case.place), plan.importer.scope(case.parcel.modules):
-        names = _decision_names(case)
+    with at(case.place), plan.importer.scope(case.parcel.modules), as_bad_input("its names"):
+        columns = _column_names(case)
+        names = _decision_names(case.problem, columns)
+        risks = _named_risks(case.problem, columns)
     return ProblemSetup(
         label=case.label,
         problem=_parameters(case.problem),
@@ -67,6 +71,7 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         population=case.generator.test_size if tests_on_a_population(case.generator) else 0,
         flags_for_verdict=case.flags_for_verdict,
         risk=risk_of(case.problem),
+        risks=risks,
         digest_in_format_2=case.parcel.digest_in_format_2,
     )
 
@@ -81,16 +86,31 @@ def _calendar(generator: Generator) -> Calendar | None:
     return None
 
 
-def _decision_names(case: Case) -> list[str]:
-    with as_bad_input("its names"):
-        columns = case.generator.column_names()
-        if columns is None:
-            d = case.problem.check(case.generator.train(case.seeds[0], 1)).shape[1]
-            columns = [f"column {k + 1}" for k in range(d)]
-        names = list(map(str, case.problem.decision_names(columns)))
-        size = case.problem.feasible_set(len(columns)).size
+def _column_names(case: Case) -> Sequence[str]:
+    if (names := case.generator.column_names()) is not None:
+        return names
+    d = case.problem.check(case.generator.train(case.seeds[0], 1)).shape[1]
+    return [f"column {k + 1}" for k in range(d)]
+
+
+def _decision_names(problem: Problem, columns: Sequence[str]) -> list[str]:
+    names = list(map(str, problem.decision_names(columns)))
+    size = problem.feasible_set(len(columns)).size
     # A subclass that restates the decision may inherit names that no longer fit it.
-    return names if len(names) == size else Problem.decision_names(case.problem, columns)
+    return names if len(names) == size else Problem.decision_names(problem, columns)
+
+
+def _named_risks(problem: Problem, columns: Sequence[str]) -> dict[str, float]:
+    """Separate constraints, by their numbers, and by the column of ξ where one reads no other."""
+    risks = risks_of(problem)
+    if not isinstance(problem, ChanceConstrained) or len(risks) == 1:
+        return {}
+    blocks = problem.excess_blocks(np.zeros(problem.feasible_set(len(columns)).size))
+    named = {}
+    for number, (block, risk) in enumerate(zip(blocks, risks, strict=False), start=1):
+        column = f" ({columns[block.columns[0]]})" if len(block.columns) == 1 else ""
+        named[f"constraint {number}{column}"] = risk
+    return named
 
 
 def _series(series: Series) -> SeriesSetup:

@@ -16,6 +16,7 @@ from ...reports.columns import (
     OF_STATISTICS,
     RESERVED,
     RISK,
+    RISKS,
     TEXT,
     kept_in,
 )
@@ -169,6 +170,8 @@ def _of_the_experiment(
             columns["unconditional"] = labels[0]
     if case.risk is not None:
         columns[RISK] = case.risk
+    if case.risks:
+        columns[RISKS] = json.dumps(case.risks, ensure_ascii=False)
     if case.trading_cost:
         columns["trading_cost"] = case.trading_cost
     if case.swept:

@@ -8,6 +8,7 @@ from functools import cache
 from numbers import Real
 
 from ...problems import Problem
+from ...problems.forms.evaluation import risks_by_score
 from ...reports.columns import IN_EVERY_TABLE, METRIC, RESERVED
 from ...scenarios import Array, InputError
 from .criterion import criterion_of
@@ -19,7 +20,11 @@ def metrics_of(problem: Problem, x: Array, rows: Array) -> dict[str, float]:
     found = problem.metrics(x, rows)
     if not isinstance(found, Mapping):
         raise InputError(f"metrics must return a dict of names and numbers, but gave {found!r}")
-    taken = {*RESERVED.intersection(IN_EVERY_TABLE), *criterion_of(problem).limits}
+    taken = {
+        *RESERVED.intersection(IN_EVERY_TABLE),
+        *criterion_of(problem).limits,
+        *risks_by_score(problem),
+    }
     for name, value in found.items():
         if not re.fullmatch(r"[^\W\d_]\w*", str(name)) or keyword.iskeyword(name):
             raise InputError(

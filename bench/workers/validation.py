@@ -42,17 +42,18 @@ class Validator:
     path: dict[float, Solution]  # on the whole sample, at each ε that has a decision
     splitter: Splitter
     criterion: Criterion
-    risk: float  # that a chance constraint allows, or NaN
+    risks: dict[str, float]  # of each chance constraint, by the name of its violation
     # From a split, and the number of fits that share the time left.
     fit: Callable[[Split, int], Fit]
     scores_on_test: Callable[[Solution], dict[str, object]]  # which no rule sees
 
     def scores_of(self, names: tuple[str, ...]) -> Iterator[Validated]:
         """The scores of the named rules. Those with the same splits come together."""
+        risk = min(self.risks.values(), default=math.nan)
         sharing: dict[object, list[Rule]] = {}
         for rule in self.criterion.rules.values():
             # The plan warns of a rule that refuses, and the cell is none the worse for it.
-            if rule.name in names and not rule.refusal(self.splitter.n, self.risk):
+            if rule.name in names and not rule.refusal(self.splitter.n, risk):
                 sharing.setdefault(rule.splits, []).append(rule)
         steps = [(rules, rules[0].splits(self.splitter)) for rules in sharing.values()]
 
@@ -72,10 +73,10 @@ class Validator:
 
     def _scored(self, rules: list[Rule], splits: list[Split], fits: list[Fit]) -> Validated:
         together = Fits(
-            held_out={name: _by_split(fits, name) for name in ("mean", *self.criterion.limits)},
+            held_out={name: _by_split(fits, name) for name in ("mean", *self.risks)},
             objectives=np.array([[own.objective for own in fit.solutions] for fit in fits], float),
             held_out_sizes=np.array([len(held_out) for _, held_out in splits]),
-            risk=self.risk,
+            risks=self.risks,
             held_out_losses=lambda: np.vstack(list(map(_by_row, splits, fits))),
             seed=self.splitter.seed,
         )

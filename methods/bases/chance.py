@@ -1,7 +1,6 @@
 """Methods that are made for a chance constraint alone."""
 
 from abc import ABC, abstractmethod
-from functools import partial
 
 from ...problems import ChanceConstrained, Problem
 from ...scenarios import Array
@@ -31,4 +30,4 @@ class ChanceMethod(PathMethod, ABC):
         warm_up("auto")
 
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
-        return solve_path(partial(self._requirement, Chance.of(instance)), grid)
+        return solve_path(self._requirement, Chance.of(instance), grid)

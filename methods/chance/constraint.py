@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...problems import ChanceConstrained, Region, Unsupported
 from ...problems.forms.affine import AffineBlock
-from ...problems.forms.chance import ON_THE_EDGE
+from ...problems.forms.chance import ON_THE_EDGE, risks_of
 from ...problems.forms.statement import movable
 from ...problems.risk import value_at_risk
 from ...scenarios import Array
@@ -30,6 +30,7 @@ class Chance:
     region: Region
     excess: AffineBlock
     objective: Objective
+    place: int = 0  # of this constraint among the problem's
 
     @classmethod
     def of(cls, instance: Instance) -> "Chance":
@@ -45,13 +46,22 @@ class Chance:
         )
 
     @cached_property
+    def constraints(self) -> list["Chance"]:
+        """Each separate constraint with its own pieces, or else the one joint constraint."""
+        by_constraint = self.problem.pieces_by_constraint(np.zeros(self.region.size))
+        return [
+            replace(self, excess=self.excess.only(pieces), place=place)
+            for place, pieces in enumerate(by_constraint)
+        ]
+
+    @cached_property
     def is_weighted(self) -> bool:
         return bool(np.ptp(self.masses))
 
     @cached_property
     def tail(self) -> float:
         """risk · n: how many rows' worth of probability may be unsafe."""
-        tail = self.problem.risk * len(self.sample)
+        tail = risks_of(self.problem)[self.place] * len(self.sample)
         is_integer = math.isclose(tail, round(tail), rel_tol=ROUNDING)
         return round(tail) if is_integer and round(tail) < len(self.sample) else tail
 
@@ -71,7 +81,7 @@ class Chance:
         return self.excess.at(self.sample)
 
     def unsafe(self, x: Array) -> NDArray[np.bool_]:
-        return self.problem.unsafe(x, self.sample)
+        return np.asarray(self.problem.violated(x, self.sample)[self.place])
 
     def values(self, x: Array, rows: Array) -> Array:
         """Each piece at each of the rows, less what rounding may have added: (pieces, rows)."""

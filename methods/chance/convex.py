@@ -128,7 +128,7 @@ class _RobustCounterpart(Requirement):
     def deviations(self) -> Array:
         # Taken from the first row, a column that never varies gives exact zeros.
         shifted = (self.chance.sample - self.chance.sample[0])[:, self.chance.excess.columns]
-        return shifted - self._mean_of(shifted)
+        return np.asarray(shifted - self._mean_of(shifted))
 
     def _mean_of(self, rows: Array) -> Array:
         return np.asarray(np.average(rows, axis=0, weights=self.chance.masses, keepdims=True))

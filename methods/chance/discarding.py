@@ -5,7 +5,6 @@ derives the models.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -41,9 +40,9 @@ class SampleApproximation(ScenarioApproach):
     def holds(self, x: Array) -> bool:
         return bool(self.chance.masses @ self.chance.unsafe(x) <= self.most_discarded)
 
-    def discard_candidates(self, x: Array) -> Iterator[Indices]:
+    def discard_candidate(self, x: Array) -> Indices:
         excesses = self.chance.excess.maxima(x, self.chance.sample)
-        yield self.discardable(np.argsort(-excesses, kind="stable"))
+        return self.discardable(np.argsort(-excesses, kind="stable"))
 
     def constrain_mixed_integer(self, model: ConeModel, x: Indices, level: float) -> Indices:
         z = model.add_binaries(len(self.chance.sample))
@@ -110,10 +109,10 @@ class WassersteinChance(Requirement):
         nearest = -sum_of_largest(-distances, self.chance.tail, self.chance.masses)
         return bool(nearest >= self.eps * len(distances))
 
-    def discard_candidates(self, x: Array) -> Iterator[Indices]:
+    def discard_candidate(self, x: Array) -> Indices:
         slacks = self._slacks(x)
         nearest = self.discardable(np.argsort(slacks, kind="stable"))
-        yield nearest[slacks[nearest] < 0]
+        return nearest[slacks[nearest] < 0]
 
     def _add_margin(self, model: ConeModel, x: Indices) -> int:
         """Add a column for ε, times the norm of the slope if that depends on x."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...problems import ChanceConstrained, Problem, Unsupported
+from ...problems.forms.chance import risks_of
 from ...problems.forms.statement import movable
 from ...scenarios import Array
 from ..interface.grids import steps
@@ -16,18 +17,18 @@ _SPAN = 100
 
 def wasserstein_radii(problem: Problem, sample: Array, norm: float) -> list[float]:
     """The grid for a Wasserstein ball, where ε keeps the worst rows about ε/risk from unsafe."""
-    assert isinstance(problem, ChanceConstrained)
     deviations = (sample - sample[0]).std(axis=0) * movable(problem, sample.shape[1])
     spread = float(np.linalg.norm(deviations, norm) or np.abs(sample).max() or 1.0)
-    largest = _MOST_DEVIATIONS * problem.risk * spread
-    return steps(largest / _SPAN, largest)
+    risks = risks_of(problem)
+    clearance = _MOST_DEVIATIONS * spread
+    return steps(min(risks) * clearance / _SPAN, max(risks) * clearance)
 
 
 def ellipsoid_radii(problem: Problem) -> list[float]:
     """Radii up to the one that makes a piece safe under any law with these moments (Cantelli)."""
-    assert isinstance(problem, ChanceConstrained)
+    risk = min(risks_of(problem))
     radii = [0.5, 1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 3.0, 4.0]
-    for_any_law = math.sqrt((1 - problem.risk) / problem.risk)
+    for_any_law = math.sqrt((1 - risk) / risk)
     while radii[-1] < for_any_law:
         radii.append(1.5 * radii[-1])
     return radii

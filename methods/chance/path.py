@@ -1,13 +1,12 @@
 """The cheapest decisions along a grid of ε."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from ...problems import Region
+from ...problems import Region, Unsupported
 from ...scenarios import Array
 from ..interface.clock import limited, share, time_left
 from ..interface.solution import Solution
@@ -16,12 +15,13 @@ from .constraint import Chance
 from .discarding import SampleApproximation, WassersteinChance
 from .requirement import NO_ROWS, Requirement
 from .search import Search
+from .separate import RequirementOn
 
 
-def solve_path(requirement_at: Callable[[float], Requirement], grid: Array) -> list[Solution]:
+def solve_path(requirement_on: RequirementOn, chance: Chance, grid: Array) -> list[Solution]:
     """Solve at each ε. A bound also holds at every larger ε, and a decision at every smaller."""
     radii = np.unique(grid).tolist()
-    searches = [Search(requirement_at(eps)) for eps in radii]
+    searches = [Search(requirement_on, chance, eps) for eps in radii]
     _sweep(searches)
     if time_left() < math.inf:  # the easy radii may have left time for the hard ones
         _sweep([search for search in searches if search.is_open and time_left()])
@@ -49,24 +49,34 @@ def _sweep(searches: list[Search]) -> None:
 
 def sample_path(chance: Chance, grid: Array) -> list[Solution]:
     """SAA's solution, for each ε."""
-    return solve_path(lambda eps: SampleApproximation(chance, eps), np.zeros(len(grid)))
+    return solve_path(SampleApproximation, chance, np.zeros(len(grid)))
 
 
 def wasserstein_path(chance: Chance, grid: Array, dual_norm: float) -> list[Solution]:
-    exposed = chance.excess.exposed
-    if not (exposed.slope_x.any() or exposed.slope.any()):
+    if not _is_exposed(chance):
         return sample_path(chance, grid)
 
-    def requirement_at(eps: float) -> Requirement:
-        return (
-            WassersteinChance(chance, eps, dual_norm) if eps else SampleApproximation(chance, eps)
-        )
+    def requirement_on(constraint: Chance, eps: float) -> Requirement:
+        if eps and _is_exposed(constraint):
+            return WassersteinChance(constraint, eps, dual_norm)
+        return SampleApproximation(constraint, eps)
 
     unexposed = _best_unexposed(chance) if grid.any() else None
-    solutions = solve_path(requirement_at, grid)
+    solutions = solve_path(requirement_on, chance, grid)
     if unexposed is None:
         return solutions
-    return [_better(requirement_at(0), own, unexposed) for own in solutions]
+    return [_better(requirement_on(chance, 0), own, unexposed) for own in solutions]
+
+
+def _is_exposed(chance: Chance) -> bool:
+    exposed = chance.excess.exposed
+    return bool(exposed.slope_x.any() or exposed.slope.any())
+
+
+def _may_be_unexposed(chance: Chance) -> bool:
+    exposed = chance.excess.exposed
+    may_fill_the_tail = chance.is_weighted or not chance.tail % 1
+    return exposed is not chance.excess and not exposed.has_fixed_slopes and may_fill_the_tail
 
 
 def _best_unexposed(chance: Chance) -> Solution | None:
@@ -76,10 +86,14 @@ def _best_unexposed(chance: Chance) -> Solution | None:
     discards. It gives None where that model misses no decision. Only unmoved columns can make some
     rows unsafe at such a decision, and not all.
     """
-    exposed = chance.excess.exposed
-    may_fill_the_tail = chance.is_weighted or not chance.tail % 1
-    if exposed is chance.excess or exposed.has_fixed_slopes or not may_fill_the_tail:
+    if not any(map(_may_be_unexposed, chance.constraints)):
         return None
+    if len(chance.constraints) > 1:
+        raise Unsupported(
+            "1-wdro has no exact model for separate constraints with unmoved columns and a slope "
+            "that depends on the decision: use wdro-cvar"
+        )
+    exposed = chance.excess.exposed
     region = chance.region
     matrix = np.vstack([region.equal[0], exposed.slope_x.reshape(-1, region.size)])
     right = np.append(region.equal[1], -exposed.slope)

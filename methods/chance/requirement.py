@@ -1,7 +1,6 @@
 """What a method asks of a decision, as a definition and as models."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -69,9 +68,9 @@ class Requirement(ABC):
         """
         raise NotImplementedError
 
-    def discard_candidates(self, x: Array) -> Iterator[Indices]:
-        """Sets of rows whose discarding may lead from x to a cheaper decision."""
-        return iter(())
+    def discard_candidate(self, x: Array) -> Indices:
+        """The rows whose discarding may lead from x to a cheaper decision."""
+        return NO_ROWS
 
 
 def cost_model(chance: Chance) -> tuple[ConeModel, Indices]:

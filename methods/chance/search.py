@@ -12,7 +12,9 @@ from ..solvers.cone_model import ConeModel
 from ..solvers.mixed_integer import MipResult, relaxed_search
 from ..solvers.proof import PROVED, judged, meets, refutes
 from ..solvers.sparse import Indices
-from .requirement import NO_ROWS, Requirement, cost_model
+from .constraint import Chance
+from .requirement import NO_ROWS, cost_model
+from .separate import RequirementOn, on_every_constraint
 from .vertices import is_unbounded, vertex_answers
 
 # The search ends after so many rounds in a row that find no better decision and no better bound.
@@ -28,14 +30,14 @@ class Search:
     the bound. Otherwise the one convex program gives it.
     """
 
-    def __init__(self, requirement: Requirement) -> None:
-        self.requirement = requirement
+    def __init__(self, requirement_on: RequirementOn, chance: Chance, eps: float) -> None:
+        self.requirement = on_every_constraint(requirement_on, chance, eps)
         self.x: Array | None = None
         self.discarded = NO_ROWS
         self.bound = -math.inf  # inf where no decision is feasible
-        self._chance = requirement.chance
+        self._chance = chance
         self._cost = math.inf
-        self._is_mixed_integer = requirement.discards or bool(self._chance.region.integer.size)
+        self._is_mixed_integer = self.requirement.discards or bool(self._chance.region.integer.size)
         self._is_unbounded = False
         self._tried: set[bytes] = set()
         self._directions: list[list[Array]] = []
@@ -90,8 +92,7 @@ class Search:
         before = math.inf
         while self.x is not None and self._cost < before and self.is_open and time_left():
             before = self._cost
-            for rows in self.requirement.discard_candidates(self.x):
-                self._solve_convex(rows, self.x)
+            self._solve_convex(self.requirement.discard_candidate(self.x), self.x)
 
     def _outer_approximation(self) -> None:
         """Alternate the relaxation and the convex program for its choice, until the gap closes."""

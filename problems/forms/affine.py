@@ -45,6 +45,15 @@ class AffineBlock:
     def __len__(self) -> int:
         return len(self.intercept)
 
+    def only(self, pieces: slice) -> AffineBlock:
+        return replace(
+            self,
+            slope_x=self.slope_x[pieces],
+            slope=self.slope[pieces],
+            intercept_x=self.intercept_x[pieces],
+            intercept=self.intercept[pieces],
+        )
+
     @property
     def has_fixed_slopes(self) -> bool:
         return not self.slope_x.any()

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, ClassVar
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,10 +37,11 @@ class ChanceConstrained(Problem):
     whose mean is minimized.
 
     Attributes:
-        risk: The probability of being unsafe that is allowed, between 0 and 1.
+        risk: The probability of being unsafe that is allowed, between 0 and 1. A list has a risk
+            for each block of `excess`, and makes those blocks separate constraints.
     """
 
-    risk: float
+    risk: float | Sequence[float]
     data_kind: ClassVar[DataKind | None] = "numbers"
 
     if TYPE_CHECKING:  # `Statement` fills it in for a problem that has `losses`
@@ -64,13 +66,32 @@ class ChanceConstrained(Problem):
         They may come in several blocks, which may share columns of ξ.
         """
 
-    def violation(self, x: ArrayLike, rows: ArrayLike) -> float:
-        """The share of `rows` at which the decision `x` is unsafe."""
+    def violation(self, x: ArrayLike, rows: ArrayLike) -> float | Array:
+        """The share of `rows` at which the decision `x` is unsafe, or one for each listed risk."""
         checked = self.check(rows)
-        return float(self.unsafe(self.check_decision(x, checked), checked).mean())
+        shares = self.violated(self.check_decision(x, checked), checked).mean(axis=1)
+        return np.asarray(shares) if np.ndim(self.risk) else float(shares[0])
 
     def unsafe(self, x: Array, rows: Array) -> NDArray[np.bool_]:
         """For each of the checked `rows`, whether x is unsafe there."""
+        return np.asarray(self._above_zero(x, rows).any(axis=0))
+
+    def violated(self, x: Array, rows: Array) -> NDArray[np.bool_]:
+        """Whether x violates each constraint at each of the checked rows: (constraints, n)."""
+        if not np.ndim(self.risk):
+            return self.unsafe(x, rows)[None]
+        is_above = self._above_zero(x, rows)
+        return np.array([is_above[pieces].any(axis=0) for pieces in self.pieces_by_constraint(x)])
+
+    def pieces_by_constraint(self, x: Array) -> list[slice]:
+        """Which of the pieces of `excess_block` make up each constraint."""
+        if not np.ndim(self.risk):
+            return [slice(None)]
+        ends = accumulate(len(block.intercepts) for block in self.excess_blocks(x))
+        return [slice(start, end) for start, end in pairwise([0, *ends])]
+
+    def _above_zero(self, x: Array, rows: Array) -> NDArray[np.bool_]:
+        """Whether each piece is above zero at each row, by more than rounding: (pieces, n)."""
         block = self.excess_block(x)
         doubt = ON_THE_EDGE * np.abs(block.terms)
         for entry in np.flatnonzero(x):
@@ -80,7 +101,7 @@ class ChanceConstrained(Problem):
             if moved.shape == doubt.shape:
                 doubt += np.abs(moved - block.terms)
         allowed = doubt[:, :-1] @ np.abs(rows[:, block.columns].T) + doubt[:, -1:]
-        return ~np.asarray((block.values(rows) <= allowed).all(axis=0))
+        return ~np.asarray(block.values(rows) <= allowed)
 
     def losses(self, x: Array, rows: Array) -> Array:
         if has_blocks(self):
@@ -129,9 +150,22 @@ class ChanceConstrained(Problem):
     def check(self, sample: ArrayLike, what: str = "the sample") -> Array:
         if not hasattr(self, "risk"):
             raise InputError(f"{type(self).__name__} needs a risk, such as risk = 0.05")
-        require_between(self.risk, "risk (0.05 for 5%)", 0, 1)
+        is_listed = isinstance(self.risk, list | tuple) or np.ndim(self.risk)
+        for risk in cast("Sequence[float]", self.risk) if is_listed else [self.risk]:
+            require_between(risk, "risk (0.05 for 5%)", 0, 1)
         self._require_one_objective()
-        return super().check(sample, what)
+        rows = super().check(sample, what)
+        if is_listed:
+            self._require_a_risk_for_each_block(rows.shape[1])
+        return rows
+
+    def _require_a_risk_for_each_block(self, d: int) -> None:
+        blocks = self.excess_blocks(np.zeros(self.feasible_set(d).size))
+        if len(blocks) != np.size(self.risk):
+            raise InputError(
+                f"risk lists {np.size(self.risk)} and excess gives {len(blocks)}: give a risk for "
+                "each block, or one number for a joint constraint"
+            )
 
     def _column_count(self, d: int) -> int:
         origin = np.zeros(self.feasible_set(d).size)
@@ -165,14 +199,18 @@ class ChanceConstrained(Problem):
             raise InputError(f"cost must return one number, but gave {cost!r}")
         return float(cost.item())
 
-    def excess_block(self, x: Array) -> Block:
-        """Every piece of the excess at `x`, in one block."""
+    def excess_blocks(self, x: Array) -> list[Block]:
         stated = self.excess(x)
-        if isinstance(stated, Block) and stated.columns:
-            return stated
         blocks = list(stated) if isinstance(stated, Sequence) else [stated]
         if not blocks or not all(isinstance(own, Block) and own.columns for own in blocks):
             raise InputError("excess must return a Block on some columns of ξ, or a list of such")
+        return blocks
+
+    def excess_block(self, x: Array) -> Block:
+        """Every piece of the excess at `x`, in one block."""
+        blocks = self.excess_blocks(x)
+        if len(blocks) == 1:
+            return blocks[0]
         columns = sorted({column for block in blocks for column in block.columns})
         slopes = [np.zeros((len(block.intercepts), len(columns))) for block in blocks]
         for wide, block in zip(slopes, blocks, strict=True):
@@ -183,3 +221,10 @@ class ChanceConstrained(Problem):
 
 def has_certain_cost(problem: Problem) -> bool:
     return isinstance(problem, ChanceConstrained) and not has_blocks(problem)
+
+
+def risks_of(problem: Problem) -> list[float]:
+    """The risk of each chance constraint. Another problem's `risk` means something else."""
+    if not isinstance(problem, ChanceConstrained):
+        return []
+    return [float(risk) for risk in np.atleast_1d(problem.risk)]

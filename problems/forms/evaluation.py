@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Array, InputError
-from .chance import ChanceConstrained, has_certain_cost
+from .chance import ChanceConstrained, has_certain_cost, risks_of
 from .errors import Unsupported
 from .interface import Generator, Problem, knows_its_test
 
@@ -37,28 +37,46 @@ def scores_on(
     estimated from them.
     """
     if x.ndim == 2:
-        return _pooled([scores_on(problem, *group) for group in by_context(x, rows)])
-    limited = {}
-    if isinstance(problem, ChanceConstrained):
-        known = None if generator is None else true_violation(problem, generator, x)
-        limited["violation"] = float(problem.unsafe(x, rows).mean()) if known is None else known
-    if has_certain_cost(problem):
-        losses = problem.losses(x, rows[:1])
+        groups = list(by_context(x, rows))
+        losses = np.concatenate([_losses(problem, *group) for group in groups])
+        violations = np.mean([_violations(problem, *group) for group in groups], axis=0)
     else:
-        losses = losses_of(x) if losses_of else problem.losses(x, rows)
+        losses = _losses(problem, x, rows, losses_of)
+        violations = _violations(problem, x, rows, generator)
     with np.errstate(invalid="ignore"):  # inf and -inf add up to NaN
-        return Scores(losses, float(losses.mean()), limited)
+        return Scores(losses, float(losses.mean()), _limited(problem, violations))
+
+
+def _losses(
+    problem: Problem, x: Array, rows: Array, losses_of: Callable[[Array], Array] | None = None
+) -> Array:
+    if has_certain_cost(problem):
+        return problem.losses(x, rows[:1])
+    return losses_of(x) if losses_of else problem.losses(x, rows)
+
+
+def _violations(
+    problem: Problem, x: Array, rows: Array, generator: Generator | None = None
+) -> Array:
+    if not isinstance(problem, ChanceConstrained):
+        return np.zeros(0)
+    known = None if generator is None else true_violations(problem, generator, x)
+    return np.asarray(problem.violated(x, rows).mean(axis=1)) if known is None else known
+
+
+def _limited(problem: Problem, violations: Array) -> dict[str, float]:
+    """Each constraint's violation. `violation` meets the least risk where each meets its own."""
+    risks = risks_by_score(problem)
+    limited = dict(zip(risks, violations.tolist(), strict=True))
+    if len(risks) > 1:
+        least = min(risks.values())
+        limited["violation"] = max(limited[name] * (least / risk) for name, risk in risks.items())
+    return limited
 
 
 def by_context(decisions: Array, rows: Array) -> Iterator[tuple[Array, Array]]:
     """Each context's decision, with its group of the rows."""
     return zip(decisions, np.split(rows, len(decisions)), strict=True)
-
-
-def _pooled(groups: list[Scores]) -> Scores:
-    mean = sum(group.mean for group in groups) / len(groups)
-    limited = averages([group.limited for group in groups])
-    return Scores(np.concatenate([group.losses for group in groups]), mean, limited)
 
 
 def averages(scores: list[dict[str, float]]) -> dict[str, float]:
@@ -75,8 +93,16 @@ def true_mean(problem: Problem, generator: Generator, x: Array) -> float | None:
 
 
 def risk_of(problem: Problem) -> float | None:
-    """Another problem may have an attribute of that name, which means something else."""
-    return float(problem.risk) if isinstance(problem, ChanceConstrained) else None
+    """The least risk of any chance constraint, to which the score `violation` is held."""
+    return min(risks_of(problem), default=None)
+
+
+def risks_by_score(problem: Problem) -> dict[str, float]:
+    """Each chance constraint's risk, by the name of the score that is its violation."""
+    risks = risks_of(problem)
+    if len(risks) == 1:
+        return {"violation": risks[0]}
+    return {f"violation{number}": risk for number, risk in enumerate(risks, start=1)}
 
 
 def truth_about(problem: Problem) -> str:
@@ -84,16 +110,19 @@ def truth_about(problem: Problem) -> str:
     return "true_optimum" if isinstance(problem, ChanceConstrained) else "true_mean"
 
 
-def true_violation(problem: Problem, generator: Generator, x: Array) -> float | None:
-    """On the generator's test distribution, if it knows that."""
+def true_violations(problem: Problem, generator: Generator, x: Array) -> Array | None:
+    """Each constraint's violation on the generator's test distribution, if it knows that."""
     if not knows_its_test(generator, "true_violation"):
         return None
-    true = generator.true_violation(problem, x)
-    if true is None:
+    stated = generator.true_violation(problem, x)
+    if stated is None:
         return None
-    if not -_ROUNDING <= true <= 1 + _ROUNDING:
-        raise InputError(f"true_violation must give a probability, but gave {true!r}")
-    return min(max(float(true), 0.0), 1.0)
+    true = np.atleast_1d(np.asarray(stated, dtype=float))
+    count = len(risks_of(problem))
+    if true.shape != (count,) or not ((true >= -_ROUNDING) & (true <= 1 + _ROUNDING)).all():
+        each = f" for each of the {count} constraints" if count > 1 else ""
+        raise InputError(f"true_violation must give a probability{each}, but gave {stated!r}")
+    return true.clip(0, 1)
 
 
 def why_not_convex(problem: Problem, d: int) -> str:

@@ -6,6 +6,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...scenarios import Array, InputError, Stress, stream
 from .statement import Statement, defining_class, stating_class
@@ -166,8 +167,11 @@ class Generator:
         """
         return None
 
-    def true_violation(self, problem: Problem, x: Array) -> float | None:
-        """Under a chance constraint, the probability that x is unsafe, where it is known."""
+    def true_violation(self, problem: Problem, x: Array) -> ArrayLike | None:
+        """Under a chance constraint, the probability that x is unsafe, where it is known.
+
+        With separate constraints, it is a list with a probability for each.
+        """
         return None
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...scenarios import Array, InputError
 from ..forms.evaluation import truth_about
@@ -118,7 +119,7 @@ class Disturbed(Derived):
     def true_optimum(self, problem: Problem) -> float | None:
         return self.tested.true_optimum(problem) if self._knows(truth_about(problem)) else None
 
-    def true_violation(self, problem: Problem, x: Array) -> float | None:
+    def true_violation(self, problem: Problem, x: Array) -> ArrayLike | None:
         return self.tested.true_violation(problem, x) if self._knows("true_violation") else None
 
     def _knows(self, truth: str) -> bool:

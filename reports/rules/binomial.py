@@ -38,13 +38,14 @@ def _second_half(splitter: Splitter) -> list[Split]:
 def _fixed_sequence_p(fits: Fits) -> Array:
     """For each ε, the largest p-value at that ε or above, as a fixed-sequence test needs.
 
-    Each p is the chance of so few unsafe rows, if the decision's violation were the risk.
+    Each p is the chance of so few unsafe rows, if the decision's violation were the risk. With
+    separate constraints each must pass, which needs no correction.
     """
     from scipy.special import bdtr
 
     rows = int(fits.held_out_sizes[0])
-    unsafe = np.round(rows * fits.held_out["violation"][0])
-    p = bdtr(unsafe, rows, fits.risk)
+    unsafe = {name: np.round(rows * fits.held_out[name][0]) for name in fits.risks}
+    p = np.max([bdtr(unsafe[name], rows, risk) for name, risk in fits.risks.items()], axis=0)
     from_the_largest_eps = np.fmax.accumulate(p[::-1])[::-1]
     return np.where(np.isnan(p), np.nan, from_the_largest_eps)
 

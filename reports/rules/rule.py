@@ -29,7 +29,7 @@ class Fits(NamedTuple):
     held_out: Mapping[str, Array]  # each score by its name, (splits, values of ε)
     objectives: Array  # (splits, values of ε)
     held_out_sizes: Array  # (splits,)
-    risk: float  # that a chance constraint allows, or NaN
+    risks: Mapping[str, float]  # of each chance constraint, by the name of its violation
     held_out_losses: Callable[[], Array]  # gives (the rows of all the splits, values of ε)
     seed: int  # the replication's
 

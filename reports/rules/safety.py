@@ -43,14 +43,29 @@ def _cheapest_that_is_safe(paths: Paths) -> Choice:
     return Choice(paths.ties_for_lowest(cost), [paths["eps"]])
 
 
-def _high_violation(fits: Fits) -> Array:
-    """The violation that most resamples do not exceed."""
-    violations = fits.held_out["violation"]
-    return np.asarray(np.quantile(violations, COVERAGE, axis=0, method="inverted_cdf"))
+def _in_most_resamples(score: str) -> Score:
+    """The score that most resamples do not exceed."""
+    return lambda fits: np.quantile(fits.held_out[score], COVERAGE, axis=0, method="inverted_cdf")
 
 
-def _by_violation(rule: Rule, spoken: str, **scores: Score) -> Rule:
-    """A rule with the name and splits of `rule`, which chooses by the sum of further `scores`."""
+def _in_the_one_split(score: str) -> Score:
+    return lambda fits: fits.held_out[score][0]
+
+
+def _at_the_worst(summary: Callable[[str], Score]) -> Score:
+    """The highest of the constraints' summaries, each scaled from its risk to the least one."""
+
+    def over_the_constraints(fits: Fits) -> Array:
+        least = min(fits.risks.values())
+        scaled = [summary(name)(fits) * (least / risk) for name, risk in fits.risks.items()]
+        return np.asarray(np.max(scaled, axis=0))
+
+    return over_the_constraints
+
+
+def _by_violation(rule: Rule, spoken: str, **summaries: Callable[[str], Score]) -> Rule:
+    """A rule with the name and splits of `rule`, which chooses by the sum of some `summaries`."""
+    scores = {name: _at_the_worst(summary) for name, summary in summaries.items()}
     choose = _smallest_that_is_safe(*scores)
     every_score = {**rule.scores, **scores}
     return replace(rule, spoken=spoken, choose=choose, scores=every_score, why_unscored="")
@@ -65,23 +80,23 @@ RULES = (
     _by_violation(
         CROSS_VALIDATION,
         "{folds}cross-validation, as the smallest that meets the risk",
-        cv_violation=pooled("violation"),
+        cv_violation=pooled,
     ),
     _by_violation(
         ONE_STANDARD_ERROR,
         "{folds}cross-validation, as the smallest that meets the risk by one standard error",
-        cv_violation=pooled("violation"),
-        cv_violation_se=standard_error("violation"),
+        cv_violation=pooled,
+        cv_violation_se=standard_error,
     ),
     _by_violation(
         HOLDOUT,
         "a fifth of the training rows, held out, as the smallest that meets the risk on those",
-        holdout_violation=lambda fits: fits.held_out["violation"][0],
+        holdout_violation=_in_the_one_split,
     ),
     _by_violation(
         BOOTSTRAP,
         "a bootstrap, as the smallest that meets the risk 90% of the time",
-        bootstrap_violation=_high_violation,
+        bootstrap_violation=_in_most_resamples,
     ),
     BINOMIAL,
 )

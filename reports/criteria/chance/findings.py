@@ -7,7 +7,9 @@ import pandas as pd
 from ...columns import RISK
 from ...layout.wording import counted, listed, percent
 from ...statistics.rows import TRADE_OFF
+from .scores import misses_of
 
+_MOST_NAMED = 3  # of the separate constraints that a method misses
 _SHOWN = {
     ("better", "overshoot"): ("is safer than", "are safer than"),
     ("better", "cost"): ("is as safe as and cheaper than", "are as safe as and cheaper than"),
@@ -39,15 +41,23 @@ def best_first(verdicts: pd.DataFrame) -> pd.DataFrame:
 
 def _record(row: pd.Series) -> str:
     met = round(row["meets_risk"] * row["seeds"])
-    record = (
-        f"{row['label']} meets the risk of {100 * row[RISK]:g}% on {met:,} of "
-        f"{counted(row['seeds'], 'replication')}"
-    )
-    if pd.notna(row["violation"]):
-        record += f", with a mean violation of {percent(row['violation'], decimals=1)}"
+    how_often = f"on {met:,} of {counted(row['seeds'], 'replication')}"
+    if (misses := misses_of(row)) is not None:
+        record = f"{row['label']} meets every risk {how_often}{_missed(misses)}"
+    else:
+        record = f"{row['label']} meets the risk of {100 * row[RISK]:g}% {how_often}"
+        if pd.notna(row["violation"]):
+            record += f", with a mean violation of {percent(row['violation'], decimals=1)}"
     if row["undecided"]:
         record += f", and has no decision on {row['undecided']:,.0f}"
     return f"{record}."
+
+
+def _missed(misses: dict[str, int]) -> str:
+    named = [f"{name} on {count:,}" for name, count in misses.items()][:_MOST_NAMED]
+    if others := len(misses) - len(named):
+        named.append(counted(others, "other"))
+    return f". It misses the risk of {listed(named)}" if named else ""
 
 
 def _shown(rivals: pd.DataFrame, baseline: str) -> list[str]:

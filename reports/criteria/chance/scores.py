@@ -1,9 +1,11 @@
 """How safe each decision is, and which of two wins."""
 
+import json
+
 import numpy as np
 import pandas as pd
 
-from ...columns import RISK
+from ...columns import RISK, RISKS
 from ...rules.paths import TIE, Array, Mask
 from ...rules.safety import meets
 from ...statistics.evidence import sign_beyond
@@ -66,7 +68,7 @@ def lead(ours: BySeed, theirs: BySeed, tolerance: Array) -> Array:
 
 
 def verdict_columns(picks: pd.DataFrame, changes: pd.DataFrame) -> list[pd.DataFrame]:
-    records = [key | _record(own) for key, own in groups(picks, KEYS)]
+    records = [key | _record(own) | _misses(own) for key, own in groups(picks, KEYS)]
     return [typed_columns(changes, _CHANGES, keys_of=picks), pd.DataFrame(records)]
 
 
@@ -85,3 +87,22 @@ def _record(picks: pd.DataFrame) -> dict[str, float]:
         "undecided": int(_undecided(picks).sum()),
         "faults": int((picks["failed"] & ~_undecided(picks)).sum()),
     }
+
+
+def _misses(picks: pd.DataFrame) -> dict[str, str]:
+    """As JSON, on how many seeds each separate constraint misses its risk, the most often first."""
+    stated = picks[RISKS].iloc[0] if RISKS in picks else None
+    if not isinstance(stated, str):
+        return {}
+    counts = {}
+    for number, (name, risk) in enumerate(json.loads(stated).items(), start=1):
+        violations = picks.reindex(columns=[f"violation{number}"]).dropna().to_numpy(float)
+        counts[name] = int((~meets(violations, risk)).sum())
+    missed = sorted(filter(counts.get, counts), key=lambda name: -counts[name])
+    return {"misses": json.dumps({name: counts[name] for name in missed}, ensure_ascii=False)}
+
+
+def misses_of(verdict: object) -> dict[str, int] | None:
+    """A verdict's `misses`, or None where there is one joint constraint."""
+    stated = getattr(verdict, "misses", None)
+    return json.loads(stated) if isinstance(stated, str) else None

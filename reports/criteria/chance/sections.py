@@ -17,6 +17,7 @@ from ...layout.columns import (
     value_of,
 )
 from ...layout.wording import NONE, interval, p_value, percent
+from .scores import misses_of
 
 ABOUT_VIOLATION = "The violation is the probability that a decision is unsafe."
 LACKING = "left out"
@@ -31,6 +32,7 @@ def verdict(table: pd.DataFrame, baseline: str, with_quadrants: bool) -> Section
         "cost": number_of("mean", digits=4),
         "above optimum": _above_optimum,
         "settled": settled_word,
+        "misses most": lambda row: next(iter(misses_of(row) or ()), NONE),
         "no decision": lambda row: f"{row.undecided:.0f}" if row.undecided else NONE,
         "failed": lambda row: f"{row.faults:.0f}" if row.faults else NONE,
     }
@@ -39,6 +41,11 @@ def verdict(table: pd.DataFrame, baseline: str, with_quadrants: bool) -> Section
         f"higher. It is better than {baseline} if it overshoots the risk by less, or else if it is "
         "cheaper and no less safe."
     )
+    if "misses" in table:
+        note += (
+            " Of separate constraints it must meet each, and the violation is the highest, after "
+            "each is scaled from its own risk to the least."
+        )
     if table["peeks"].any():
         note += " The oracle knows each violation, so its gains are no evidence."
     return Section(
