@@ -1,6 +1,7 @@
 """Tail measures of losses, which are equally likely unless they have weights."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -50,6 +51,40 @@ def _upper_end(losses: Array, tail: float, count: int) -> Array:
     if np.count_nonzero(losses == start) >= lacking:  # many ties, which are slow to partition
         return np.append(above, np.full(lacking, start))
     return losses
+
+
+@dataclass(frozen=True)
+class MeanRisk:
+    """A multiple of the mean loss, plus a multiple of its CVaR.
+
+    The CVaR is the least, over a threshold τ, of τ + E (loss − τ)₊ / tail. So the measure is the
+    mean of `terms` at the best τ, and is below that mean at any other.
+
+    Source: Rockafellar and Uryasev (2000).
+    """
+
+    of_mean: float
+    of_cvar: float
+    tail: float
+
+    def of(self, losses: Array) -> float:
+        return self.of_mean * float(losses.mean()) + self.of_cvar * cvar(losses, self.tail)
+
+    def terms(self, losses: Array, tau: Array | float) -> Array:
+        excess = (losses - tau).clip(0, np.inf)
+        in_tail = self.of_cvar / self.tail * excess
+        return np.asarray(self.of_mean * losses + self.of_cvar * tau + in_tail)
+
+    def terms_at_best(self, losses: Array) -> Array:
+        """`terms` at the best τ for the losses along the last axis."""
+        return self.terms(losses, value_at_risk(losses, self.tail)[..., None])
+
+    @property
+    def pieces(self) -> list[tuple[float, float]]:
+        """A term is the larger of two pieces, each a multiple of the loss plus a multiple of τ."""
+        body = self.of_mean, self.of_cvar
+        tail = self.of_mean + self.of_cvar / self.tail, self.of_cvar * (1 - 1 / self.tail)
+        return [body, tail]
 
 
 def tail_warnings(name: str, tail: float) -> list[str]:

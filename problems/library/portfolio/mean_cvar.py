@@ -11,7 +11,7 @@ from ....scenarios.checks import as_array, require_between
 from ...forms.block import Block
 from ...forms.interface import Generator, Problem
 from ...forms.region import Region
-from ...risk import cvar, tail_warnings
+from ...risk import MeanRisk, tail_warnings
 from .factor_market import FactorMarket
 
 
@@ -44,17 +44,18 @@ class MeanCVaR(Problem):
         """K = 1 + ρ/α: how much steeper F is in the tail than outside it."""
         return 1 + self.rho / self.alpha
 
+    @property
+    def _measure(self) -> MeanRisk:
+        return MeanRisk(of_mean=1, of_cvar=self.rho, tail=self.alpha)
+
     def blocks(self, x: Array) -> list[Block]:
         w, tau = x[:-1], x[-1]
-        body = (-w, self.rho * tau)
-        tail = (-self.tail_slope * w, self.rho * (1 - 1 / self.alpha) * tau)
-        return [Block(range(len(w)), [body, tail])]
+        pieces = [(-of_loss * w, of_tau * tau) for of_loss, of_tau in self._measure.pieces]
+        return [Block(range(len(w)), pieces)]
 
     def losses(self, x: Array, rows: Array) -> Array:
         w, tau = x[:-1], x[-1]
-        loss = rows @ -w
-        excess = (loss - tau).clip(0, np.inf)
-        return np.asarray(loss + self.rho * tau + self.rho / self.alpha * excess)
+        return self._measure.terms(rows @ -w, tau)
 
     def feasible_set(self, d: int) -> Region:
         lower = np.append(np.zeros(d), -np.inf)
@@ -93,5 +94,4 @@ class MeanCVaR(Problem):
 
     def weights_only(self, x: Array, rows: Array) -> float:
         """The mean loss plus ρ·CVaR of the weights alone: F's mean with the best τ for `rows`."""
-        losses = rows @ -x[:-1]
-        return float(losses.mean()) + self.rho * cvar(losses, self.alpha)
+        return self._measure.of(rows @ -x[:-1])
