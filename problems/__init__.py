@@ -6,6 +6,7 @@ from .forms.contexts import ContextGenerator
 from .forms.errors import Unsupported
 from .forms.interface import Generator, Problem
 from .forms.region import Region
+from .forms.risk_averse import RiskAverse
 from .library.aircraft import Aircraft
 from .library.blending import Blending
 from .library.capped_newsvendor import CappedNewsvendor
@@ -57,6 +58,7 @@ __all__ = [
     "Region",
     "Regression",
     "Resample",
+    "RiskAverse",
     "RollingWindows",
     "StudentMarket",
     "Transportation",

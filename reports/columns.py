@@ -24,6 +24,7 @@ class Column(NamedTuple):
 
 _RULES = "where a suite names [rules for ε](experiments.md)"
 _CHANCE = "under [a chance constraint](constraints.md)"
+_RISK_AVERSE = "where [the objective is a risk](problems.md#risk-as-the-objective)"
 _SETTLING = "in [a settling run](settling.md)"
 _CONTEXTS = "where a method uses [contexts](contexts.md)"
 _BACKTEST = "in a backtest"
@@ -74,7 +75,8 @@ _COLUMNS = (
            "with the best τ", default=math.nan, is_reserved=False),
     Column("nodes", "Int64", "results", "Nodes of a branch and bound", default=math.nan),
     Column("losses", TEXT, "results",
-           "For one historical test period, the loss on each day as a JSON list", default=None),
+           "For one historical test period, the loss on each day as a JSON list. Where the "
+           "objective is a risk, each day's term of it", default=None),
     Column("model", TEXT, "suite", "The label without its solver"),
     Column("tail", NUMBER, "suite", "The CVaR's tail share", default=0.05),
     Column("sampling", TEXT, "suite",
@@ -114,6 +116,10 @@ _COLUMNS = (
     Column("binomial_p", NUMBER, "scores", "The p-value by which `binomial` chooses", only=_CHANCE),
     Column("binomial_fit", TEXT, "scores",
            "The decision that `binomial` tested, with its scores, as JSON", only=_CHANCE),
+    Column("objective_cvar", NUMBER, "suite",
+           "The tail of the CVaR in the objective. `mean` is then that objective, while `cvar` and "
+           "`premium` are those of the losses", only=_RISK_AVERSE),
+    Column("objective_weight", NUMBER, "suite", "That CVaR's weight", only=_RISK_AVERSE),
     Column("optimum_error", NUMBER, "suite", "By how much the regret may be too low",
            default=math.nan, only="where the regret is estimated"),
     Column("margin", NUMBER, "suite", "The margin", only=_SETTLING, is_reserved=False),

@@ -76,6 +76,7 @@ class ProblemSetup(_Record):
     population: int = 0  # the rows of the table that stands for the distribution, if one does
     flags_for_verdict: list[str] = []  # where its table is split at random, which gives none
     risk: float | None = None  # that its chance constraint allows, or the least of several
+    objective: dict[str, float] = {}  # `cvar` and `weight`, unless it is the mean loss
     risks: dict[str, float] = {}  # of each separate constraint, by its name
     # By n, in a fixed run that adds seeds to earlier ones: the looks so far, this one included.
     looks: dict[int, int] = {}

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...problems import Block, Generator, Problem, Region, TwoStage
+from ...problems import Block, Generator, Problem, Region, RiskAverse, TwoStage
+from ...problems.forms.risk_averse import underlying
 from ...problems.forms.statement import has_blocks
 from ...scenarios import InputError, stream
 from ..planning.cases import BuiltProblem, Case, build_problems, make_case
@@ -47,10 +48,12 @@ def with_data(
     problem = built.problem
     data = replace(data, replaces_generated=bool(data.sources))
     if not data.sources:
-        _require_generator(problem)
+        _require_generator(underlying(problem))
     elif not data.replaces(problem):
         raise InputError(f"--data is of no use to it, since its data_kind is {problem.data_kind!r}")
-    generators = GeneratorFactory(problem, data, importer, sizes=[n], needs_stress=False)
+    generators = GeneratorFactory(
+        underlying(problem), data, importer, sizes=[n], needs_stress=False
+    )
     return make_case(built, generators, built.label, seeds=None, grid_n=None), generators.notes
 
 
@@ -89,7 +92,7 @@ def require_right_types(problem: Problem, d: int) -> None:
     for function, region in regions.items():
         if not isinstance(region, Region):
             raise InputError(f"{function} must return a Region, but gave {region!r:.60}")
-    if not has_blocks(problem) or isinstance(problem, TwoStage):
+    if not has_blocks(problem) or isinstance(problem, TwoStage | RiskAverse):
         return
     blocks: object = problem.blocks(np.zeros(problem.feasible_set(d).size))
     if not (isinstance(blocks, Sequence) and all(isinstance(block, Block) for block in blocks)):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...methods.definitions.instance import Instance
-from ...problems import Generator, Problem, Region, TwoStage, Unsupported
+from ...problems import Generator, Problem, Region, RiskAverse, TwoStage, Unsupported
 from ...problems.forms.interface import SideInformation
 from ...problems.forms.statement import has_blocks
 from ...problems.replications.with_contexts import has_contexts
@@ -52,6 +52,8 @@ def of_loss(instance: Instance) -> Iterator[Fact]:
     except Unsupported:
         if isinstance(problem, TwoStage):
             yield Fact("Loss", "a linear program at each row, whose pieces are not listed")
+        elif isinstance(problem, RiskAverse):
+            yield Fact("Loss", "a measure of risk, whose pieces are not listed")
         elif has_blocks(problem):
             yield Fact("Loss", "blocks whose pieces are not affine in x")
         else:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from ...methods import SAA, Solution
 from ...methods.definitions.instance import Instance
 from ...problems import ChanceConstrained, Generator, Problem, TwoStage
 from ...problems.forms.chance import has_certain_cost
-from ...problems.forms.evaluation import true_mean, true_violations
+from ...problems.forms.evaluation import true_mean, true_optimum, true_violations
+from ...problems.forms.risk_averse import own_entries, underlying
 from ...scenarios import Array, InputError
 from ...scenarios.checks import as_sample
 from ..planning.memory import require_memory
@@ -164,8 +165,13 @@ class _Subject:
 
     def _state_loss(self) -> None:
         self._facts += description.of_loss(self._instance)
-        if not isinstance(self._problem, TwoStage):  # which is stated once, by its matrices
-            agreement.require_one_loss(self._instance, self._decisions)
+        self._require_one_loss(self._decisions)
+
+    def _require_one_loss(self, decisions: list[Array]) -> None:
+        own = underlying(self._problem)
+        if not (isinstance(own, TwoStage) or has_certain_cost(own)):  # those are stated once
+            entries = [own_entries(self._problem, x) for x in decisions]
+            agreement.require_one_loss(replace(self._instance, problem=own), entries)
 
     def _state_constraint(self) -> None:
         assert isinstance(self._problem, ChanceConstrained)
@@ -189,8 +195,7 @@ class _Subject:
                 "is proved, so the model seems unbounded: give x bounds"
             )
         self._best = solution.x
-        if not (isinstance(self._problem, TwoStage) or has_certain_cost(self._problem)):
-            agreement.require_one_loss(self._instance, [self._best])
+        self._require_one_loss([self._best])
         self.small_case = SmallCase.of(self._problem, self.label, sample, self._importer)
 
     def _score(self) -> None:
@@ -198,7 +203,7 @@ class _Subject:
         truth = self._truth
         metrics = metrics_of(problem, self._best, self._test)
         self._knows_its_mean = true_mean(problem, truth, self._best) is not None
-        is_exact = self._knows_its_mean and truth.true_optimum(problem) is not None
+        is_exact = self._knows_its_mean and true_optimum(problem, truth) is not None
         self._facts.append(description.of_regret(problem, self._case.generator, is_exact))
         self._facts.append(description.of_metrics(list(metrics)))
 
@@ -208,7 +213,7 @@ class _Subject:
         generator = self._truth
         knows_violation = true_violations(problem, generator, self._best) is not None
         self._knows_its_mean = true_mean(problem, generator, self._best) is not None
-        is_exact = self._knows_its_mean and generator.true_optimum(problem) is not None
+        is_exact = self._knows_its_mean and true_optimum(problem, generator) is not None
         lacking = "true_optimum" if self._knows_its_mean else "true_mean and true_optimum"
         self._facts += [
             Fact("Violation", "exact" if knows_violation else "the share of the test rows"),

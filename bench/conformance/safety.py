@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems import ChanceConstrained, Generator, Unsupported
 from ...problems.forms.chance import has_certain_cost, risks_of
-from ...problems.forms.evaluation import true_mean, true_violations
+from ...problems.forms.evaluation import true_mean, true_optimum, true_violations
 from ...reports.layout.wording import counted, listed
 from ...reports.rules.safety import meets
 from ...scenarios import Array, InputError
@@ -49,7 +49,7 @@ def require_truths(
                 f"true_violation gives {true:.4g} for a decision that is unsafe at a share of "
                 f"{drawn:.4g} of {len(draws):,} draws: mend true_violation, or remove it"
             )
-    optimum = generator.true_optimum(problem)
+    optimum = true_optimum(problem, generator)
     cost = true_mean(problem, generator, x)
     if optimum is None or cost is None:
         return

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
-from ...problems import Generator, Problem
+from ...problems import Generator, Problem, RiskAverse
 from ...problems.replications.disturbed import Disturbed, Outliers, Shift
 from ...problems.replications.features import FeatureSplits
 from ...scenarios import InputError
@@ -19,7 +19,7 @@ from .suite import Keys, ProblemEntry, at, without
 from .sweeps import points
 
 # Keys of an entry that are the harness's, unless the problem's class has such a parameter.
-_HARNESS_KEYS = ("sweep", "shift", "outliers", "test_data", "trading_cost")
+_HARNESS_KEYS = ("sweep", "shift", "outliers", "test_data", "trading_cost", "objective")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class BuiltProblem:
     problem: Problem
     family: str  # the label without the swept values
     keys: Keys  # the entry's at this point of its sweep
-    experiment: Keys  # those of them that disturb the data
+    experiment: Keys  # those of them that are the harness's
     swept: Keys
 
     @property
@@ -71,8 +71,24 @@ def build_problems(entry: ProblemEntry, importer: Importer) -> Iterator[BuiltPro
         for key in parameters.keys() & _HARNESS_KEYS:
             parameters[key] = as_written(parameters[key])
         problem = catalog.build(factory, parameters, also=other_keys)
+        if "objective" in experiment:
+            problem = _with_objective(problem, experiment["objective"])
         family = entry.label or getattr(problem, "name", type(problem).__name__)
         yield BuiltProblem(entry, problem, family, point, experiment, swept)
+
+
+@dataclass(frozen=True)
+class _Objective:
+    cvar: float = 0.05
+    weight: float = 1
+
+
+def _with_objective(problem: Problem, keys: object) -> RiskAverse:
+    objective = _build_from_table(_Objective, "objective", keys)
+    with at("objective"):
+        if "cvar" not in cast("Keys", keys):
+            raise InputError("needs cvar, the share of the outcomes in the tail, as in cvar = 0.05")
+        return RiskAverse(problem, objective.cvar, objective.weight)
 
 
 def _require_parameters(swept: Keys) -> None:

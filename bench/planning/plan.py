@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ...problems.forms.risk_averse import underlying
 from ...problems.replications.derived import is_real
 from ...reports.run_setup import Settling
 from ...scenarios import InputError
@@ -278,7 +279,7 @@ def _cases(
     for built in build_problems(entry, plan.importer):
         its_methods = [v for v in methods if v.is_for(built.label, built.family)]
         generators = GeneratorFactory(
-            problem=built.problem,
+            problem=underlying(built.problem),
             user=data,
             importer=plan.importer,
             sizes=sizes,

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...methods import SBRSAA
-from ...problems import ChanceConstrained, Generator, Periods, Problem, RollingWindows
+from ...problems import ChanceConstrained, Generator, Periods, Problem, RiskAverse, RollingWindows
 from ...problems.forms.chance import risks_of
 from ...problems.forms.evaluation import risk_of
+from ...problems.forms.risk_averse import underlying
 from ...problems.replications.derived import source_of
 from ...problems.replications.disturbed import Disturbed, Shift
 from ...reports.run_setup import Calendar, Parameters, ProblemSetup, RunSetup, SeriesSetup
@@ -54,7 +55,8 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         risks = _named_risks(case.problem, columns)
     return ProblemSetup(
         label=case.label,
-        problem=_parameters(case.problem),
+        problem=_parameters(underlying(case.problem)),
+        objective=_objective(case.problem),
         data=_data_parameters(case.generator) | {"test_size": int(case.generator.test_size)},
         digest=case.parcel.digest,
         sampling=case.generator.sampling,
@@ -74,6 +76,12 @@ def _problem(plan: Plan, case: Case) -> ProblemSetup:
         risks=risks,
         digest_in_format_2=case.parcel.digest_in_format_2,
     )
+
+
+def _objective(problem: Problem) -> dict[str, float]:
+    if isinstance(problem, RiskAverse):
+        return {"cvar": problem.alpha, "weight": problem.weight}
+    return {}
 
 
 def _calendar(generator: Generator) -> Calendar | None:

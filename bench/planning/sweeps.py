@@ -10,7 +10,7 @@ from .paths import Name
 from .suite import Keys, has_repeats, listed
 
 MAX_POINTS = 1000
-_TABLES = ("data", "test_data", "shift", "outliers")
+_TABLES = ("data", "test_data", "shift", "outliers", "objective")
 
 
 def points(keys: Keys, sweep: object) -> Iterator[tuple[Keys, Keys]]:

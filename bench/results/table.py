@@ -170,6 +170,7 @@ def _of_the_experiment(
             columns["unconditional"] = labels[0]
     if case.risk is not None:
         columns[RISK] = case.risk
+    columns |= {f"objective_{key}": float(value) for key, value in case.objective.items()}
     if case.risks:
         columns[RISKS] = json.dumps(case.risks, ensure_ascii=False)
     if case.trading_cost:

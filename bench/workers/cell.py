@@ -16,7 +16,7 @@ from ...methods.interface.clock import limited, share, time_left
 from ...methods.interface.method import refusal, require_support
 from ...methods.interface.policy import Contextual
 from ...problems import Unsupported
-from ...problems.forms.evaluation import risks_by_score, scores_on
+from ...problems.forms.evaluation import scores_on
 from ...problems.forms.interface import SideInformation
 from ...scenarios import Array
 from ...scenarios.checks import as_sample
@@ -95,10 +95,8 @@ class Cell:
             chained=validation.chained,
             most_held_out=MOST_HELD_OUT if self._side else None,
         )
-        problem = self.draw.problem
-        risks = risks_by_score(problem)
         fit = partial(self._fit, grid)
-        validator = Validator(grid, path, splitter, criterion_of(problem), risks, fit, self._scores)
+        validator = Validator(grid, path, splitter, self.draw.problem, fit, self._scores)
         for scores in validator.scores_of(validation.rules):
             self.send(scores)
 

@@ -9,13 +9,15 @@ from numbers import Real
 
 from ...problems import Problem
 from ...problems.forms.evaluation import risks_by_score
+from ...problems.forms.risk_averse import underlying
 from ...reports.columns import IN_EVERY_TABLE, METRIC, RESERVED
 from ...scenarios import Array, InputError
 from .criterion import criterion_of
 
 
 def metrics_of(problem: Problem, x: Array, rows: Array) -> dict[str, float]:
-    if "metrics" in vars(problem) or not _offers_metrics(type(problem)):
+    own = underlying(problem)
+    if "metrics" in vars(own) or not _offers_metrics(type(own)):
         return {}
     found = problem.metrics(x, rows)
     if not isinstance(found, Mapping):

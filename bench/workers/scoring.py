@@ -9,8 +9,16 @@ import numpy as np
 from ...methods import Solution
 from ...methods.interface.solution import Status
 from ...problems import Generator, Problem, Region
-from ...problems.forms.evaluation import averages, by_context, scores_on, true_mean, truth_about
-from ...problems.forms.interface import SideInformation, knows_its_test
+from ...problems.forms.evaluation import (
+    averages,
+    by_context,
+    scores_on,
+    terms_of_objective,
+    true_mean,
+    true_optimum,
+)
+from ...problems.forms.interface import SideInformation
+from ...problems.forms.risk_averse import underlying
 from ...problems.risk import cvar
 from ...scenarios import Array
 from .criterion import criterion_of
@@ -63,10 +71,9 @@ class Scorer:
         self.generator = generator
         self.test = test
         self.tail = tail
-        self._losses = problem.losses_on(test)
+        self._losses = underlying(problem).losses_on(test)
         self._truth = side.truth if side else generator
-        knows_optimum = knows_its_test(self._truth, truth_about(problem))
-        self.optimum = self._truth.true_optimum(problem) if knows_optimum else None
+        self.optimum = true_optimum(problem, self._truth)
         self._scores: dict[tuple[tuple[int, ...], bytes], Row] = {}
 
     def knows(self, solution: Solution, contexts: int) -> bool:
@@ -94,14 +101,14 @@ class Scorer:
         if not math.isfinite(mean) and np.isposinf(losses).any():
             return self._infinite(losses)
         tail_mean = cvar(losses, self.tail)
-        premium = tail_mean - mean
+        premium = tail_mean - float(losses.mean()) if math.isfinite(mean) else math.nan
         if not math.isfinite(premium):
             return {"status": "error", "message": "the decision's test losses are not finite"}
 
         row: Row = {"mean": mean, "cvar": tail_mean, "premium": premium}
         row["metrics"] = limited | self._metrics(x)
         if self.generator.sampling == "history" and len(losses) == len(self.test):
-            row["losses"] = json.dumps(losses.tolist())
+            row["losses"] = json.dumps(terms_of_objective(self.problem, losses).tolist())
         if self.generator.sampling == "rolling" and x.ndim == 1:
             row |= self._buy_and_hold(x)
         row["decision"] = json.dumps(np.atleast_2d(x)[0].tolist())

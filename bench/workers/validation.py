@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...methods import Solution
-from ...reports.criteria.criterion import Criterion
+from ...problems import Problem, RiskAverse
+from ...problems.forms.evaluation import risk_of, risks_by_score, terms_of_objective
 from ...reports.rules.blend import first_lowest
 from ...reports.rules.rule import Fits, Rule
 from ...scenarios import Array
 from ...scenarios.folds import Split, Splitter
+from .criterion import criterion_of
 from .messages import Validated
 
 
@@ -41,17 +43,16 @@ class Validator:
     grid: tuple[float, ...]
     path: dict[float, Solution]  # on the whole sample, at each ε that has a decision
     splitter: Splitter
-    criterion: Criterion
-    risks: dict[str, float]  # of each chance constraint, by the name of its violation
+    problem: Problem
     # From a split, and the number of fits that share the time left.
     fit: Callable[[Split, int], Fit]
     scores_on_test: Callable[[Solution], dict[str, object]]  # which no rule sees
 
     def scores_of(self, names: tuple[str, ...]) -> Iterator[Validated]:
         """The scores of the named rules. Those with the same splits come together."""
-        risk = min(self.risks.values(), default=math.nan)
+        risk = risk_of(self.problem) or math.nan
         sharing: dict[object, list[Rule]] = {}
-        for rule in self.criterion.rules.values():
+        for rule in criterion_of(self.problem).rules.values():
             # The plan warns of a rule that refuses, and the cell is none the worse for it.
             if rule.name in names and not rule.refusal(self.splitter.n, risk):
                 sharing.setdefault(rule.splits, []).append(rule)
@@ -72,14 +73,7 @@ class Validator:
             yield self._scored(rules, splits, fits)
 
     def _scored(self, rules: list[Rule], splits: list[Split], fits: list[Fit]) -> Validated:
-        together = Fits(
-            held_out={name: _by_split(fits, name) for name in ("mean", *self.risks)},
-            objectives=np.array([[own.objective for own in fit.solutions] for fit in fits], float),
-            held_out_sizes=np.array([len(held_out) for _, held_out in splits]),
-            risks=self.risks,
-            held_out_losses=lambda: np.vstack(list(map(_by_row, splits, fits))),
-            seed=self.splitter.seed,
-        )
+        together = self._together(splits, fits)
         reason = next((own.failure for fit in fits for own in fit.scores if own.failure), "")
         scores: dict[float, dict[str, float | str]] = {eps: {} for eps in self.grid}
         for rule in rules:
@@ -96,6 +90,26 @@ class Validator:
                     if held_out.scores:
                         scores[eps][rule.own_fit] = json.dumps(self.scores_on_test(solution))
         return Validated([rule.name for rule in rules], scores, reason)
+
+    def _together(self, splits: list[Split], fits: list[Fit]) -> Fits:
+        def terms_by_row() -> Array:
+            losses = np.vstack(list(map(_by_row, splits, fits)))
+            return terms_of_objective(self.problem, losses.T).T
+
+        risks = risks_by_score(self.problem)
+        sizes = np.array([len(held_out) for _, held_out in splits])
+        held_out = {name: _by_split(fits, name) for name in ("mean", *risks)}
+        if isinstance(self.problem, RiskAverse):  # a fold alone has too few rows for a tail
+            by_split = np.split(terms_by_row(), sizes.cumsum()[:-1])
+            held_out["mean"] = np.array([terms.mean(axis=0) for terms in by_split])
+        return Fits(
+            held_out=held_out,
+            objectives=np.array([[own.objective for own in fit.solutions] for fit in fits], float),
+            held_out_sizes=sizes,
+            risks=risks,
+            held_out_losses=terms_by_row,
+            seed=self.splitter.seed,
+        )
 
     def _add_average(self, rule: Rule, scores: dict[float, dict[str, float | str]]) -> None:
         """Add the average of the path's decisions, unless it is infeasible, as with integers."""

@@ -1,14 +1,15 @@
-"""What is minimized under a chance constraint: a certain cost, or the sample's mean loss."""
+"""The objective under a chance constraint: a certain cost, or a measure of the sample's loss."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
-from ...problems import ChanceConstrained, Unsupported
+from ...problems import ChanceConstrained, RiskAverse, Unsupported
 from ...problems.forms.chance import ON_THE_EDGE, has_certain_cost
 from ...scenarios import Array
 from ..definitions.instance import Instance
-from ..solvers.cone_model import ConeModel
+from ..solvers.cone_model import ConeModel, Term
 from ..solvers.sparse import Indices
 
 # A cost counts as zero below this share of its own terms.
@@ -36,6 +37,8 @@ class Objective(ABC):
 
 
 def objective_of(instance: Instance) -> Objective:
+    if isinstance(instance.problem, RiskAverse):
+        return _MeanRisk(instance)
     return _CertainCost(instance) if has_certain_cost(instance.problem) else _MeanLoss(instance)
 
 
@@ -80,15 +83,50 @@ class _MeanLoss(Objective):
         return self._instance.floor(x)
 
     def add_to(self, model: ConeModel, x: Indices) -> None:
-        weights = self._instance.weights
-        model.costs[x] = weights @ self._slopes
+        self.add_losses(model, x, weight=1)
+
+    def confirm(self, x: Array) -> None:
+        self._instance.confirm(x)
+
+    def add_losses(self, model: ConeModel, x: Indices, weight: float) -> tuple[list[Term], Array]:
+        """Add a multiple of the mean to the costs. Returns each row's terms, and its constant."""
+        costs = weight * self._instance.weights
+        model.costs[x] = costs @ self._slopes
+        terms: list[Term] = [(x, self._slopes)]
         for block in self._blocks:
             if count := len(block.lead_intercepts):
-                above = model.add_columns(len(weights), costs=weights)
+                above = model.add_columns(len(costs), costs=costs)
                 of_each_lead = np.resize(above, (count, 1))
                 model.add_rows(
                     (x, block.lead_slopes), (of_each_lead, -1), upper=-block.lead_intercepts
                 )
+                terms.append((above[:, None], 1))
+        return terms, self._intercepts
+
+
+class _MeanRisk(Objective):
+    """The mean loss's model, with one more column for each row: its loss beyond the threshold τ."""
+
+    def __init__(self, instance: Instance) -> None:
+        assert isinstance(instance.problem, RiskAverse)
+        self._instance = instance
+        self._measure = instance.problem.measure
+        self._loss = _MeanLoss(replace(instance, problem=instance.problem.problem))
+        self.constant = self._measure.of_mean * self._loss.constant
+
+    def value(self, x: Array) -> float:
+        return self._instance.mean(x)
+
+    def floor(self, x: Array) -> float:
+        return self._loss.floor(x[:-1])
+
+    def add_to(self, model: ConeModel, x: Indices) -> None:
+        measure, tau = self._measure, x[-1]
+        terms, constants = self._loss.add_losses(model, x[:-1], measure.of_mean)
+        model.costs[tau] = measure.of_cvar
+        costs = measure.of_cvar / measure.tail * self._instance.weights
+        beyond = model.add_columns(len(costs), costs=costs)
+        model.add_rows(*terms, (tau, -1), (beyond[:, None], -1), upper=-constants)
 
     def confirm(self, x: Array) -> None:
-        self._instance.confirm(x)
+        self._loss.confirm(x[:-1])

@@ -7,6 +7,7 @@ from types import CodeType
 import numpy as np
 
 from ...problems import ChanceConstrained, Problem, TwoStage, Unsupported
+from ...problems.forms.risk_averse import own_entries, underlying
 from ...problems.forms.statement import defining_class, has_blocks, is_built_in
 from ...scenarios import Array
 from .solution import Solution
@@ -21,6 +22,7 @@ def require_no_stray_constraint(problem: Problem) -> None:
 
     A class whose own functions read those names means something else by them, and passes.
     """
+    problem = underlying(problem)
     if isinstance(problem, ChanceConstrained) or not hasattr(problem, "risk"):
         return
     if callable(getattr(problem, "excess", None)) and not _reads(problem, {"risk", "excess"}):
@@ -32,11 +34,13 @@ def require_no_stray_constraint(problem: Problem) -> None:
 
 def require_one_loss(problem: Problem, rows: Array, solutions: Sequence[Solution]) -> None:
     """Refuse a problem whose statements of its loss disagree at any of the decisions."""
+    found = [own_entries(problem, own.x) for own in solutions if own.x is not None]
+    problem = underlying(problem)
     names = _restatements(problem)
     if not names:
         return
     shape = (problem.feasible_set(rows.shape[1]).size,)
-    decisions = {own.x.tobytes(): own.x for own in solutions if own.x is not None}
+    decisions = {x.tobytes(): x for x in found}
     for x in decisions.values():
         if x.shape != shape or not np.isfinite(x).all():
             continue  # the method is at fault, and a run says so

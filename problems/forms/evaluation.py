@@ -11,6 +11,7 @@ from ...scenarios import Array, InputError
 from .chance import ChanceConstrained, has_certain_cost, risks_of
 from .errors import Unsupported
 from .interface import Generator, Problem, knows_its_test
+from .risk_averse import RiskAverse, own_entries, underlying
 
 _ROUNDING = 1e-9
 
@@ -19,7 +20,7 @@ class Scores(NamedTuple):
     """A decision's scores on some rows."""
 
     losses: Array  # on each row, or the one cost where that is certain
-    mean: float
+    mean: float  # the objective: their mean, or a `RiskAverse` problem's measure of them
     limited: dict[str, float]  # each score that a constraint limits
 
 
@@ -33,18 +34,27 @@ def scores_on(
     """Score x on test rows or on held-out rows.
 
     An x with several rows has a decision for each of as many equal groups of the rows. `losses_of`
-    is a faster way to the losses there. What the `generator` of the rows knows exactly is not
-    estimated from them.
+    is a faster way to the `underlying` problem's losses there. What the `generator` of the rows
+    knows exactly is not estimated from them.
     """
+    own, x = underlying(problem), own_entries(problem, x)
     if x.ndim == 2:
         groups = list(by_context(x, rows))
-        losses = np.concatenate([_losses(problem, *group) for group in groups])
-        violations = np.mean([_violations(problem, *group) for group in groups], axis=0)
+        losses = np.concatenate([_losses(own, *group) for group in groups])
+        violations = np.mean([_violations(own, *group) for group in groups], axis=0)
     else:
-        losses = _losses(problem, x, rows, losses_of)
-        violations = _violations(problem, x, rows, generator)
+        losses = _losses(own, x, rows, losses_of)
+        violations = _violations(own, x, rows, generator)
     with np.errstate(invalid="ignore"):  # inf and -inf add up to NaN
-        return Scores(losses, float(losses.mean()), _limited(problem, violations))
+        mean = float(losses.mean())
+    if isinstance(problem, RiskAverse) and math.isfinite(mean):
+        mean = problem.measure.of(losses)
+    return Scores(losses, mean, _limited(problem, violations))
+
+
+def terms_of_objective(problem: Problem, losses: Array) -> Array:
+    """For losses along the last axis, a value for each whose mean is the objective."""
+    return problem.measure.terms_at_best(losses) if isinstance(problem, RiskAverse) else losses
 
 
 def _losses(
@@ -89,7 +99,14 @@ def true_mean(problem: Problem, generator: Generator, x: Array) -> float | None:
     if has_certain_cost(problem):
         assert isinstance(problem, ChanceConstrained)
         return float(np.mean([problem.cost(own) for own in np.atleast_2d(x)]))
-    return generator.true_mean(problem, x) if knows_its_test(generator) else None
+    is_known = knows_its_test(generator) and not isinstance(problem, RiskAverse)
+    return generator.true_mean(problem, x) if is_known else None
+
+
+def true_optimum(problem: Problem, generator: Generator) -> float | None:
+    """What a generator knows is about the mean loss, and not about another objective."""
+    is_known = knows_its_test(generator, truth_about(problem))
+    return generator.true_optimum(problem) if is_known and problem is underlying(problem) else None
 
 
 def risk_of(problem: Problem) -> float | None:
@@ -114,7 +131,7 @@ def true_violations(problem: Problem, generator: Generator, x: Array) -> Array |
     """Each constraint's violation on the generator's test distribution, if it knows that."""
     if not knows_its_test(generator, "true_violation"):
         return None
-    stated = generator.true_violation(problem, x)
+    stated = generator.true_violation(underlying(problem), own_entries(problem, x))
     if stated is None:
         return None
     true = np.atleast_1d(np.asarray(stated, dtype=float))
@@ -131,9 +148,9 @@ def why_not_convex(problem: Problem, d: int) -> str:
         return "an average of decisions that meet a chance constraint need not meet it"
     if problem.feasible_set(d).integer.size:
         return "an average of integer decisions need not be integer"
-    if type(problem).cvxpy_loss is Problem.cvxpy_loss:
+    if type(underlying(problem)).cvxpy_loss is Problem.cvxpy_loss:
         try:
-            problem.affine_form(d)
+            underlying(problem).affine_form(d)
         except Unsupported:
             return "the loss is not known to be convex, so an average of good decisions may be poor"
     return ""

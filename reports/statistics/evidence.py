@@ -42,7 +42,9 @@ def difference_estimate(solved: pd.DataFrame, score: str) -> Estimate | None:
     if not len(differences) or solved["peeks"].iloc[0]:
         return None
     first = solved.iloc[0]
-    if _has_days(first) and score in ("mean", "premium"):
+    # Where the objective is a risk, the days hold its terms, which give no premium.
+    by_days = ("mean",) if pd.notna(first.get("objective_cvar")) else ("mean", "premium")
+    if _has_days(first) and score in by_days:
         resampled = _over_days(first, "losses", score) - _over_days(first, "losses_base", score)
         return Estimate.of_resamples(differences[0], resampled, _blocks_of_days(first))
     return _over_replications(differences, first)

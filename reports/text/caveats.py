@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ..analysis import Analysis
+from ..criteria import criterion_of
 from ..layout.wording import counted, listed, number
 from ..rules import RULES
 from ..rules.paths import TIE
@@ -31,6 +32,18 @@ def sampling_notes(analysis: Analysis) -> list[str]:
     return [
         f"{problem} {_SAMPLING[kind]}" for problem, kind in sampling.items() if kind in _SAMPLING
     ]
+
+
+def objective_sentences(verdicts: pd.DataFrame, analysis: Analysis) -> list[str]:
+    """What the test mean stands for, where the problem's objective is a risk."""
+    own = analysis.chosen[analysis.chosen["problem"] == verdicts["problem"].iloc[0]]
+    tail, weight = own.reindex(columns=["objective_cvar", "objective_weight"]).iloc[0]
+    if pd.isna(tail):
+        return []
+    measure = f"CVaR of the test losses at a tail of {100 * tail:g}%"
+    if weight < 1:
+        measure = f"mix of {1 - weight:g} × the mean and {weight:g} × the {measure}"
+    return [f"Here the {criterion_of(own).words.first} is the {measure}."]
 
 
 def population_notes(analysis: Analysis) -> list[str]:

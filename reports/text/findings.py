@@ -9,7 +9,14 @@ from ..criteria import criterion_of
 from ..layout.wording import number
 from ..statistics.rows import groups
 from ..tables.selection import fairest
-from .caveats import grid_warnings, population_notes, regret_notes, run_warnings, sampling_notes
+from .caveats import (
+    grid_warnings,
+    objective_sentences,
+    population_notes,
+    regret_notes,
+    run_warnings,
+    sampling_notes,
+)
 from .claims import claims_headline
 from .contexts import context_sentences
 from .history import history_sentences, how_to_get_a_verdict
@@ -61,6 +68,7 @@ def verdict_on(verdicts: pd.DataFrame, analysis: Analysis) -> str:
     return " ".join(
         [
             *said,
+            *objective_sentences(verdicts, analysis),
             *settling_sentences(rivals, analysis),
             *history_sentences(rivals),
             *context_sentences(verdicts, analysis),

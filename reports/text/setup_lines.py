@@ -23,6 +23,8 @@ def _problem_lines(case: ProblemSetup) -> list[str]:
         f"{case.label}: {_parameters(case.problem)}. Data: {_parameters(case.data)} "
         f"(digest {case.digest[:12]}). {_replications(case)}."
     ]
+    if case.objective:
+        lines.append(f"{case.label}: the objective has {_parameters(case.objective)}.")
     if case.decision_names:
         lines.append(f"{case.label}: a decision lists {', '.join(case.decision_names)}.")
     return lines
