@@ -213,7 +213,7 @@ def _tally(group: pd.DataFrame, solved: pd.DataFrame) -> dict[str, Any]:
 def pairwise(results: pd.DataFrame) -> pd.DataFrame:
     """For every pair of methods, the seeds on which `label` has the lower, same or higher mean.
 
-    Under a chance constraint, a decision that is cheaper but less safe never wins.
+    Under a chance constraint, the lower overshoot of the risk wins, and then the lower cost.
 
     Args:
         results: The results table, or a part of it.

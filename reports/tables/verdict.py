@@ -25,9 +25,9 @@ def verdict(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
 
     Under a chance constraint, `meets_risk` is the share of seeds whose `violation` is within the
     risk, and `regret` is the cost above the true optimum. A method is `better` if it overshoots the
-    risk by less, or else is cheaper and no less safe. One that is cheaper and less safe is a
-    `trade-off`. Under separate constraints, `misses` has the number of seeds on which each
-    misses its risk, as JSON.
+    risk by less, or is alike in that and cheaper. One that would win, but is cheaper and less safe
+    on the seeds where both decide, is a `trade-off`. Under separate constraints, `misses` has the
+    number of seeds on which each misses its risk, as JSON.
 
     Args:
         results: The results table, or a part of it.

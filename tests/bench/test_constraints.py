@@ -186,7 +186,7 @@ def test_the_main_figure_is_cost_against_violation_with_the_risk_marked(folder):
 def test_a_run_settles(tmp_path):
     methods = Always(x=0.95), Always(x=0.8), Always(x=0.93), Always(x=0.9501)
     table = run(suite(*methods, settle=True), tmp_path, jobs=1)
-    assert reports.verdict(table)["settled"].tolist()[1:] == ["worse", "trade-off", "trade-off"]
+    assert reports.verdict(table)["settled"].tolist()[1:] == ["worse", "better", "worse"]
     assert table["seed"].max() < 999
 
 

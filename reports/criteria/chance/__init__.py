@@ -33,7 +33,7 @@ CHANCE = Criterion(
         about_regret="Regret is the cost less the true optimum, which an unsafe decision can "
         "undercut.",
         about_best="the lowest cost at a mean violation within the risk, or else the safest",
-        about_wins="by safety and then cost, where a cheaper but less safe decision ties",
+        about_wins="by the overshoot of the risk, and then by the cost",
         about_entries="In brackets is how often it meets the risk.",
         about_quadrants="",
         lacking=sections.LACKING,

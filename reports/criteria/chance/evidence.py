@@ -1,7 +1,7 @@
 """The evidence under a chance constraint. docs/constraints.md states the question.
 
-Safety comes first: does the method overshoot the risk by less than the baseline? Only where that
-difference is negligible does the cost decide, and then only if the cheaper one is no less safe.
+Safety comes first: does the method overshoot the risk by less than the baseline? The cost decides
+where both always meet the risk, or where that difference is negligible.
 """
 
 import math
@@ -14,14 +14,14 @@ from ...statistics.estimate import LEVEL
 from ...statistics.evidence import EVIDENCE, difference_estimate, evidence_in_time_order
 from ...statistics.looks import DEFAULT_MOST, looks_behind, schedule
 from ...statistics.margin import LIMIT, Comparison, margin_of, margin_scale
-from ...statistics.rows import TRADE_OFF
+from ...statistics.rows import BEYOND_NOISE, TRADE_OFF
 from .scores import risks
 
 
 def safety_evidence(pairs: pd.DataFrame, solved: pd.DataFrame, tests: int) -> dict[str, Any]:
     """The `EVIDENCE` for one of `tests` tests at each look, and the score it is `decided_by`.
 
-    The overshoot is compared on all the `pairs` that had no fault, and the rest on the `solved`.
+    The overshoot is compared on all the `pairs`, with or without decisions, and the rest on the `solved`.
     """
     found: dict[str, Any] = dict.fromkeys([*EVIDENCE, "decided_by"], math.nan)
     pairs = pairs.dropna(subset="delta_overshoot")
@@ -31,17 +31,19 @@ def safety_evidence(pairs: pd.DataFrame, solved: pd.DataFrame, tests: int) -> di
     looks = looks_behind(pairs)
     level = LEVEL / (tests * looks)
     found["looks"] = looks
+    always_meet = not pairs[["overshoot", "overshoot_base"]].to_numpy().any()
     if pairs["sampling"].iloc[0] != "independent":
-        found |= evidence_in_time_order(overshoot, level)
+        cost = difference_estimate(solved, "mean") if always_meet else None
+        found |= evidence_in_time_order(cost or overshoot, level)
         return found | {
             "settled": _unless_trade_off(found["settled"], solved, level),
-            "decided_by": "overshoot",
+            "decided_by": "cost" if cost else "overshoot",
         }
 
     margin = margin_of(pairs)
     score, measure = "overshoot", LIMIT
     comparison = Comparison.of(pairs["delta_overshoot"].to_numpy(float), risks(pairs), margin)
-    if comparison.settled(level) == "negligible" and len(solved):
+    if always_meet or (comparison.settled(level) == "negligible" and len(solved)):
         score = "cost"
         # An unsafe decision's regret may be far below zero.
         measure, scales = margin_scale(solved.assign(regret_base=solved["regret_base"].abs()))
@@ -64,13 +66,12 @@ def safety_evidence(pairs: pd.DataFrame, solved: pd.DataFrame, tests: int) -> di
 
 
 def _unless_trade_off(settled: str, solved: pd.DataFrame, level: float) -> str:
-    """The outcome, or a trade-off or `open` if the winner is cheaper with a higher violation."""
-    if settled not in ("better", "worse"):
+    """The outcome, or a trade-off if the winner is cheaper and less safe where both decide."""
+    if settled not in BEYOND_NOISE:
         return settled
     side = 1 if settled == "better" else -1
-    winner_is_cheaper = side * solved["delta_mean"].mean() < 0
-    winner_is_less_safe = side * solved["delta_violation"].mean() > 0
-    if not (winner_is_cheaper and winner_is_less_safe):
+    overshoot = difference_estimate(solved, "overshoot")
+    if overshoot is None or side * solved["delta_mean"].mean() >= 0:
         return settled
-    violation = difference_estimate(solved, "violation")
-    return TRADE_OFF if violation is not None and violation.p() < level else "open"
+    is_less_safe = (side * np.array(overshoot.interval(level)) > 0).all()
+    return TRADE_OFF if is_less_safe else settled

@@ -56,15 +56,13 @@ def contested(picks: pd.DataFrame) -> pd.DataFrame:
 
 
 def lead(ours: BySeed, theirs: BySeed, tolerance: Array) -> Array:
-    """1, 0 or −1 by seed: less overshoot wins, then lower cost. Cheaper but less safe is a tie."""
+    """1, 0 or −1 by seed: less overshoot wins, and then the lower cost."""
     cheaper = sign_beyond(theirs["mean"] - ours["mean"], tolerance)
     risk = np.fmax(ours[RISK], theirs[RISK])
-    safer = sign_beyond(theirs["violation"] - ours["violation"], TIE * risk)
-    misses = _overshoot(np.maximum(ours["violation"], theirs["violation"]), risk) > 0
-    if_both_meet = np.where(cheaper * safer < 0, 0.0, np.sign(cheaper + safer))
-    by_safety = np.where(misses & (safer != 0), safer, if_both_meet)
+    saved = _overshoot(theirs["violation"], risk) - _overshoot(ours["violation"], risk)
+    safer = sign_beyond(saved, TIE * risk)
     are_useless = np.minimum(ours["violation"], theirs["violation"]) == 1
-    return np.where(are_useless, 0.0, by_safety)
+    return np.where(are_useless, 0.0, np.where(safer == 0, cheaper, safer))
 
 
 def verdict_columns(picks: pd.DataFrame, changes: pd.DataFrame) -> list[pd.DataFrame]:

@@ -38,8 +38,8 @@ def verdict(table: pd.DataFrame, baseline: str, with_quadrants: bool) -> Section
     }
     note = (
         f"{ABOUT_VIOLATION} A method meets the risk on a replication if its violation is no "
-        f"higher. It is better than {baseline} if it overshoots the risk by less, or else if it is "
-        "cheaper and no less safe."
+        f"higher. It is better than {baseline} if it overshoots the risk by less, or else if it "
+        "is cheaper."
     )
     if "misses" in table:
         note += (
@@ -98,7 +98,7 @@ def tests(changes: pd.DataFrame) -> Section:
     return Section(
         name="tests",
         title="Tests and fitted lines",
-        note="The paired test of the overshoot of the risk, or where that is negligible of the "
+        note="The paired test of the overshoot of the risk, or where that is alike of the "
         "cost, corrected for the number of comparisons. The line fits Δ cost to Δ violation.",
         blocks=blocks(changes, BY_RULE, columns, text_columns=2),
         brief=False,

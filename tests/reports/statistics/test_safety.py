@@ -34,8 +34,8 @@ def around(rng, cost, violation, seeds=160):
         ((105, 0.05), (95, 0.3), "worse", "overshoot"),
         ((105, 0.06), (100, 0.03), "better", "cost"),
         ((100, 0.03), (105, 0.06), "worse", "cost"),
-        ((105, 0.02), (100, 0.06), "trade-off", "cost"),
-        ((100, 0.06), (105, 0.02), "trade-off", "cost"),
+        ((105, 0.02), (100, 0.06), "better", "cost"),
+        ((100, 0.06), (105, 0.02), "worse", "cost"),
     ],
 )
 def test_safety_comes_first_and_then_the_cost(baseline, method, settled, decided_by):
@@ -55,14 +55,33 @@ def test_a_method_that_decides_on_few_seeds_does_not_win_on_those():
     assert (row["settled"], row["meets_risk"], row["undecided"]) == ("worse", 30 / 160, 130)
 
 
+@pytest.mark.parametrize("sampling", ["independent", "rolling"])
+def test_where_both_always_meet_the_risk_the_cost_decides_at_once(sampling):
+    rng = np.random.default_rng(0)
+    table = results(saa=around(rng, 1000, 0, 20), mine=around(rng, 6.08, 0.08, 20))
+    row = reports.verdict(table.assign(sampling=sampling)).iloc[1]
+    assert (row["settled"], row["decided_by"]) == ("better", "cost")
+    assert reports.pairwise(table).query("label == 'mine'")["wins"].item() == 20
+    assert reports.ranking(table)["label"].tolist() == ["mine", "saa"]
+
+
+def test_a_win_that_rests_on_the_baselines_refusals_is_a_trade_off():
+    rng = np.random.default_rng(0)
+    table = results(saa=around(rng, 105, 0.05), mine=around(rng, 95, 0.2))
+    undecided = (table["label"] == "saa") & (table["seed"] >= 80)
+    table.loc[undecided, ["mean", "premium", "violation"]] = np.nan
+    table.loc[undecided, ["status", "objective"]] = "infeasible", np.inf
+    assert reports.verdict(table)["settled"].iloc[1] == "trade-off"
+
+
 def test_the_same_decisions_are_negligibly_different():
     same = around(np.random.default_rng(0), 100, 0.1)
     assert reports.verdict(results(saa=same, mine=same))["settled"].iloc[1] == "negligible"
 
 
 @given(st.lists(st.tuples(st.floats(0.01, 20), st.floats(0.001, 0.5)), min_size=6, max_size=12))
-def test_a_cheaper_decision_that_is_less_safe_never_wins(changes):
-    base = [(100, 0.02 * k) for k in range(len(changes))]
+def test_a_cheaper_decision_that_overshoots_more_never_wins(changes):
+    base = [(100, RISK + 0.02 * k) for k in range(len(changes))]
     mine = [
         (100 - saved, own + added) for (_, own), (saved, added) in zip(base, changes, strict=True)
     ]
