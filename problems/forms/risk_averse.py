@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,17 +47,13 @@ class RiskAverse(Problem):
     alpha: float
     weight: float = 1.0
 
-    def __new__(cls, problem: object = None, *others: object, **named: object) -> Any:
-        is_constrained = cls is RiskAverse and isinstance(problem, ChanceConstrained)
-        return super().__new__(_Constrained if is_constrained else cls)
-
     def __post_init__(self) -> None:
         if not isinstance(self.problem, Problem) or isinstance(self.problem, RiskAverse):
             raise InputError("RiskAverse needs a problem whose objective is a mean loss")
         if has_certain_cost(self.problem):
             raise InputError("the problem's cost is certain, so it has no tail to minimize")
-        if isinstance(self.problem, ChanceConstrained) and not isinstance(self, _Constrained):
-            raise InputError("a subclass of RiskAverse would lose the chance constraint")
+        if isinstance(self.problem, ChanceConstrained):
+            self._keep_the_constraint()
         require_between(self.alpha, "the CVaR's tail (0.05 for 5%)", 0, 1)
         if isinstance(self.weight, bool) or self.weight not in (0, 1):
             require_between(self.weight, "the CVaR's weight", 0, 1)
@@ -65,6 +61,13 @@ class RiskAverse(Problem):
             vars(self)[name] = getattr(self.problem, name)
         if not hasattr(self, "name"):
             vars(self)["name"] = getattr(self.problem, "name", type(self.problem).__name__)
+
+    def _keep_the_constraint(self) -> None:
+        """Become `ChanceConstrained` too, which is how methods know that there is a constraint."""
+        if type(self) not in (RiskAverse, _Constrained):
+            raise InputError("a subclass of RiskAverse would lose the chance constraint")
+        object.__setattr__(self, "__class__", _Constrained)
+        vars(self)["risk"] = getattr(self.problem, "risk", None)
 
     @property
     def measure(self) -> MeanRisk:
@@ -146,10 +149,6 @@ class RiskAverse(Problem):
 
 class _Constrained(RiskAverse, ChanceConstrained):
     problem: ChanceConstrained
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        vars(self)["risk"] = getattr(self.problem, "risk", None)
 
     def excess(self, x: Array) -> Block | Sequence[Block]:
         return self.problem.excess(x[:-1])
