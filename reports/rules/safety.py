@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..columns import RISK
 from .binomial import BINOMIAL
@@ -100,3 +101,11 @@ RULES = (
     ),
     BINOMIAL,
 )
+
+
+def is_refused(picks: pd.DataFrame) -> Mask:
+    """The picks that failed since their rule cannot work with that n, whatever the method does."""
+    rules = {rule.name: rule for rule in RULES}
+    settings = zip(picks["selection"], picks["n"], picks[RISK], strict=True)
+    refuses = [bool(rules[name].refusal(n, risk)) for name, n, risk in settings]
+    return np.asarray(picks["failed"].to_numpy(bool) & np.array(refuses, dtype=bool))

@@ -79,9 +79,10 @@ def against_best_rival(cells: pd.DataFrame, baseline: str, added: Sequence[str])
             tests = archived["label"].nunique() * len(added) * looks_behind(solved)
             on_its_seeds = archived[archived["seed"].isin(solved["seed"])]
             counts = {"seeds": len(its_cells), "failed": len(its_cells) - len(solved)}
-            rows.append(
-                key | entrant | _lead(solved, on_its_seeds, baseline, LEVEL / tests) | counts
-            )
+            lead = _lead(solved, on_its_seeds, baseline, LEVEL / tests)
+            if counts["failed"] and lead["settled"] != "worse":  # it may have failed where it loses
+                lead |= {"low": np.nan, "high": np.nan, "settled": "open"}
+            rows.append(key | entrant | lead | counts)
     return pd.DataFrame(rows, columns=_AGAINST_BEST)
 
 

@@ -87,7 +87,7 @@ def _failures(standings: Standings, label: str) -> list[str]:
     sentences = [f"{label} failed in {len(failed):,} of {counted(len(cells), 'cell')}."]
     if len(failed) < len(cells):
         sentences.append(
-            "Its figures and leads are from its other seeds alone, so they may flatter it."
+            "Its figures are from its other seeds alone, so where it failed it can only be worse."
         )
     first = failed.iloc[0]
     sentences.append(

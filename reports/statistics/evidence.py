@@ -25,6 +25,7 @@ EVIDENCE: dict[str, type] = {
     "margin_width": float,
     "history_to_settle": float,
     "history_to_halve": float,
+    "failed_by": object,
 }
 # A block is as long as the windows' overlap, which is more than their dependence needs.
 LEAST_BLOCKS_OF_WINDOWS = 3
@@ -115,6 +116,24 @@ def evidence(solved: pd.DataFrame, methods: int) -> dict[str, Any]:
     p = float(estimate.p())
     found |= {"p": p, "p_holm": np.minimum(p * tests, 1)}
     return found | _against_the_margin(solved, methods, looks)
+
+
+def unless_flattered(found: dict[str, Any], pairs: pd.DataFrame) -> dict[str, Any]:
+    """The evidence, or none if it favours a side that failed on seeds which the other solved.
+
+    Those may be the very seeds on which that side would have lost.
+    """
+    change = pairs["delta_mean"].mean()
+    is_negligible = found["settled"] == "negligible"
+    sides = {
+        "method": (pairs["failed"] & ~pairs["failed_base"], change <= 0),
+        "baseline": (pairs["failed_base"] & ~pairs["failed"], change >= 0),
+    }
+    for side, (failed_alone, is_favoured) in sides.items():
+        if pd.notna(found["looks"]) and failed_alone.any() and (is_favoured or is_negligible):
+            withheld = dict.fromkeys(EVIDENCE, math.nan)
+            return withheld | {"looks": found["looks"], "settled": "open", "failed_by": side}
+    return found
 
 
 def evidence_in_time_order(estimate: Estimate, level: float) -> dict[str, Any]:

@@ -61,7 +61,10 @@ def refuse_repeats(results: pd.DataFrame) -> None:
 
 
 def attempted(results: pd.DataFrame) -> pd.DataFrame:
-    """The cells with no `unsupported` row, with `solved` and every optional column."""
+    """The rows with `solved` and every optional column, less those of an unsupported method.
+
+    To be `unsupported` on only some seeds is to fail on them.
+    """
     if has_derived(results, "solved"):
         return results
     results = _with_metrics_apart(results).copy(deep=False)
@@ -74,7 +77,8 @@ def attempted(results: pd.DataFrame) -> pd.DataFrame:
         rows["tuned"] = rows["tuned"].astype(object).fillna("")
     unsupported = rows["status"] == "unsupported"
     if unsupported.any():
-        rows = rows[~paths_of(rows, CELL).any(unsupported.to_numpy())]
+        is_taken = ~paths_of(rows, CELL).any(unsupported.to_numpy())
+        rows = rows[paths_of(rows, ["problem", "n", "label"]).any(is_taken)]
     return rows.reset_index(drop=True)
 
 

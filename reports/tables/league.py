@@ -50,6 +50,8 @@ def league_of(pairs: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFrame:
             share = _of_regret(solved, methods[tuple(key[name] for name in CONTEST)])
         else:
             share = _of_test_mean(solved, change_of[tuple(key.values())])
+        if pd.notna(change_of[tuple(key.values())]["failed_by"]):
+            share["low"], share["high"] = WITHHELD
         counts = {"seeds": len(group), "failed": len(group) - len(solved)}
         rows.append(key | share | counts)
     return pd.DataFrame(rows, columns=[*KEYS, *_COLUMNS])

@@ -176,15 +176,17 @@ def _changes(group: pd.DataFrame, scores: list[str], methods: int) -> dict[str, 
     criterion = criterion_of(group)
     second = f"delta_{criterion.second}"
     tests = criterion.pairing.tests * methods
+    evidence = criterion.pairing.evidence(group, solved, tests)
+    is_withheld = pd.notna(evidence["failed_by"])
     row = _tally(group, solved)
     for score in scores:
         change = solved[f"delta_{score}"].mean()
-        interval = difference_interval(solved, score, tests)
+        interval = WITHHELD if is_withheld else difference_interval(solved, score, tests)
         row |= _with_interval(f"delta_{score}", change, interval)
     delta_second, delta_mean = solved[second].to_numpy(float), solved["delta_mean"].to_numpy()
     row["slope"] = float(inference.slope(delta_second, delta_mean)) if len(solved) else math.nan
     row["intercept"] = row["delta_mean"] - row["slope"] * row[second]
-    row |= criterion.pairing.evidence(group, solved, tests)
+    row |= evidence
     if len(solved):
         row["seeds_needed"] = _rounded_up(row["seeds_needed"] * len(group) / len(solved))
     return row

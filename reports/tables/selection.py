@@ -11,7 +11,7 @@ from ..criteria import by_criterion, further_scores, limit_columns
 from ..criteria.criterion import Criterion
 from ..rules import DEFAULT_RULE, EVERY_RULE, ORACLE, RULES
 from ..rules.paths import Mask, Paths
-from ..rules.rule import Rule
+from ..rules.safety import is_refused
 from ..statistics.rows import (
     CELL,
     attempted,
@@ -85,19 +85,11 @@ def _picks(criterion: Criterion, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
         )
         if criterion.limits:
             is_at_fault = has_failure | paths.any(lost_folds(rows).to_numpy() & ~paths.any(allowed))
-            picked["undecided"] = (
-                failed & ~is_at_fault[first] & ~_refuses(rule, picked, *criterion.limits.values())
-            )
+            picked["undecided"] = failed & ~is_at_fault[first] & ~is_refused(picked)
         if rule.own_fit in picked:
             picked = _with_scores_of(picked, rule.own_fit)
         picked.loc[failed, scores] = np.nan
         yield picked
-
-
-def _refuses(rule: Rule, rows: pd.DataFrame, limit: str) -> Mask:
-    """Where the rule cannot work with the row's n and limit, whatever the method does."""
-    reasons = map(rule.refusal, rows["n"], rows[limit])
-    return np.array([bool(reason) for reason in reasons], dtype=bool)
 
 
 def _with_scores_of(picked: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -13,4 +13,5 @@ def open_comparisons(table: pd.DataFrame, baseline: str | None = None) -> pd.Dat
     """The problem, n and label of each comparison that more seeds could settle, under any rule."""
     verdicts = verdict(table, baseline or SAA)
     is_open = (verdicts["settled"] == "open") & (verdicts["outcome"] != "failed")
+    is_open &= verdicts["failed_by"].isna()
     return verdicts.loc[is_open, ["problem", "n", "label"]].drop_duplicates(ignore_index=True)

@@ -22,6 +22,8 @@ def verdict(results: pd.DataFrame, baseline: str = SAA) -> pd.DataFrame:
 
     `settled` is `better`, `worse`, `negligible` (within the margin) or `open`, and is empty for the
     baseline and under the oracle. `seeds_needed` is about how many seeds would settle an open one.
+    A side that fails on a seed which the other solves cannot win or tie: the comparison stays
+    `open`, with no interval, and `failed_by` names that side, as `method` or `baseline`.
 
     Under a chance constraint, `meets_risk` is the share of seeds whose `violation` is within the
     risk, and `regret` is the cost above the true optimum. A method is `better` if it overshoots the
@@ -69,7 +71,7 @@ def _outcomes(table: pd.DataFrame, baseline: str) -> np.ndarray:
     outcomes = {
         "baseline": table["label"] == baseline,
         "failed": change.isna() & table["looks"].isna(),
-        "same": (change == 0) & only_ties,
+        "same": (change == 0) & only_ties & table["failed_by"].isna(),
         "untested": table["peeks"],
         "better": table["settled"] == "better",
         "worse": table["settled"] == "worse",

@@ -21,7 +21,7 @@ from .scores import risks
 def safety_evidence(pairs: pd.DataFrame, solved: pd.DataFrame, tests: int) -> dict[str, Any]:
     """The `EVIDENCE` for one of `tests` tests at each look, and the score it is `decided_by`.
 
-    The overshoot is compared on all the `pairs`, with or without decisions, and the rest on the `solved`.
+    The overshoot is compared on all the `pairs`, and the cost on the `solved` ones.
     """
     found: dict[str, Any] = dict.fromkeys([*EVIDENCE, "decided_by"], math.nan)
     pairs = pairs.dropna(subset="delta_overshoot")

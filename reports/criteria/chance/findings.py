@@ -48,8 +48,10 @@ def _record(row: pd.Series) -> str:
         record = f"{row['label']} meets the risk of {100 * row[RISK]:g}% {how_often}"
         if pd.notna(row["violation"]):
             record += f", with a mean violation of {percent(row['violation'], decimals=1)}"
-    if row["undecided"]:
-        record += f", and has no decision on {row['undecided']:,.0f}"
+    if lacking := row["undecided"] + row["faults"]:
+        record += f". It has no decision on {lacking:,.0f}"
+    if row["faults"]:
+        record += f", of which it failed on {row['faults']:,.0f}"
     return f"{record}."
 
 

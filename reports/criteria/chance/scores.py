@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...columns import RISK, RISKS
 from ...rules.paths import TIE, Array, Mask
-from ...rules.safety import meets
+from ...rules.safety import is_refused, meets
 from ...statistics.evidence import sign_beyond
 from ...statistics.inference import WITHHELD, wilson
 from ...statistics.rows import KEYS, groups, typed_columns
@@ -32,8 +32,9 @@ def _undecided(picks: pd.DataFrame) -> Mask:
 
 
 def _violations(picks: pd.DataFrame) -> Array:
-    """Each pick's violation. No decision counts as 1, or a method could pick its seeds."""
-    return np.where(_undecided(picks), 1.0, picks["violation"].to_numpy(float))
+    """Each pick's violation. No decision counts as 1, whatever the cause, or failing would pay."""
+    lacks_a_decision = picks["failed"].to_numpy(bool) & ~is_refused(picks)
+    return np.where(lacks_a_decision, 1.0, picks["violation"].to_numpy(float))
 
 
 def _overshoot(violation: Array, risk: Array) -> Array:
@@ -51,8 +52,9 @@ def overshoots_least(points: pd.DataFrame) -> Mask:
 
 
 def contested(picks: pd.DataFrame) -> pd.DataFrame:
-    has_fault = picks["failed"] & ~_undecided(picks)
-    return picks[["mean", "premium", RISK]].assign(failed=has_fault, violation=_violations(picks))
+    return picks[["mean", "premium", RISK]].assign(
+        failed=is_refused(picks), violation=_violations(picks)
+    )
 
 
 def lead(ours: BySeed, theirs: BySeed, tolerance: Array) -> Array:
@@ -83,7 +85,7 @@ def _record(picks: pd.DataFrame) -> dict[str, float]:
         "violation": picks["violation"].mean(),
         "regret": picks["regret"].mean(),
         "undecided": int(_undecided(picks).sum()),
-        "faults": int((picks["failed"] & ~_undecided(picks)).sum()),
+        "faults": int((picks["failed"] & ~_undecided(picks) & ~is_refused(picks)).sum()),
     }
 
 

@@ -39,7 +39,8 @@ def verdict(table: pd.DataFrame, baseline: str, with_quadrants: bool) -> Section
     note = (
         f"{ABOUT_VIOLATION} A method meets the risk on a replication if its violation is no "
         f"higher. It is better than {baseline} if it overshoots the risk by less, or else if it "
-        "is cheaper."
+        "is cheaper. A replication with no decision or a failure counts as unsafe in that test, "
+        "and is left out of the violation and the cost that are shown."
     )
     if "misses" in table:
         note += (

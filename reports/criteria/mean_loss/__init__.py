@@ -9,7 +9,7 @@ from ...rules.bootstrap import BOOTSTRAP
 from ...rules.cross_validation import CROSS_VALIDATION, ONE_STANDARD_ERROR
 from ...rules.holdout import HOLDOUT
 from ...rules.paths import Array
-from ...statistics.evidence import evidence, sign_beyond
+from ...statistics.evidence import evidence, sign_beyond, unless_flattered
 from ..criterion import Criterion, Layout, Pairing, Words
 from . import findings, sections
 
@@ -37,7 +37,7 @@ MEAN_LOSS = Criterion(
         scores=lambda picks: {},
         tie_sizes=lambda pairs: {},
         is_tested=lambda pairs: (pairs["quadrant"] != "failed").to_numpy(),
-        evidence=lambda pairs, solved, tests: evidence(solved, tests),
+        evidence=lambda pairs, solved, tests: unless_flattered(evidence(solved, tests), pairs),
         contested=lambda picks: picks[["mean", "premium", "failed"]],
         lead=lambda ours, theirs, tolerance: sign_beyond(theirs["mean"] - ours["mean"], tolerance),
     ),

@@ -26,6 +26,7 @@ def sentences(verdicts: pd.DataFrame, baseline: str, users_labels: Collection[st
     if worse:
         verb = "is" if len(worse) == 1 else "are"
         said.append(f"{listed(worse)} {verb} worse, beyond noise.")
+    said += _failures(rivals, baseline)
     user_rivals = rivals[rivals["label"].isin(users_labels)]
     already_named = best_gains and best["label"] in users_labels
     if len(user_rivals) and not already_named:
@@ -50,11 +51,25 @@ def _overall(solved: pd.DataFrame, baseline: str) -> str:
     if better:
         verb = "beats" if len(better) == 1 else "beat"
         return f"{listed(better)} {verb} {baseline}, beyond noise."
-    if solved["delta_mean_low"].isna().all():
+    if solved["delta_mean_low"].isna().all() and solved["failed_by"].isna().all():
         return f"Nothing can be tested on these samples, so no method is shown to beat {baseline}."
     if (solved["delta_mean"] >= 0).all():
         return f"No method has a lower test mean than {baseline}."
     return f"No method is shown to beat {baseline}."
+
+
+def _failures(rivals: pd.DataFrame, baseline: str) -> list[str]:
+    """Why some comparisons are not tested."""
+    said = []
+    if labels := list(rivals["label"][rivals["failed_by"] == "method"]):
+        said.append(
+            f"{listed(labels)} failed on seeds that {baseline} solved, so cannot win on the rest."
+        )
+    if labels := list(rivals["label"][rivals["failed_by"] == "baseline"]):
+        said.append(
+            f"{baseline} failed on seeds that {listed(labels)} solved, so cannot win on the rest."
+        )
+    return said
 
 
 def _lowest_mean(best: pd.Series, rivals: pd.DataFrame, baseline: str) -> list[str]:
@@ -97,7 +112,7 @@ def _caveats(row: pd.Series) -> list[str]:
         caveats.append(f"its interval {relation} zero")
     if row["settled"] == "negligible":
         caveats.append("and too small to matter")
-    elif row["settled"] == "open":
+    elif row["settled"] == "open" and pd.isna(row["failed_by"]):
         caveats.append("so it may be noise" if caveats else "which may be noise")
     if row["failed"]:
         caveats.append(f"with {counted(int(row['failed']), 'seed')} failed")

@@ -45,14 +45,19 @@ def test_safety_comes_first_and_then_the_cost(baseline, method, settled, decided
     assert (row["settled"], row["outcome"], row["decided_by"]) == (settled, settled, decided_by)
 
 
-def test_a_method_that_decides_on_few_seeds_does_not_win_on_those():
+@pytest.mark.parametrize("status", ["infeasible", "error", "timeout", "unsupported"])
+def test_a_method_that_decides_on_few_seeds_does_not_win_on_those(status):
     rng = np.random.default_rng(0)
     table = results(saa=around(rng, 95, 0.3), mine=around(rng, 94, 0.05))
-    undecided = (table["label"] == "mine") & (table["seed"] >= 30)
-    table.loc[undecided, ["mean", "premium", "violation"]] = np.nan
-    table.loc[undecided, ["status", "objective"]] = "infeasible", np.inf
+    lacking = (table["label"] == "mine") & (table["seed"] >= 30)
+    table.loc[lacking, ["mean", "premium", "violation"]] = np.nan
+    is_declined = status == "infeasible"
+    table.loc[lacking, ["status", "objective"]] = status, np.inf if is_declined else np.nan
     row = reports.verdict(table).iloc[1]
-    assert (row["settled"], row["meets_risk"], row["undecided"]) == ("worse", 30 / 160, 130)
+    assert (row["settled"], row["meets_risk"]) == ("worse", 30 / 160)
+    assert (row["undecided"], row["faults"]) == ((130, 0) if is_declined else (0, 130))
+    assert row["violation"] == pytest.approx(0.05, abs=0.005)
+    assert reports.pairwise(table).query("label == 'mine'")["losses"].item() == 130
 
 
 @pytest.mark.parametrize("sampling", ["independent", "rolling"])

@@ -53,7 +53,7 @@ def test_dominance_keeps_failures_in_the_denominator():
         1,
         3,
     )
-    assert (row["share"], row["delta_mean"], row["p_holm"]) == (0.25, 0, 1)
+    assert (row["share"], row["delta_mean"], row["failed_by"]) == (0.25, 0, "method")
 
 
 def test_pairs_are_by_seed_and_not_by_position():
