@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...problems import ChanceConstrained, Generator, Unsupported
-from ...problems.forms.chance import has_certain_cost, risks_of
+from ...problems.forms.chance import GUARDS, has_certain_cost, risks_of
 from ...problems.forms.evaluation import true_mean, true_optimum, true_violations
 from ...reports.layout.wording import counted, listed
 from ...reports.rules.safety import meets
@@ -32,7 +32,11 @@ def of_constraint(problem: ChanceConstrained, d: int) -> Iterator[Fact]:
     apart = f", in {len(risks)} separate constraints" if len(risks) > 1 else ""
     yield Fact("Risk", f"x may be unsafe with a probability of {listed(risks)}{apart}")
     slopes = "do not depend on x" if excess.has_fixed_slopes else "depend on x"
-    yield Fact("Slopes in ξ" if has_certain_cost(problem) else "Its slopes in ξ", slopes)
+    if has_certain_cost(problem):
+        yield Fact("Slopes in ξ", slopes)
+    else:
+        yield Fact("Excess slopes", slopes)
+        yield Fact("Robustness", GUARDS)
 
 
 def require_truths(

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from ...problems import Generator, Problem, RiskAverse
+from ...problems import ChanceConstrained, Generator, Problem, RiskAverse
+from ...problems.forms.chance import GUARDS, has_certain_cost
 from ...problems.replications.disturbed import Disturbed, Outliers, Shift
 from ...problems.replications.features import FeatureSplits
 from ...scenarios import InputError
@@ -123,6 +124,8 @@ def make_case(
     if built.keys["data"] is None:
         for note in built.problem.notes_on_generator(generator):
             generators.notes.append(f"{built.label}: {note}")
+    if isinstance(built.problem, ChanceConstrained) and not has_certain_cost(built.problem):
+        generators.notes.append(f"{built.label}: {GUARDS}")
     parcel = Parcel.of((built.problem, generator), generators.importer)
     if generator.sampling == "splits":  # its columns matter more than its number of rows
         built.problem.check(generator.train(0, 1), "the data")

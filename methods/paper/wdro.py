@@ -38,7 +38,8 @@ class WDRO(PaperMethod, BallMethod):
     within a Wasserstein distance ε of the sample.
 
     Under a chance constraint, order 1 gives the cheapest x that meets the constraint for every
-    distribution within ε, with ξ free to go anywhere (Chen, Kuhn and Wiesemann, 2024).
+    distribution within ε, with ξ free to go anywhere (Chen, Kuhn and Wiesemann, 2024). It guards
+    the constraint alone there, and minimizes the sample's mean of any loss.
 
     Sources: Mohajerin Esfahani and Kuhn (2018); Blanchet and Murthy (2019); Bertsimas, Shtern and
     Sturt (2022).

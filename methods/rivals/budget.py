@@ -17,6 +17,8 @@ class Budget(ChanceMethod):
 
     D holds each column's largest deviation from its mean, so about ε columns can be at their worst.
 
+    It guards the constraint alone, and minimizes the sample's mean of any loss.
+
     Source: Bertsimas and Sim (2004).
     """
 

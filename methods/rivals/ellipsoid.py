@@ -17,6 +17,8 @@ class Ellipsoid(ChanceMethod):
 
     S is the sample's covariance, with divisor n.
 
+    It guards the constraint alone, and minimizes the sample's mean of any loss.
+
     Source: Ben-Tal and Nemirovski (1999).
     """
 

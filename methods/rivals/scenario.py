@@ -12,6 +12,8 @@ from ..chance.requirement import Requirement
 class Scenario(ChanceMethod):
     """The scenario approach: the cheapest decision that is safe at every training row.
 
+    It guards the constraint alone, and minimizes the sample's mean of any loss.
+
     Source: Campi and Garatti (2008).
     """
 

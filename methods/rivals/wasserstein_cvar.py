@@ -19,6 +19,8 @@ class WassersteinCVaR(ChanceMethod):
     The CVaR is the mean of the highest share `risk` of the excess. The ball has order 1 and radius
     ε, and ξ is free to go anywhere. The decision also meets 1-WDRO's constraint.
 
+    It guards the constraint alone, and minimizes the sample's mean of any loss.
+
     Source: Xie (2021).
 
     Args:

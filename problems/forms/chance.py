@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 ON_THE_EDGE = 1e-9
 # Nor is it above zero by what this share of each entry of x adds, since their terms may cancel.
 _LAST_DIGITS = 1e-12
+GUARDS = "the built-in methods guard the constraint alone, and take the loss as the sample has it"
 
 
 class ChanceConstrained(Problem):
