@@ -44,5 +44,5 @@ class Reweighting(MeanLossMethod, BallMethod, ConvexMethod, ABC):
         if "tiers" not in vars(stating_class(type(self), _STATEMENTS)):
             return super()._continuous(instance, grid)
         is_linear = instance.has_form or isinstance(instance.problem, TwoStage)
-        model = None if is_linear else lambda: Convex(*self._stated(instance))
-        return least_worst_cases(self._ball(instance), grid, default_saa(instance), model)
+        model = None if is_linear else lambda own: Convex(*self._stated(own))
+        return least_worst_cases([self._ball(instance)], grid, [default_saa(instance)], model)[0]

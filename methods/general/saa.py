@@ -128,7 +128,7 @@ def _by_cvxpy(instance: Instance) -> Solution:
     model = sample_average_model(instance)
     if instance.region.is_empty():
         return no_decision("infeasible")
-    return least_mean(instance, None, lambda: model)
+    return least_mean(instance, None, lambda _: model)
 
 
 def _rough_optimum(instance: Instance) -> Array | None:

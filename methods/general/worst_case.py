@@ -5,7 +5,8 @@ The interior-point method goes first, and cutting planes finish any radius that 
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -20,60 +21,98 @@ from .cutting_planes import CuttingPlanes
 from .cvxpy_model import Convex
 from .incumbent import Incumbent
 from .interior_point.choice import kkt_system_of, solve_radii
-from .interior_point.mehrotra import KKTSystem, Proposal, early_proposals
+from .interior_point.mehrotra import KKTSystem, Proposal, Radius, early_proposals
 
 # Two decisions tie if their worst cases are within this share of each other.
 _TIED = 1e-10
 _HALVINGS = 24
 
 Incumbents = dict[float, Incumbent]  # by rising ε
+Model = Callable[[Instance], Convex]
 
 
 def least_worst_cases(
-    ball: Ball, grid: Array, saa: Solution, model: Callable[[], Convex] | None = None
-) -> list[Solution]:
-    """A solution for each ε. `model` goes first where the interior-point method does not apply."""
-    if saa.status == "infeasible":
-        return [saa] * len(grid)
+    balls: list[Ball], grid: Array, saas: list[Solution], model: Model | None = None
+) -> list[list[Solution]]:
+    """A solution for each ball and ε.
+
+    Args:
+        balls: Balls of one kind, each around its own sample.
+        grid: The radii.
+        saas: SAA's solution on each sample.
+        model: It goes first where the interior-point method does not apply.
+    """
     radii = np.unique(grid[grid > 0]).tolist()
-    incumbents = {eps: Incumbent(ball, eps, bound_of(saa)) for eps in radii}
-    if saa.x is not None:
-        _settle_by_saa(incumbents, saa.x)
-    _minimize(incumbents, ball, saa.x, model)
-
-    solutions = {0.0: saa} | {eps: best.solution() for eps, best in incumbents.items()}
-    if saa.x is not None:
-        solutions |= _where_saa_ties(incumbents, saa.x)
-    ball.instance.confirm(*(best.x for best in incumbents.values() if best.x is not None))
-    return [solutions[eps] for eps in grid]
+    searches = [_search_from(saa, ball, radii) for ball, saa in zip(balls, saas, strict=True)]
+    _minimize(searches, model)
+    return [_path(search, saa, grid) for search, saa in zip(searches, saas, strict=True)]
 
 
-def least_mean(
-    instance: Instance, start: Array | None, model: Callable[[], Convex] | None = None
-) -> Solution:
+def least_mean(instance: Instance, start: Array | None, model: Model | None = None) -> Solution:
     """SAA, as the worst case over a ball that holds the sample alone."""
     best = Incumbent(SingletonBall(instance), 0.0)
-    _minimize({0.0: best}, best.ball, start, model)
+    _minimize([_Search(best.ball, {0.0: best}, start)], model)
     if best.x is not None:
         instance.confirm(best.x)
     return best.solution()
 
 
-def _minimize(
-    incumbents: Incumbents, ball: Ball, start: Array | None, model: Callable[[], Convex] | None
-) -> None:
-    open_radii = _unproved(incumbents)
-    if not open_radii:
-        return
-    region = ball.instance.region
-    first = np.clip(0.0, region.lower, region.upper) if start is None else start
-    kkt = kkt_system_of(ball, first)
-    if kkt:
-        solve_radii(kkt, np.array(open_radii), partial(_accept, incumbents))
-        _try_early_iterates(incumbents, kkt, first)
+@dataclass(eq=False)
+class _Search:
+    """The work on one ball."""
+
+    ball: Ball
+    incumbents: Incumbents
+    start: Array | None
+
+    @cached_property
+    def first(self) -> Array:
+        region = self.ball.instance.region
+        return np.clip(0.0, region.lower, region.upper) if self.start is None else self.start
+
+    @cached_property
+    def kkt(self) -> KKTSystem | None:
+        return kkt_system_of(self.ball, self.first)
+
+
+def _search_from(saa: Solution, ball: Ball, radii: list[float]) -> _Search:
+    if saa.status == "infeasible":
+        return _Search(ball, {}, None)
+    incumbents = {eps: Incumbent(ball, eps, bound_of(saa)) for eps in radii}
+    if saa.x is not None:
+        _settle_by_saa(incumbents, saa.x)
+    return _Search(ball, incumbents, saa.x)
+
+
+def _path(search: _Search, saa: Solution, grid: Array) -> list[Solution]:
+    if saa.status == "infeasible":
+        return [saa] * len(grid)
+    incumbents = search.incumbents
+    solutions = {0.0: saa} | {eps: best.solution() for eps, best in incumbents.items()}
+    if saa.x is not None:
+        solutions |= _where_saa_ties(incumbents, saa.x)
+    search.ball.instance.confirm(*(best.x for best in incumbents.values() if best.x is not None))
+    return [solutions[eps] for eps in grid]
+
+
+def _minimize(searches: list[_Search], model: Model | None) -> None:
+    searches = [search for search in searches if _unproved(search.incumbents)]
+    radii = [
+        Radius(search.kkt, eps, partial(_accept, search.incumbents[eps]))
+        for search in searches
+        if search.kkt
+        for eps in _unproved(search.incumbents)
+    ]
+    solve_radii(radii)
+    in_shares(partial(_finish, model=model), searches)
+
+
+def _finish(search: _Search, model: Model | None) -> None:
+    if search.kkt:
+        _try_early_iterates(search.incumbents, search.kkt, search.first)
     elif model:
-        _try_model(incumbents, open_radii, model)
-    _finish_by_cuts(incumbents, ball, start)
+        _try_model(search.incumbents, partial(model, search.ball.instance))
+    _finish_by_cuts(search.incumbents, search.ball, search.start)
 
 
 def _unproved(incumbents: Incumbents) -> list[float]:
@@ -88,8 +127,7 @@ def _settle_by_saa(incumbents: Incumbents, x: Array) -> None:
             return
 
 
-def _accept(incumbents: Incumbents, eps: float, proposal: Proposal) -> bool:
-    best = incumbents[eps]
+def _accept(best: Incumbent, proposal: Proposal) -> bool:
     best.raise_bound(proposal.bound)
     best.offer(proposal.x, proposal.price)
     if not best.is_proved:
@@ -130,10 +168,10 @@ def _nearest_optimum(best: Incumbent, start: Array) -> Incumbent:
     return best
 
 
-def _try_model(incumbents: Incumbents, radii: list[float], build: Callable[[], Convex]) -> None:
+def _try_model(incumbents: Incumbents, build: Callable[[], Convex]) -> None:
     with suppress(Unsupported):  # the model is too large, which cuts never are
         model = build()
-        in_shares(lambda eps: _attempt(incumbents[eps], model), radii)
+        in_shares(lambda eps: _attempt(incumbents[eps], model), _unproved(incumbents))
 
 
 def _attempt(best: Incumbent, model: Convex) -> None:

@@ -10,6 +10,7 @@ from typing import TypeVar
 from ...scenarios.checks import require_between
 
 T = TypeVar("T")
+K = TypeVar("K")
 
 _DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _NOTED: ContextVar[set[bool] | None] = ContextVar("noted", default=None)
@@ -64,10 +65,10 @@ def share(solves_left: int) -> float:
     return max(time_left() / solves_left, _LEAST_SHARE)
 
 
-def in_shares(solve: Callable[[float], T], radii: Sequence[float]) -> dict[float, T]:
-    """Solve at each radius in turn, within its part of the time left."""
+def in_shares(solve: Callable[[K], T], tasks: Sequence[K]) -> dict[K, T]:
+    """Solve each task, such as a radius, in turn, within its part of the time left."""
     found = {}
-    for done, eps in enumerate(radii):
-        with limited(share(len(radii) - done)):
-            found[eps] = solve(eps)
+    for done, task in enumerate(tasks):
+        with limited(share(len(tasks) - done)):
+            found[task] = solve(task)
     return found

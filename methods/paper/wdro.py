@@ -98,8 +98,8 @@ class WDRO(PaperMethod, BallMethod):
         saa = default_saa(instance)
         if rate is not None:
             return [_raised(instance, saa, eps * rate) for eps in grid]
-        model = partial(self._model, instance, grid.max())
-        return least_worst_cases(ball, grid, saa, model if self._model_helps(ball) else None)
+        model = partial(self._model, largest_eps=grid.max()) if self._model_helps(ball) else None
+        return least_worst_cases([ball], grid, [saa], model)[0]
 
     def _model_helps(self, ball: WassersteinBall) -> bool:
         """Whether the objective holds a norm of x, which takes many cuts and only one cone."""

@@ -1,6 +1,7 @@
 """Which balls the interior-point method takes, and its run over a grid."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...definitions.instance import Instance
 from ...definitions.moves import cost_is_separable
 from ...definitions.wasserstein import WassersteinBall
 from .divergence import DivergenceKKT
-from .mehrotra import KKTSystem, Proposal, follow_central_path
+from .mehrotra import KKTSystem, Radius, follow_central_path
 from .saa import SampleAverageKKT
 from .wasserstein_1 import Wasserstein1KKT
 from .wasserstein_2 import Wasserstein2KKT
@@ -74,8 +75,12 @@ def _wasserstein_system(ball: WassersteinBall, start: Array) -> KKTSystem | None
     )
 
 
-def solve_radii(kkt: KKTSystem, radii: Array, accept: Callable[[float, Proposal], bool]) -> None:
-    """Follow the central path for these radii. `accept` says whether a proposal proves its own."""
-    batches = math.ceil(len(radii) / max(_BATCH // kkt.array_size, 1))
-    for batch in np.array_split(radii, batches):
-        follow_central_path(kkt, batch, accept)
+def solve_radii(radii: list[Radius]) -> None:
+    """Follow the central path for these radii, in batches."""
+    by_layout = defaultdict(list)
+    for radius in radii:
+        by_layout[radius.kkt.layout].append(radius)
+    for alike in by_layout.values():
+        batches = math.ceil(len(alike) / max(_BATCH // alike[0].kkt.array_size, 1))
+        for places in np.array_split(np.arange(len(alike)), batches):
+            follow_central_path([alike[place] for place in places])

@@ -68,6 +68,11 @@ class Pair:
         multiplier = self.multiplier + length * step.multiplier
         return type(self)(multiplier, self.slack + length * step.slack, self.weight)
 
+    def followed_by(self, *others: Self) -> Self:
+        multipliers = np.concatenate([own.multiplier for own in (self, *others)])
+        slacks = np.concatenate([own.slack for own in (self, *others)])
+        return type(self)(multipliers, slacks, self.weight)
+
     def __getitem__(self, radii: np.ndarray) -> Self:
         return type(self)(self.multiplier[radii], self.slack[radii], self.weight)
 

@@ -87,7 +87,7 @@ class DivergenceKKT(PiecewiseKKT):
 
     def divergence(self, masses: Array) -> tuple[Array, Array, Array]:
         """φ and its two derivatives at each tier's mass, each of the masses' shape."""
-        ratios = masses / self.pieces.weights
+        ratios = masses / self.pieces.weights_like(masses)
         tiers = self._ball.tiers(1.0)
         parts = [tier.cost(ratios[:, place]) for place, tier in enumerate(tiers)]
         cost, slope, curvature = (np.stack(part, axis=1) for part in zip(*parts, strict=True))
@@ -105,32 +105,29 @@ class _NewtonSystem(NewtonSystem):
         self._budgets = budgets
         pieces = kkt.pieces
         piece_values = pieces.values(point.variables)
-        self._epigraph = epigraph = Epigraph(
-            pieces, point.pieces, piece_values, pieces.gradients[None]
-        )
+        self._epigraph = epigraph = Epigraph(pieces, point.pieces, piece_values, pieces.gradients)
         self._row_masses = point.lower.slack.sum(axis=1)
-        self.objective = (
-            total(point.pieces.multiplier * piece_values) + point.variables @ pieces.cost
+        self.objective = total(point.pieces.multiplier * piece_values) + pieces.shared_cost(
+            point.variables
         )
 
         cost, slope, curvature = kkt.divergence(point.lower.slack)
         price = point.budget.multiplier[..., None]
-        self._spent = total(cost * pieces.weights)
+        weights = pieces.weights_like(cost)
+        self._spent = total(cost * weights)
         bound_multipliers = point.lower.multiplier - point.upper.multiplier
         self._reduced_cost = bound_multipliers - price * slope - point.level[:, None, None]
         scaling = point.lower.scaling + point.upper.scaling
-        self._inverse_curvature = 1 / (scaling + price * curvature / pieces.weights)
+        self._inverse_curvature = 1 / (scaling + price * curvature / weights)
         total_inverse = self._inverse_curvature.sum(axis=1)
         self._averaging = self._inverse_curvature / total_inverse[:, None]
         mean_slope = (self._averaging * slope).sum(axis=1)
         self._centred_slope = slope - mean_slope[:, None]
         self._row_inverse = 1 / (1 / total_inverse + epigraph.inverse_pivot.sum(axis=1))
 
-        self._row_gradients = np.pad(
-            pieces.gathered_columns(epigraph.mean_gradient), ((0, 0), (0, 1), (0, 0))
-        )
-        self._row_gradients[:, -2] = -mean_slope
-        self._row_gradients[:, -1] = -1
+        in_x = pieces.gathered_columns(epigraph.mean_gradient)[:, :-1]
+        in_price = -mean_slope[:, None]
+        self._row_gradients = np.concatenate([in_x, in_price, -np.ones_like(in_price)], axis=1)
         hessian = (self._row_gradients * self._row_inverse[:, None]) @ self._row_gradients.mT
         hessian[:, :-1, :-1] += pieces.gathered_hessian(epigraph.hessian())
         hessian[:, -2, -2] += total(self._inverse_curvature * self._centred_slope**2)

@@ -9,6 +9,7 @@ from .complementarity import Pair
 from .feasible_set import FeasibleSet
 from .mehrotra import Point
 from .pieces import ScaledPieces
+from .stacking import times
 
 # Added to the equilibrated system's diagonal, which makes it quasi-definite where it is singular.
 _REGULARIZATION = 1e-15
@@ -25,14 +26,14 @@ class Epigraph:
         gradients: Array,
         cone_schur: Array | None = None,
     ) -> None:
-        """From (p, s), h, ∇h of shape (E, B, K, R, n), and the Schur complement C of any cones."""
+        """From (p, s), h, ∇h of shape (…, B, K, R, n), and the Schur complement C of any cones."""
         self._pieces = pieces
         self._pair = pair
         self._gradients = gradients
         self._scaling = pair.scaling if cone_schur is None else 1 / (1 / pair.scaling + cone_schur)
         self.inverse_pivot = 1 / self._scaling.sum(axis=2)  # (E, B, n)
         self._averaging = self._scaling * self.inverse_pivot[:, :, None]
-        self.mean_gradient = np.einsum("ebkn,ebkrn->ebrn", self._averaging, gradients)
+        self.mean_gradient = np.einsum("...bkn,...bkrn->...brn", self._averaging, gradients)
         self._centred = gradients - self.mean_gradient[:, :, None]
         implied_t = piece_values + pair.slack
         self.mean_t = (self._averaging * implied_t).sum(axis=2)
@@ -44,9 +45,11 @@ class Epigraph:
         return np.asarray((scaled @ self._centred.mT).sum(axis=2))
 
     def offsets(
-        self, rhs: Array, row_masses: Array, value_offset: Array | float = 0
+        self, rhs: Array, row_masses: Array | None = None, value_offset: Array | float = 0
     ) -> tuple[Array, Array]:
-        """Δp⁰ and t⁺ − t̄, which are (7) and (6) at Δu = 0 and Δm = 0."""
+        """Δp⁰ and t⁺ − t̄, which are (7) and (6) at Δu = 0 and Δm = 0. m is w by default."""
+        if row_masses is None:
+            row_masses = self._pieces.weights_like(self.mean_t)
         masses = self._pair.multiplier
         mass_steps = self._scaling * (rhs / self._pair.scaling + self._t_residual + value_offset)
         excess_mass = (masses + mass_steps).sum(axis=2) - row_masses
@@ -75,20 +78,21 @@ class SchurSystem:
         self._point = point
         self._size = size = point.x.shape[1]
         self._width = width = hessian.shape[1]
-        self._residual = point.x @ region.inequalities.T + point.inequalities.slack - region.limits
+        self._residual = times(region.inequalities, point.x) + point.inequalities.slack
+        self._residual -= region.limits
 
-        system = np.zeros((len(hessian), *(width + len(region.sides),) * 2))
+        system = np.zeros((len(hessian), *(width + region.sides.shape[-1],) * 2))
         system[:, :width, :width] = hessian
         system[:, :size, :size] += (
-            region.inequalities.T * point.inequalities.scaling[:, None] @ region.inequalities
+            region.inequalities.mT * point.inequalities.scaling[:, None] @ region.inequalities
         )
         system[:, size, size] += 1 / point.budget.scaling[:, 0]
         system[:, width:, :size] = region.equations
-        system[:, :size, width:] = region.equations.T
+        system[:, :size, width:] = region.equations.mT
 
         # Equilibrate, since the entries of Θ span twenty powers of ten.
         scale = _inverse_root(np.abs(np.einsum("eii->ei", system)))
-        scale[:, width:] = _inverse_root(scale[:, :size] ** 2 @ region.equations.T**2)
+        scale[:, width:] = _inverse_root(times(region.equations**2, scale[:, :size] ** 2))
         signs = np.where(np.arange(system.shape[1]) < width, 1, -1)
         self._system = system * scale[:, None] * scale[..., None] + np.diag(_REGULARIZATION * signs)
         self._scale = scale
@@ -101,10 +105,9 @@ class SchurSystem:
         multipliers = (
             inequalities.multiplier + rhs["inequalities"] + inequalities.scaling * self._residual
         )
-        right = np.concatenate([gradient, point.x @ region.equations.T - region.sides], axis=1)
-        right[:, : self._size] += (
-            multipliers @ region.inequalities + point.equation_multipliers @ region.equations
-        )
+        right = np.concatenate([gradient, times(region.equations, point.x) - region.sides], axis=1)
+        right[:, : self._size] += times(region.inequalities.mT, multipliers)
+        right[:, : self._size] += times(region.equations.mT, point.equation_multipliers)
         right[:, self._size] -= (budget.slack + rhs["budget"] / budget.scaling)[:, 0]
         solved = -self._scale * _solution(self._system, self._scale * right)
 
@@ -114,7 +117,7 @@ class SchurSystem:
             "x": x,
             "equation_multipliers": solved[:, self._width :],
             "inequalities": inequalities.step(
-                rhs["inequalities"], -self._residual - x @ region.inequalities.T
+                rhs["inequalities"], -self._residual - times(region.inequalities, x)
             ),
             "budget": Pair(price, (rhs["budget"] - price) / budget.scaling),
         }

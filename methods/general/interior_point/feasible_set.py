@@ -5,21 +5,26 @@ import numpy as np
 from ....problems import Region
 from ....scenarios import Array
 from ...solvers.proof import ROUNDING
+from .stacking import Stackable, times
 
 # An entry this near to a bound or to zero, in its own unit, is rounded to it.
 _NOISE = 1e-8
 
 
-class FeasibleSet:
+class FeasibleSet(Stackable):
     """The region in x / unit, as Gx ≤ g and Ax = b. The last rows of G are the bounds on x.
 
     G is `inequalities`, g is `limits`, A is `equations` and b is `sides`.
     """
 
+    per_sample = ("inequalities", "limits", "equations", "sides", "lower", "upper")
+
     def __init__(self, region: Region, unit: Array) -> None:
         self._given = region
         self._unit = unit
-        self._region = scaled = region.scaled(unit)
+        scaled = region.scaled(unit)
+        self.lower = scaled.lower
+        self.upper = scaled.upper
         axes = np.eye(region.size)
         # An entry with equal bounds has no interior, so it becomes an equation.
         is_fixed = scaled.lower == scaled.upper
@@ -37,12 +42,8 @@ class FeasibleSet:
     def decision(self, x: Array) -> Array:
         """x in the problem's own units, with entries that are nearly at a bound or 0 put there."""
         decision = np.where(np.abs(x) < _NOISE, 0, x * self._unit)
-        decision = np.where(x - self._region.lower < _NOISE, self._given.lower, decision)
-        return np.where(self._region.upper - x < _NOISE, self._given.upper, decision)
-
-    @property
-    def bounds(self) -> tuple[Array, Array]:
-        return self._region.lower, self._region.upper
+        decision = np.where(x - self.lower < _NOISE, self._given.lower, decision)
+        return np.where(self.upper - x < _NOISE, self._given.upper, decision)
 
     def dual_bound(self, slope: Array, terms: Array, x: Array, duals: tuple[Array, Array]) -> Array:
         """A lower bound on slope · x over the region, by weak duality, for each radius.
@@ -55,11 +56,11 @@ class FeasibleSet:
         """
         of_inequalities, of_equations = duals
         count = int(self._is_constraint.sum())  # the bounds need no multipliers
-        rows = np.vstack([self.inequalities[:count], self.equations])
-        sides = np.concatenate([self.limits[:count], self.sides])
+        rows = np.concatenate([self.inequalities[..., :count, :], self.equations], axis=-2)
+        sides = np.concatenate([self.limits[..., :count], self.sides], axis=-1)
         multipliers = np.hstack([of_inequalities[:, :count], of_equations])
-        reduced = slope + multipliers @ rows
-        rounding = ROUNDING * (terms + np.abs(multipliers) @ np.abs(rows))
-        corner = np.where(reduced > 0, self._region.lower, self._region.upper)
+        reduced = slope + times(rows.mT, multipliers)
+        rounding = ROUNDING * (terms + times(np.abs(rows).mT, np.abs(multipliers)))
+        corner = np.where(reduced > 0, self.lower, self.upper)
         lowest = np.where(np.abs(reduced) <= rounding, x, corner)
-        return np.asarray((reduced * lowest).sum(axis=1) - multipliers @ sides)
+        return np.asarray((reduced * lowest).sum(axis=1) - np.vecdot(multipliers, sides))

@@ -1,7 +1,7 @@
 """What the KKT systems of all balls share: the pieces, the feasible set, the start, the bound."""
 
 from abc import ABC
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,12 +21,15 @@ _CONSTRAINT_WEIGHT = 0.2
 
 
 class PiecewiseKKT(KKTSystem, ABC):
+    per_sample: ClassVar[tuple[str, ...]] = ("pieces", "region", "floor")
+
     def __init__(self, instance: Instance, blocks: list[AffineBlock], start: Array) -> None:
         """`start` is a feasible decision, and the nearer to the optima the better."""
         self.pieces = pieces = ScaledPieces(instance, blocks, start)
         self.region = FeasibleSet(instance.region, pieces.unit)
         self.floor = instance.floor(start) / pieces.loss_unit
         self.array_size = pieces.constants.size * max(pieces.width, pieces.gradients.shape[2])
+        self.layout = len(instance.sample)
         self.constraint_weight = max(_CONSTRAINT_WEIGHT * len(instance.sample), 1)
         self.initial = np.append(start / pieces.unit, 0.0)[None]
 
@@ -57,9 +60,14 @@ class PiecewiseKKT(KKTSystem, ABC):
 
     def costs(self, budgets: Array) -> Array:
         """c, the objective's gradient in u = (x, λ): shape (E, N + 1)."""
-        costs = self.pieces.cost[None].repeat(len(budgets), axis=0)
+        costs = self.pieces.cost + np.zeros((len(budgets), 1))
         costs[:, -1] = budgets
         return costs
+
+    def masses(self, point: Point) -> Array:
+        """The pieces' masses, scaled to sum to each row's weight."""
+        masses = point.pieces.multiplier
+        return normalized(masses, self.pieces.weights_like(masses))
 
     def lower_bound(self, point: Point, masses: Array, moves: Array | None = None) -> Array:
         """A lower bound on every decision's mean loss, when the moved pieces have these `masses`.
@@ -88,6 +96,8 @@ class PiecewiseKKT(KKTSystem, ABC):
 
 class WassersteinKKT(PiecewiseKKT, ABC):
     """The adversary moves each row by a δ between `lowest` and `highest`."""
+
+    per_sample: ClassVar[tuple[str, ...]] = (*PiecewiseKKT.per_sample, "lowest", "highest")
 
     def __init__(self, instance: Instance, blocks: list[AffineBlock], start: Array) -> None:
         super().__init__(instance, blocks, start)

@@ -1,9 +1,10 @@
-"""Mehrotra's (1992) predictor-corrector method, for many radii side by side."""
+"""Mehrotra's (1992) predictor-corrector method, for many radii and samples side by side."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import compress, groupby
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ....scenarios import Array
 from ...interface.clock import time_left
 from .complementarity import Pair, per_radius, total
+from .stacking import Stackable, stacked
 
 _MOST_STEPS = 60
 _EARLY_STEPS = 10
@@ -64,6 +66,15 @@ class Point:
                 parts[name] = part + per_radius(length, part) * change
         return type(self)(**parts)
 
+    def followed_by(self, *others: Self) -> Self:
+        """The point with the radii of the others after its own."""
+        parts: dict[str, Any] = {}
+        for name, part in vars(self).items():
+            more = [getattr(other, name) for other in others]
+            is_pair = isinstance(part, Pair)
+            parts[name] = part.followed_by(*more) if is_pair else np.concatenate([part, *more])
+        return type(self)(**parts)
+
     def for_radii(self, radii: np.ndarray) -> Self:
         return type(self)(**{name: part[radii] for name, part in vars(self).items()})
 
@@ -88,11 +99,12 @@ class NewtonSystem(ABC):
         """The least mean loss under the point's distributions; −inf for one outside the ball."""
 
 
-class KKTSystem(ABC):
+class KKTSystem(Stackable, ABC):
     """The optimality conditions of the least worst case over one ball around one sample."""
 
     floor: float  # the size below which its objective counts as zero
     array_size: int  # the count of numbers in its largest array, for one radius
+    layout: Hashable  # systems of one ball and problem can be stacked if it is the same
 
     @abstractmethod
     def start(self, radii: Array) -> Point: ...
@@ -105,11 +117,19 @@ class KKTSystem(ABC):
         """The decision, price and bound of the radius at `place`, in the problem's own units."""
 
 
-def follow_central_path(
-    kkt: KKTSystem, radii: Array, accept: Callable[[float, Proposal], bool]
-) -> None:
+class Radius(NamedTuple):
+    """One ε around one sample."""
+
+    kkt: KKTSystem
+    eps: float
+    accept: Callable[[Proposal], bool]  # says whether the proposal proves it
+
+
+def follow_central_path(batch: Sequence[Radius]) -> None:
     """Step until each radius has had a proposal accepted, or has failed."""
-    point = kkt.start(radii)
+    kkt = stacked([radius.kkt for radius in batch])
+    radii = np.array([radius.eps for radius in batch])
+    point = _start(batch)
     accuracy = np.full(len(radii), _ACCURACY)
     misses = np.zeros(len(radii), dtype=int)
     for _ in range(_MOST_STEPS):
@@ -125,7 +145,8 @@ def follow_central_path(
         proposes = (is_ready & np.isfinite(bounds)) | is_last
         is_open = np.ones(len(radii), dtype=bool)
         for place in np.flatnonzero(proposes).tolist():
-            is_open[place] = not accept(radii[place], kkt.proposal(point, place, bounds[place]))
+            own = batch[place]
+            is_open[place] = not own.accept(own.kkt.proposal(point, place, bounds[place]))
         misses += is_ready
         is_open &= misses < _MOST_MISSES
         if is_last or not is_open.any():
@@ -138,10 +159,18 @@ def follow_central_path(
         if not is_open.any():
             return
         if not is_open.all():
+            batch = list(compress(batch, is_open))
+            kkt = stacked([radius.kkt for radius in batch])
             point = point.for_radii(is_open)
             radii = radii[is_open]
             accuracy = accuracy[is_open]
             misses = misses[is_open]
+
+
+def _start(batch: Sequence[Radius]) -> Point:
+    by_sample = groupby(batch, lambda radius: radius.kkt)
+    first, *rest = (kkt.start(np.array([own.eps for own in radii])) for kkt, radii in by_sample)
+    return first.followed_by(*rest)
 
 
 def early_proposals(kkt: KKTSystem, eps: float) -> Iterator[Proposal]:

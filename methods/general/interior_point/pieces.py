@@ -6,18 +6,21 @@ from numpy.typing import NDArray
 from ....problems.forms.affine import AffineBlock
 from ....scenarios import Array
 from ...definitions.instance import Instance
+from .stacking import Stackable
 
 # It stands for infinity in products with zero.
 _FAR = 1e150
 
 
-class ScaledPieces:
+class ScaledPieces(Stackable):
     """The variables u are x / `unit`, and then the price λ. A loss is in `loss_unit`.
 
     A block only sees the entries of x on which its pieces differ, and the price: its R local
     variables. What its pieces share goes into `cost`. A block with fewer pieces than the others
     repeats some, and one with fewer columns or entries has zeros.
     """
+
+    per_sample = ("weights", "cost", "constants", "gradients", "slope", "slope_x")
 
     def __init__(self, instance: Instance, blocks: list[AffineBlock], start: Array) -> None:
         self._size = len(start)
@@ -75,6 +78,14 @@ class ScaledPieces:
         self.slope_x *= local_factors[:, None, None, :]
         self.constants /= self.loss_unit
         self.slope /= self.loss_unit
+
+    def weights_like(self, like: Array) -> Array:
+        """w, shaped to broadcast against an array of shape (E, …, n)."""
+        return self.weights.reshape(-1, *(1,) * (like.ndim - 2), self.weights.shape[-1])
+
+    def shared_cost(self, variables: Array) -> Array:
+        """The part of the loss that all pieces share: (E,)."""
+        return np.asarray(np.vecdot(variables, self.cost))
 
     def values(self, variables: Array) -> Array:
         """v, each piece at each row without the shared cost: (E, B, K, n)."""

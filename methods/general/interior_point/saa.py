@@ -9,7 +9,7 @@ import numpy as np
 from ....scenarios import Array
 from .complementarity import total
 from .elimination import Epigraph, SchurSystem
-from .kkt import PiecewiseKKT, normalized
+from .kkt import PiecewiseKKT
 from .mehrotra import NewtonSystem, Point, RightSides
 
 
@@ -29,22 +29,21 @@ class _NewtonSystem(NewtonSystem):
         self._point = point
         pieces = kkt.pieces
         piece_values = pieces.values(point.variables)
-        self._epigraph = Epigraph(pieces, point.pieces, piece_values, pieces.gradients[None])
+        self._epigraph = Epigraph(pieces, point.pieces, piece_values, pieces.gradients)
         hessian = pieces.gathered_hessian(self._epigraph.hessian())
         self._schur = SchurSystem(kkt.region, point, hessian)
-        self.objective = (
-            total(point.pieces.multiplier * piece_values) + point.variables @ pieces.cost
+        self.objective = total(point.pieces.multiplier * piece_values) + pieces.shared_cost(
+            point.variables
         )
 
     def step(self, rhs: RightSides) -> Point:
         kkt = self._kkt
         point = self._point
-        mass_steps, _ = self._epigraph.offsets(rhs["pieces"], kkt.pieces.weights)
+        mass_steps, _ = self._epigraph.offsets(rhs["pieces"])
         costs = kkt.costs(budgets=np.ones(len(point.x)))
         gradient = costs + self._epigraph.gradient_change(point.pieces.multiplier + mass_steps)
         change, parts = self._schur.solve(gradient, rhs)
         return Point(**parts, pieces=self._epigraph.step(rhs["pieces"], mass_steps, change))
 
     def bounds(self) -> Array:
-        masses = normalized(self._point.pieces.multiplier, self._kkt.pieces.weights)
-        return self._kkt.lower_bound(self._point, masses)
+        return self._kkt.lower_bound(self._point, self._kkt.masses(self._point))

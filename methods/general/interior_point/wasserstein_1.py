@@ -60,7 +60,7 @@ from ....scenarios import Array
 from ...definitions.instance import Instance
 from .complementarity import ConePair, Pair, dot, head, joined, per_radius, tail, total
 from .elimination import Epigraph, SchurSystem
-from .kkt import WassersteinKKT, normalized
+from .kkt import WassersteinKKT
 from .mehrotra import NewtonSystem, Point, RightSides
 
 # Where a column has no such bound, ζ and γ keep this value.
@@ -74,15 +74,18 @@ class _Point(Point):
 
 
 class Wasserstein1KKT(WassersteinKKT):
+    per_sample = (*WassersteinKKT.per_sample, "distances")
+
     def __init__(self, instance: Instance, blocks: list[AffineBlock], start: Array) -> None:
         super().__init__(instance, blocks, start)
         # +1 for an upper bound, −1 for a lower one, and 0 where a piece cannot rise towards one.
         self.signs = self._signs()
+        self.layout = self.layout, self.signs.tobytes()
         self.distances = np.where(self.signs > 0, self.highest, 0)
         self.distances -= np.where(self.signs < 0, self.lowest, 0)
 
     def _signs(self) -> Array:
-        least, most = self.pieces.slope_ranges(*self.region.bounds)
+        least, most = self.pieces.slope_ranges(self.region.lower, self.region.upper)
         up = np.isfinite(self.highest[..., :1]) & (most > 0)
         down = np.isfinite(self.lowest[..., :1]) & (least < 0)
         first = np.select([up, down], [1.0, -1.0])
@@ -154,7 +157,7 @@ class _ConeElimination:
         """C, of shape (E, B, K, n). Its first two terms are combined, to avoid cancellation."""
         by_column = (self._inverse_scaling * self._distances**2).sum(axis=1)
         if len(self._signs) == 2:
-            widths = self._distances.sum(axis=0)
+            widths = self._distances.sum(axis=-5)
             by_column += self.scaling_factor * self._inverse_scaling.prod(axis=1) * widths**2
         schur_complement = (
             dot(self.column_factor, by_column) - self._tau_per_mass**2 * self.tau_pivot
@@ -257,7 +260,7 @@ class _NewtonSystem(NewtonSystem):
     def step(self, rhs: RightSides) -> Point:
         pieces = self._kkt.pieces
         offsets = self._cones.offsets(rhs)
-        mass_steps, _ = self._epigraph.offsets(rhs["pieces"], pieces.weights, offsets.value_offset)
+        mass_steps, _ = self._epigraph.offsets(rhs["pieces"], value_offset=offsets.value_offset)
         multipliers = self._point.cones.multiplier
         from_cones = -pieces.slope_adjoint(tail(multipliers) + offsets.tails)
         from_cones[:, -1] = -total(head(multipliers) + offsets.heads)
@@ -275,7 +278,7 @@ class _NewtonSystem(NewtonSystem):
     def bounds(self) -> Array:
         kkt = self._kkt
         point = self._point
-        masses = normalized(point.pieces.multiplier, kkt.pieces.weights)
+        masses = kkt.masses(point)
         moves = kkt.into_support(-tail(point.cones.multiplier) / masses[..., None, :])
         spent = total(masses * np.sqrt(dot(moves, moves))[..., 0, :])
         return np.where(spent <= self._budgets, kkt.lower_bound(point, masses, moves), -np.inf)

@@ -26,7 +26,7 @@ import numpy as np
 from ....scenarios import Array
 from .complementarity import dot, per_radius, total
 from .elimination import Epigraph, SchurSystem
-from .kkt import WassersteinKKT, normalized
+from .kkt import WassersteinKKT
 from .mehrotra import NewtonSystem, Point, RightSides
 
 
@@ -104,7 +104,7 @@ class _NewtonSystem(NewtonSystem):
 
     def step(self, rhs: RightSides) -> Point:
         pieces = self._kkt.pieces
-        mass_steps, _ = self._epigraph.offsets(rhs["pieces"], pieces.weights)
+        mass_steps, _ = self._epigraph.offsets(rhs["pieces"])
         gradient = self._gradient + self._epigraph.gradient_change(
             self._point.pieces.multiplier + mass_steps
         )
@@ -117,7 +117,7 @@ class _NewtonSystem(NewtonSystem):
         return _Point(**parts, pieces=masses, moves=moves - self._point.moves)
 
     def bounds(self) -> Array:
-        masses = normalized(self._point.pieces.multiplier, self._kkt.pieces.weights)
+        masses = self._kkt.masses(self._point)
         is_in_ball = total(masses * self._costs) <= self._budgets
         least = self._kkt.lower_bound(self._point, masses, self._moves)
         return np.where(is_in_ball, least, -np.inf)

@@ -35,7 +35,7 @@ import numpy as np
 from ....scenarios import Array
 from .complementarity import Pair, dot, per_radius, total
 from .elimination import Epigraph, SchurSystem
-from .kkt import WassersteinKKT, normalized
+from .kkt import WassersteinKKT
 from .mehrotra import NewtonSystem, Point, RightSides
 
 
@@ -70,7 +70,8 @@ class _NewtonSystem(NewtonSystem):
         self._radii = per_radius(radii, point.moves)
         pieces = kkt.pieces
         self._masses = point.pieces.multiplier[..., None, :]
-        self._prices = prices = point.row_budgets.multiplier / pieces.weights
+        self._weights = pieces.weights_like(point.moves)
+        self._prices = prices = point.row_budgets.multiplier / self._weights
 
         slopes = pieces.slopes(point.variables)
         unclipped = slopes / (2 * prices)
@@ -91,8 +92,8 @@ class _NewtonSystem(NewtonSystem):
         self._epigraph = Epigraph(pieces, point.pieces, piece_values, gradients)
         self._schur = SchurSystem(kkt.region, point, self._hessian())
         self._costs = kkt.costs(np.ones(len(radii)))
-        self.objective = (
-            total(point.pieces.multiplier * piece_values) + point.variables @ pieces.cost
+        self.objective = total(point.pieces.multiplier * piece_values) + pieces.shared_cost(
+            point.variables
         )
 
     def _hessian(self) -> Array:
@@ -112,7 +113,7 @@ class _NewtonSystem(NewtonSystem):
         slack_rhs = rhs["row_budgets"] / point.row_budgets.scaling
         price_offsets = self._prices * (slack_rhs + self._budget_residual) / self._pivot
         move_steps = self._move_residual - self._free_moves * (price_offsets / self._prices)
-        mass_steps, _ = self._epigraph.offsets(rhs["pieces"], pieces.weights)
+        mass_steps, _ = self._epigraph.offsets(rhs["pieces"])
         gradient = self._costs + pieces.slope_adjoint(self._masses * move_steps)
         gradient += self._epigraph.gradient_change(point.pieces.multiplier + mass_steps)
         change, parts = self._schur.solve(gradient, rhs)
@@ -122,7 +123,7 @@ class _NewtonSystem(NewtonSystem):
         move_steps += (
             self._is_free * slope_changes / 2 - self._free_moves * price_changes
         ) / self._prices
-        multipliers = pieces.weights * (price_offsets + price_changes)
+        multipliers = self._weights * (price_offsets + price_changes)
         return _Point(
             **parts,
             pieces=self._epigraph.step(rhs["pieces"], mass_steps, change),
@@ -131,7 +132,7 @@ class _NewtonSystem(NewtonSystem):
         )
 
     def bounds(self) -> Array:
-        masses = normalized(self._point.pieces.multiplier, self._kkt.pieces.weights)
+        masses = self._kkt.masses(self._point)
         lengths = np.sqrt(dot(self._moves, self._moves))
         moves = self._moves * (self._radii / np.maximum(lengths, self._radii))
         return self._kkt.lower_bound(self._point, masses, moves)
