@@ -11,7 +11,8 @@ from ..problems.forms.statement import is_built_in, movable
 from ..scenarios import Array, Fixed, InputError, Localizer, Replication
 from ..scenarios.localizers import weighted_rows
 from .bases.convex import ConvexMethod
-from .interface.clock import limited, share
+from .bases.side_by_side import padded, paths_side_by_side, solves_side_by_side
+from .interface.clock import in_shares
 from .interface.method import Method, handed, require_support
 from .interface.policy import Contextual, Paths
 from .interface.solution import Solution
@@ -32,18 +33,21 @@ class Localized(Contextual):
         local_sample = self.localizer.fit(contexts, sample)
 
         def at_each(at: Array) -> list[Solution]:
-            solved: dict[bytes, list[Solution]] = {}  # contexts often share their rows
-            by_context = []
-            for done, context in enumerate(at):
-                local = _within_support(local_sample(context), problem, sample)
-                key = local.points.tobytes() + local.weights.tobytes()
-                if key not in solved:
-                    with limited(share(len(at) - done)):
-                        solved[key] = self._path(problem, local, grid)
-                by_context.append(solved[key])
-            return list(map(_together, zip(*by_context, strict=True)))
+            samples = [_within_support(local_sample(context), problem, sample) for context in at]
+            keys = [own.points.tobytes() + own.weights.tobytes() for own in samples]
+            distinct = dict(zip(keys, samples, strict=True))  # contexts often share their rows
+            paths = self._paths(problem, list(distinct.values()), grid)
+            solved = dict(zip(distinct, paths, strict=True))
+            return list(map(_together, zip(*map(solved.get, keys), strict=True)))
 
         return at_each
+
+    def _paths(self, problem: Problem, samples: list[Fixed], grid: Array) -> list[list[Solution]]:
+        if solves_side_by_side(self.method, problem, samples[0].points):
+            alike = [padded(own.points, own.weights) for own in samples]
+            return paths_side_by_side(self.method, problem, alike, grid)
+        paths = in_shares(lambda k: self._path(problem, samples[k], grid), range(len(samples)))
+        return list(paths.values())
 
     def _path(self, problem: Problem, local: Fixed, grid: Array) -> list[Solution]:
         path = self.method.path

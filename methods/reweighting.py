@@ -39,10 +39,21 @@ class Reweighting(MeanLossMethod, BallMethod, ConvexMethod, ABC):
     def _ball(self, instance: Instance) -> DivergenceBall:
         return DivergenceBall(instance, self.tiers, self.worst_weights)
 
+    @property
+    def _has_ball(self) -> bool:
+        """A subclass that restates the model has no claim on its parent's ball."""
+        return "tiers" in vars(stating_class(type(self), _STATEMENTS))
+
     def _continuous(self, instance: Instance, grid: Array) -> list[Solution]:
-        # A subclass that restates the model has no claim on its parent's ball.
-        if "tiers" not in vars(stating_class(type(self), _STATEMENTS)):
+        if not self._has_ball:
             return super()._continuous(instance, grid)
-        is_linear = instance.has_form or isinstance(instance.problem, TwoStage)
-        model = None if is_linear else lambda own: Convex(*self._stated(own))
-        return least_worst_cases([self._ball(instance)], grid, [default_saa(instance)], model)[0]
+        return self._paths([instance], grid)[0]
+
+    def _solves_side_by_side(self, instance: Instance) -> bool:
+        return self._has_ball and instance.is_continuous_mean_loss
+
+    def _paths(self, instances: list[Instance], grid: Array) -> list[list[Solution]]:
+        is_linear = instances[0].has_form or isinstance(instances[0].problem, TwoStage)
+        model = None if is_linear else lambda instance: Convex(*self._stated(instance))
+        balls = list(map(self._ball, instances))
+        return least_worst_cases(balls, grid, list(map(default_saa, instances)), model)

@@ -47,6 +47,14 @@ class PathMethod(Method, ABC):
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
         """A solution for each ε."""
 
+    def _solves_side_by_side(self, instance: Instance) -> bool:
+        """Whether `_paths` takes this instance's problem, and saves time on it."""
+        return False
+
+    def _paths(self, instances: list[Instance], grid: Array) -> list[list[Solution]]:
+        """The path on each of several samples of one problem."""
+        return [self._path(instance, grid) for instance in instances]
+
     def decide(
         self, problem: Problem, sample: Array, eps: float, weights: ArrayLike | None = None
     ) -> Solution | ArrayLike:

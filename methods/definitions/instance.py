@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...problems import Problem, Region, TwoStage, Unsupported
+from ...problems import ChanceConstrained, Problem, Region, TwoStage, Unsupported
 from ...problems.forms.affine import AffineForm
 from ...problems.forms.probing import NOT_AFFINE, agrees
 from ...problems.forms.statement import movable
@@ -70,10 +70,22 @@ class Instance:
                 raise
             return False
 
+    @property
+    def is_continuous_mean_loss(self) -> bool:
+        """Whether it asks for the least mean of affine pieces, with no integer variable."""
+        is_mean_loss = not isinstance(self.problem, ChanceConstrained)
+        return is_mean_loss and not self.region.integer.size and self.has_form
+
     def reweighted(self, weights: Array) -> "Instance":
         """A copy with other weights, which may be zero. It keeps the cached form and regions."""
         other = copy(self)
         object.__setattr__(other, "weights", weights)
+        return other
+
+    def on(self, sample: Array, weights: Array) -> "Instance":
+        """The same problem on another sample. It shares the form, which is slow to find."""
+        other = replace(self, sample=sample, weights=weights)
+        vars(other).update(form=self.form, region=self.region, support=self.support)
         return other
 
     def project(self, x: Array) -> Array:

@@ -3,7 +3,7 @@
 The interior-point method goes first, and cutting planes finish any radius that it leaves open.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -32,7 +32,7 @@ Model = Callable[[Instance], Convex]
 
 
 def least_worst_cases(
-    balls: list[Ball], grid: Array, saas: list[Solution], model: Model | None = None
+    balls: Sequence[Ball], grid: Array, saas: list[Solution], model: Model | None = None
 ) -> list[list[Solution]]:
     """A solution for each ball and ε.
 

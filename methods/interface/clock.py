@@ -60,7 +60,7 @@ def limited(seconds: float | None) -> Iterator[None]:
         _DEADLINE.reset(token)
 
 
-def share(solves_left: int) -> float:
+def share(solves_left: float) -> float:
     """One solve's part of the time left."""
     return max(time_left() / solves_left, _LEAST_SHARE)
 

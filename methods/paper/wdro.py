@@ -93,13 +93,21 @@ class WDRO(PaperMethod, BallMethod):
         return wasserstein_model(instance, self.order, self.norm, largest_eps)
 
     def _general(self, instance: Instance, grid: Array) -> list[Solution]:
-        ball = self._ball(instance)
-        rate = ball.constant_rate()
-        saa = default_saa(instance)
+        return self._paths([instance], grid)[0]
+
+    def _solves_side_by_side(self, instance: Instance) -> bool:
+        is_general = self.solver == "auto" and not self.has_exact_algorithm(instance.problem)
+        return is_general and instance.is_continuous_mean_loss
+
+    def _paths(self, instances: list[Instance], grid: Array) -> list[list[Solution]]:
+        balls = list(map(self._ball, instances))
+        rate = balls[0].constant_rate()
+        saas = list(map(default_saa, instances))
         if rate is not None:
-            return [_raised(instance, saa, eps * rate) for eps in grid]
-        model = partial(self._model, largest_eps=grid.max()) if self._model_helps(ball) else None
-        return least_worst_cases([ball], grid, [saa], model)[0]
+            pairs = zip(instances, saas, strict=True)
+            return [[_raised(own, saa, eps * rate) for eps in grid] for own, saa in pairs]
+        model = partial(self._model, largest_eps=grid.max())
+        return least_worst_cases(balls, grid, saas, model if self._model_helps(balls[0]) else None)
 
     def _model_helps(self, ball: WassersteinBall) -> bool:
         """Whether the objective holds a norm of x, which takes many cuts and only one cone."""

@@ -11,6 +11,7 @@ from ...scenarios import Array, Fixed, Replication, stream
 from ...scenarios.checks import require_count
 from ...scenarios.rounding import distinct_rows
 from ..bases.path import PathMethod
+from ..bases.side_by_side import paths_side_by_side
 from ..definitions.instance import Instance
 from ..interface.method import MeanLossMethod, weighted
 from ..interface.solution import Solution
@@ -72,6 +73,14 @@ class MRO(MeanLossMethod, PathMethod):
     def _path(self, instance: Instance, grid: Array) -> list[Solution]:
         centres, sizes = self._centres(instance)
         return self._ball.path(instance.problem, centres, grid, weights=sizes)
+
+    def _solves_side_by_side(self, instance: Instance) -> bool:
+        return self._ball._solves_side_by_side(instance)
+
+    def _paths(self, instances: list[Instance], grid: Array) -> list[list[Solution]]:
+        return paths_side_by_side(
+            self._ball, instances[0].problem, list(map(self._centres, instances)), grid
+        )
 
     def worst_case(
         self,

@@ -169,8 +169,8 @@ def follow_central_path(batch: Sequence[Radius]) -> None:
 
 def _start(batch: Sequence[Radius]) -> Point:
     by_sample = groupby(batch, lambda radius: radius.kkt)
-    first, *rest = (kkt.start(np.array([own.eps for own in radii])) for kkt, radii in by_sample)
-    return first.followed_by(*rest)
+    starts = [kkt.start(np.array([own.eps for own in radii])) for kkt, radii in by_sample]
+    return starts[0].followed_by(*starts[1:])
 
 
 def early_proposals(kkt: KKTSystem, eps: float) -> Iterator[Proposal]:
