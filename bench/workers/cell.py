@@ -3,15 +3,17 @@
 import math
 import time
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ...methods import Method, Solution
+from ...methods.bases.side_by_side import paths_side_by_side, solves_side_by_side
 from ...methods.interface.clock import limited, share, time_left
 from ...methods.interface.method import refusal, require_support
 from ...methods.interface.policy import Contextual
@@ -34,6 +36,8 @@ from .validation import Fit, HeldOut, OutOfTime, Validator
 # The share of a time limit that solvers are given. The rest lets them return, and be scored.
 _SOLVERS_SHARE = 0.8
 
+_Solve = Callable[[], list[Solution]]
+
 
 class _Points(NamedTuple):
     """Some points of a path, which were solved in one call."""
@@ -49,6 +53,13 @@ def failure(error: BaseException, account: Done, send: Send) -> Solution:
     account.out_of_memory |= isinstance(error, MemoryError)
     send(Raised("".join(traceback.format_exception(error))))
     return Solution(None, status="error", message=described(error))
+
+
+def _within_share(parts: float) -> AbstractContextManager[None]:
+    """A limit of one in so many parts of the time left, if any is."""
+    if not time_left():
+        raise OutOfTime
+    return limited(share(parts))
 
 
 @dataclass
@@ -95,8 +106,8 @@ class Cell:
             chained=validation.chained,
             most_held_out=MOST_HELD_OUT if self._side else None,
         )
-        fit = partial(self._fit, grid)
-        validator = Validator(grid, path, splitter, self.draw.problem, fit, self._scores)
+        fits = partial(self._fits, grid)
+        validator = Validator(grid, path, splitter, self.draw.problem, fits, self._scores)
         for scores in validator.scores_of(validation.rules):
             self.send(scores)
 
@@ -113,28 +124,32 @@ class Cell:
         at_once = self.method.solves_whole_path(self.draw.problem)
         parts = [grid] if at_once else [(eps,) for eps in grid]
         for done, part in enumerate(parts):
-            seed_globals(self.job.seed, "method")
-            threads = highs_threads_freed() if self.asks_for_threads else nullcontext()
-            with threads, limited(share(len(parts) - done)):
-                start = time.perf_counter()
-                solutions = self._solutions(part, split)
-                seconds = time.perf_counter() - start
-            self.account.solving += seconds
-            self.has_unproved_point |= any(point.status != "optimal" for point in solutions)
+            with limited(share(len(parts) - done)):
+                solutions, seconds = self._solved(partial(self._answers, part, split), len(part))
             yield _Points(dict(zip(part, solutions, strict=True)), seconds / len(part))
 
-    def _solutions(self, grid: tuple[float, ...], split: Split | None) -> list[Solution]:
-        """A solution for each ε, even if the method refuses or raises an exception."""
+    def _solved(self, solve: _Solve, count: int) -> tuple[list[Solution], float]:
+        """`count` solutions from `solve`, and the seconds that they took."""
+        seed_globals(self.job.seed, "method")
+        with highs_threads_freed() if self.asks_for_threads else nullcontext():
+            start = time.perf_counter()
+            solutions = self._solutions(solve, count)
+            seconds = time.perf_counter() - start
+        self.account.solving += seconds
+        self.has_unproved_point |= any(point.status != "optimal" for point in solutions)
+        return solutions, seconds
+
+    def _solutions(self, solve: _Solve, count: int) -> list[Solution]:
+        """`count` solutions, even if the method refuses or raises an exception."""
         try:
             require_support(self.method, self.draw.problem)
-            answers = self._answers(grid, split)
-            solutions = [a if isinstance(a, Solution) else Solution(a) for a in answers]
-            if len(solutions) != len(grid):
-                raise ValueError(f"path gave {len(solutions)} solutions for {len(grid)} radii")
+            solutions = [a if isinstance(a, Solution) else Solution(a) for a in solve()]
+            if len(solutions) != count:
+                raise ValueError(f"path gave {len(solutions)} solutions for {count} radii")
         except Unsupported as reason:
-            return [refusal(reason, self.draw.region)] * len(grid)
+            return [refusal(reason, self.draw.region)] * count
         except (Exception, SystemExit) as error:
-            return [failure(error, self.account, self.send)] * len(grid)
+            return [failure(error, self.account, self.send)] * count
         return solutions
 
     def _answers(self, grid: tuple[float, ...], split: Split | None) -> list[Solution]:
@@ -183,19 +198,34 @@ class Cell:
             row["by_context"] = by_context_as_json(side, solution.x)
         return row | scorer.score(solution.x)
 
-    def _fit(self, grid: tuple[float, ...], split: Split, fits_left: int) -> Fit:
-        _, held_out = split
+    def _fits(self, grid: tuple[float, ...], splits: list[Split], fits_left: int) -> list[Fit]:
+        with replace(self.draw.replication, fold=True).active():
+            if solves_side_by_side(self.method, self.draw.problem, self.draw.sample):
+                paths = self._side_by_side(grid, splits, fits_left)
+            else:
+                paths = [self._alone(grid, own, fits_left - k) for k, own in enumerate(splits)]
+        with self._scoring():
+            return [
+                Fit(path, self._held_out_scores(path, self.draw.sample[held_out]))
+                for path, (_, held_out) in zip(paths, splits, strict=True)
+            ]
+
+    def _alone(self, grid: tuple[float, ...], split: Split, fits_left: int) -> list[Solution]:
         path = self._path(grid, split)
         solutions: list[Solution] = []
-        with replace(self.draw.replication, fold=True).active():
-            while len(solutions) < len(grid):
-                if not time_left():
-                    raise OutOfTime
-                with limited(share(fits_left)):
-                    solutions += next(path).solutions.values()
-        with self._scoring():
-            scores = self._held_out_scores(solutions, self.draw.sample[held_out])
-        return Fit(solutions, scores)
+        while len(solutions) < len(grid):
+            with _within_share(fits_left):
+                solutions += next(path).solutions.values()
+        return solutions
+
+    def _side_by_side(
+        self, grid: tuple[float, ...], splits: list[Split], fits_left: int
+    ) -> list[list[Solution]]:
+        samples = [(self.draw.sample[fitted], None) for fitted, _ in splits]
+        paths = partial(paths_side_by_side, self.method, self.draw.problem, samples, grid)
+        with _within_share(fits_left / len(splits)):
+            flat, _ = self._solved(lambda: [*chain(*paths())], len(splits) * len(grid))
+        return [flat[start : start + len(grid)] for start in range(0, len(flat), len(grid))]
 
     def _held_out_scores(self, solutions: list[Solution], rows: Array) -> list[HeldOut]:
         """Each solution's scores on held-out rows. A repeated decision is scored once."""

@@ -44,8 +44,8 @@ class Validator:
     path: dict[float, Solution]  # on the whole sample, at each ε that has a decision
     splitter: Splitter
     problem: Problem
-    # From a split, and the number of fits that share the time left.
-    fit: Callable[[Split, int], Fit]
+    # From some splits, and the number of fits that share the time left.
+    fits: Callable[[list[Split], int], list[Fit]]
     scores_on_test: Callable[[Solution], dict[str, object]]  # which no rule sees
 
     def scores_of(self, names: tuple[str, ...]) -> Iterator[Validated]:
@@ -65,7 +65,7 @@ class Validator:
                 yield Validated(together, {}, "n is too small")
                 continue
             try:
-                fits = [self.fit(split, fits_left - done) for done, split in enumerate(splits)]
+                fits = self.fits(splits, fits_left)
             except OutOfTime:
                 yield Validated(together, {}, "the time limit left no time for it")
                 continue
