@@ -29,7 +29,8 @@ class Pair:
 
     multiplier: Array
     slack: Array
-    weight: float = 1.0  # on the central path, each product z s is this multiple of μ
+    # On the central path, each product z s is this multiple of μ. It is a number, or (E, …, n).
+    weight: Array | float = 1.0
 
     @cached_property
     def scaling(self) -> Array:
@@ -39,7 +40,7 @@ class Pair:
     @property
     def degree(self) -> float:
         """The pair's gap on the central path, as a multiple of μ."""
-        return float(self.weight * self.slack[0].size)
+        return float(np.mean(self.weight) * self.slack[0].size)
 
     def gap(self) -> Array:
         """z · s for each radius."""
@@ -71,10 +72,14 @@ class Pair:
     def followed_by(self, *others: Self) -> Self:
         multipliers = np.concatenate([own.multiplier for own in (self, *others)])
         slacks = np.concatenate([own.slack for own in (self, *others)])
-        return type(self)(multipliers, slacks, self.weight)
+        weight = self.weight
+        if isinstance(weight, np.ndarray):
+            weight = np.concatenate([own.weight for own in (self, *others)])
+        return type(self)(multipliers, slacks, weight)
 
     def __getitem__(self, radii: np.ndarray) -> Self:
-        return type(self)(self.multiplier[radii], self.slack[radii], self.weight)
+        weight = self.weight[radii] if isinstance(self.weight, np.ndarray) else self.weight
+        return type(self)(self.multiplier[radii], self.slack[radii], weight)
 
 
 class ConePair(Pair):
@@ -103,7 +108,7 @@ class ConePair(Pair):
 
     @property
     def degree(self) -> float:
-        return float(self.weight * self.slack[0, ..., 0, :].size)
+        return float(np.mean(self.weight) * self.slack[0, ..., 0, :].size)
 
     def inverse_max_step(self, step: Self) -> Array:
         of_multiplier, of_slack = self._det_roots

@@ -73,7 +73,8 @@ class DivergenceKKT(PiecewiseKKT):
         values = np.tile(self.pieces.values(self.initial), (len(radii), 1, 1, 1))
         parts = self.initial_parts(values, np.ones(len(radii)), 1 / np.sqrt(radii))
         pieces = parts["pieces"]
-        product = per_radius(pieces.gap() / pieces.degree, values[:, 0])
+        row_weights = self.row_weights(values[:, 0])
+        product = per_radius(pieces.gap() / pieces.degree, row_weights) * row_weights
 
         ratios = np.array([[tier.cap for tier in self._ball.tiers(eps)] for eps in radii])
         caps = np.minimum(ratios[..., None] * weights, _FINITE_CAP)
@@ -81,9 +82,10 @@ class DivergenceKKT(PiecewiseKKT):
         masses[:, 1:] *= 1 - _FIRST_FILL
         losses = (values[:, :, 0] + pieces.slack[:, :, 0]).sum(axis=1)
         level = losses @ weights
-        lower = Pair(product / masses, masses)
+        lower = Pair(product / masses, masses, row_weights)
         cap_slack = caps - masses
-        return _Point(**parts, level=level, lower=lower, upper=Pair(product / cap_slack, cap_slack))
+        upper = Pair(product / cap_slack, cap_slack, row_weights)
+        return _Point(**parts, level=level, lower=lower, upper=upper)
 
     def divergence(self, masses: Array) -> tuple[Array, Array, Array]:
         """φ and its two derivatives at each tier's mass, each of the masses' shape."""

@@ -42,7 +42,7 @@ class PiecewiseKKT(KKTSystem, ABC):
             + per_radius(margin, piece_values) / blocks
         )
         masses = self.pieces.weights / slacks / (1 / slacks).sum(axis=2, keepdims=True)
-        pieces = Pair(masses, slacks)
+        pieces = Pair(masses, slacks, self.row_weights(slacks))
         product = self.constraint_weight * pieces.gap()[:, None] / pieces.degree
         x = np.tile(self.initial[:, :-1], (count, 1))
         inequality_slack = np.maximum(
@@ -57,6 +57,15 @@ class PiecewiseKKT(KKTSystem, ABC):
             "pieces": pieces,
             "budget": Pair(price[:, None], product / price[:, None], self.constraint_weight),
         }
+
+    def row_weights(self, like: Array) -> Array:
+        """The `Pair.weight` of a pair for each row: the root of its weight, with a mean of 1.
+
+        Under equal products, a light row starts far from the central path. Under products in
+        proportion to the weights, it nears its boundary too soon, and blocks the steps.
+        """
+        roots = np.sqrt(self.pieces.weights_like(like))
+        return np.repeat(roots / roots.mean(), len(like), axis=0)
 
     def costs(self, budgets: Array) -> Array:
         """c, the objective's gradient in u = (x, λ): shape (E, N + 1)."""

@@ -105,7 +105,9 @@ class Wasserstein1KKT(WassersteinKKT):
         rest = self.pieces.slopes(self.initial) - (self.signs * support.slack).sum(axis=1)
         prices = np.broadcast_to(per_radius(price, rest), pieces.slack[..., None, :].shape)
         inverse = joined(prices, -rest) / (prices**2 - dot(rest, rest))
-        cones = ConePair(per_radius(product, inverse) * inverse, joined(prices, rest))
+        row_weights = self.row_weights(inverse)
+        multipliers = per_radius(product, inverse) * row_weights * inverse
+        cones = ConePair(multipliers, joined(prices, rest), row_weights)
         return _Point(**parts, cones=cones, support=support)
 
     def _initial_support(self, masses: Array, radii: Array, price: Array, product: Array) -> Pair:
@@ -113,10 +115,13 @@ class Wasserstein1KKT(WassersteinKKT):
         distances = self.distances + per_radius(radii, self.distances[None])
         zeta = masses[:, None, :, :, None] * distances
         most = per_radius(price, zeta) / (4 * self.pieces.width)
-        gamma = np.minimum(per_radius(product, zeta) / zeta, most)
-        zeta = per_radius(product, zeta) / gamma
+        row_weights = self.row_weights(zeta)
+        products = per_radius(product, zeta) * row_weights
+        gamma = np.minimum(products / zeta, most)
+        zeta = products / gamma
         is_absent = self.signs == 0
-        return Pair(np.where(is_absent, _ABSENT, zeta), np.where(is_absent, _ABSENT, gamma))
+        zeta, gamma = np.where(is_absent, _ABSENT, [zeta, gamma])
+        return Pair(zeta, gamma, row_weights)
 
     def linearized(self, point: Point, radii: Array) -> NewtonSystem:
         assert isinstance(point, _Point)

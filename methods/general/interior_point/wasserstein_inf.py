@@ -56,7 +56,8 @@ class WassersteinInfKKT(WassersteinKKT):
         parts = self.initial_parts(piece_values, 1 + loss_increase, np.ones(len(radii)))
         moves, _ = np.broadcast_arrays(moves, self.pieces.weights)
         weighted_prices, unspent = np.broadcast_arrays(prices * self.pieces.weights, unspent)
-        return _Point(**parts, moves=moves, row_budgets=Pair(weighted_prices, unspent))
+        row_budgets = Pair(weighted_prices, unspent, self.row_weights(unspent))
+        return _Point(**parts, moves=moves, row_budgets=row_budgets)
 
     def linearized(self, point: Point, radii: Array) -> NewtonSystem:
         assert isinstance(point, _Point)
