@@ -102,7 +102,7 @@ class Report:
         """
         writers: dict[str, Callable[[], str]] = {
             "text": lambda: terminal.to_text(self._document),
-            "summary": lambda: terminal.to_summary(self._analysis, self._document),
+            "summary": lambda: terminal.to_summary(self._analysis),
             "markdown": lambda: markdown.to_markdown(self._document),
             "latex": self._as_latex,
             "json": lambda: data.to_json(self.tables),

@@ -17,7 +17,7 @@ from ..layout.wording import place
 from ..tables.selection import fairest
 from ..text.caveats import grid_warnings, population_notes, regret_notes, run_warnings
 from ..text.contexts import context_sentences
-from ..text.document import Document
+from ..text.document import Document, labels_of, title_of
 from ..text.findings import headed_verdict, headlines, in_order
 from ..text.history import how_to_get_a_verdict
 from ..text.sections.claims import paper_claims, verdict_counts
@@ -127,10 +127,10 @@ def to_text(document: Document) -> str:
     return _paragraphs(parts)
 
 
-def to_summary(analysis: Analysis, document: Document) -> str:
+def to_summary(analysis: Analysis) -> str:
     """Each problem's verdict and table, or the league where those would not fit a screen."""
-    terminal = Terminal(document.labels)
-    title = terminal.wrapped(document.title)
+    terminal = Terminal(labels_of(analysis))
+    title = terminal.wrapped(title_of(analysis))
     claims = _claims(analysis, terminal)
     if claims and not analysis.setup.settling:
         remarks = [*headlines(analysis), *run_warnings(analysis)]

@@ -22,14 +22,20 @@ class Document:
 
     @classmethod
     def of(cls, analysis: Analysis) -> "Document":
-        setup = analysis.setup
-        title = ": ".join(filter(None, [setup.suite, setup.description]))
-        labels = list(dict.fromkeys([*analysis.methods["label"], *analysis.methods["problem"]]))
         return cls(
-            title=title,
+            title=title_of(analysis),
             findings=findings(analysis),
             sections=sections(analysis),
-            setup=setup_lines(setup),
+            setup=setup_lines(analysis.setup),
             limits=limits(analysis),
-            labels=[*labels, settling_command(analysis)],
+            labels=labels_of(analysis),
         )
+
+
+def title_of(analysis: Analysis) -> str:
+    return ": ".join(filter(None, [analysis.setup.suite, analysis.setup.description]))
+
+
+def labels_of(analysis: Analysis) -> list[str]:
+    names = dict.fromkeys([*analysis.methods["label"], *analysis.methods["problem"]])
+    return [*names, settling_command(analysis)]
