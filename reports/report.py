@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,7 +15,7 @@ from .analysis import Analysis, UnknownName
 from .figures.style import looks_of
 from .formats import bibtex, data, latex, markdown, page, terminal
 from .formats.exhibits import Exhibits
-from .formats.files import write_folder
+from .formats.files import is_up_to_date, write_folder
 from .run_setup import RunSetup
 from .tables.selection import baseline_label
 from .text.document import Document
@@ -129,8 +129,12 @@ class Report:
 
         Up to `jobs` processes draw the figures.
         """
-        html = partial(page.to_page, self._analysis, self._document, self._exhibits.looks)
-        return write_folder(Path(folder), html, self.tables, self._exhibits.charts, jobs)
+        exhibits = self._exhibits
+        sources = exhibits.sources
+        return write_folder(Path(folder), self._page, self.tables, exhibits.charts, jobs, sources)
+
+    def _page(self) -> str:
+        return page.to_page(self._analysis, self._document, self._exhibits.looks)
 
     def figure_names(self) -> list[str]:
         """The names that `figure` takes."""
@@ -180,6 +184,16 @@ class Report:
         if format not in writers:
             raise UnknownName.of("format", format, writers)
         return writers[format](section)
+
+
+def is_written(report: Report, folder: Path) -> bool:
+    """Whether the folder holds just what `write` would put there."""
+    return is_up_to_date(folder, report._exhibits.sources)
+
+
+def write_page(report: Report, folder: Path) -> None:
+    """Write the page alone. Any figures and tables of an earlier report are cleared away."""
+    write_folder(folder, report._page, tables={}, charts={}, jobs=1)
 
 
 def _as_tuple(names: str | Sequence[str]) -> tuple[str, ...]:

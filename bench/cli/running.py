@@ -1,9 +1,10 @@
 """The commands that compute results, join them, and try a method or a file beforehand."""
 
 import sys
+from enum import StrEnum
 from glob import glob
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -13,6 +14,11 @@ from ..suite_files import built_in_suites
 from . import declared_flags as declared
 from .flags import repeatable
 from .list_flags import EXPANDED_WORDS
+
+if TYPE_CHECKING:
+    from ...reports import Report
+
+Extent = StrEnum("Extent", ["none", "page", "all"])
 
 
 def suite_names(incomplete: str) -> list[str]:
@@ -28,6 +34,10 @@ def run(
         str,
         Argument(help="The name of a built-in suite, or a TOML file.", autocompletion=suite_names),
     ] = "quick",
+    report: Annotated[
+        Extent,
+        Option(help="What to write after the verdict. With all, the page has figures and tables."),
+    ] = Extent.all,
     **flags: Any,
 ) -> None:
     """Run a suite of experiments and report on it.
@@ -37,7 +47,6 @@ def run(
     """
     from ...reports.statistics.rows import has_no_decision
     from ..planning.suite import load_suite
-    from ..plugins.versions import cores
     from ..results.loading import report_of
     from ..runner import run_suite
     from ..workers.job import FAILED
@@ -48,14 +57,32 @@ def run(
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
     print(summary.render("summary"), flush=True)
-    page = summary.write(folder, jobs=given.jobs or cores())
+    where = _write_report(summary, folder, report, given.jobs)
     if (summary.tables["failures"]["status"] == "no cv").any():
         say(f"Some cells have no cross-validation. `drobench table {folder} failures` says why.")
     if failed := int((table["status"].isin(FAILED) & ~has_no_decision(table)).sum()):
         tried = int((table["status"] != "unsupported").sum())
         say(f"{failed:,} of {tried:,} rows failed. The rest are stored; --retry runs these again.")
-    say(f"\nThe full report is {page}")
+    say(f"\n{where}")
     raise typer.Exit(1 if failed else 0)
+
+
+def _write_report(report: "Report", folder: Path, extent: Extent, jobs: int | None) -> str:
+    """Write what the folder lacks of it, and return a sentence on where the report is."""
+    from ...reports.formats.files import PAGE
+    from ...reports.report import is_written, write_page
+    from ..plugins.versions import cores
+
+    page = folder / PAGE
+    is_current = page.exists() and is_written(report, folder)
+    if extent == "none" and not is_current:
+        state = f"{page} was left as it was" if page.exists() else "No report was written"
+        return f"{state}. `drobench report {folder} --format html` writes this run's."
+    if extent == "page" and not is_current:
+        write_page(report, folder)
+    elif not is_current:
+        report.write(folder, jobs=jobs or cores())
+    return f"The full report is {page}"
 
 
 def merge(

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, reduce
+from importlib import metadata
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -27,6 +29,7 @@ from .fit import TooLarge, tallest_figure
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_CODE = (".py", ".html", ".css", ".js")
 _MOST_FLOATS = 8  # that one table may be continued over
 
 
@@ -39,6 +42,17 @@ class Exhibits:
     def narrowed(self, filters: Filters) -> Exhibits:
         part = self.analysis.narrowed(filters.only, filters.problem, filters.n, filters.selection)
         return Exhibits(part, self.looks, self.filters.then(filters))
+
+    @cached_property
+    def sources(self) -> str:
+        """A digest of all that the exhibits are made from: the statistics, and the software."""
+        import joblib
+
+        statistics = [getattr(self.analysis, field.name) for field in fields(Analysis)]
+        files = sorted(Path(__file__).parents[1].rglob("*.*"))
+        code = [file.read_bytes() for file in files if file.suffix in _CODE]
+        versions = list(map(metadata.version, ("matplotlib", "plotly")))
+        return str(joblib.hash([statistics, self.filters, code, versions]))
 
     @cached_property
     def _entries(self) -> dict[str, Entry]:

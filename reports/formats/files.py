@@ -1,8 +1,9 @@
 """Write a report's folder: the page, with the figures and tables as files beside it."""
 
+import hashlib
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +12,8 @@ from ..figures.marks import Chart
 from .data import to_csv
 from .images import drawn
 
-# What the last report wrote, so that the next can clear it away and nothing else.
+PAGE = "report.html"
+# What the last report wrote, so that the next can clear it away and nothing else. A seal follows.
 _MANIFEST = ".report-files"
 
 
@@ -21,7 +23,9 @@ def write_folder(
     tables: dict[str, pd.DataFrame],
     charts: dict[str, Chart],
     jobs: int,
+    sources: str = "",
 ) -> Path:
+    """`sources` is a digest of all that the report is made from, for `is_up_to_date`."""
     sheets = {f"tables/{name}.csv": table for name, table in tables.items() if len(table)}
     sheets |= {f"figures/{name}.csv": chart.table for name, chart in charts.items()}
     with drawn(list(charts.values()), jobs) as drawings:
@@ -29,8 +33,29 @@ def write_folder(
         html = page().encode()
         for name, images in zip(charts, drawings, strict=True):
             files |= {f"figures/{name}.{kind}": image for kind, image in images.items()}
-    _replace_files(folder, files | {"report.html": html})
-    return folder / "report.html"
+    _replace_files(folder, files | {PAGE: html}, sources)
+    return folder / PAGE
+
+
+def is_up_to_date(folder: Path, sources: str) -> bool:
+    """Whether the folder has every file of a report from these sources, just as it was written."""
+    *names, seal = _manifest(folder) or [""]
+    try:
+        return seal == _seal(sources, ((folder / name).read_bytes() for name in names))
+    except OSError:
+        return False
+
+
+def _seal(sources: str, contents: Iterable[bytes]) -> str:
+    digest = hashlib.sha256(sources.encode())
+    for content in contents:
+        digest.update(content)
+    return digest.hexdigest()
+
+
+def _manifest(folder: Path) -> list[str]:
+    file = folder / _MANIFEST
+    return file.read_text(errors="replace").split() if file.is_file() else []
 
 
 def replace_file(path: Path, content: bytes) -> None:
@@ -44,9 +69,8 @@ def replace_file(path: Path, content: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
-    manifest = folder / _MANIFEST
-    before = manifest.read_text(errors="replace").split() if manifest.is_file() else []
+def _replace_files(folder: Path, files: dict[str, bytes], sources: str) -> None:
+    before = _manifest(folder)
     outdated = {name for name in before if re.fullmatch(r"(figures|tables)/[\w-]+\.\w+", name)}
     held = []  # Windows lets no one replace a file that is open in a spreadsheet
     for name in [*files, *sorted(outdated - files.keys())]:
@@ -54,7 +78,8 @@ def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
             _bring_up_to_date(folder / name, files.get(name))
         except PermissionError:
             held.append(name)
-    replace_file(manifest, "\n".join(dict.fromkeys([*files, *held])).encode())
+    lines = [*dict.fromkeys([*files, *held]), _seal(sources, files.values())]
+    replace_file(folder / _MANIFEST, "\n".join(lines).encode())
     if held:
         raise PermissionError(
             f"the report in {folder} is written, but for {', '.join(held)}, which is out of date: "

@@ -167,3 +167,51 @@ def test_out_writes_what_is_printed_as_utf_8(tmp_path, words):
     assert ("ε-ball" in printed, written.stdout) == (True, "")
     assert (tmp_path / "new/file").read_bytes() == printed.encode()
     assert "cannot be written" in drobench(command, tmp_path, *name, "--out", tmp_path).stderr
+
+
+def written(folder):
+    files = [*folder.glob("report.html"), *folder.glob("figures/*"), *folder.glob("tables/*")]
+    return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
+
+
+def test_report_says_what_is_written_after_the_verdict(tmp_path):
+    suite = suite_file(tmp_path, "saa", "2-wdro")
+    out = tmp_path / "results/suite"
+    done = drobench("run", suite, "--report", "none", cwd=tmp_path)
+    assert "2-wdro" in done.stdout
+    assert "No report was written" in done.stderr
+    assert written(out) == {}
+    drobench("run", suite, "--report", "page", cwd=tmp_path)
+    assert list(written(out)) == ["report.html"]
+    drobench("run", suite, cwd=tmp_path)
+    whole = written(out)
+    assert "tables/verdict.csv" in whole
+
+    more = ["run", suite, "--seeds", 4, "--report"]
+    assert "was left as it was" in drobench(*more, "none", cwd=tmp_path).stderr
+    assert written(out) == whole
+    drobench(*more, "page", cwd=tmp_path)
+    assert list(written(out)) == ["report.html"]  # no figure of other results stands beside it
+
+
+def test_a_report_is_made_again_only_if_it_would_differ(tmp_path, monkeypatch):
+    suite = suite_file(tmp_path, "saa", "2-wdro")
+    out = tmp_path / "results/suite"
+    drobench("run", suite, cwd=tmp_path)
+    whole = written(out)
+    with monkeypatch.context() as patch:
+        patch.setattr("drobench.reports.report.write_folder", None)
+        for extent in ("all", "page", "none"):
+            assert "full report" in drobench("run", suite, "--report", extent, cwd=tmp_path).stderr
+
+    for disturb in (
+        (out / "tables/verdict.csv").unlink,
+        lambda: (out / "tables/verdict.csv").write_text("edited"),
+        lambda: drobench("report", out, "--format", "html", "--only", "saa"),
+    ):
+        disturb()
+        drobench("run", suite, cwd=tmp_path)
+        assert written(out) == whole
+    suite_file(tmp_path, "saa", "name = '2-wdro', style = { color = '#123456' }")
+    drobench("run", suite, cwd=tmp_path)
+    assert b"#123456" in written(out)["report.html"]
