@@ -2,6 +2,7 @@
 
 import queue
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator, Mapping
 from itertools import chain, groupby
@@ -12,6 +13,9 @@ from .supervisor import Abandoned, Supervisor
 
 # How often finished cells are handed over to be stored.
 _SAVE_SECONDS = 0.25
+# Further workers start once the first has computed for about as long as one takes to start.
+_SOLO_SECONDS = 0.5
+_POLL_SECONDS = 0.05
 
 
 class LocalPool:
@@ -51,12 +55,20 @@ class LocalPool:
 
     def _work(self, supervisor: Supervisor, backlog: deque[Job]) -> None:
         try:
+            self._wait_until_needed(supervisor)
             while job := self._next(backlog):
                 self._finished.put(supervisor.run(job, self._closing.is_set))
         except Abandoned:
             pass
         except BaseException as error:  # raised again in the main thread
             self._finished.put(error)
+
+    def _wait_until_needed(self, supervisor: Supervisor) -> None:
+        first = self._supervisors[0]
+        while supervisor is not first and self._threads[0].is_alive():
+            if time.monotonic() > first.ready_at + _SOLO_SECONDS:
+                return
+            self._threads[0].join(_POLL_SECONDS)
 
     def collect(self, into: list[Outcome]) -> None:
         """Wait a moment, and add the cells that have finished."""

@@ -62,6 +62,7 @@ class Supervisor:
         self._processes: tuple[subprocess.Popen[bytes], subprocess.Popen[bytes]] | None = None
         self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._sent: set[str] = set()
+        self.ready_at = math.inf  # the time of the first answer, which follows a worker's imports
 
     def _start(self) -> subprocess.Popen[bytes]:
         environment = {**os.environ, **dict.fromkeys(THREAD_VARIABLES, "1"), IN_WORKER: "1"}
@@ -128,6 +129,8 @@ class Supervisor:
         while True:
             message, closed = self._receive(worker, deadline)
             now = time.monotonic()
+            if message or closed:
+                self.ready_at = min(self.ready_at, now)
             if isinstance(message, Done):
                 outcome.solving = message.solving
                 outcome.scoring = message.scoring
