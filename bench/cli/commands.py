@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that --help stays quick."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -11,6 +13,9 @@ import typer
 from ..progress import say
 from . import deciding, guidance, league, reporting, running, sharing
 from .list_flags import ListFlagsCommand
+
+# Python's own 700 has it search the libraries again and again while they are imported.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Compare data-driven robust optimization methods on data that they have not seen.",
@@ -80,7 +85,15 @@ def _terminate(number: int, frame: object) -> None:
     raise _Interrupted(number)
 
 
+def _start_lightly() -> None:
+    """Spare a short command the costs that only a long computation would repay."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or Python searches every module for garbage as it ends
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin, and workers have one
+
+
 def main() -> None:
+    _start_lightly()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _terminate)
     for stream in (sys.stdout, sys.stderr):

@@ -1,5 +1,6 @@
 """A worker process. It reads pickled jobs from its standard input, and answers on its output."""
 
+import gc
 import os
 import pickle
 import sys
@@ -15,6 +16,7 @@ def main() -> None:
     os.dup2(2, 1)
 
     sys.path += [folder for folder in pickle.load(inbox) if folder not in sys.path]
+    gc.disable()  # all that the imports make is there to stay, so no search for garbage pays
     from .messages import Message
     from .worker import Worker
 
@@ -29,7 +31,9 @@ def main() -> None:
         except OSError:
             os._exit(1)  # nobody is listening
 
-    _warm_up()
+    _hold_to_one_thread()
+    gc.freeze()
+    gc.enable()
     worker = Worker(send, Path(sys.argv[1]))
     while inbox.peek(1):
         job, parcels = pickle.load(inbox)
@@ -46,15 +50,12 @@ def _end_forked_child() -> NoReturn:
     os._exit(0 if code is None else 1)
 
 
-def _warm_up() -> None:
-    """Hold every library to one thread, and pay for first calls outside any cell's clock."""
+def _hold_to_one_thread() -> None:
     from threadpoolctl import threadpool_limits
 
-    from ...methods import exact
     from .isolation import hold_highs_to_one_thread
 
     hold_highs_to_one_thread()
-    exact.warm_up()
     threadpool_limits(1)
 
 

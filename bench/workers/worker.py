@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...methods import Method
+from ...methods import Method, exact
 from ...methods.interface.clock import watching_limit
 from ...problems import Problem
 from ...scenarios import KMedoids
@@ -128,6 +128,7 @@ class Worker:
             with suppress(Exception):  # the method may never import it, or will report it
                 importlib.import_module(package)
         if supported:
+            exact.warm_up(problem)
             method.warm_up(problem)
 
     def send(self, message: Message) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...problems import MeanCVaR, Newsvendor
+from ...problems import MeanCVaR, Newsvendor, Problem
 from ...scenarios import Fixed
 from ..paper.sbr import SBRSAA
 from . import motivating, newsvendor, portfolio
@@ -10,8 +10,8 @@ from . import motivating, newsvendor, portfolio
 __all__ = ["motivating", "newsvendor", "portfolio", "warm_up"]
 
 
-def warm_up() -> None:
-    """Load and call all that the algorithms use, so that no cell's clock pays for it."""
+def warm_up(problem: Problem) -> None:
+    """Load and call all that a problem's algorithms use, so that no cell's clock pays for it."""
     rows = np.arange(20.0).reshape(4, 5)
-    for problem in (Newsvendor(), MeanCVaR()):
-        SBRSAA(Fixed(rows[:2])).path(problem, rows, [0, 1])
+    example = MeanCVaR() if isinstance(problem, MeanCVaR) else Newsvendor()
+    SBRSAA(Fixed(rows[:2])).path(example, rows, [0, 1])
