@@ -52,7 +52,7 @@ def run(
     from ..workers.job import FAILED
 
     given = declared.overrides_of(flags)
-    command = ["drobench", "run", *repeatable(context.meta[EXPANDED_WORDS])]
+    command = ["drobench", "run", *repeatable(context.meta[EXPANDED_WORDS], others=("--report",))]
     table = run_suite(load_suite(suite), given, command)
     folder = Path(table.attrs["out"])
     summary = report_of(folder, table.attrs["run"], table=table)
