@@ -122,4 +122,5 @@ def _together(solutions: tuple[Solution, ...]) -> Solution:
         objective=None if np.isnan(objectives).any() else float(objectives.mean()),
         gap=None if np.isnan(gaps).any() else float(gaps.max()),
         nodes=None,
+        seconds=sum(own.seconds for own in set(solutions)),
     )

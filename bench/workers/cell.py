@@ -8,7 +8,6 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from ...methods.bases.side_by_side import paths_side_by_side, solves_side_by_sid
 from ...methods.interface.clock import limited, share, time_left
 from ...methods.interface.method import refusal, require_support
 from ...methods.interface.policy import Contextual
+from ...methods.interface.solution import apportioned
 from ...problems import Unsupported
 from ...problems.forms.evaluation import scores_on
 from ...problems.forms.interface import SideInformation
@@ -37,13 +37,6 @@ from .validation import Fit, HeldOut, OutOfTime, Validator
 _SOLVERS_SHARE = 0.8
 
 _Solve = Callable[[], list[Solution]]
-
-
-class _Points(NamedTuple):
-    """Some points of a path, which were solved in one call."""
-
-    solutions: dict[float, Solution]  # by ε
-    seconds_each: float
 
 
 def failure(error: BaseException, account: Done, send: Send) -> Solution:
@@ -88,11 +81,11 @@ class Cell:
         for points in self._path(self.job.work.grid):
             with self._scoring():
                 rows = [
-                    Row(eps=eps, seconds=points.seconds_each) | self._row(solution)
-                    for eps, solution in points.solutions.items()
+                    Row(eps=eps, seconds=solution.seconds) | self._row(solution)
+                    for eps, solution in points.items()
                 ]
             radii = [row["eps"] for row in rows if row["status"] in SOLVED]
-            solved |= {eps: points.solutions[eps] for eps in radii}
+            solved |= {eps: points[eps] for eps in radii}
             self.send(Rows(rows))
         return solved
 
@@ -119,17 +112,19 @@ class Cell:
         assert isinstance(metrics, dict)
         return row | metrics
 
-    def _path(self, grid: tuple[float, ...], split: Split | None = None) -> Iterator[_Points]:
+    def _path(
+        self, grid: tuple[float, ...], split: Split | None = None
+    ) -> Iterator[dict[float, Solution]]:
         """The path's points on the whole sample or on a split, as soon as the method gives them."""
         at_once = self.method.solves_whole_path(self.draw.problem)
         parts = [grid] if at_once else [(eps,) for eps in grid]
         for done, part in enumerate(parts):
             with limited(share(len(parts) - done)):
-                solutions, seconds = self._solved(partial(self._answers, part, split), len(part))
-            yield _Points(dict(zip(part, solutions, strict=True)), seconds / len(part))
+                solutions = self._solved(partial(self._answers, part, split), len(part))
+            yield dict(zip(part, solutions, strict=True))
 
-    def _solved(self, solve: _Solve, count: int) -> tuple[list[Solution], float]:
-        """`count` solutions from `solve`, and the seconds that they took."""
+    def _solved(self, solve: _Solve, count: int) -> list[Solution]:
+        """`count` solutions from `solve`, whose times sum to what it took."""
         seed_globals(self.job.seed, "method")
         with highs_threads_freed() if self.asks_for_threads else nullcontext():
             start = time.perf_counter()
@@ -137,7 +132,7 @@ class Cell:
             seconds = time.perf_counter() - start
         self.account.solving += seconds
         self.has_unproved_point |= any(point.status != "optimal" for point in solutions)
-        return solutions, seconds
+        return apportioned(seconds, solutions)
 
     def _solutions(self, solve: _Solve, count: int) -> list[Solution]:
         """`count` solutions, even if the method refuses or raises an exception."""
@@ -215,7 +210,7 @@ class Cell:
         solutions: list[Solution] = []
         while len(solutions) < len(grid):
             with _within_share(fits_left):
-                solutions += next(path).solutions.values()
+                solutions += next(path).values()
         return solutions
 
     def _side_by_side(
@@ -224,7 +219,7 @@ class Cell:
         samples = [(self.draw.sample[fitted], None) for fitted, _ in splits]
         paths = partial(paths_side_by_side, self.method, self.draw.problem, samples, grid)
         with _within_share(fits_left / len(splits)):
-            flat, _ = self._solved(lambda: [*chain(*paths())], len(splits) * len(grid))
+            flat = self._solved(lambda: [*chain(*paths())], len(splits) * len(grid))
         return [flat[start : start + len(grid)] for start in range(0, len(flat), len(grid))]
 
     def _held_out_scores(self, solutions: list[Solution], rows: Array) -> list[HeldOut]:

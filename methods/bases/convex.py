@@ -14,9 +14,8 @@ from ...problems import Problem, Unsupported
 from ...scenarios import Array, InputError
 from ..definitions.instance import Instance
 from ..general.integer_variables import with_integer_variables
-from ..interface.clock import in_shares
 from ..interface.method import handed
-from ..interface.solution import Solution
+from ..interface.solution import Solution, one_by_one
 from ..solvers.convexity import fault_of
 from ..solvers.cvxpy_solving import Solving, warm_up
 from ..solvers.eps_model import EpsModel, NoModel, NotConvex, Statement
@@ -145,7 +144,7 @@ class ConvexMethod(PathMethod, ABC):
                 instance.confirm(found.x)
             return found
 
-        solutions = in_shares(solve, np.unique(grid).tolist())
+        solutions = one_by_one(solve, np.unique(grid).tolist())
         return [solutions[eps] for eps in grid]
 
 

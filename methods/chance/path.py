@@ -8,8 +8,8 @@ import numpy as np
 
 from ...problems import Region, Unsupported
 from ...scenarios import Array
-from ..interface.clock import limited, share, time_left
-from ..interface.solution import Solution
+from ..interface.clock import Stopwatch, limited, share, time_left
+from ..interface.solution import Solution, taking
 from ..solvers.proof import bound_of, judged
 from .constraint import Chance
 from .discarding import SampleApproximation, WassersteinChance
@@ -22,19 +22,21 @@ def solve_path(requirement_on: RequirementOn, chance: Chance, grid: Array) -> li
     """Solve at each ε. A bound also holds at every larger ε, and a decision at every smaller."""
     radii = np.unique(grid).tolist()
     searches = [Search(requirement_on, chance, eps) for eps in radii]
-    _sweep(searches)
+    watches = {search: Stopwatch() for search in searches}
+    _sweep(searches, watches)
     if time_left() < math.inf:  # the easy radii may have left time for the hard ones
-        _sweep([search for search in searches if search.is_open and time_left()])
+        _sweep([search for search in searches if search.is_open and time_left()], watches)
     for smaller, larger in pairwise(searches):
         larger.bound = max(larger.bound, smaller.bound)
     for larger, smaller in pairwise(reversed(searches)):
         if smaller.is_open:
             smaller.offer(larger.x, larger.discarded)
-    solutions = {eps: search.solution() for eps, search in zip(radii, searches, strict=True)}
+    found = [taking(watches[search].seconds, search.solution()) for search in searches]
+    solutions = dict(zip(radii, found, strict=True))
     return [solutions[eps] for eps in grid]
 
 
-def _sweep(searches: list[Search]) -> None:
+def _sweep(searches: list[Search], watches: dict[Search, Stopwatch]) -> None:
     """Run the searches from the smallest ε up, each within its part of the time left."""
     for done, search in enumerate(searches):
         hint = NO_ROWS
@@ -43,7 +45,7 @@ def _sweep(searches: list[Search]) -> None:
             search.bound = max(search.bound, before.bound)
             search.offer(before.x, before.discarded)
             hint = before.discarded
-        with limited(share(len(searches) - done)):
+        with limited(share(len(searches) - done)), watches[search]:
             search.run(hint)
 
 

@@ -4,6 +4,7 @@ import math
 
 from ...scenarios import Array
 from ..definitions.ball import Ball, WorstCase
+from ..interface.clock import Stopwatch
 from ..interface.solution import Solution
 from ..solvers.proof import PROVED, judged, meets, refutes
 from .decision_program import no_decision
@@ -19,6 +20,7 @@ class Incumbent:
         self.x: Array | None = None
         self.worst_case: WorstCase | None = None
         self.is_unbounded = False
+        self.watch = Stopwatch()  # of the work on this radius alone
         self._bounds = [bound]
         self._floor: float | None = None
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...scenarios import Array
 from ..definitions.instance import Instance
-from ..interface.clock import in_shares, time_left
-from ..interface.solution import Solution
+from ..interface.clock import time_left
+from ..interface.solution import Solution, one_by_one
 from ..solvers.branch_and_bound import FIRST_NODES, LAST_NODES, BranchAndBound, Relaxed
 from ..solvers.proof import PROVED, PROVED_FOR_NAMED, bound_of, judged
 from .decision_program import no_decision
@@ -28,7 +28,7 @@ def with_integer_variables(
     def at(eps: float) -> Solution:
         return _AtRadius(solve, instance, eps).solution(by_solver)
 
-    solutions = in_shares(at, np.unique(grid).tolist())
+    solutions = one_by_one(at, np.unique(grid).tolist())
     return [solutions[eps] for eps in grid]
 
 

@@ -15,7 +15,7 @@ from ...scenarios import Array
 from ..definitions.ball import Ball, SingletonBall
 from ..definitions.instance import Instance
 from ..interface.clock import in_shares, time_left
-from ..interface.solution import Solution
+from ..interface.solution import Solution, taking
 from ..solvers.proof import bound_of, meets
 from .cutting_planes import CuttingPlanes
 from .cvxpy_model import Convex
@@ -88,7 +88,9 @@ def _path(search: _Search, saa: Solution, grid: Array) -> list[Solution]:
     if saa.status == "infeasible":
         return [saa] * len(grid)
     incumbents = search.incumbents
-    solutions = {0.0: saa} | {eps: best.solution() for eps, best in incumbents.items()}
+    solutions = {0.0: saa} | {
+        eps: taking(best.watch.seconds, best.solution()) for eps, best in incumbents.items()
+    }
     if saa.x is not None:
         solutions |= _where_saa_ties(incumbents, saa.x)
     search.ball.instance.confirm(*(best.x for best in incumbents.values() if best.x is not None))
@@ -178,11 +180,12 @@ def _attempt(best: Incumbent, model: Convex) -> None:
     """Offer a model's answers, each under another scaling, until one is proved."""
     if not time_left() and best.x is not None:
         return
-    for x, bound in model.attempts(best.eps):
-        best.offer(x)
-        best.raise_bound(bound)
-        if best.is_proved:
-            return
+    with best.watch:
+        for x, bound in model.attempts(best.eps):
+            best.offer(x)
+            best.raise_bound(bound)
+            if best.is_proved:
+                return
 
 
 def _finish_by_cuts(incumbents: Incumbents, ball: Ball, start: Array | None) -> None:
@@ -200,7 +203,8 @@ def _finish_by_cuts(incumbents: Incumbents, ball: Ball, start: Array | None) -> 
             best.offer(before.x, before.worst_case.price)
         elif start is not None and best.x is None:
             best.offer(start)
-        planes.search(best)
+        with best.watch:
+            planes.search(best)
 
     in_shares(finish, open_radii)
 
@@ -221,5 +225,5 @@ def _where_saa_ties(incumbents: Incumbents, x: Array) -> dict[float, Solution]:
             value = ball.worst(x, eps).value
         if not meets(value, best.value, typical_loss, _TIED):
             break
-        tied[eps] = Solution.proved(x, value)
+        tied[eps] = taking(best.watch.seconds, Solution.proved(x, value))
     return tied

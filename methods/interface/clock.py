@@ -72,3 +72,15 @@ def in_shares(solve: Callable[[K], T], tasks: Sequence[K]) -> dict[K, T]:
         with limited(share(len(tasks) - done)):
             found[task] = solve(task)
     return found
+
+
+class Stopwatch:
+    """Adds up the time of its `with` blocks."""
+
+    seconds = 0.0
+
+    def __enter__(self) -> None:
+        self._start = time.perf_counter()
+
+    def __exit__(self, *_: object) -> None:
+        self.seconds += time.perf_counter() - self._start

@@ -18,7 +18,7 @@ from ...scenarios import Array, InputError, Replication, stream
 from ...scenarios.checks import as_array, as_grid, as_weights
 from .clock import limited, share
 from .one_model import require_no_stray_constraint, require_one_loss
-from .solution import Solution
+from .solution import Solution, apportioned
 
 T = TypeVar("T")
 
@@ -181,19 +181,18 @@ class Method:
         count: int,
         work: Callable[[], Sequence[Solution | ArrayLike]],
     ) -> list[Solution]:
-        """`count` answers from `work` as solutions that share its time equally."""
+        """`count` answers from `work` as solutions, whose times sum to its time."""
         start = time.perf_counter()
         try:
             require_support(self, problem)
             answers = work()
-            seconds = (time.perf_counter() - start) / count
-            solutions = [as_solution(answer, seconds) for answer in answers]
+            seconds = time.perf_counter() - start
+            solutions = list(map(as_solution, answers))
             require_one_loss(problem, rows, solutions)
         except (Unsupported, EmptyRegion) as reason:
-            refused = refusal(reason, problem.feasible_set(rows.shape[1]))
-            seconds = (time.perf_counter() - start) / count
-            return [as_solution(refused, seconds) for _ in range(count)]
-        return solutions
+            solutions = [refusal(reason, problem.feasible_set(rows.shape[1]))] * count
+            seconds = time.perf_counter() - start
+        return apportioned(seconds, solutions)
 
 
 class MeanLossMethod(Method):
@@ -244,15 +243,11 @@ def handed(function: Callable[..., object], weights: T, label: str) -> dict[str,
     return {"weights": weights}
 
 
-def as_solution(answer: Solution | ArrayLike | None, seconds: float = 0.0) -> Solution:
-    """What `decide` returned, as a timed solution."""
+def as_solution(answer: Solution | ArrayLike | None) -> Solution:
+    """What `decide` returned, as a solution."""
     if answer is None:
         raise TypeError("decide returned None: return the decision, or a Solution")
-    if isinstance(answer, Solution):
-        timed = object.__new__(type(answer))  # a path has many, and `replace` is slow
-        vars(timed).update(vars(answer), seconds=seconds)
-        return timed
-    return Solution(cast(Array, answer), seconds=seconds)
+    return answer if isinstance(answer, Solution) else Solution(cast(Array, answer))
 
 
 def _new_stream() -> np.random.Generator:

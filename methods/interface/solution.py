@@ -1,14 +1,17 @@
 """What a method returns."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from ...scenarios import Array
-from .clock import note_limit
+from .clock import Stopwatch, in_shares, note_limit
 
 Status = Literal["optimal", "feasible", "timeout", "infeasible", "error", "crashed", "unsupported"]
+
+S = TypeVar("S", bound="Solution")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,3 +52,32 @@ class Solution:
     @classmethod
     def proved(cls, x: Array, objective: float) -> "Solution":
         return cls(x, float(objective), "optimal", 0.0)
+
+
+def taking(seconds: float, solution: S) -> S:
+    """A copy of the solution with this time."""
+    timed = object.__new__(type(solution))  # a path has many, and `replace` is slow
+    vars(timed).update(vars(solution), seconds=seconds)
+    return timed
+
+
+def one_by_one(solve: Callable[[float], Solution], radii: Sequence[float]) -> dict[float, Solution]:
+    """Solve at each radius within its part of the time left, and give each its own time."""
+
+    def timed(eps: float) -> Solution:
+        watch = Stopwatch()
+        with watch:
+            solution = solve(eps)
+        return taking(watch.seconds, solution)
+
+    return in_shares(timed, radii)
+
+
+def apportioned(seconds: float, solutions: Sequence[Solution]) -> list[Solution]:
+    """Solutions whose times sum to `seconds`. Each keeps its own, and they share the rest."""
+    own = np.array([solution.seconds for solution in solutions], dtype=float)
+    own = np.where(np.isfinite(own) & (own > 0), own, 0)
+    if own.sum() > seconds:  # one solution stands at several radii, or was found earlier
+        own *= seconds / own.sum()
+    shared = max(seconds - own.sum(), 0) / len(own)
+    return list(map(taking, (own + shared).tolist(), solutions))

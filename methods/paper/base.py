@@ -16,8 +16,8 @@ from ..chance.constraint import Chance
 from ..definitions.instance import Instance
 from ..general.cvxpy_model import Convex, sample_average_model
 from ..general.integer_variables import with_integer_variables
-from ..interface.clock import in_shares, limited, time_left
-from ..interface.solution import Solution
+from ..interface.clock import limited, time_left
+from ..interface.solution import Solution, one_by_one, taking
 from ..solvers.cvxpy_solving import Solving, warm_up
 from ..solvers.named_solvers import require_installed
 from ..solvers.proof import PROVED_FOR_NAMED, bound_of, judged, refutes
@@ -60,12 +60,13 @@ class PaperMethod(PathMethod, ABC):
             return self._default(instance, grid)
         if instance.region.is_empty():
             return self._default(instance, grid)
-        radii, found = np.unique(grid[grid > 0]).tolist(), {}
+        radii = np.unique(grid[grid > 0]).tolist()
+        found: dict[float, Solution] = {}
         with limited(max(0.9 * time_left(), 1e-9)):
             if (grid == 0).any():
-                found[0.0] = self._average(instance)
+                found |= one_by_one(lambda _: self._average(instance), [0.0])
             if radii:
-                found |= in_shares(self._published(instance, radii[-1]), radii)
+                found |= one_by_one(self._published(instance, radii[-1]), radii)
         proofs = self._default(instance, grid)
         return [checked(instance, found[eps], own) for eps, own in zip(grid, proofs, strict=True)]
 
@@ -161,4 +162,5 @@ def checked(instance: Instance, found: Solution, default: Solution) -> Solution:
         claimed = bound_of(found)
         if not refutes(default.objective, claimed, floor, PROVED_FOR_NAMED):
             bound = max(bound, claimed)
-    return judged(found.x, found.objective, bound, floor, found.nodes, PROVED_FOR_NAMED)
+    verdict = judged(found.x, found.objective, bound, floor, found.nodes, PROVED_FOR_NAMED)
+    return taking(found.seconds, verdict)

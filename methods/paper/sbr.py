@@ -17,10 +17,10 @@ from ..general.decision_program import no_decision
 from ..general.sbr.branch_and_cut import BranchAndCut
 from ..general.sbr.cell_search import CellSearch
 from ..general.sbr.incumbents import Incumbents
-from ..interface.clock import in_shares, time_left
+from ..interface.clock import time_left
 from ..interface.grids import distances
 from ..interface.method import MeanLossMethod
-from ..interface.solution import Solution
+from ..interface.solution import Solution, one_by_one, taking
 from ..solvers.cvxpy_solving import Solving
 from ..solvers.proof import PROVED, bound_of
 from .base import PaperMethod, Published, checked
@@ -156,10 +156,15 @@ def _finished_by_scip(
 
     try:
         model = Regularized(instance, penalty, unfinished[-1])
-        others = in_shares(partial(model.solve, "scip"), unfinished)
+        others = one_by_one(partial(model.solve, "scip"), unfinished)
     except Unsupported:  # there is no valid big-M
         return {}
-    return {eps: _better(instance, solutions[eps], other) for eps, other in others.items()}
+    return {
+        eps: taking(
+            solutions[eps].seconds + other.seconds, _better(instance, solutions[eps], other)
+        )
+        for eps, other in others.items()
+    }
 
 
 def _better(instance: Instance, own: Solution, other: Solution) -> Solution:

@@ -169,7 +169,9 @@ def follow_central_path(batch: Sequence[Radius]) -> None:
 
 def _start(batch: Sequence[Radius]) -> Point:
     by_sample = groupby(batch, lambda radius: radius.kkt)
-    starts = [kkt.start(np.array([own.eps for own in radii])) for kkt, radii in by_sample]
+    starts: list[Point] = [
+        kkt.start(np.array([own.eps for own in radii])) for kkt, radii in by_sample
+    ]
     return starts[0].followed_by(*starts[1:])
 
 

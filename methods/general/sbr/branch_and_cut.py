@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....scenarios import Array
-from ...interface.clock import limited, time_left
-from ...interface.solution import Solution
+from ...interface.clock import Stopwatch, limited, time_left
+from ...interface.solution import Solution, taking
 from ..decision_program import no_decision
 from .incumbents import Incumbents
 from .perturbation import permanent_ties
@@ -55,10 +55,11 @@ class BranchAndCut:
     def run(self) -> list[Solution]:
         """Search each radius until it is proved, or has had its time or its `most_nodes`."""
         count = len(self._nodes)
+        watches = [Stopwatch() for _ in range(count)]
         for done, radius in enumerate(_ends_then_middles(count)):
-            with limited(max(time_left() / (count - done), 1e-9)):
+            with limited(max(time_left() / (count - done), 1e-9)), watches[radius]:
                 self._raise_bounds(self._root, radius, self._search(radius))
-        return [self._solution(radius) for radius in range(count)]
+        return [taking(watches[radius].seconds, self._solution(radius)) for radius in range(count)]
 
     def _solution(self, radius: int) -> Solution:
         if radius in self._unbounded:
