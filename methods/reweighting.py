@@ -41,8 +41,8 @@ class Reweighting(MeanLossMethod, BallMethod, ConvexMethod, ABC):
 
     @property
     def _has_ball(self) -> bool:
-        """A subclass that restates the model has no claim on its parent's ball."""
-        return "tiers" in vars(stating_class(type(self), _STATEMENTS))
+        """A subclass that restates the model, or names a solver, goes by its model alone."""
+        return self.solver == "auto" and "tiers" in vars(stating_class(type(self), _STATEMENTS))
 
     def _continuous(self, instance: Instance, grid: Array) -> list[Solution]:
         if not self._has_ball:

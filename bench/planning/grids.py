@@ -22,6 +22,7 @@ from .variants import Variant
 Trial = Callable[[tuple[float, ...]], list[Row]]  # solves a path on the sample
 
 _TRIAL_EPS = tuple(float(f"1e{power}") for power in range(-6, 7))
+_NEAR_ZERO = _TRIAL_EPS[0] / 10
 # Two decisions are alike if their losses differ by this share of the losses' deviation.
 _TOLERANCE = 1e-3
 # A decision is well past the best once its sample mean is so many deviations above SAA's.
@@ -41,16 +42,18 @@ def auto_grid(case: Case, variant: Variant, importer: Importer) -> list[float]:
             return try_cell(case.parcel, variant.parcel, grid=grid, seed=seed, n=len(sample)).rows
 
         with Replication(seed, case.generator.stress(seed, n)).active():
-            return grid_for(variant.method, case.problem, sample, trial)
+            return grid_for(variant.method, case.problem, sample, trial, variant.has_zero)
 
 
-def grid_for(method: Method, problem: Problem, sample: Array, trial: Trial) -> list[float]:
+def grid_for(
+    method: Method, problem: Problem, sample: Array, trial: Trial, has_zero: bool = True
+) -> list[float]:
     """The grid that the method offers, or else one from the rows that `trial` gives."""
     if not method.supports(problem):
         return []
     offered = method.eps_grid(problem, sample)
     if offered is None:
-        return _by_trial(problem, sample, trial((0.0, *_TRIAL_EPS)))
+        return _by_trial(problem, sample, trial((0.0 if has_zero else _NEAR_ZERO, *_TRIAL_EPS)))
     grid = as_grid(offered)
     if not 0 < len(grid) <= MAX_GRID:
         raise InputError(f"eps_grid must give 1 to {MAX_GRID:,} values, but gave {len(grid):,}")

@@ -7,6 +7,7 @@ from functools import cached_property
 from ...problems.forms.evaluation import risk_of
 from ...reports.criteria import CRITERIA
 from ...reports.rules import DEFAULT_RULE, RULES
+from ...scenarios import InputError
 from ..plugins.corrections import CORRECTIONS, Correction, Subject
 from ..plugins.digests import digest_of
 from ..plugins.importer import Importer
@@ -103,15 +104,17 @@ def _grid(
     case: Case, variants: list[Variant], settings: Settings, importer: Importer
 ) -> tuple[float, ...]:
     """The grid of ε, which the variants of a tuned method share."""
-    stated = variants[0].entry.eps or settings.eps
-    if stated != AUTO:
-        return tuple(stated)
-    values = {0.0}
-    with at(f"{case.place}: method {variants[0].label}"):
-        for variant in variants:
-            if variant.method.takes_eps:
-                values.update(auto_grid(case, variant, importer))
-    return tuple(sorted(values))
+    first = variants[0]
+    stated = first.entry.eps or settings.eps
+    with at(f"{case.place}: method {first.label}"):
+        if stated == AUTO:
+            grids = [auto_grid(case, own, importer) for own in variants if own.method.takes_eps]
+            stated = sorted({0.0}.union(*grids))
+        if first.has_zero or not first.method.supports(case.problem):
+            return tuple(stated)
+        if not (first.method.takes_eps and any(stated)):
+            raise InputError("zero = false leaves it no value of ε")
+    return tuple(eps for eps in stated if eps)
 
 
 def with_rules_of(case: Case, settings: Settings, notes: list[str]) -> Settings:

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from ...methods import SBRSAA, Method
+from ...methods import SBRSAA, ConvexMethod, Method
 from ...methods.interface.policy import Contextual
 from ...methods.localized import Localized, with_given
 from ...methods.paper.base import PaperMethod
+from ...methods.solvers.named_solvers import require_installed
+from ...problems.forms.statement import is_built_in
 from ...reports.run_setup import Style
 from ...scenarios import InputError, Localizer
 from ..plugins import catalog
@@ -25,7 +27,7 @@ MethodSource = str | type[Method] | Method
 MAX_VARIANTS = 1000
 # Lists that are one value, and are not crossed.
 _NOT_CROSSED = ("points", "weights")
-_HARNESS_KEYS = (*MethodEntry.model_fields, "tune", "style", "given")
+_HARNESS_KEYS = (*MethodEntry.model_fields, "tune", "style", "given", "zero")
 # The selector that each key of an SBR entry implies.
 _IMPLIED_SELECTORS = {"threshold": "adverse-days", "points": "fixed"}
 
@@ -43,6 +45,7 @@ class Variant:
     crossed: dict[str, Any]  # its values from the entry's other lists
     style: Style | None
     localizer: Localizer | None = None
+    has_zero: bool = True  # whether its grid holds ε = 0
 
     @property
     def as_run(self) -> Method:
@@ -82,6 +85,11 @@ def variants(entry: MethodEntry, importer: Importer) -> Iterator[Variant]:
         tuned_keys = _pop_tuned_keys(keys)
     if "style" in keys and not _class_takes("style", entry.name, keys, importer):
         style = style_of(keys.pop("style"))
+    has_zero = True
+    if "zero" in keys and not _class_takes("zero", entry.name, keys, importer):
+        has_zero = keys.pop("zero")
+        if not isinstance(has_zero, bool):
+            raise InputError(f"zero must be true or false, but is {has_zero!r}")
     has_given = "given" in keys and not _class_takes("given", entry.name, keys, importer)
     if "given" in keys and not has_given:
         keys["given"] = as_written(keys["given"])
@@ -114,6 +122,7 @@ def variants(entry: MethodEntry, importer: Importer) -> Iterator[Variant]:
             crossed=crossed,
             style=_with_parameters(style, crossed),
             localizer=localizer,
+            has_zero=has_zero,
         )
 
 
@@ -213,7 +222,7 @@ def by_label(methods: list[Variant]) -> list[list[Variant]]:
 
 
 def _identities(group: list[Variant]) -> list[object]:
-    return [(variant.parcel.digest, variant.entry.eps) for variant in group]
+    return [(variant.parcel.digest, variant.entry.eps, variant.has_zero) for variant in group]
 
 
 def make_method(name: object, parameters: dict[str, Any], importer: Importer) -> Method:
@@ -221,18 +230,32 @@ def make_method(name: object, parameters: dict[str, Any], importer: Importer) ->
     if isinstance(name, Method) and not parameters:
         method = name
     elif isinstance(name, type) and issubclass(name, Method):
-        method = catalog.build(name, parameters, also=_HARNESS_KEYS)
+        method = _built(name, parameters)
     elif isinstance(name, Name):
         factory = find_class("method", name, importer)
         if catalog.class_of(factory) is SBRSAA:
             parameters = _with_selector(dict(parameters), importer)
-        method = catalog.build(factory, parameters, also=_HARNESS_KEYS)
+        method = _built(factory, parameters)
     else:
         raise InputError(f"{name!r} is neither a method's name nor a Method")
     if type(method).decide is Method.decide:
         raise InputError(
             f"{type(method).__name__} needs a decide(self, problem, sample, eps) method"
         )
+    return method
+
+
+def _built(factory: catalog.Factory, parameters: dict[str, Any]) -> Method:
+    """The method. A user's `ConvexMethod` takes the key `solver` with no parameter for it."""
+    kind = catalog.class_of(factory)
+    is_users_model = issubclass(kind, ConvexMethod) and not is_built_in(kind)
+    beside = ["solver"] if is_users_model and not catalog.takes(factory, "solver") else []
+    method: Method = catalog.build(factory, without(parameters, *beside), (*_HARNESS_KEYS, *beside))
+    if beside and "solver" in parameters:
+        solver = str(parameters["solver"]).lower()
+        if solver != "auto":
+            require_installed(solver)
+        object.__setattr__(method, "solver", solver)  # its class may be frozen
     return method
 
 

@@ -54,10 +54,10 @@ def _method_lines(case: ProblemSetup) -> list[str]:
 
 def _settings(series: SeriesSetup) -> str:
     if len(series.eps) > 1:
-        grid = f"{len(series.eps)} values of ε from 0 to {series.eps[-1]:g}"
+        grid = f"{len(series.eps)} values of ε from {series.eps[0]:g} to {series.eps[-1]:g}"
         settings = [grid, counted(series.folds, "fold")]
     else:
-        settings = ["no ε"]
+        settings = [f"ε = {series.eps[0]:g}" if any(series.eps) else "no ε"]
     settings.append(f"CVaR at {100 * series.tail:g}%")
     if series.time_limit:
         settings.append(f"at most {series.time_limit:g} s a cell")
