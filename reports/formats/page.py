@@ -23,6 +23,7 @@ from ..text.findings import headlines, in_order, verdict_on
 from ..text.sections import OVER_PROBLEMS
 from ..text.sections.baseline import every_replication
 from ..text.settling import how_to_settle
+from ..text.solvers import compares_only_solvers
 from .chart_json import chart_json
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -61,6 +62,8 @@ def to_page(analysis: Analysis, document: Document, looks: Looks) -> str:
 def _first_figure(analysis: Analysis) -> str:
     if analysis.setup.papers:
         return "main"
+    if compares_only_solvers(analysis):
+        return "profile"
     if not any(criterion.has_least_mean for criterion in analysis.by_criterion):
         return "frontiers"
     return "league" if analysis.chosen["problem"].nunique() > 2 else "quadrants"

@@ -21,8 +21,10 @@ from ..text.document import Document, labels_of, title_of
 from ..text.findings import headed_verdict, headlines, in_order
 from ..text.history import how_to_get_a_verdict
 from ..text.sections.claims import paper_claims, verdict_counts
+from ..text.sections.solvers import speedups
 from ..text.sections.standings import league_note, league_rows
 from ..text.settling import how_to_settle, tally
+from ..text.solvers import compares_only_solvers
 from .table_layout import Rows, alignment, fitting_parts, one_line, rows_of, without_prose
 
 _NARROWEST = 80  # characters
@@ -135,6 +137,10 @@ def to_summary(analysis: Analysis) -> str:
     if claims and not analysis.setup.settling:
         remarks = [*headlines(analysis), *run_warnings(analysis)]
         return _paragraphs([title, claims, terminal.bullets(remarks)])
+    solvers = _solvers(analysis, terminal)
+    if compares_only_solvers(analysis) and not analysis.setup.settling:
+        remarks = [*headlines(analysis), *run_warnings(analysis)]
+        return _paragraphs([title, solvers, terminal.bullets(remarks)])
     parts = analysis.by_criterion
     verdicts = {own: _verdicts(part, own, terminal) for own, part in parts.items()}
     body = [paragraph for own in verdicts.values() for paragraph in own]
@@ -152,7 +158,7 @@ def to_summary(analysis: Analysis) -> str:
         *how_to_settle(analysis),
         *how_to_get_a_verdict(analysis),
     ]
-    return _paragraphs([title, claims, *body, terminal.bullets(remarks)])
+    return _paragraphs([title, claims, *body, solvers, terminal.bullets(remarks)])
 
 
 def _claims(analysis: Analysis, terminal: Terminal) -> str:
@@ -165,6 +171,11 @@ def _claims(analysis: Analysis, terminal: Terminal) -> str:
         return f"{terminal.table(verdict_counts(claims))}\n{more}"
     (block,) = paper_claims(claims, analysis.setup.papers).blocks
     return terminal.table(block)
+
+
+def _solvers(analysis: Analysis, terminal: Terminal) -> str:
+    table = analysis.tables["speedups"]
+    return terminal.section(speedups(table)) if len(table) else ""
 
 
 def _verdicts(analysis: Analysis, criterion: Criterion, terminal: Terminal) -> list[str]:

@@ -75,8 +75,9 @@ def times(results: pd.DataFrame) -> pd.DataFrame:
 def speedups(results: pd.DataFrame) -> pd.DataFrame:
     """Each named solver's time over the default's, on the points that both were given.
 
+    Where a model was not run on `auto`, its first solver stands in as the `reference`.
     `disagreement` is the largest relative difference in objective. Where points are `unproved` or
-    `failed`, the solver stopped early, so its time is not that of a solve.
+    `failed`, a solver stopped early, so its time is not that of a solve.
 
     Args:
         results: The results table, or a part of it.
@@ -84,23 +85,32 @@ def speedups(results: pd.DataFrame) -> pd.DataFrame:
     rows = attempted(results)
     on = ["problem", "n", "model", "seed", "eps", *variant_keys(rows)]
     rows = plain(_beside_named_solvers(rows))
-    default = rows.loc[rows["solver"] == "auto", [*on, "seconds", "objective", "status", "machine"]]
-    pairs = rows[rows["solver"] != "auto"].merge(default, on=on, suffixes=("", "_auto"))
+    solvers = rows.groupby(["problem", "model"])["solver"]
+    is_reference = rows["solver"] == solvers.transform(_reference)
+    compared = ["solver", "seconds", "objective", "status", "machine"]
+    reference = rows.loc[is_reference, [*on, *compared]]
+    pairs = rows[~is_reference].merge(reference, on=on, suffixes=("", "_reference"))
     table = []
     for key, group in groups(pairs, ["problem", "n", "model", "solver"]):
-        table.append(key | _speedup(group))
+        first = group.iloc[0]
+        names = {"label": first["label"], "reference": first["solver_reference"]}
+        table.append(key | _speedup(group) | names | {"paths": group["seed"].nunique()})
     return pd.DataFrame(table)
 
 
+def _reference(solvers: pd.Series) -> str:
+    return "auto" if (solvers == "auto").any() else str(solvers.iloc[0])
+
+
 def _speedup(pairs: pd.DataFrame) -> dict[str, float]:
-    size = pairs["objective_auto"].abs().clip(lower=1e-12)
-    disagreement = (pairs["objective"] - pairs["objective_auto"]).abs() / size
+    size = pairs["objective_reference"].abs().clip(lower=1e-12)
+    disagreement = (pairs["objective"] - pairs["objective_reference"]).abs() / size
     published = pairs["seconds"].sum()
-    default = pairs["seconds_auto"].sum()
-    statuses = pairs[["status", "status_auto"]]
+    default = pairs["seconds_reference"].sum()
+    statuses = pairs[["status", "status_reference"]]
     failed = ~statuses.isin(SOLVED).all(axis=1)
     unproved = (statuses != "optimal").any(axis=1) & ~failed
-    same_machine = pairs["machine"] == pairs["machine_auto"]
+    same_machine = pairs["machine"] == pairs["machine_reference"]
     return {
         "points": len(pairs),
         "published": published,

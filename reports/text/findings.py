@@ -6,7 +6,6 @@ import pandas as pd
 
 from ..analysis import Analysis
 from ..criteria import criterion_of
-from ..layout.wording import number
 from ..statistics.rows import groups
 from ..tables.selection import fairest
 from .caveats import (
@@ -21,6 +20,7 @@ from .claims import claims_headline
 from .contexts import context_sentences
 from .history import history_sentences, how_to_get_a_verdict
 from .settling import how_to_settle, settling_sentences
+from .solvers import solver_sentences
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -77,19 +77,8 @@ def verdict_on(verdicts: pd.DataFrame, analysis: Analysis) -> str:
 
 
 def headlines(analysis: Analysis) -> list[str]:
-    """What holds for the whole run: the papers' claims, and the speed of the algorithms."""
+    """What holds for the whole run: the papers' claims, and how the solvers compare."""
     sentences = []
     if len(analysis.tables.get("claims", ())):
         sentences.append(claims_headline(analysis.tables["claims"]))
-    speedups = analysis.tables["speedups"]
-    if len(speedups) and speedups["same_machine"].any():
-        sentences.append(_speed_headline(speedups[speedups["same_machine"]]))
-    return sentences
-
-
-def _speed_headline(speedups: pd.DataFrame) -> str:
-    return (
-        f"The default algorithms are {number(speedups['speedup'].min())} to "
-        f"{number(speedups['speedup'].max())} times as fast as the published models, and their "
-        f"objectives differ by a relative {number(speedups['disagreement'].max())} at most."
-    )
+    return sentences + solver_sentences(analysis.tables["speedups"])

@@ -39,17 +39,25 @@ def speedups(table: pd.DataFrame) -> Section:
     columns: Columns = {
         "model": value_of("model"),
         "solver": value_of("solver"),
-        "speed-up": _speedup,
-        "difference": lambda row: rounded(f"{row.disagreement:.0e}", row.disagreement),
+        "against": value_of("reference"),
+        "time": lambda row: duration(row.published / row.paths),
+        "ratio": _speedup,
+        "difference": _difference,
         "unproved": value_of("unproved"),
         "failed": failed_count,
     }
     return Section(
         name="speedups",
-        title="Speed-up over the published models",
-        note="Total time on the named solver over the default's, and the largest relative "
-        "difference in objective.",
-        blocks=blocks(table, BY_SIZE, columns, text_columns=2),
+        title="Solver against solver",
+        note="A solver's mean time for a path, its ratio to the other solver's, and the largest "
+        "relative difference in objective. The counts are of points, on either solver.",
+        blocks=blocks(table, BY_SIZE, columns, text_columns=3),
+    )
+
+
+def _difference(row: Any) -> str:
+    return (
+        NONE if pd.isna(row.disagreement) else rounded(f"{row.disagreement:.0e}", row.disagreement)
     )
 
 

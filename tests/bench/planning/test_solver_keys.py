@@ -83,3 +83,23 @@ def test_a_class_with_a_parameter_called_zero_gets_it(tmp_path):
     table = run(small_suite({"name": OwnZero, "zero": 3}, seeds=1), tmp_path)
     assert table["eps"].min() == 0
     assert set(table["decision"]) == {"[3.0, 3.0, 3.0, 3.0, 3.0]"}
+
+
+@pytest.mark.parametrize("first", ["auto", "clarabel"])
+def test_a_comparison_of_solvers_closes_on_times_agreement_and_failures(tmp_path, first):
+    methods = {"name": "saa"}, {"name": Tail, "solver": [first, "scs", "highs"]}
+    table = run(small_suite(*methods), tmp_path)
+    table["seconds"] = table["solver"].astype(str).map({first: 0.01, "scs": 2}).fillna(1e-5)
+    screen = " ".join(build_report(table).render("summary").split())
+    assert f"tail scs {first} 6.00 s 200x" in screen
+    assert f"In solving, scs takes 200 times as long as {first} for tail on newsvendor." in screen
+    assert "objectives differ by a relative" in screen
+    assert f"no decision at 6 points, in highs against {first}" in screen
+    assert " sw " not in screen
+
+
+def test_a_run_with_a_rival_too_closes_on_both(tmp_path):
+    methods = {"name": "saa", "solver": ["auto", "highs"]}, {"name": "2-wdro"}
+    screen = build_report(run(small_suite(*methods), tmp_path)).render("summary")
+    assert " sw " in screen
+    assert "Solver against solver" in screen
