@@ -2,8 +2,27 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const CHOICES = ["problem", "n", "selection"];
-const state = { hidden: new Set(), figure: data.firstFigure, table: null };
 const byId = (id) => document.getElementById(id);
+let state = stateInAddress();
+
+// The address holds the view, so a link, a reload and Back all keep it.
+function stateInAddress() {
+  const given = new URLSearchParams(location.hash.slice(1));
+  const named = [...CHOICES, "figure", "table"].filter((name) => given.has(name));
+  return {
+    figure: data.firstFigure,
+    ...Object.fromEntries(named.map((name) => [name, given.get(name)])),
+    hidden: new Set(given.getAll("hide")),
+  };
+}
+
+function change(act) {
+  act();
+  const { hidden, ...choices } = state;
+  const address = new URLSearchParams([...Object.entries(choices), ...[...hidden].map((label) => ["hide", label])]);
+  history.replaceState(null, "", `#${address}`);
+  show();
+}
 
 // Each choice offers what the earlier ones leave, and keeps its value where it can.
 function currentView() {
@@ -30,8 +49,7 @@ function toggle(pressed, act, ...children) {
   button.onclick = () => {
     const holder = button.parentElement;
     const position = [...holder.children].indexOf(button);
-    act();
-    show();
+    change(act);
     holder.children[position]?.focus({ preventScroll: true });
   };
   return button;
@@ -133,11 +151,12 @@ for (const block of document.querySelectorAll(".block")) {
   block.append(element("button", properties, "Download as CSV"));
 }
 for (const name of CHOICES) {
-  byId(name).onchange = () => {
-    state[name] = byId(name).value;
-    show();
-  };
+  byId(name).onchange = () => change(() => { state[name] = byId(name).value; });
 }
+addEventListener("hashchange", () => {
+  state = stateInAddress();
+  show();
+});
 let drawnWidth = innerWidth;
 addEventListener("resize", () => {
   if (innerWidth !== drawnWidth) {

@@ -36,7 +36,7 @@ def page(browser, folder, request):
     )
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)
-    page.on("request", lambda own: own.url.endswith("report.html") or faults.append(own.url))
+    page.on("request", lambda own: own.url.split("#")[0].endswith("report.html") or faults.append(own.url))
     page.goto((folder / "report.html").as_uri())
     page.wait_for_selector("body[data-drawn=yes]")
     yield page
@@ -146,3 +146,33 @@ def test_the_league_follows_the_chosen_rule(page, folder):
         shares = league.query("problem == 'newsvendor' and n == 10")["value"]
         assert [float(row[column]) for row in downloaded(page)] == (100 * shares).tolist()
         assert ("oracle" in page.inner_text("#figure figcaption")) == (rule == "oracle")
+
+
+def on_screen(page):
+    page.wait_for_selector("body[data-drawn=yes]")
+    choices = [page.input_value(f"#{name}") for name in ("problem", "n", "selection")]
+    texts = [page.text_content(part) for part in ("#said", "#verdict", "#figure figcaption")]
+    return choices, texts, downloaded(page)
+
+
+def test_back_a_reload_and_a_link_keep_the_view(page):
+    first, start = on_screen(page), page.url
+    page.select_option("#n", "20")
+    page.select_option("#selection", "oracle")
+    page.locator("#methods").get_by_text(ODD).click()
+    page.locator("#figure-tabs").get_by_text("Box plots").click()
+    page.locator("#table-tabs").get_by_text("Solve times").click()
+    for problem in ("newsvendor", "cv(data.cv=0.8)"):
+        page.select_option("#problem", problem)
+        chosen, link = on_screen(page), page.url
+        assert chosen[0][0] == problem
+        page.goto("about:blank")
+        page.go_back()
+        assert on_screen(page) == chosen
+        page.reload()
+        assert on_screen(page) == chosen
+    page.goto(start)
+    assert on_screen(page) == first
+    page.goto(link)
+    page.wait_for_function("byId('problem').value != 'newsvendor'")
+    assert on_screen(page) == chosen
