@@ -26,6 +26,8 @@ class Block:
     bold: frozenset[tuple[int, int]] = frozenset()  # the row and column of each beyond noise
     prose: tuple[str, ...] = ()  # the headings of the columns that hold sentences
     prose_below: bool = False  # whether a narrow format has the one such column under each row
+    labels: tuple[str, ...] = ()  # each row's method, where its first entry may not name it
+    is_matrix: bool = False  # whether the columns after the first are those methods too
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ def blocks(
     for key, group in groups(_in_reading_order(frame, keys), keys):
         table = _texts(group, columns)
         bold = _beyond_noise(group, table, tested)
-        found.append(Block(place(key), table, text_columns, scope=key, bold=bold, prose=prose))
+        labels = tuple(group.get("label", ()))
+        found.append(Block(place(key), table, text_columns, key, bold, prose, labels=labels))
     return found
 
 
@@ -108,12 +111,10 @@ def table_of(rows: list[list[str]], headings: list[str]) -> pd.DataFrame:
 
 def matrices(frame: pd.DataFrame, keys: list[str], entry: Column) -> list[Block]:
     """The methods against each other. The columns are the rows' numbers."""
-    return [
-        Block(place(key), _matrix(group, entry), scope=key) for key, group in groups(frame, keys)
-    ]
+    return [_matrix(key, pairs, entry) for key, pairs in groups(frame, keys)]
 
 
-def _matrix(pairs: pd.DataFrame, entry: Column) -> pd.DataFrame:
+def _matrix(key: dict[str, Any], pairs: pd.DataFrame, entry: Column) -> Block:
     labels = list(dict.fromkeys([*pairs["label"], *pairs["rival"]]))
     numbers = [str(k) for k in range(1, len(labels) + 1)]
     entries = {(pair.label, pair.rival): entry(pair) for pair in pairs.itertuples()}
@@ -121,4 +122,5 @@ def _matrix(pairs: pd.DataFrame, entry: Column) -> pd.DataFrame:
     for number, label in zip(numbers, labels, strict=True):
         against_rivals = [entries.get((label, rival), NONE) for rival in labels]
         rows.append([f"{number}. {label}", *against_rivals])
-    return table_of(rows, ["method", *numbers])
+    table = table_of(rows, ["method", *numbers])
+    return Block(place(key), table, scope=key, labels=tuple(labels), is_matrix=True)
