@@ -41,6 +41,7 @@ def to_page(analysis: Analysis, document: Document, looks: Looks) -> str:
         "firstFigure": _first_figure(analysis),
     }
     sections = [own for section in document.sections for own in _by_rule(section, analysis)]
+    sections.sort(key=lambda section: section.name != _first_table(analysis))
     if 0 < len(analysis.tables["scatter"]) <= _MOST_REPLICATIONS:
         for criterion, part in analysis.by_criterion.items():
             sections.append(every_replication(part.tables["scatter"], criterion))
@@ -69,14 +70,21 @@ def _first_figure(analysis: Analysis) -> str:
     return "league" if analysis.chosen["problem"].nunique() > 2 else "quadrants"
 
 
+def _first_table(analysis: Analysis) -> str:
+    if analysis.setup.papers:
+        return "claims"
+    return "speedups" if compares_only_solvers(analysis) else "verdict"
+
+
 def _by_rule(section: Section, analysis: Analysis) -> list[Section]:
     """The section, or for a table over all problems a copy for each rule of the controls."""
     if section.name not in OVER_PROBLEMS:
         return [section]
+    unit = {"unit": "percent"} if section.name == "league" else {}  # for its download
     forms = []
     for rule, part in analysis.by_rule.items():
         form = OVER_PROBLEMS[section.name](part)
-        blocks = [replace(block, scope={"selection": rule}) for block in form.blocks]
+        blocks = [replace(block, scope={"selection": rule} | unit) for block in form.blocks]
         forms.append(replace(form, blocks=blocks))
     return forms
 

@@ -156,12 +156,47 @@ function drawPanel(plot, panel, hidden, mostBands) {
     xaxis: across.layout, yaxis: up.layout, showlegend: false, hovermode: "closest",
     height: up.count ? below + up.count * (folded ? 36 : 28) : Math.min(Math.max(0.75 * width, 190), 400),
     margin: { l: 10, r: 12, t: 8, b: 10 }, font: { family: "system-ui, sans-serif", size: 12 },
+    minreducedheight: 20, // or a chart of one row leaves no room for its axis
     hoverlabel: { bgcolor: "#fff", align: "left" }, shapes,
     // On a phone, a drag should scroll the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
   };
   const data = traces.flatMap((own) => tracesOf(own, across, up, width - 120));
   return Plotly.newPlot(plot, data, layout, { displayModeBar: false });
+}
+
+function fileName(kind, scope) {
+  const words = Object.entries(scope).map(([name, value]) => (name === "n" ? `n${value}` : value));
+  return [kind, ...words].join("-").replace(/[^\p{L}\p{N}.=]+/gu, "-");
+}
+
+function save(name, blob) {
+  element("a", { href: URL.createObjectURL(blob), download: name }).click();
+}
+
+// One picture of the figure as it is on screen: its panels, their titles and its legend.
+async function saveFigure(figure, name) {
+  const frame = figure.getBoundingClientRect();
+  const placed = (part, markup) => {
+    const { x, y } = part.getBoundingClientRect();
+    return `<g transform="translate(${x - frame.x} ${y - frame.y})">${markup}</g>`;
+  };
+  const text = (part, x, anchor) =>
+    placed(part, `<text x="${x}" y="14" text-anchor="${anchor}">${inert(part.textContent)}</text>`);
+  const parts = [...figure.querySelectorAll("h3")].map((title) => text(title, title.clientWidth / 2, "middle"));
+  for (const plot of figure.querySelectorAll(".js-plotly-plot")) {
+    const address = await Plotly.toImage(plot, { format: "svg", width: null, height: null });
+    parts.push(placed(plot, decodeURIComponent(address.slice(address.indexOf(",") + 1))));
+  }
+  for (const key of figure.querySelectorAll(".key")) {
+    parts.push(placed(key, new XMLSerializer().serializeToString(key)), text(key.nextSibling, 0, "start"));
+  }
+  const caption = figure.querySelector("figcaption");
+  const height = caption.getBoundingClientRect().y - frame.y;
+  const picture = `<svg xmlns="http://www.w3.org/2000/svg" width="${frame.width}" height="${height}"
+    font-family="system-ui, sans-serif" font-size="13"><desc>${inert(caption.textContent)}</desc>
+    <rect width="100%" height="100%" fill="#fff"/>${parts.join("")}</svg>`;
+  save(`${name}.svg`, new Blob([picture], { type: "image/svg+xml" }));
 }
 
 function drawFigures(holder, figures, hidden, mostBands) {
@@ -177,11 +212,14 @@ function drawFigures(holder, figures, hidden, mostBands) {
         .filter((own) => own.name && !hidden.has(own.label))
         .map((own) => [own.name, own.look]),
     );
-    const keys = [...named].map(([name, look]) => element("span", {}, keyOf(look), name));
+    const keys = [...named].map(([name, look]) => element("span", {}, keyOf(look), element("span", {}, name)));
     const legend = element("div", { className: "legend", hidden: !keys.length }, ...keys);
     const banded = panels.some((panel) => hasBands(panel, hidden, mostBands));
     const caption = banded ? `${figure.caption} ${figure.aboutBands}` : figure.caption;
-    holder.append(element("figure", {}, grid, legend, element("figcaption", {}, caption)));
+    const shown = element("figure", {}, grid, legend, element("figcaption", {}, caption));
+    const onclick = () => saveFigure(shown, fileName(figure.kind ?? "figure", figure.scope ?? {}));
+    shown.append(element("button", { type: "button", className: "save", onclick }, "Download as SVG"));
+    holder.append(shown);
     const plots = panels.map((panel) => {
       const plot = element("div");
       const title = element("h3", { hidden: !panel.title }, panel.title);

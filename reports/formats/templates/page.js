@@ -2,6 +2,8 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const CHOICES = ["problem", "n", "selection"];
+const PROBLEMS = [...new Set(data.views.map((view) => view.problem))];
+const MOST_VERDICTS = 3; // that the first screen holds
 const byId = (id) => document.getElementById(id);
 let state = stateInAddress();
 
@@ -63,16 +65,23 @@ function tabs(key, titles) {
   return open;
 }
 
+// Hides the rows of the hidden methods, and their columns in a matrix. Says whether any row is left.
+function hideMethods(table) {
+  const rows = [...table.tBodies[0].rows];
+  for (const row of rows) {
+    row.hidden = state.hidden.has(row.dataset.label);
+    for (const other of row.dataset.column ? table.rows : []) other.cells[row.dataset.column].hidden = row.hidden;
+  }
+  return rows.some((row) => !row.hidden);
+}
+
 function showTables(view) {
   const sections = [...document.querySelectorAll(".section")];
   const titles = new Map();
   for (const section of sections) {
     for (const block of section.querySelectorAll(".block")) {
-      block.hidden = !belongs(block.dataset, view);
+      block.hidden = !(belongs(block.dataset, view) && hideMethods(block.querySelector("table")));
       if (!block.hidden) titles.set(section.dataset.name, section.dataset.title);
-      for (const row of block.hidden ? [] : block.querySelectorAll("tbody tr")) {
-        row.hidden = state.hidden.has(row.cells[0].textContent);
-      }
     }
   }
   const open = tabs("table", titles);
@@ -81,11 +90,26 @@ function showTables(view) {
   });
 }
 
+// Each other problem's verdict, at the view's n and rule where it has them.
+function showOthers(view) {
+  const likeness = (own) => 2 * (own.selection === view.selection) + (own.n === view.n);
+  const byRule = (a, b) => data.rules.indexOf(a.selection) - data.rules.indexOf(b.selection);
+  const verdicts = PROBLEMS.filter((problem) => problem !== view.problem).map((problem) => {
+    const own = data.views.filter((other) => other.problem === problem);
+    const [nearest] = own.sort((a, b) => likeness(b) - likeness(a) || byRule(a, b));
+    const onclick = () => change(() => { state.problem = problem; });
+    const name = element("button", { type: "button", onclick }, `${problem}, n = ${nearest.n}, ε by ${nearest.selection}:`);
+    return element("p", {}, name, ` ${nearest.said}`);
+  });
+  byId("other-verdicts").replaceChildren(...verdicts);
+}
+
 function show() {
   const view = currentView();
   const scrolled = scrollY;
   document.body.dataset.drawn = "no";
   byId("said").textContent = view.said;
+  showOthers(view);
   byId("methods").replaceChildren(...view.labels.map((label) => toggle(
     !state.hidden.has(label),
     () => state.hidden.delete(label) || state.hidden.add(label),
@@ -128,18 +152,31 @@ function fieldsOf(cell) {
   return [text === "-" ? "" : quoted(text)];
 }
 
+// A rounded figure's unit, as that of its exact numbers.
+function unitOf(cell) {
+  const { exact } = cell.dataset;
+  if (exact && cell.textContent.endsWith("%")) return " (fraction)";
+  return exact && /\d m?s$/.test(cell.textContent) ? " (s)" : "";
+}
+
 function download(block) {
-  const [header, ...rows] = [...block.querySelectorAll("tr")].filter((row) => !row.hidden);
-  const body = rows.map((row) => [...row.cells].map(fieldsOf));
-  const endings = [...header.cells].map((_, k) => {
+  const shown = (parts) => [...parts].filter((part) => !part.hidden);
+  const [header, ...rows] = shown(block.querySelectorAll("tr")).map((row) => shown(row.cells));
+  const body = rows.map((row) => row.map(fieldsOf));
+  const endings = header.map((_, k) => {
     const count = Math.max(1, ...body.map((row) => row[k].length));
-    return [[""], [", from", ", to"], ["", ", from", ", to"]][count - 1];
+    const unit = rows.map((row) => unitOf(row[k])).find(Boolean) ?? "";
+    return [[""], [", from", ", to"], ["", ", from", ", to"]][count - 1].map((own) => own + unit);
   });
-  const names = [...header.cells].flatMap((cell, k) => endings[k].map((own) => quoted(cell.textContent + own)));
+  const names = header.flatMap((cell, k) => endings[k].map((own) => quoted(cell.textContent + own)));
   const padded = body.map((row) => row.flatMap((fields, k) => endings[k].map((_, j) => fields[j] ?? "")));
-  const lines = [names, ...padded].map((fields) => `${fields.join(",")}\n`);
-  const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
-  element("a", { href, download: `${block.closest(".section").dataset.name}.csv` }).click();
+  const scope = Object.entries(block.dataset);
+  const lines = [
+    [...names, ...scope.map(([name]) => quoted(name))],
+    ...padded.map((fields) => [...fields, ...scope.map(([, value]) => quoted(value))]),
+  ].map((fields) => `${fields.join(",")}\n`);
+  const name = fileName(block.closest(".section").dataset.name, block.dataset);
+  save(`${name}.csv`, new Blob(["\ufeff", ...lines], { type: "text/csv" }));
 }
 
 for (const block of document.querySelectorAll(".block")) {
@@ -157,6 +194,7 @@ addEventListener("hashchange", () => {
   state = stateInAddress();
   show();
 });
+Object.assign(byId("others"), { hidden: PROBLEMS.length < 2, open: PROBLEMS.length <= MOST_VERDICTS });
 let drawnWidth = innerWidth;
 addEventListener("resize", () => {
   if (innerWidth !== drawnWidth) {

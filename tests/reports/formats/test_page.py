@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from xml.etree import ElementTree
 
 import nbformat
 import pytest
@@ -36,7 +37,10 @@ def page(browser, folder, request):
     )
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)
-    page.on("request", lambda own: own.url.split("#")[0].endswith("report.html") or faults.append(own.url))
+    page.on(
+        "request",
+        lambda own: own.url.split("#")[0].endswith("report.html") or faults.append(own.url),
+    )
     page.goto((folder / "report.html").as_uri())
     page.wait_for_selector("body[data-drawn=yes]")
     yield page
@@ -176,3 +180,70 @@ def test_back_a_reload_and_a_link_keep_the_view(page):
     page.goto(link)
     page.wait_for_function("byId('problem').value != 'newsvendor'")
     assert on_screen(page) == chosen
+
+
+def test_a_hidden_method_leaves_every_table(page):
+    page.locator("#methods").get_by_text(ODD).click()
+    seen = set()
+    for problem, n in [("newsvendor", "20"), ("portfolio", "12"), ("cv(data.cv=0.2)", "10")]:
+        page.select_option("#problem", problem)
+        page.select_option("#n", n)
+        for title in set(page.locator("#table-tabs button").all_inner_texts()) - seen:
+            page.locator("#table-tabs").get_by_text(title, exact=True).click()
+            assert "<img" not in "".join(page.locator("table:visible").all_inner_texts()), title
+            seen.add(title)
+            if title in ("All pairs", "Frontier coverage"):
+                rows = downloaded(page)
+                assert [name for name in rows[0] if name[0].isdigit()][-1][0] == "2"
+                assert len(rows) == 2
+    assert {"All pairs", "Frontier coverage", "League table"} <= seen
+
+
+def test_a_download_says_what_it_holds(page):
+    page.select_option("#n", "20")
+    with page.expect_download() as download:
+        page.locator(".download:visible").first.click()
+    assert download.value.suggested_filename == "verdict-newsvendor-n20-cv.csv"
+    page.locator("#table-tabs").get_by_text("Solve times").click()
+    row = downloaded(page)[0]
+    assert (row["problem"], row["n"]) == ("newsvendor", "20")
+    assert 0 < float(row["median (s)"]) < 10
+
+
+def test_a_chart_downloads_as_it_is_shown(page):
+    page.locator("#figure-tabs").get_by_text("Over ε").click()
+    for is_hidden in (False, True):
+        page.wait_for_selector("body[data-drawn=yes]")
+        with page.expect_download() as download:
+            page.click("#figure .save")
+        assert download.value.suggested_filename == "over-eps-newsvendor-n10.svg"
+        texts = "".join(ElementTree.parse(download.value.path()).getroot().itertext())
+        assert all(word in texts for word in ("test mean", "premium", "χ²-DRO"))
+        assert (ODD not in texts) == is_hidden
+        page.locator("#methods").get_by_text(ODD).click()
+
+
+def test_a_chart_of_one_row_has_its_title_below_its_ticks(page):
+    page.locator("#methods").get_by_text(ODD).click()
+    page.wait_for_selector("body[data-drawn=yes]")
+    tick = page.locator("#verdict .xtick").first.bounding_box()
+    title = page.locator("#verdict .xtitle").first.bounding_box()
+    assert tick["y"] + tick["height"] <= title["y"]
+
+
+def test_two_problems_share_the_first_screen(browser, folder, tmp_path):
+    report = report_of(folder).select(problem=["newsvendor", "portfolio"])
+    page = browser.new_page(viewport={"width": 1200, "height": 800}, offline=True)
+    page.goto(report.write(tmp_path).as_uri())
+    other = page.locator("#other-verdicts")
+    said = other.inner_text()
+    assert other.bounding_box()["y"] < 500
+    other.get_by_role("button").click()
+    assert said == f"portfolio, n = 12, ε by cv: {page.inner_text('#said')}"
+
+
+def test_a_papers_page_opens_on_its_claims(browser, tmp_path):
+    drobench("run", "bertsimas-2004", "--seeds", 2, "--report", "page", "--out", tmp_path)
+    page = browser.new_page(offline=True)
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.locator(".section:visible").get_attribute("data-name") == "claims"
