@@ -1,11 +1,13 @@
 """asv's benchmarks for a user's own repository, made from a suite file."""
 
 import os
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
+import psutil
 
 from ..methods import SAA, Solution
 from ..methods.interface.method import as_solution
@@ -19,6 +21,25 @@ from .workers.scoring import fault
 
 # asv compares by ratios, which would flag noise in a value near zero.
 _FLOOR = 1e-6
+
+
+class CpuClock:
+    """The CPU time of this process and of all that it has started, whether ended or running."""
+
+    def __init__(self) -> None:
+        self._overhead = 0.0  # of looking for processes, which may take longer than a path
+
+    def __call__(self) -> float:
+        start = time.process_time()
+        own = psutil.Process()
+        ended = own.cpu_times()
+        seconds = start - self._overhead + ended.children_user + ended.children_system
+        for child in own.children(recursive=True):
+            with suppress(psutil.Error):  # it has just ended
+                used = child.cpu_times()
+                seconds += used.user + used.system + used.children_user + used.children_system
+        self._overhead += time.process_time() - start
+        return float(seconds)
 
 
 def tracked(repository: str | os.PathLike[str], suite: str) -> type:
@@ -37,6 +58,7 @@ def tracked(repository: str | os.PathLike[str], suite: str) -> type:
         params: ClassVar = list(_cells(Path(repository, suite))[1])
         param_names: ClassVar = ["cell"]
         timeout = 600
+        timer = CpuClock()
 
         def setup(self, name: str) -> None:
             plan, cells = _cells(_measured(Path(repository)) / suite)
@@ -99,6 +121,7 @@ def tracked(repository: str | os.PathLike[str], suite: str) -> type:
             excess = float(np.mean(self._sample_means())) - least
             return max(excess / (abs(least) or 1), _FLOOR)
 
+    vars(Suite.time_path)["version"] = "2"  # or CPU times would join a history of wall times
     return Suite
 
 

@@ -1,5 +1,6 @@
 """asv's benchmarks. See docs/tracking.md.
 
 Each class sets `version` by hand, since asv would otherwise drop a benchmark's history whenever its
-text changes. Raise it when what is measured changes.
+text changes. Raise it when what is measured changes. asv takes a module's `timer` for all its
+benchmarks.
 """

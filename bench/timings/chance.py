@@ -6,6 +6,10 @@ from drobench.methods import SAA, WDRO, Budget, Ellipsoid, Scenario, Wasserstein
 from drobench.problems import Blending, Transportation, VaRPortfolio
 from drobench.problems.library.portfolio.value_at_risk import GradedReturns
 
+from .clock import cpu_time
+
+timer = cpu_time
+
 _CASES = {
     "blending": (Blending(0.1), Blending().generator()),
     "transportation": (Transportation(), Transportation().generator()),
@@ -18,7 +22,7 @@ _METHODS = {
 
 
 class ChancePaths:
-    version = "1"
+    version = "2"
     params: ClassVar = [list(_CASES), list(_METHODS)]
     param_names: ClassVar = ["problem", "method"]
     number, repeat, warmup_time, timeout = 1, (1, 5, 2.0), 0, 120

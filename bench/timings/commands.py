@@ -7,6 +7,10 @@ import tempfile
 from pathlib import Path
 from typing import ClassVar
 
+from .clock import cpu_time
+
+timer = cpu_time
+
 
 def _command(*arguments: str) -> int:
     """Run drobench, and return its peak memory in kB."""
@@ -25,7 +29,7 @@ def _command(*arguments: str) -> int:
 class Suites:
     """A run on two workers, with its report."""
 
-    version = "1"
+    version = "2"
     params: ClassVar = ["rivals", "paper"]
     param_names: ClassVar = ["suite"]
     number, repeat, rounds, warmup_time, timeout = 1, 1, 1, 0, 1800
@@ -38,7 +42,7 @@ class Suites:
 class LargeReport:
     """`drobench report` on 2,000 seeds of `newsvendor`."""
 
-    version = "1"
+    version = "2"
     number, repeat, rounds, warmup_time, timeout = 1, 3, 1, 0, 1800
 
     def setup_cache(self) -> str:

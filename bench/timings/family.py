@@ -10,6 +10,10 @@ from drobench.methods import KLDRO, WDRO, CVaRDRO, Method
 from drobench.problems import Block, Farmer, Problem, Region
 from drobench.scenarios import Array
 
+from .clock import cpu_time
+
+timer = cpu_time
+
 # A block's pieces, from the decision.
 _Pieces = Callable[[Array], Block]
 
@@ -107,7 +111,7 @@ def drawn(seed: int, *, slopes_in_x: bool, bounded: bool, coupled: bool) -> Draw
 class Family:
     """Whole paths on the automatic grid, for three problems of each kind with 50 rows."""
 
-    version = "1"
+    version = "2"
     params: ClassVar = [list(_METHODS), [False, True], [False, True], [False, True]]
     param_names: ClassVar = ["method", "slopes_in_x", "bounded", "coupled"]
     number, repeat, warmup_time, timeout = 1, (1, 5, 2.0), 0, 900
@@ -128,7 +132,7 @@ class Family:
 class Rows:
     """How one path grows with the sample."""
 
-    version = "1"
+    version = "2"
     params: ClassVar = [list(_METHODS), [200, 1000, 5000]]
     param_names: ClassVar = ["method", "n"]
     number, repeat, warmup_time, timeout = 1, 1, 0, 1800

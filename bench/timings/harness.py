@@ -11,6 +11,9 @@ from drobench.reports import build_report
 from drobench.scenarios import KMedoids
 
 from .cases import PROBLEMS
+from .clock import cpu_time
+
+timer = cpu_time
 
 try:
     from drobench.bench.workers.scoring import Scorer
@@ -21,7 +24,7 @@ except ImportError:  # where the first release has it
 class Scoring:
     """One new decision on 100,000 rows."""
 
-    version = "1"
+    version = "2"
     params: ClassVar = PROBLEMS
     param_names: ClassVar = ["problem"]
 
@@ -39,7 +42,7 @@ class Scoring:
 
 
 class Selection:
-    version = "1"
+    version = "2"
     params: ClassVar = ([50, 500, 5000], [5, 15])
     param_names: ClassVar = ["n", "m"]
 
@@ -55,7 +58,7 @@ class EndToEnd:
     """Three seeds of `quick` on one worker, with the text report. Its memory is not tracked, since
     asv does not see a worker's."""
 
-    version = "1"
+    version = "2"
     number, repeat, rounds, warmup_time = 1, 3, 1, 0
 
     def time_quick(self) -> None:

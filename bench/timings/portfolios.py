@@ -9,6 +9,9 @@ from drobench.problems import MeanCVaR
 from drobench.scenarios import AdverseDays, History, read_table
 
 from .cases import instance, method_of
+from .clock import cpu_time
+
+timer = cpu_time
 
 # A file of prices, its stress year and its thresholds.
 _STUDIES = (
@@ -18,7 +21,7 @@ _STUDIES = (
 
 
 class Wasserstein:
-    version = "1"
+    version = "2"
     params: ClassVar = (["1-wdro", "2-wdro"], [23, 230])
     param_names: ClassVar = ["method", "assets"]
     number, repeat, warmup_time = 1, (3, 20, 2.0), 0
@@ -35,7 +38,7 @@ class Wasserstein:
 class CaseStudies:
     """Their twelve SBR paths. It skips unless DROBENCH_PRICES names the folder of both files."""
 
-    version = "1"
+    version = "2"
     number, repeat, warmup_time, timeout = 1, (3, 5, 10.0), 0, 300
 
     def setup(self) -> None:

@@ -6,12 +6,15 @@ from typing import ClassVar
 from drobench.methods import Solution
 
 from .cases import METHODS, PROBLEMS, SIZES, instance, method_of
+from .clock import cpu_time
+
+timer = cpu_time
 
 
 class Paths:
     """The default algorithm over a whole grid, at the paper's n and m and at multiples of them."""
 
-    version = "1"
+    version = "2"
     params: ClassVar = (PROBLEMS, METHODS, [1, 4], [0.2, 1])
     param_names: ClassVar = ["problem", "method", "n_times", "m_times"]
     repeat = (3, 10, 2.0)
@@ -33,7 +36,7 @@ class Paths:
 class Published:
     """One ε of the published model. Each call builds it anew, as a reused one times its cache."""
 
-    version = "1"
+    version = "2"
     params: ClassVar = (PROBLEMS, METHODS, ["highs", "ecos", "clarabel", "scip"], [0.4, 1])
     param_names: ClassVar = ["problem", "method", "solver", "n_and_m_times"]
     number, repeat, rounds, timeout = 1, (2, 5, 3.0), 1, 300
@@ -58,7 +61,7 @@ class Published:
 class Growth:
     """Whole paths at the paper's size, and at ten times its n, m or d."""
 
-    version = "1"
+    version = "2"
     params: ClassVar = (
         PROBLEMS,
         ["2-wdro", "sbr-saa", "sbr-saa-l"],

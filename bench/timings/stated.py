@@ -9,6 +9,9 @@ from drobench.problems import Block, Newsvendor, Problem, Region
 from drobench.scenarios import Array, KMedoids
 
 from .cases import METHODS, method_of
+from .clock import cpu_time
+
+timer = cpu_time
 
 _GRID = np.array([i * 10.0**j for j in range(-2, 2) for i in range(1, 10)])
 _RIVALS = {"kl-dro": (KLDRO(), _GRID / 100), "chi2-dro": (Chi2DRO(), _GRID / 10)}
@@ -28,7 +31,7 @@ class FiveShifts(Problem):
 
 
 class Staffing:
-    version = "1"
+    version = "2"
     params: ClassVar = [*METHODS, *_RIVALS]
     param_names: ClassVar = ["method"]
     number, repeat, warmup_time, timeout = 1, (1, 10, 2.0), 0, 900
@@ -45,7 +48,7 @@ class Staffing:
 
 
 class NewsvendorRivals:
-    version = "1"
+    version = "2"
     params: ClassVar = list(_RIVALS)
     param_names: ClassVar = ["method"]
     number, repeat, warmup_time = 1, (2, 10, 2.0), 0

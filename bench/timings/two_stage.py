@@ -6,9 +6,13 @@ from drobench.methods import SAA
 from drobench.problems import Lands, LotSizing
 from drobench.problems.two_stage.bunching import RecourseCosts
 
+from .clock import cpu_time
+
+timer = cpu_time
+
 
 class Scoring:
-    version = "1"
+    version = "2"
     params: ClassVar = ["lands", "5 stores", "10 stores"]
     param_names: ClassVar = ["problem"]
     number, repeat, warmup_time, timeout = 1, (1, 5, 2.0), 0, 120

@@ -52,6 +52,17 @@ def test_the_benchmarks_take_the_method_from_the_commit_that_asv_checked_out(
     assert measured()[1] > 0.5
 
 
+def test_the_timer_counts_children_whether_they_have_ended_or_not(repository):
+    timer = tracked(repository, "tracking.toml")().timer
+    work = "import time\nwhile time.process_time() < 0.3: pass\nprint(flush=True)\ninput()"
+    start = timer()
+    child = subprocess.Popen([sys.executable, "-c", work], stdin=-1, stdout=-1)
+    child.stdout.readline()
+    assert timer() - start >= 0.27
+    child.communicate(b"\n")
+    assert timer() - start >= 0.27
+
+
 def test_a_solver_that_is_not_installed_is_not_pinned(tmp_path, monkeypatch):
     def version(name):
         if name == "ecos":
