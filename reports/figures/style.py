@@ -27,6 +27,7 @@ _MOST_STANDING_OUT = 4
 _ALIKE = 80
 _GOLDEN_ANGLE = 0.381966  # of a whole turn
 _LIGHTNESSES = (0.32, 0.5, 0.41)
+_SHADES = (0.72, 0.2, 0.58, 0.35)  # the lightnesses of tuned variants
 
 Looks = dict[str, Look]
 
@@ -87,15 +88,16 @@ def _look_alike(first: str, second: str) -> bool:
 
 
 def _colours(methods: pd.DataFrame, spare: Sequence[str]) -> dict[str, str]:
-    """Each label's colour. A method keeps its colour in every run."""
+    """Each label's colour. A built-in method keeps its colour in every run."""
     colours: dict[str, str] = {}
     spare_colours = cycle(spare)
     variant_colours = map(_variant_colour, count(1))
     for key, variants in groups(methods, ["method"]):
-        colour = COLOURS.get(key["method"]) or next(spare_colours)
         many = variants.groupby("problem").size().max() > _FEW_VARIANTS
         for label in variants["label"].unique():
-            colours.setdefault(label, next(variant_colours) if many else colour)
+            if label not in colours:
+                own = next(variant_colours) if many else COLOURS.get(key["method"])
+                colours[label] = own or next(spare_colours)
     return colours
 
 
@@ -103,7 +105,11 @@ def _variant_colour(k: int) -> str:
     """The k-th variant's colour. Its hue steps by the golden angle, to keep neighbours apart."""
     hue = _GOLDEN_ANGLE * k % 1
     lightness = _LIGHTNESSES[k % len(_LIGHTNESSES)]
-    channels = colorsys.hls_to_rgb(hue, lightness, s=0.75)
+    return _colour(hue, lightness, saturation=0.75)
+
+
+def _colour(hue: float, lightness: float, saturation: float) -> str:
+    channels = colorsys.hls_to_rgb(hue, lightness, saturation)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
@@ -112,10 +118,20 @@ def _dash(k: int) -> str:
 
 
 def tuned_look(look: Look, k: int) -> Look:
-    """The look of a method's k-th tuned variant, which keeps the method's colour and marker."""
-    dash = _dash(DASHES.index(look.dash) + k)
-    turn = k // len(DASHES)
-    return replace(look, dash=dash, marker=_MARKERS[-turn % len(_MARKERS)] if turn else look.marker)
+    """The look of a method's k-th tuned variant: its own marker and dash, in the method's hue."""
+    if not k:
+        return look
+    others = [marker for marker in reversed(_MARKERS) if marker != look.marker]
+    hue, lightness, saturation = colorsys.rgb_to_hls(
+        *(c / 255 for c in bytes.fromhex(look.colour[1:]))
+    )
+    shades = [own for own in _SHADES if abs(own - lightness) > 0.1]
+    return replace(
+        look,
+        colour=_colour(hue, shades[(k - 1) % len(shades)], saturation),
+        marker=others[(k - 1) % len(others)],
+        dash=_dash(DASHES.index(look.dash) + k),
+    )
 
 
 def series_look(k: int) -> Look:
