@@ -29,9 +29,8 @@ def _times(speedups: pd.DataFrame) -> str:
         return ""
     ends = timed.loc[[timed["speedup"].idxmax(), timed["speedup"].idxmin()]].drop_duplicates()
     ratios = [
-        f"{row.solver} takes {number(row.speedup)} times as long as {row.reference} "
-        f"for {row.model} on {row.problem}"
-        for row in ends.itertuples()
+        "{solver} takes {ratio} times as long as {reference} for {model} on {problem}".format(**row)
+        for _, row in ends.assign(ratio=ends["speedup"].map(number)).iterrows()
     ]
     opening = "At the extremes" if len(timed) > 2 else "In solving"
     return f"{opening}, {', and '.join(ratios)}."
