@@ -15,7 +15,7 @@ from .criteria.criterion import Criterion
 from .palette import COLOURS
 from .papers.judging import is_of_problems
 from .papers.tables import CLAIMS, tables_of_run
-from .run_setup import Calendar, RunSetup, Style
+from .run_setup import Calendar, Parameters, RunSetup, Style
 from .statistics.rows import CELL, attempted, groups, has_failed, plain, variant_keys
 from .tables.backtest import backtest, wealth
 from .tables.contexts import context_gains_of
@@ -61,6 +61,7 @@ class Analysis:
     styles: dict[str, Style]  # by label
     folds: dict[str, int]  # by problem, where they are known
     calendars: dict[str, Calendar]  # likewise
+    parameters: dict[str, Parameters]  # of each problem and its data
     populations: dict[str, int]  # the rows of each problem whose table is resampled
     flags_for_verdict: dict[str, list[str]]  # for each problem whose table is split at random
 
@@ -95,6 +96,7 @@ class Analysis:
             source=Path(results.attrs.get("out", setup.suite)).resolve().name,
             styles={label: Style(**own) for label, own in results.attrs.get("styles", {}).items()},
             folds=dict(results.attrs.get("folds", {})),
+            parameters=dict(results.attrs.get("parameters", {})),
             populations=dict(results.attrs.get("populations", {})),
             flags_for_verdict=dict(results.attrs.get("flags_for_verdict", {})),
             calendars={k: Calendar(**own) for k, own in results.attrs.get("calendars", {}).items()},

@@ -73,6 +73,8 @@ class Report:
         *,
         panel: str | Sequence[str] = (),
         seed: int | None = None,
+        xlim: Sequence[float] = (),
+        ylim: Sequence[float] = (),
     ) -> Report:
         """A part of the report. Its tests stay corrected for every method of the run.
 
@@ -84,6 +86,8 @@ class Report:
             selection: The rules for ε to keep.
             panel: The panels that `figure` draws, such as `mean` or `reliability`.
             seed: The seed that the figure `decision` shows.
+            xlim: The lower and the upper limit of the horizontal axes that `figure` draws.
+            ylim: Those of the vertical axes.
         """
         filters = Filters(
             problem=_as_tuple(problem),
@@ -92,6 +96,8 @@ class Report:
             only=_as_tuple(only),
             panel=_as_tuple(panel),
             seed=() if seed is None else (seed,),
+            xlim=tuple(xlim),
+            ylim=tuple(ylim),
         )
         return Report(self._exhibits.narrowed(filters))
 

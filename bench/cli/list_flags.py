@@ -17,14 +17,15 @@ class ListFlagsCommand(TyperCommand):
         arguments_left = sum(param.required or param.default is not None for param in arguments)
         expanded: list[str] = []
         list_flag = None  # the flag whose list is still open
-        awaits_value = False
+        awaited = 0  # values of the last flag
         for word in args:
-            if awaits_value:
-                awaits_value = False
+            if awaited:
+                awaited -= 1
             elif word.startswith("-"):
                 flag = word.partition("=")[0]
                 option = options.get(flag)
-                awaits_value = option is not None and not option.is_flag and flag == word
+                if option is not None and not option.is_flag:
+                    awaited = option.nargs - (flag != word)
                 list_flag = flag if option is not None and option.multiple else None
             elif list_flag and (not arguments_left or (list_flag == "--n" and word.isdigit())):
                 expanded.append(list_flag)

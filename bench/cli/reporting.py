@@ -25,6 +25,7 @@ Name = Annotated[
 OutFile = Annotated[
     Path | None, Option(metavar="FILE", help="Write it to this file as UTF-8, and do not print it.")
 ]
+Limits = tuple[float, float] | None
 _SELECTION = {"run": RunNumber, "only": Only, "problem": Problems, "n": Sizes, "selection": Rules}
 
 
@@ -108,6 +109,10 @@ def figure(
     seed: Annotated[
         int | None, Option(metavar="K", help="The seed that the figure decision shows.")
     ] = None,
+    xlim: Annotated[
+        Limits, Option(metavar="LOW HIGH", help="Limits of the horizontal axes.")
+    ] = None,
+    ylim: Annotated[Limits, Option(metavar="LOW HIGH", help="Limits of the vertical axes.")] = None,
     baseline: Baseline = None,
     **flags: Any,
 ) -> None:
@@ -118,7 +123,7 @@ def figure(
     if name is None:
         print("\n".join(part.figure_names()))
         return
-    part = part.select(panel=panel or (), seed=seed)
+    part = part.select(panel=panel or (), seed=seed, xlim=xlim or (), ylim=ylim or ())
     with _too_large_as_error():
         drawn = part.figure(name, width)
     out = out or Path(f"{name}.pdf")

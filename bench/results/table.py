@@ -69,6 +69,7 @@ def _attributes(setup: RunSetup) -> dict[Any, Any]:
         "flags_for_verdict": {
             case.label: case.flags_for_verdict for case in cases if case.flags_for_verdict
         },
+        "parameters": {case.label: _parameters(case) for case in cases},
         "calendars": {case.label: own for case in cases if (own := _calendar(case))},
     }
     return {
@@ -77,6 +78,15 @@ def _attributes(setup: RunSetup) -> dict[Any, Any]:
         "decision_names": {case.label: case.decision_names for case in cases},
         **{name: value for name, value in optional.items() if value},
     }
+
+
+def _parameters(case: ProblemSetup) -> dict[str, Any]:
+    """The parameters of a problem, and of any generated data, by their keys in a suite."""
+    data = {} if case.sampling != "independent" or case.population else case.data
+    keys = case.problem | {f"data.{k}".removesuffix(".name"): value for k, value in data.items()}
+    keys |= {f"objective.{name}": value for name, value in case.objective.items()}
+    unsaid = ("name", "data.test_size")
+    return {name: value for name, value in keys.items() if name not in unsaid and value is not None}
 
 
 def _calendar(case: ProblemSetup) -> dict[str, Any]:

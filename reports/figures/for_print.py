@@ -1,22 +1,24 @@
 """A figure as a paper has it: with a caption that stands alone, and names in mathematics."""
 
+import math
 from dataclasses import replace
 
 from ..analysis import UnknownName
 from ..layout.wording import place
 from ..text.filters import Filters
-from ..text.setting import samples_sentence, sentences
+from ..text.setting import parameters_sentence, samples_sentence, sentences
 from ..text.tex_names import TexNames
 from .catalog import Entry, described
 from .marks import Axis, Chart, Panel
 
 
-def for_print(entry: Entry, filters: Filters) -> Chart:
+def for_print(entry: Entry, filters: Filters, brief: bool = False) -> Chart:
+    """A `brief` caption leaves out the problem's parameters."""
     chart = _filtered(entry, filters) if filters.panel or filters.seed else entry.chart
     about_bands = chart.about_bands if chart.has_bands else ""
-    caption = sentences(chart.caption, about_bands, *_about(entry))
+    caption = sentences(chart.caption, about_bands, *_about(entry, brief))
     names = TexNames(entry.view.analysis)
-    panels = [_with_names(panel, names) for panel in chart.panels]
+    panels = [_with_names(_with_limits(panel, filters), names) for panel in chart.panels]
     return replace(chart, caption=names.in_prose(caption), panels=panels)
 
 
@@ -33,7 +35,7 @@ def _filtered(entry: Entry, filters: Filters) -> Chart:
     return chart
 
 
-def _about(entry: Entry) -> list[str]:
+def _about(entry: Entry, brief: bool) -> list[str]:
     """What the page's controls show, and a printed figure must say in its caption."""
     view = entry.view
     if entry.kind.name in ("profile", "main"):
@@ -42,9 +44,29 @@ def _about(entry: Entry) -> list[str]:
     if where and view.chosen["n"].nunique() == 1:
         where["n"] = view.chosen["n"].iloc[0]
     problem = f"The problem is {place(where)}." if where else ""
+    if where and not brief:
+        problem = sentences(problem, parameters_sentence(view.chosen, view.analysis))
     if entry.kind.name == "decision" and view.replications > 1:
         return [problem]  # it shows one of them
     return [problem, samples_sentence(view.chosen, view.analysis)]
+
+
+def _with_limits(panel: Panel, filters: Filters) -> Panel:
+    x = _limited(panel.x, filters.xlim, "--xlim")
+    y = _limited(panel.y, filters.ylim, "--ylim")
+    return replace(panel, x=x, y=y)
+
+
+def _limited(axis: Axis, limits: tuple[float, ...], flag: str) -> Axis:
+    if not limits:
+        return axis
+    if len(limits) != 2 or not -math.inf < limits[0] < limits[1] < math.inf:
+        raise UnknownName(f"{flag} takes two finite numbers, of which the first is the lower")
+    if axis.categories or axis.scale == "date":
+        raise UnknownName(f"{flag}: that axis of this figure has no numbers")
+    if axis.scale == "log" and limits[0] <= 0:
+        raise UnknownName(f"{flag}: that axis is logarithmic, so its limits must be positive")
+    return replace(axis, limits=(limits[0], limits[1]))
 
 
 def _with_names(panel: Panel, names: TexNames) -> Panel:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property, reduce
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
@@ -31,6 +31,12 @@ if TYPE_CHECKING:
 
 _CODE = (".py", ".html", ".css", ".js")
 _MOST_FLOATS = 8  # that one table may be continued over
+
+
+class _Drawn(NamedTuple):
+    chart: Chart
+    figure: Figure
+    excess: float  # the inches by which it is too tall
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +81,6 @@ class Exhibits:
             raise UnknownName.of("figure", name, self._entries)
         return fitting[0]
 
-    def _chart(self, name: str) -> Chart:
-        return for_print(self._entries[self._full_name(name)], self.filters)
-
     def _label(self, name: str, filters: Filters) -> str:
         """An exhibit's LaTeX label, which differs between runs, baselines and parts of a run."""
         analysis = self.analysis
@@ -86,31 +89,34 @@ class Exhibits:
 
     def figure(self, name: str, width: float) -> Figure:
         name = self._full_name(name)
-        figure, excess = self._drawn(name, width)
+        chart, figure, excess = self._drawn(name, width)
         if excess > 0:
             entry = self._entries[name]
-            panels = list(dict.fromkeys(panel.name for panel in self._chart(name).panels))
+            panels = list(dict.fromkeys(panel.name for panel in chart.panels))
             steps = _narrowings(entry.view.chosen, self.analysis, panels)
-            advice = self._advice(steps, lambda part: part._drawn(name, width)[1] <= 0)
+            advice = self._advice(steps, lambda part: part._drawn(name, width).excess <= 0)
             said = f"the figure {name} is {excess:.1f} inches too tall for a page; {advice}"
             warnings.warn(said, TooLarge, stacklevel=3)
         return figure
 
-    def _drawn(self, name: str, width: float) -> tuple[Figure, float]:
-        """The figure, and the inches by which it is too tall."""
+    def _drawn(self, name: str, width: float) -> _Drawn:
+        """The figure with its whole caption, or with a brief one where that leaves no room."""
         from .printed import draw
 
-        chart = self._chart(name)
-        figure = draw(chart, width)
-        return figure, round(figure.get_figheight() - tallest_figure(chart.caption, width), 3)
+        for brief in (False, True):
+            chart = for_print(self._entries[name], self.filters, brief)
+            figure = draw(chart, width)
+            excess = round(figure.get_figheight() - tallest_figure(chart.caption, width), 3)
+            if excess <= 0:
+                break
+        return _Drawn(chart, figure, excess)
 
     def figure_latex(self, name: str, file: str, width: float) -> str:
         name = self._full_name(name)
         is_of_one_problem = self._entries[name].kind.in_print  # which its name then holds
         filters = replace(self.filters, problem=()) if is_of_one_problem else self.filters
-        return latex.latex_figure(
-            self._label(name, filters), self._chart(name).caption, file, width
-        )
+        caption = self._drawn(name, width).chart.caption
+        return latex.latex_figure(self._label(name, filters), caption, file, width)
 
     def section(self, name: str) -> Section | None:
         """The named table under each problem's fairest rule, with a note that stands alone."""

@@ -18,6 +18,8 @@ class Filters:
     only: tuple[str, ...] = ()
     panel: tuple[str, ...] = ()
     seed: tuple[int, ...] = ()
+    xlim: tuple[float, ...] = ()
+    ylim: tuple[float, ...] = ()
 
     @property
     def given(self) -> dict[str, tuple[object, ...]]:
@@ -37,7 +39,10 @@ class Filters:
         """A LaTeX label that differs for each exhibit, and stays the same as results change."""
         words = list(filter(None, names))
         for flag, values in self.given.items():
-            words += [f"{flag}{own}" if flag in ("n", "seed") else str(own) for own in values]
+            words += [
+                f"{flag}{own}" if flag in ("n", "seed", "xlim", "ylim") else str(own)
+                for own in values
+            ]
         whole = "-".join(words)
         plain = re.sub(r"[^A-Za-z0-9]+", "-", whole).strip("-")[:_LONGEST_LABEL]
         if plain == whole:

@@ -13,6 +13,7 @@ from ..statistics.looks import looks_behind
 from ..statistics.rows import groups
 from .calendar import period_bounds
 
+_LONGEST_VALUE = 32  # characters, of a parameter in a caption
 _PERIODS = {
     "year": "yearly",
     "quarter": "quarterly",
@@ -37,6 +38,29 @@ def samples_sentence(chosen: pd.DataFrame, analysis: Analysis) -> str:
         return f"There {said}." if said else ""
     sentences = [f"On {listed(own)} there {said}." for said, own in by_sentence.items() if said]
     return " ".join(sentences)
+
+
+def parameters_sentence(chosen: pd.DataFrame, analysis: Analysis) -> str:
+    """A sentence on the parameters that the rows' problems and their data all share."""
+    first, *others = (analysis.parameters.get(own, {}) for own in chosen["problem"].unique())
+    shared = {name: v for name, v in first.items() if all(own.get(name) == v for own in others)}
+    said = [f"{name} = {_value(value)}" for name, value in shared.items() if _is_short(value)]
+    if not said:
+        return ""
+    opening = "Its parameters are" if len(said) == len(shared) else "Its parameters include"
+    return f"{opening} {', '.join(said)}."
+
+
+def _is_short(value: object) -> bool:
+    return len(_value(value)) <= _LONGEST_VALUE
+
+
+def _value(value: object) -> str:
+    if isinstance(value, list):
+        entries = list(map(_value, value))
+        is_flat = not any(isinstance(entry, list) for entry in value)
+        return entries[0] if is_flat and len(set(entries)) == 1 else f"({', '.join(entries)})"
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _samples(rows: pd.DataFrame, analysis: Analysis) -> str:
