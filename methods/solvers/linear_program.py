@@ -15,6 +15,7 @@ from ..interface.clock import time_left
 from .highs import Ending, Simplex
 from .linear_certificates import LinearData, nearest_limits
 from .linear_refinement import FAR, Iterate, refined
+from .proof import ROUNDING
 from .scaling import Scaling, geometric_scaling, row_units, scaling_at_point
 from .sparse import Entries, Indices, clipped
 
@@ -223,6 +224,9 @@ def _refine(data: LinearData, last: Iterate, scaling: Scaling, enough: float) ->
     for _ in range(_REFINEMENTS):
         if last.ending == "optimal":
             bound, y = data.lagrangian(last.z, last.y)
+            if bound == -math.inf:
+                cleaned = data.lagrangian(last.z, _without_residues(last.y, scaling))
+                bound, y = cleaned if cleaned[0] > bound else (bound, y)
             best = Answer("optimal", max(bound, best.bound), last.z, y)
             if best.bound >= enough or data.is_solved(last.z, y, best.bound, scaling):
                 return _Attempt(best, is_settled=True)
@@ -237,6 +241,12 @@ def _refine(data: LinearData, last: Iterate, scaling: Scaling, enough: float) ->
         if last.ending != "optimal":
             break
     return _Attempt(best, is_settled=False)
+
+
+def _without_residues(y: Array, scaling: Scaling) -> Array:
+    """y with zero for what rounding left, which alone can price a free column and void a bound."""
+    sizes = np.abs(y * scaling.rows)
+    return np.where(sizes > ROUNDING * sizes.max(initial=0), y, 0.0)
 
 
 def _better(old: _Attempt, new: _Attempt) -> _Attempt:

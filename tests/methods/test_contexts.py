@@ -13,7 +13,7 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from drobench.methods import SAA, SBRSAA, WDRO, LinearRule
 from drobench.methods.localized import Localized
-from drobench.problems import ContextDemand, ContextMarket, MeanCVaR, Newsvendor
+from drobench.problems import ContextDemand, ContextMarket, MeanCVaR, Newsvendor, Regression
 from drobench.scenarios import Forest, Kernel, KMedoids, Neighbours, Residuals, Tree, stream
 
 MARKET = MeanCVaR(alpha=0.2, rho=10), ContextMarket()
@@ -154,3 +154,13 @@ def test_the_demands_true_mean_and_optimum_agree_with_quadrature(seed):
     )
     least = SAA().solve(problem, rows).objective
     assert generator.true_optimum_given(problem, context) == pytest.approx(least, rel=2e-3)
+
+
+@pytest.mark.parametrize(("n", "width"), [(4, 1), (20, 1), (40, 3)])
+def test_a_rule_with_more_coefficients_than_rows_fits_them_exactly(n, width):
+    problem = Regression()
+    sample = problem.generator().train(0, n)
+    contexts = np.random.default_rng(n).normal(size=(n, width))
+    decisions = LinearRule().fit(problem, contexts, sample)(contexts)
+    losses = [problem.losses(x, row[None])[0] for x, row in zip(decisions, sample, strict=True)]
+    assert losses == pytest.approx(np.zeros(n), abs=1e-8)
