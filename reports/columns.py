@@ -51,8 +51,8 @@ _COLUMNS = (
            "The objective less a lower bound, as a share of the objective's size, where a bound "
            "is known", default=math.nan),
     Column("seconds", NUMBER, "results",
-           "Wall time, model building included. A path that is solved in one call shares its "
-           "time equally among its rows"),
+           "Wall time, model building included. Radii that are solved one by one have their "
+           "own times. What a path's radii do together is shared equally"),
     Column("mean", NUMBER, "results",
            "[The mean loss](concepts.md#scores) on the test sample, or under a chance constraint "
            "the cost"),
