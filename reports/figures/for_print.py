@@ -44,11 +44,10 @@ def _about(entry: Entry, brief: bool) -> list[str]:
     if where and view.chosen["n"].nunique() == 1:
         where["n"] = view.chosen["n"].iloc[0]
     problem = f"The problem is {place(where)}." if where else ""
-    if where and not brief:
-        problem = sentences(problem, parameters_sentence(view.chosen, view.analysis))
+    parameters = parameters_sentence(view.chosen, view.analysis) if where and not brief else ""
     if entry.kind.name == "decision" and view.replications > 1:
-        return [problem]  # it shows one of them
-    return [problem, samples_sentence(view.chosen, view.analysis)]
+        return [problem, parameters]  # it shows one of them
+    return [problem, samples_sentence(view.chosen, view.analysis), parameters]
 
 
 def _with_limits(panel: Panel, filters: Filters) -> Panel:
