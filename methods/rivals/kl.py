@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,8 @@ from ..reweighting import Reweighting
 
 if TYPE_CHECKING:
     import cvxpy as cp
+
+_LARGEST_LOG = 45.0  # of β, at which only the highest losses have weight
 
 
 class KLDRO(Reweighting):
@@ -65,17 +68,22 @@ class KLDRO(Reweighting):
         below = (losses - losses.max()) / np.ptp(losses)
 
         def tilted(log_beta: float) -> Array:
-            raised = weights * np.exp(np.exp(log_beta) * below)
+            raised = weights * np.exp(math.exp(log_beta) * below)
             return np.asarray(raised / raised.sum())
 
         def unspent(log_beta: float) -> float:
-            exponents = np.exp(log_beta) * below
-            change = weights @ np.expm1(exponents)
-            total = np.log1p(change) if change > -0.5 else np.log(weights @ np.exp(exponents))
-            return float(eps - tilted(log_beta) @ exponents + total)
+            exponents = math.exp(log_beta) * below
+            raised = weights * np.exp(exponents)
+            total = float(raised.sum())
+            log_total = (
+                math.log1p(weights @ np.expm1(exponents)) if total > 0.5 else math.log(total)
+            )
+            return eps - float(raised @ exponents) / total + log_total
 
-        # By Hoeffding's lemma, the divergence at β is at most β²/8.
-        low, high = np.log(eps) / 2, 45.0
-        if low >= high or unspent(high) >= 0:
-            return tilted(high)
-        return tilted(brentq(unspent, low, high, xtol=1e-13) if unspent(low) > 0 else low)
+        # By Hoeffding's lemma, the divergence at β is at most β²/8. At 30 times that β, it is
+        # nearly always above ε, and the shorter bracket halves the search.
+        low = math.log(8 * eps) / 2
+        for high in (min(low + math.log(30), _LARGEST_LOG), _LARGEST_LOG):
+            if low < high and unspent(high) < 0:
+                return tilted(brentq(unspent, low, high, xtol=1e-13) if unspent(low) > 0 else low)
+        return tilted(_LARGEST_LOG)
