@@ -155,7 +155,9 @@ class _NewtonSystem(NewtonSystem):
 
         row_mass_step += self._row_inverse * (change[:, None] @ self._row_gradients)[:, 0]
         between_tiers -= self._inverse_curvature * self._centred_slope * change[:, -2, None, None]
-        tier_steps = self._averaging * row_mass_step[:, None] + between_tiers
+        # These sum to zero over a row's tiers. With a slack budget, rounding leaves much of them.
+        drift = between_tiers.sum(axis=1)
+        tier_steps = self._averaging * (row_mass_step - drift)[:, None] + between_tiers
         return _Point(
             **parts,
             pieces=epigraph.step(

@@ -45,6 +45,16 @@ def test_the_shared_steps_prove_each_point_with_no_cuts(method, monkeypatch):
     assert {found.status for path in paths for found in path} == {"optimal"}
 
 
+def test_total_variation_needs_no_cuts_once_its_budget_is_slack(monkeypatch):
+    monkeypatch.setattr(worst_case, "_finish", lambda *_, **__: None)
+    problem = Newsvendor()
+    samples = [(problem.generator().train(seed, 40), None) for seed in range(4)]
+    paths = paths_side_by_side(TVDRO(), problem, samples, [1])
+    for (rows, _), (found,) in zip(samples, paths, strict=True):
+        assert found.status == "optimal"
+        assert found.objective == pytest.approx(problem.losses(found.x, rows).max())
+
+
 def test_samples_keep_their_order_across_groups(monkeypatch):
     monkeypatch.setattr(side_by_side, "_MOST_ROWS", 20)
     problem = MeanCVaR()
