@@ -8,6 +8,12 @@ class InputError(ValueError):
     """The `ValueError` that all bad input raises. Its message says what to mend, and where."""
 
 
+class NoData(InputError):
+    """A problem's real data is not to be had."""
+
+    request = ""  # which file to pass, where the suite says that
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one."""
     names = {option.lower(): option for option in known}

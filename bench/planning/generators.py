@@ -10,7 +10,7 @@ from ...problems import Generator, Problem, RandomSplits, Resample
 from ...problems.replications.features import FeatureSplits, Standardized
 from ...scenarios import InputError, Table, read_table
 from ...scenarios.downloads import SKFOLIO_TERMS, skfolio_prices, yahoo_prices
-from ...scenarios.errors import unknown
+from ...scenarios.errors import NoData, unknown
 from ...scenarios.files.options import READING_KEYS
 from ...scenarios.files.sources import Source
 from ...scenarios.files.table import read_test_table
@@ -21,7 +21,7 @@ from .histories import IN_TIME_ORDER, SCHEMES, Division, divided_by, rows_of
 from .kinds import kind_in_time_order, usual_kind
 from .paths import Download, Name, SuitePath, as_written, find_class
 from .suite import Keys, without
-from .user_data import DataRequest, NoData, UserData
+from .user_data import DataRequest, UserData
 
 
 class Data(NamedTuple):

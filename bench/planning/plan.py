@@ -8,7 +8,7 @@ from ...problems.forms.risk_averse import underlying
 from ...problems.replications.derived import is_real
 from ...reports.run_setup import Settling
 from ...scenarios import InputError
-from ...scenarios.errors import unknown
+from ...scenarios.errors import NoData, unknown
 from ..plugins.importer import Importer, as_bad_input
 from ..plugins.parcel import Parcel
 from .cases import Case, build_problems, make_case
@@ -28,7 +28,7 @@ from .resolution import ResolvedSuite, resolve
 from .series import Series, series_of, with_rules_of
 from .suite import MAX_CELLS, MethodEntry, ProblemEntry, Settings, Suite, at
 from .suite_warnings import suite_warnings
-from .user_data import NoData, UserData
+from .user_data import UserData
 from .variants import Variant, by_label, variants
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from ...problems import Problem
 from ...scenarios import InputError, Table
 from ...scenarios.checks import require_count
-from ...scenarios.errors import unknown
+from ...scenarios.errors import NoData, unknown
 from ...scenarios.files.options import READING_KEYS
 from ...scenarios.files.sources import Source
 from .overrides import as_list
@@ -22,12 +22,6 @@ _COMPATIBLE_KINDS = {
     ("returns", "numbers"),
     ("numbers", "demand"),
 }
-
-
-class NoData(InputError):
-    """A problem's real data is not to be had."""
-
-    request = ""  # which file to pass, where the suite says that
 
 
 @dataclass(frozen=True)

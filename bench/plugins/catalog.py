@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from ... import methods, problems, reports, scenarios
 from ...problems.forms.statement import is_built_in
+from ...problems.library import populations
 from ...scenarios import InputError
 from ...scenarios.errors import unknown
 from .importer import Importer, as_bad_input, locate
@@ -63,6 +64,9 @@ BUILT_IN: dict[Kind, dict[str, Factory]] = {
         problems.RollingWindows,
         problems.RandomSplits,
         problems.Resample,
+        populations.Diabetes,
+        populations.BreastCancer,
+        populations.FrenchIndustries,
     ),
     "selector": _named(scenarios.KMedoids, scenarios.AdverseDays, scenarios.Fixed),
     "localizer": _named(
