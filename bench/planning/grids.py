@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import takewhile
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...methods import Method
 from ...methods.interface.grids import steps
@@ -25,6 +26,8 @@ _TRIAL_EPS = tuple(float(f"1e{power}") for power in range(-6, 7))
 _NEAR_ZERO = _TRIAL_EPS[0] / 10
 # Two decisions are alike if their losses differ by this share of the losses' deviation.
 _TOLERANCE = 1e-3
+# A decision has stopped once it moves by this share of the way that it has come.
+_LAST_PART = 0.02
 # A decision is well past the best once its sample mean is so many deviations above SAA's.
 _FAR = 2.0
 
@@ -75,11 +78,25 @@ def _by_trial(problem: Problem, sample: Array, rows: list[Row]) -> list[float]:
     moved = _distances(losses, at_zero) > _TOLERANCE * unit
     if not moved.any():
         return [1.0]
-    settled = _distances(losses, losses[-1]) <= _TOLERANCE * unit
+    settled = _has_stopped(losses, at_zero, _TOLERANCE * unit)
     poor = losses.mean(axis=1) - at_zero.mean() > _FAR * unit
     last_unmoved = max(int(moved.argmax()) - 1, 0)
     first_done = int((moved & (settled | poor)).argmax())
     return steps(_TRIAL_EPS[last_unmoved], _TRIAL_EPS[first_done or len(losses) - 1])
+
+
+def _has_stopped(losses: Array, at_zero: Array, tolerance: float) -> NDArray[np.bool_]:
+    """The trials after which the decision all but stays for two decades, most of its way done.
+
+    The largest trials are no guide alone, since a solver's noise often grows with ε.
+    """
+    travelled = _distances(losses, at_zero)
+    stopped = np.ones(len(losses), dtype=bool)
+    for k in range(len(losses) - 1):
+        further = _distances(losses[k + 1 : k + 3], losses[k]).max()
+        is_still = further <= max(tolerance, _LAST_PART * travelled[k])
+        stopped[k] = is_still and 2 * travelled[k] >= np.median(travelled[k:])
+    return stopped
 
 
 def _until_safe(problem: ChanceConstrained, decisions: list[Array], sample: Array) -> list[float]:
