@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .inference import LEAST_BLOCKS, Array
 
 LEVEL = 0.05  # the chance of any false claim among the methods of one problem, n and rule
+TESTED_SKEWNESS = 4  # up to which a simulation shows the test to keep near that level
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,11 @@ class Estimate:
         shrinkage = np.sqrt(self.units / units)
         skewnesses = tuple(skewness * shrinkage for skewness in self.skewnesses)
         return Estimate(self.mean, self.error * shrinkage, skewnesses, units, self.fewest_units)
+
+    @property
+    def skewness_of_one(self) -> float:
+        """The skewness of the values themselves, ties included."""
+        return float(self.skewnesses[0] * np.sqrt(self.units))
 
     @property
     def _freedom(self) -> Array:

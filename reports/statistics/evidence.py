@@ -26,6 +26,7 @@ EVIDENCE: dict[str, type] = {
     "history_to_settle": float,
     "history_to_halve": float,
     "failed_by": object,
+    "skewness": float,
 }
 # A block is as long as the windows' overlap, which is more than their dependence needs.
 LEAST_BLOCKS_OF_WINDOWS = 3
@@ -114,7 +115,7 @@ def evidence(solved: pd.DataFrame, methods: int) -> dict[str, Any]:
     if solved["sampling"].iloc[0] != "independent":
         return found | evidence_in_time_order(estimate, LEVEL / tests)
     p = float(estimate.p())
-    found |= {"p": p, "p_holm": np.minimum(p * tests, 1)}
+    found |= {"p": p, "p_holm": np.minimum(p * tests, 1), "skewness": estimate.skewness_of_one}
     return found | _against_the_margin(solved, methods, looks)
 
 

@@ -7,6 +7,7 @@ from ..criteria import criterion_of
 from ..layout.wording import counted, listed, number
 from ..rules import RULES
 from ..rules.paths import TIE
+from ..statistics.estimate import TESTED_SKEWNESS
 from ..statistics.rows import groups
 from ..tables.selection import fairest, peeking
 
@@ -81,6 +82,7 @@ def run_warnings(analysis: Analysis) -> list[str]:
             f"{counts['failed']:,} of {counted(counts['rows'], 'row')} failed{example}."
         )
     warnings += _unsupported(analysis.tables["failures"])
+    warnings += skewness_warnings(fairest(analysis.tables["verdict"]))
     missing = setup.cells - counts["cells"]
     if missing > 0 and setup.settling:
         warnings.append("The run is not finished: it was still adding seeds.")
@@ -91,6 +93,22 @@ def run_warnings(analysis: Analysis) -> list[str]:
     warnings += ["W" + note[1:] for note in setup.notes if note.startswith("warning: ")]
     warnings += [f"{problem} was not run: {why}" for problem, why in setup.not_run.items()]
     return warnings + _faults_of_papers(analysis)
+
+
+def skewness_warnings(comparisons: pd.DataFrame) -> list[str]:
+    """A warning of the comparisons whose differences are more skewed than the test is known for."""
+    sizes = comparisons["skewness"].abs()
+    skewed = comparisons[sizes > TESTED_SKEWNESS]
+    if skewed.empty:
+        return []
+    most = comparisons.iloc[sizes.argmax()]
+    others = f", and so are those of {len(skewed) - 1:,} more" if len(skewed) > 1 else ""
+    return [
+        f"Warning: the differences of {most['label']} on {most['problem']} at n = {most['n']} have "
+        f"a skewness of {most['skewness']:.1f}. That is beyond the ±{TESTED_SKEWNESS} for which "
+        f"the test is known to err seldom{others}. A few seeds decide such a mean, so its interval "
+        "may be too narrow."
+    ]
 
 
 def _faults_of_papers(analysis: Analysis) -> list[str]:
