@@ -18,6 +18,7 @@ STAR = "*"
 OPEN_MARK = "?"
 _SMALL_SHARE = 0.0095  # below which a percentage gets a decimal
 _TINY_SHARE = 0.001
+_WIDE = 0.2  # an interval that leaves a percentage's last digit meaningless
 
 
 class Marks(NamedTuple):
@@ -48,7 +49,7 @@ def league_block(
 def league_entry(row: Any, marks: Marks) -> str:
     if pd.isna(row.value):
         return "failed" if marks.doubts and row.failed == row.seeds else NONE
-    entry = in_percent(row.value)
+    entry = as_far_as_known(row.value, row.low, row.high)
     if marks.star and row.settled in BEYOND_NOISE:
         entry += STAR
     if marks.doubts and row.settled == "open":
@@ -57,6 +58,14 @@ def league_entry(row: Any, marks: Marks) -> str:
         entry += f" ({share_end(row.low)}, {share_end(row.high)})"
         return rounded(entry, 100 * row.value, 100 * row.low, 100 * row.high)
     return rounded(entry, 100 * row.value)
+
+
+def as_far_as_known(share: float, low: float, high: float) -> str:
+    """A share in percent. One of 100 or more has just the digits that its interval supports."""
+    if not (abs(share) >= 1 and high - low >= _WIDE):
+        return in_percent(share)
+    digits = 1 if high - low > abs(share) / 2 else 2
+    return f"≈{float(f'{100 * share:.{digits}g}'):.0f}"
 
 
 def share_end(share: float) -> str:
