@@ -124,8 +124,8 @@ function tracesOf(trace, across, up, roomForText) {
         hovertext: grid(hovertext), hoverinfo: "text", hoverongaps: false,
       };
       const text = pick(trace.text);
-      const fits = 6 * Math.max(...text.map((own) => own.length)) < roomForText / across.count;
-      return fits ? [tiles, { x, y, text, mode: "text", textfont: { size: 11 }, hoverinfo: "skip" }] : [tiles];
+      const size = Math.min(11, (1.8 * roomForText) / across.count / Math.max(...text.map((own) => own.length)));
+      return size >= 8 ? [tiles, { x, y, text, mode: "text", textfont: { size }, hoverinfo: "skip" }] : [tiles];
     }
   }
 }
