@@ -90,7 +90,7 @@ def _by_rule(section: Section, analysis: Analysis) -> list[Section]:
 
 
 def to_plain_page(document: Document, pictures: list[Chart]) -> str:
-    """A page with no choices to make: the findings, the figures and then every table."""
+    """A page with no choices to make: the first table, the findings, the figures and the rest."""
     figures = [chart_json(chart) for chart in pictures]
     return _rendered("plain.html", document=document, figures=figures, **_embedded_files())
 

@@ -10,8 +10,8 @@ from ..figures.axes import names_axis
 from ..figures.marks import Axis, Chart, Look, Panel, Trace
 from ..figures.standings import ABOUT_TILES, league_tiles
 from ..layout.league import Marks
-from ..statistics.rows import BEYOND_NOISE, groups
-from .sections import league_note
+from ..statistics.rows import BEYOND_NOISE
+from .sections import by_group, league_note
 from .tables import Standings
 
 # In percent. A mark below the range is drawn at its edge.
@@ -29,22 +29,31 @@ def charts(standings: Standings) -> dict[str, Chart]:
         name = "standing" if number == 1 else f"standing-{number}"
         if label in standings.against_best["label"].array:
             found[name] = _standing(standings, label)
-    return found | {"league": _league(standings)}
+    rows = standings.league_rows
+    has_contexts = rows["problem"].map({k: v.has_contexts for k, v in standings.instances.items()})
+    for name, (_, own) in zip(
+        ("league", "league-contexts"), rows.groupby(has_contexts), strict=False
+    ):
+        by_n = [(f"n = {n}", at_n) for n, at_n in own.groupby("n")]
+        found[name] = _tiles(standings, by_n)
+    return found
 
 
-def _league(standings: Standings) -> Chart:
-    shares = standings.league_rows
-    x_axis = names_axis(standings.descriptions)
-    y_axis = names_axis(standings.labels)
-    panels = [
-        Panel(x_axis, y_axis, [league_tiles(at_n, Marks(doubts=True))], title=f"n = {key['n']}")
-        for key, at_n in groups(shares.sort_values("n", kind="stable"), ["n"])
-    ]
-    caption = (
-        f"{league_note(standings.baseline, has_bold=False)} {ABOUT_TILES} "
-        f"Cross-validation chose ε, on each of {standings.seeds}."
-    )
-    return Chart(caption, standings.shares, panels, shared=True)
+def on_the_page(standings: Standings) -> list[Chart]:
+    """The same, with a panel for each group of instances, whose tiles a phone has room for."""
+    of_added = [chart for name, chart in charts(standings).items() if name.startswith("standing")]
+    tiles = _tiles(standings, by_group(standings))
+    return [*of_added, replace(tiles, columns=len(standings.sizes), narrowest=4.0, shared=False)]
+
+
+def _tiles(standings: Standings, parts: list[tuple[str, pd.DataFrame]]) -> Chart:
+    panels = []
+    for title, rows in parts:
+        x_axis, y_axis = names_axis(rows["column"]), names_axis(standings.labels_in(rows))
+        panels.append(Panel(x_axis, y_axis, [league_tiles(rows, Marks(doubts=True))], title=title))
+    caption = f"{league_note(standings, has_bold=False)} {ABOUT_TILES} There are {standings.seeds}."
+    table = pd.concat(rows for _, rows in parts).drop(columns=["column", "value"])
+    return Chart(caption, table, panels, shared=True)
 
 
 def _standing(standings: Standings, label: str) -> Chart:
@@ -54,7 +63,8 @@ def _standing(standings: Standings, label: str) -> Chart:
     is_rival = ~shares["label"].isin(standings.added)
     rivals = shares[is_rival & shares["problem"].isin(own["problem"])]
     best = _best_rivals(standings, label)
-    x_axis = Axis(f"% of {baseline}'s regret removed", limits=_RANGE, zero=True)
+    whole = "premium" if standings.score == "cvar" else "regret"
+    x_axis = Axis(f"% of {baseline}'s {whole} removed", limits=_RANGE, zero=True)
     y_axis = names_axis(best["problem"])
     panels = []
     for n in standings.sizes:
@@ -68,8 +78,8 @@ def _standing(standings: Standings, label: str) -> Chart:
         ]
         panels.append(Panel(x_axis, y_axis, traces, title=f"n = {n}"))
     caption = (
-        f"The percentage of {baseline}'s regret that {label} and its rivals remove, on the same "
-        f"{standings.seeds}, with ε by cross-validation. Right is better. The bars are "
+        f"For {label} and its rivals, {standings.measure}, on the same "
+        f"{standings.seeds}, with ε by {standings.selection}. Right is better. The bars are "
         f"the 95% intervals of {label}, which hold together over the methods of an instance. Its "
         f"mark is filled where the interval leaves out zero. What lies below {_LOWEST} is drawn "
         "there."

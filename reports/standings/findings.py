@@ -5,15 +5,19 @@ import pandas as pd
 from ..layout.wording import counted, listed, percent
 from ..statistics.inference import LEAST_BLOCKS
 from ..statistics.rows import groups
+from ..text.caveats import skewness_warnings
 from .tables import Standings
 
 _WORDS = ("better", "worse", "negligible", "open")
 
 
 def findings(standings: Standings) -> list[str]:
-    sentences = [] if standings.added else [_tally(standings), *_records(standings)]
+    sentences = [] if standings.added else [_tally(standings)]
     for label in standings.added:
         sentences += _of_added_method(standings, label)
+    sentences += _of_instances(standings)
+    shares = standings.shares
+    sentences += skewness_warnings(shares[shares["label"].isin(standings.added or shares["label"])])
     if standings.cells["seed"].nunique() < LEAST_BLOCKS:
         sentences.append(f"There are no intervals with fewer than {LEAST_BLOCKS} seeds.")
     return sentences
@@ -28,31 +32,18 @@ def _tally(standings: Standings) -> str:
     settled = standings.shares["settled"]
     share = percent((settled != "open").mean())
     return (
-        f"At {standings.seeds}, {share} of the {len(settled)} figures are settled. "
-        f"Against {standings.baseline}: {_outcomes(settled)}."
+        f"Under {standings.selection}, at {standings.seeds}, {share} of the {len(settled)} figures "
+        f"are settled. Against {standings.baseline}: {_outcomes(settled)}."
     )
 
 
-def _records(standings: Standings) -> list[str]:
-    """A sentence on the methods that are most often better. Among equals, larger shares lead."""
-    shares = standings.shares
-    outcomes = shares.assign(
-        wins=shares["settled"] == "better", losses=shares["settled"] == "worse"
-    )
-    records = outcomes.groupby("label").agg(
-        wins=("wins", "sum"),
-        losses=("losses", "sum"),
-        share=("share", "mean"),
-        of=("share", "size"),
-    )
-    foremost = records[records["wins"] > 0].nlargest(3, ["wins", "share"])
-    if foremost.empty:
-        return []
-    named = [
-        f"{row.Index} ({row.wins} better and {row.losses} worse, of {row.of})"
-        for row in foremost.itertuples()
-    ]
-    return [f"The best records against {standings.baseline} are those of {listed(named)}."]
+def _of_instances(standings: Standings) -> list[str]:
+    sentences = [own.warning for own in standings.instances.values() if own.warning]
+    if standings.every_cell["weights_only"].notna().any():
+        sentences.append(
+            "A portfolio is judged by its weights alone, with the threshold τ set at its best."
+        )
+    return sentences
 
 
 def _of_added_method(standings: Standings, label: str) -> list[str]:
@@ -101,10 +92,11 @@ def limits(standings: Standings) -> list[str]:
     sentences = [
         f"The intervals against {standings.baseline} of one instance and n hold together at 95%, "
         "and so do those against the best rival. Nothing is corrected across instances or sizes.",
-        "Cross-validation chose each ε from the training rows alone, so a figure judges a method "
-        "together with that choice.",
-        "The training and test rows come from one distribution, and a figure is about the mean "
-        "loss alone.",
+        "Each rule chose ε from the training rows alone, and for the mean loss. So a figure judges "
+        "a method together with that choice, and a gain on the tail was not aimed at.",
+        "The training and test rows come from one distribution.",
+        "An overall interval treats the instances as a sample of problems, and holds for one "
+        "method at a time.",
     ]
     cells = standings.cells
     estimated = cells[(cells["label"] == standings.baseline) & cells["optimum_error"].notna()]

@@ -9,12 +9,10 @@ from ..formats.files import write_folder
 from ..formats.terminal import Terminal
 from ..layout.wording import number
 from ..text.document import Document
-from .charts import charts
+from .charts import charts, on_the_page
 from .findings import findings, limits
 from .sections import sections
 from .tables import Standings
-
-_TITLE = "The league"
 
 
 @dataclass(frozen=True)
@@ -42,9 +40,9 @@ class LeagueReport:
 
     def write(self, folder: Path) -> Path:
         """Write report.html, figures/ and tables/ into `folder`, and return the page's path."""
-        drawn = charts(self.standings)
-        html = partial(page.to_plain_page, self._document(has_bold=True), list(drawn.values()))
-        return write_folder(folder, html, self.standings.tables, drawn, jobs=1)
+        standings = self.standings
+        html = partial(page.to_plain_page, self._document(has_bold=True), on_the_page(standings))
+        return write_folder(folder, html, standings.tables, charts(standings), jobs=1)
 
     def _document(self, *, has_bold: bool) -> Document:
         sentences = findings(self.standings)
@@ -56,7 +54,7 @@ class LeagueReport:
             )
             unbroken.append(self.going_on.command)
         return Document(
-            title=_TITLE,
+            title=f"The league, edition {self.standings.edition}",
             findings=sentences,
             sections=sections(self.standings, has_bold=has_bold),
             setup=[],
@@ -69,4 +67,4 @@ def _to_text(document: Document) -> str:
     """The league as plain text, with the findings last, where a terminal shows them."""
     terminal = Terminal(document.labels)
     tables = [terminal.section(section) for section in document.sections if section.brief]
-    return "\n\n".join([*tables, terminal.bullets(document.findings)])
+    return "\n\n".join([document.title, *tables, terminal.bullets(document.findings)])

@@ -1,56 +1,106 @@
 """The league's statistics, from a row for each instance, n, method and seed."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
+from ..analysis import UnknownName
 from ..layout.wording import counted
 from ..statistics.rows import KEYS
 from ..tables.league import league_of
 from ..tables.paired import dominance_of, paired
 from ..tables.selection import choices
 from .best_rival import against_best_rival, leaders
+from .overall import fixed_shares, overall, times_of
+from .scores import by_mean, by_tail
 
 _COLUMNS = [
     "problem", "n", "label", "share", "low", "high", "settled", "seeds", "failed", "seeds_needed",
+    "skewness",
 ]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Instance:
+    """An instance in words."""
+
+    group: str
+    title: str  # within its group
+    description: str
+    has_contexts: bool = False  # such instances are a division of their own
+    warning: str = ""
+    credit: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Standings:
-    cells: pd.DataFrame
+    every_cell: pd.DataFrame  # under each way to choose ε
     baseline: str
+    edition: int
+    instances: Mapping[str, Instance]
     added: Sequence[str]  # the labels that are not the archive's
     refusals: pd.DataFrame  # why an added method does not take an instance
-    descriptions: Mapping[str, str]  # of the instances
-    shares: pd.DataFrame  # each method's share of the baseline's regret
-    leaders: pd.DataFrame  # the archive's best method on each instance and n
-    against_best: pd.DataFrame  # each added method against that one
+    selection: str = "cv"
+    score: str = "mean"  # or cvar or time
 
-    @classmethod
-    def of(
-        cls,
-        cells: pd.DataFrame,
-        *,
-        baseline: str,
-        added: Sequence[str],
-        refusals: pd.DataFrame,
-        descriptions: Mapping[str, str],
-    ) -> "Standings":
-        shares = _shares(cells, baseline)
-        archived = cells[~cells["label"].isin(added)]
-        with_shares = leaders(archived).merge(shares, on=["problem", "n", "label"], how="left")
-        return cls(
-            cells=cells,
-            baseline=baseline,
-            added=added,
-            refusals=refusals,
-            descriptions={name: descriptions[name] for name in cells["problem"].unique()},
-            shares=shares,
-            leaders=with_shares,
-            against_best=against_best_rival(cells, baseline, added),
-        )
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """Those under the rule, with the score that is judged as their `mean`."""
+        chosen = self.every_cell[self.every_cell["selection"] == self.selection]
+        judged = by_tail(chosen) if self.score == "cvar" else by_mean(chosen)
+        if judged.empty:
+            raise UnknownName("--score cvar: weights that vary by context have no one CVaR")
+        return judged.drop(columns=["selection", "weights_only"])
+
+    @cached_property
+    def shares(self) -> pd.DataFrame:
+        """Each method's share of the baseline's regret, or its gain on the tail, and its time."""
+        shares = _shares(self.cells, self.baseline).assign(selection=self.selection)
+        beside = fixed_shares(self.every_cell, self.baseline).join(times_of(self.cells))
+        return shares.join(beside, on=["label", "problem", "n"])
+
+    @cached_property
+    def leaders(self) -> pd.DataFrame:
+        """The archive's best method on each instance and n."""
+        archived = self.cells[~self.cells["label"].isin(self.added)]
+        return leaders(archived).merge(self.shares, on=["problem", "n", "label"], how="left")
+
+    @cached_property
+    def against_best(self) -> pd.DataFrame:
+        """Each added method against that one."""
+        return against_best_rival(self.cells, self.baseline, self.added)
+
+    @cached_property
+    def overall(self) -> pd.DataFrame:
+        """A row for each method in each division."""
+        cells = self.every_cell
+        has_contexts = cells["problem"].map({k: v.has_contexts for k, v in self.instances.items()})
+        parts = [
+            overall(own, self.baseline, self.selection).assign(has_contexts=division)
+            for division, own in cells.groupby(has_contexts)
+        ]
+        return pd.concat(parts, ignore_index=True)
+
+    @property
+    def groups(self) -> dict[str, list[str]]:
+        """The instances that have figures, by their group."""
+        by_group = defaultdict(list)
+        for label in self.shares["problem"].unique():
+            by_group[self.instances[label].group].append(label)
+        return by_group
+
+    @property
+    def measure(self) -> str:
+        """What a figure is, in words."""
+        if self.score == "cvar":
+            return f"the fall in the CVaR at 5%, as a percentage of {self.baseline}'s premium"
+        return f"the percentage of {self.baseline}'s regret that is removed"
+
+    def labels_in(self, rows: pd.DataFrame) -> list[str]:
+        return [label for label in self.labels if label in rows["label"].array]
 
     @property
     def labels(self) -> list[str]:
@@ -63,7 +113,10 @@ class Standings:
     @property
     def league_rows(self) -> pd.DataFrame:
         """The shares, with the columns that the league's table and tiles read."""
-        return self.shares.assign(column=self.shares["problem"], value=self.shares["share"])
+        titles = {label: instance.title for label, instance in self.instances.items()}
+        return self.shares.assign(
+            column=self.shares["problem"].map(titles), value=self.shares["share"]
+        )
 
     @property
     def seeds(self) -> str:
@@ -78,7 +131,12 @@ class Standings:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"league": self.shares, "leaders": self.leaders, "best-rival": self.against_best}
+        return {
+            "league": self.shares,
+            "leaders": self.leaders,
+            "best-rival": self.against_best,
+            "overall": self.overall,
+        }
 
 
 def _shares(cells: pd.DataFrame, baseline: str) -> pd.DataFrame:
@@ -88,7 +146,7 @@ def _shares(cells: pd.DataFrame, baseline: str) -> pd.DataFrame:
     league = league_of(pairs, changes).rename(columns={"value": "share"})
     # So few seeds may have no regret to speak of, and the league has no other scale.
     league.loc[league["measure"] != "regret", ["share", "low", "high"]] = float("nan")
-    shares = league.merge(changes[[*KEYS, "settled", "seeds_needed"]], on=KEYS)
+    shares = league.merge(changes[[*KEYS, "settled", "seeds_needed", "skewness"]], on=KEYS)
     places = {problem: place for place, problem in enumerate(cells["problem"].unique())}
     shares["place"] = shares["problem"].map(places)
     return shares.sort_values(["place", "n"], kind="stable", ignore_index=True)[_COLUMNS]

@@ -48,13 +48,14 @@ def test_a_method_that_loses_on_its_best_seeds_is_still_worse():
 
 
 def test_the_league_follows_the_same_rule():
-    cells = selective("error", optimum_error=np.nan)
-    standings = Standings.of(
-        cells,
+    cells = selective("error", optimum_error=np.nan).assign(weights_only=np.nan, times_saa=1.0)
+    standings = Standings(
+        pd.concat([cells.assign(selection=rule) for rule in ("cv", "fixed")], ignore_index=True),
         baseline="saa",
+        edition=2,
+        instances={},
         added=["mine"],
         refusals=pd.DataFrame(),
-        descriptions=dict.fromkeys(cells["problem"], ""),
     )
     assert standings.shares["settled"].tolist() == ["open"]
     assert standings.against_best["settled"].tolist() == ["open"]

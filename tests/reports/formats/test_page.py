@@ -48,7 +48,7 @@ def page(browser, folder, request):
     assert faults == []
 
 
-@pytest.mark.parametrize("width", [1200, 375])
+@pytest.mark.parametrize("width", [1920, 390])
 def test_the_leagues_page_draws_within_the_width(browser, tmp_path, width):
     part = ["--problem", "no-capacity", "crisis", "--seeds", 6]
     done = drobench("league", "--add", "moment-dro", *part, "--format", "html", cwd=tmp_path)
@@ -57,10 +57,28 @@ def test_the_leagues_page_draws_within_the_width(browser, tmp_path, width):
     page.on("pageerror", faults.append)
     page.goto((tmp_path / done.stdout.strip()).as_uri())
     page.wait_for_selector("body[data-drawn=yes]")
-    assert page.locator(".js-plotly-plot").count() == 4
+    assert page.locator(".js-plotly-plot").count() == 6
     assert "moment-dro (added) has 4 figures" in page.inner_text("#said")
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("h2").first.inner_text() == "Overall"
     assert faults == []
+
+
+@pytest.mark.parametrize("width", [1920, 390])
+def test_the_whole_league_is_readable(browser, tmp_path, width):
+    done = drobench("league", "--seeds", 20, "--format", "html", cwd=tmp_path)
+    page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
+    page.goto((tmp_path / done.stdout.strip()).as_uri())
+    page.wait_for_selector("body[data-drawn=yes]")
+    assert all(plot.locator(".textpoint").count() for plot in page.locator(".panel").all())
+    assert " others" not in page.inner_text("main").replace("the others", "")
+    boxes = page.locator("section .scroll")
+    hidden_parts = boxes.evaluate_all("all => all.map(own => own.scrollWidth - own.clientWidth)")
+    assert (max(hidden_parts) > 0) == (width == 390)
+    name = boxes.first.locator("td").first
+    start = name.bounding_box()["x"]
+    boxes.first.evaluate("own => own.scrollLeft = 1000")
+    assert name.bounding_box()["x"] == start
 
 
 def test_every_figure_of_every_problem_draws_within_the_width(page):
