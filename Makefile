@@ -47,7 +47,7 @@ wheels: $(READY)
 			pyproject.toml > /dev/null || exit 1; done; done
 
 # PROBLEM and METHOD name the instances and the methods to build. The default is all of them.
-league: $(RUNS)
+league: $(READY)
 	$(BIN)/python -m drobench.bench.archive --problem $(PROBLEM) --method $(METHOD)
 
 track: $(READY)

@@ -12,11 +12,14 @@ from ..errors import RunStopped
 from ..planning.overrides import Overrides
 from ..planning.plan import Plan
 from ..progress import say
-from ..runner import run_suite
+from ..runner import checked_plan, run_plan
 from . import files
-from .cells import chosen_cells
-from .design import Part, plan_of, rivals, with_league_grids
+from .cells import chosen_cells, median_seconds
+from .design import BASELINE, Part, plan_of, rivals, with_league_grids
 from .samples import are_same, fingerprints
+
+# A cell's rows are often alike, and so compress well side by side.
+_ORDER = ["place", "n", "seed", "selection"]
 
 
 def build(part: Part, methods: Sequence[str], work: Path, folder: Path = files.FOLDER) -> None:
@@ -34,6 +37,8 @@ def build(part: Part, methods: Sequence[str], work: Path, folder: Path = files.F
 
 def _build_instance(part: Part, methods: Sequence[str], work: Path, folder: Path) -> None:
     (instance,) = part.seeds
+    if methods and not part.rival_entries(methods):
+        return
     record = _record_of(plan_of(part, methods or rivals()))
     if methods:
         earlier = files.read_record(instance, folder)
@@ -55,7 +60,9 @@ def computed(part: Part, methods: Sequence[str], work: Path) -> pd.DataFrame:
     """The cells of these methods of the league, as today's code finds them."""
     suite = part.suite(part.rival_entries(methods))
     given = with_league_grids(Overrides(out=work, retry=True))
-    return chosen_cells(run_suite(suite, given))
+    plan = checked_plan(suite, given)
+    results = run_plan(plan, given, command=None)
+    return chosen_cells(results, plan, median_seconds(results[results["label"] == BASELINE]))
 
 
 def origins_of(plan: Plan) -> dict[str, files.Origin]:
@@ -90,4 +97,4 @@ def _require_no_failure(cells: pd.DataFrame, work: Path) -> None:
 def _in_order(cells: pd.DataFrame) -> pd.DataFrame:
     """The cells in the suite's order of methods, without any method that the suite lacks."""
     places = cells["label"].map({label: place for place, label in enumerate(rivals())})
-    return cells.assign(place=places).dropna(subset="place").sort_values(["place", "n", "seed"])
+    return cells.assign(place=places).dropna(subset="place").sort_values(_ORDER)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from ...reports.standings.tables import Instance
 from ...scenarios import InputError
 from ...scenarios.checks import require_count
 from ...scenarios.errors import unknown
@@ -14,6 +15,8 @@ from ..planning.plan import Plan, make_plan
 from ..planning.suite import MethodEntry, ProblemEntry, Settings, Suite, as_sizes, load_suite
 
 BASELINE = "saa"
+# Raise it whenever a cell of the archive would come out otherwise, or the design changes.
+EDITION = 2
 
 
 @cache
@@ -36,8 +39,10 @@ def rivals() -> list[str]:
     return list(dict.fromkeys(map(label_of, whole_suite().settings.methods)))
 
 
-def descriptions() -> dict[str, str]:
-    return tomllib.loads(Path(__file__).with_name("instances.toml").read_text("utf-8"))
+@cache
+def instances() -> dict[str, Instance]:
+    described = tomllib.loads(Path(__file__).with_name("instances.toml").read_text("utf-8"))
+    return {label: Instance(**words) for label, words in described.items()}
 
 
 @dataclass(frozen=True)
@@ -57,9 +62,7 @@ class Part:
         """The part asked for. `seeds` is the most per instance, and None selects everything."""
         counts = _seed_counts()
         labels = as_list(problems) or list(counts)
-        for label in labels:
-            if label not in counts:
-                raise InputError(f"--problem: {unknown('instance', str(label), counts)}")
+        require_instances(labels, "--problem")
         if seeds is not None:
             require_count(seeds, "--seeds")
             counts = {label: min(count, seeds) for label, count in counts.items()}
@@ -87,13 +90,23 @@ class Part:
         return replace(whole, folder=Path(), settings=settings)
 
     def rival_entries(self, labels: Sequence[str]) -> list[MethodEntry]:
-        """The league's entries for these methods, each on those of its instances that are here."""
-        entries = []
-        for entry in whole_suite().settings.methods:
-            instances = [label for label in entry.problems or self.seeds if label in self.seeds]
-            if label_of(entry) in labels and instances:
-                entries.append(MethodEntry.of(entry.written | {"problems": instances}))
-        return entries
+        return self.here([own for own in whole_suite().settings.methods if label_of(own) in labels])
+
+    def here(self, entries: Sequence[MethodEntry]) -> list[MethodEntry]:
+        """The entries, each on those of its instances that this part has, if any."""
+        narrowed = []
+        for entry in entries:
+            require_instances(entry.problems or [], f"the problems of {label_of(entry)}")
+            labels = [label for label in entry.problems or self.seeds if label in self.seeds]
+            if labels:
+                narrowed.append(MethodEntry.of(entry.written | {"problems": labels}))
+        return narrowed
+
+
+def require_instances(labels: Sequence[object], place: str) -> None:
+    for label in labels:
+        if label not in instances():
+            raise InputError(f"{place}: {unknown('instance', str(label), instances())}")
 
 
 def with_league_grids(given: Overrides) -> Overrides:

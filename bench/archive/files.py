@@ -9,12 +9,17 @@ from pydantic import BaseModel
 
 from ...reports.formats.files import replace_file
 from ...scenarios import InputError
+from .design import BASELINE
 
 FOLDER = Path(__file__).parent / "data"
 
-_STORED = ["label", "n", "seed", "eps", "tuned", "status", "mean", "premium", "regret"]
+_STORED = [
+    "selection", "label", "n", "seed", "eps", "tuned", "status", "mean", "premium", "regret",
+    "weights_only", "weights_cvar", "weights_premium", "seconds",
+]  # fmt: skip
 # Two scores tie within a relative 1e-6, so these digits decide nothing.
 _DIGITS = "%.9g"
+_SECONDS_DECIMALS = 6
 
 
 class Origin(BaseModel):
@@ -40,14 +45,17 @@ def read_record(instance: str, folder: Path = FOLDER) -> Record:
 
 
 def read_cells(instance: str, folder: Path = FOLDER) -> pd.DataFrame:
-    """A row for each method, n and seed, at the ε that cross-validation chose."""
+    """A row for each method, n and seed, and each way to choose ε."""
     error = read_record(instance, folder).optimum_error
     try:
         cells = pd.read_csv(folder / f"{instance}.csv.gz", dtype={"eps": float, "tuned": object})
     except (OSError, EOFError, ValueError):
         raise _damaged(instance, folder) from None
+    of_saa = cells["seconds"].where(cells["label"] == BASELINE)
     return cells.assign(
         problem=instance,
+        cvar=cells["mean"] + cells["premium"],
+        times_saa=cells["seconds"] / of_saa.groupby(cells["n"]).transform("median"),
         tuned=cells["tuned"].fillna(""),
         message="",
         optimum_error=np.nan if error is None else error,
@@ -63,6 +71,7 @@ def _damaged(instance: str, folder: Path) -> InputError:
 
 def write(instance: str, cells: pd.DataFrame, record: Record, folder: Path = FOLDER) -> None:
     """Write an instance's cells and record. The same cells give the same bytes."""
-    text = cells[_STORED].to_csv(index=False, float_format=_DIGITS, lineterminator="\n")
+    stored = cells[_STORED].round({"seconds": _SECONDS_DECIMALS})
+    text = stored.to_csv(index=False, float_format=_DIGITS, lineterminator="\n")
     replace_file(folder / f"{instance}.csv.gz", gzip.compress(text.encode(), mtime=0))
     replace_file(folder / f"{instance}.json", f"{record.model_dump_json(indent=1)}\n".encode())

@@ -30,7 +30,7 @@ def _fingerprint(rows: Array) -> float:
 
 
 def are_same(drawn: list[float], archived: list[float]) -> bool:
-    return np.allclose(drawn, archived, rtol=0, atol=_TOLERANCE)
+    return len(drawn) == len(archived) and np.allclose(drawn, archived, rtol=0, atol=_TOLERANCE)
 
 
 def require_same_samples(part: Part, folder: Path = FOLDER) -> None:

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from typing import ClassVar
 
@@ -29,6 +30,7 @@ problems = ["newsvendor"]
 methods = ["saa", "2-wdro"]
 """
 _METHODS: dict[str, Method] = {own.name: own for own in (KLDRO(), Chi2DRO(), TVDRO(), WDRO(2))}
+_GENERATED = 12  # the instances that every edition of the league starts with
 # Earlier commits solve one path after another, and always write the whole report.
 _IS_RECENT = find_spec("drobench.methods.bases.side_by_side") is not None
 
@@ -89,7 +91,7 @@ class Weightings:
 
 
 class LeagueSeed:
-    """Every cell of one seed of `league`, folds and scoring included, in this process."""
+    """One seed of the league's generated instances, with folds and scoring, in this process."""
 
     version = "1"
     number, repeat, rounds, warmup_time, timeout = 1, 1, 1, 0, 600
@@ -100,6 +102,6 @@ class LeagueSeed:
         self.worker.parcels |= self.plan.parcels
 
     def time_seed(self) -> None:
-        for series in self.plan.series:
-            for n in series.case.sizes:
+        for case in self.plan.cases[:_GENERATED]:
+            for series, n in product(self.plan.series_on(case), case.sizes):
                 self.worker.run(Job(series.work, seed=1, n=n))

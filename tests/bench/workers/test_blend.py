@@ -108,6 +108,7 @@ if __name__ == "__main__":
     methods = ["1-wdro", "2-wdro", "sbr-saa"]
     suite = {"include": ["league"], "selections": ["cv", "blend"]}
     table = run(suite, "build/blend", seeds=range(10_000, 10_100), n=20, only=["saa", *methods])
+    table = table[table["problem"].isin(table["problem"].unique()[:12])]  # the generated ones
     regrets = reports.choices(table).groupby(["selection", "label", "problem"])["regret"].mean()
     for method in methods:
         removed = [
