@@ -1,30 +1,26 @@
-"""The league's table of cells: the archive's, and those of the methods that a user adds."""
+"""The league's table of cells: the archive's, and those of the methods that join it."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
+from ...reports.standings.scores import RULES
 from ...reports.standings.tables import Standings
 from ...reports.statistics.looks import FIRST_LOOK
 from ...scenarios import InputError
+from ...scenarios.errors import unknown
 from ..planning.overrides import Overrides, as_list
-from ..planning.suite import MethodEntry, at
-from ..planning.variants import MethodSource
 from ..progress import say
 from ..results.database import FILE
-from ..results.looks import with_looks
 from ..results.store import reading
-from ..runner import run_suite
-from .cells import COLUMNS, chosen_cells, refusals
-from .design import BASELINE, Part, descriptions, rivals, with_league_grids
+from .cells import COLUMNS
+from .design import BASELINE, EDITION, Part, instances, rivals
+from .entries import Entry
 from .files import read_cells
-from .samples import require_same_samples
-
-# A method as `run` takes it, or the keys of a [[methods]] entry.
-Entrant = MethodSource | Mapping[str, object]
+from .newcomers import Entrant, computed_entry
 
 DEFAULT_FOLDER = Path("results", "league")
 
@@ -36,13 +32,31 @@ class League:
     # The problem, n, label and message wherever an added method does not take an instance.
     refusals: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def standings(self) -> Standings:
-        return Standings.of(
-            self.cells,
+    @classmethod
+    def of(cls, part: Part, entries: Sequence[tuple[str, Entry]] = ()) -> "League":
+        """The archive with these entries, each beside a word that tells its labels from others."""
+        tables = [archived_cells(part)]
+        taken = rivals()
+        refusals = []
+        for source, whole in entries:
+            entry = whole.within(part).renamed(_new_labels(whole.labels, taken, source))
+            taken += entry.labels
+            tables += [entry.cells] if len(entry.cells) else []
+            refusals.append(entry.refusals)
+        cells = pd.concat(tables, ignore_index=True)
+        return cls(cells, taken[len(rivals()) :], pd.concat(refusals or [pd.DataFrame()]))
+
+    def standings(self, selection: str = "cv", score: str = "mean") -> Standings:
+        here = {label: instances()[label] for label in self.cells["problem"].unique()}
+        return Standings(
+            every_cell=self.cells,
             baseline=BASELINE,
+            edition=EDITION,
+            instances=here,
             added=self.added,
             refusals=self.refusals,
-            descriptions=descriptions(),
+            selection=selection,
+            score=score,
         )
 
 
@@ -58,14 +72,15 @@ def league(
     retry: bool = False,
     fresh: bool = False,
     redo: str | Sequence[str] | None = (),
+    selection: str = "cv",
 ) -> pd.DataFrame:
     """The cells of the league, from the archive that drobench ships and from further methods.
 
     Only the added methods are computed, and results that the folder already holds are reused.
 
     Args:
-        add: Further methods, as objects, built-in names, "FILE.py:Class", or dicts with the keys
-            of a suite's `[[methods]]`.
+        add: Further methods, as objects, built-in names, "FILE.py:Class", dicts with the keys
+            of a suite's `[[methods]]`, or TOML files of such entries.
         problems: The labels of the instances to keep.
         n: The sample sizes to keep.
         seeds: The most seeds for an instance. The default is all of them, or 20 with `add`.
@@ -75,18 +90,24 @@ def league(
         retry: Whether to try again what failed before.
         fresh: Whether to compute again what came from other versions of the software.
         redo: The names or labels of added methods to compute again.
+        selection: The rule for ε, `cv` or `blend`.
 
     Returns:
-        A row for each `problem`, `n`, `label` and `seed`, with the `eps` that cross-validation
-        chose, and its `mean`, `premium` and `regret`. A cell that failed has no scores, and its
-        `status` and `message` say why. A method has no rows on an instance that it does not take.
+        A row for each `problem`, `n`, `label` and `seed`, with the `eps` that the rule chose, and
+        its `mean`, `premium`, `regret` and `cvar`. `seconds` is the time of its path, and
+        `times_saa` that over SAA's. A portfolio's weights alone have the scores `weights_only`,
+        `weights_cvar` and `weights_premium`. A cell that failed has no scores, and its `status`
+        and `message` say why. A method has no rows on an instance that it does not take.
     """
+    if selection not in RULES:
+        raise unknown("rule of the league", selection, RULES)
     entrants = as_list(add)
     part = part_for(entrants, problems, n, seeds)
     folder = DEFAULT_FOLDER if out is None else Path(out).expanduser()
     given = Overrides(jobs=jobs, time_limit=time_limit, retry=retry, fresh=fresh, redo=redo)
-    entered = enter(entrants, part, folder, given)
-    return entered.cells[COLUMNS]
+    entry = own_entry(entrants, part, folder, given)
+    cells = League.of(part, [("added", entry)] if entry else []).cells
+    return cells.loc[cells["selection"] == selection, COLUMNS[:-1]].reset_index(drop=True)
 
 
 def part_for(
@@ -94,32 +115,25 @@ def part_for(
     problems: str | Sequence[str] | None,
     n: int | Sequence[int] | None,
     seeds: int | None,
+    saved: Sequence[Entry] = (),
 ) -> Part:
-    if seeds is None and entrants:
-        seeds = FIRST_LOOK
-    return Part.of(problems, n, seeds)
+    """The part asked for. By default it is what the `saved` entries have, on their fewest seeds."""
+    counts = [int(entry.cells["seed"].max()) + 1 for entry in saved]
+    if entrants:
+        counts.append(FIRST_LOOK)
+    elif saved:
+        cells = pd.concat(entry.cells for entry in saved)
+        problems = problems or list(cells["problem"].unique())
+        n = n or list(cells["n"].unique())
+    return Part.of(problems, n, min(counts, default=None) if seeds is None else seeds)
 
 
-def enter(entrants: Sequence[Entrant], part: Part, folder: Path, given: Overrides) -> League:
-    archived = archived_cells(part)
+def own_entry(
+    entrants: Sequence[Entrant], part: Part, folder: Path, given: Overrides
+) -> Entry | None:
     if given.redo and not entrants:
         raise InputError("--redo computes an added method again, so it needs --add")
-    if not entrants:
-        return League(archived)
-    require_same_samples(part)
-    sources = [entrant for entrant in entrants if not isinstance(entrant, Mapping)]
-    suite = part.suite([_entry_of(keys) for keys in entrants if isinstance(keys, Mapping)])
-    results = run_suite(suite, with_league_grids(replace(given, out=folder, add=sources)))
-    looks = _looks(folder, results.attrs["run"])
-
-    results["label"] = results["label"].replace(_new_labels(results))
-    added = chosen_cells(results)
-    added["looks"] = [looks.get(key, 1) for key in zip(added["problem"], added["n"], strict=True)]
-    return League(
-        cells=pd.concat([archived, added], ignore_index=True) if len(added) else archived,
-        added=list(results["label"].unique()),
-        refusals=refusals(results, added),
-    )
+    return computed_entry(entrants, part, folder, given) if entrants else None
 
 
 def require_own_folder(folder: Path) -> None:
@@ -140,21 +154,14 @@ def archived_cells(part: Part) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)[COLUMNS]
 
 
-def _entry_of(keys: Mapping[str, object]) -> MethodEntry:
-    with at("add"):
-        return MethodEntry.of(keys)
-
-
-def _new_labels(results: pd.DataFrame) -> dict[str, str]:
-    """A new label for each added method whose own label the archive already has."""
-    labels = {label: f"{label} (added)" for label in rivals() if label in results["label"].array}
-    for label, new_label in labels.items():
-        say(f"The archive has a method {label}, so yours is called {new_label}.")
-    return labels
-
-
-def _looks(folder: Path, run: int) -> dict[tuple[str, int], int]:
-    """The looks by instance and n. Each run with fewer seeds was compared with the archive."""
-    with reading(folder) as store:
-        setup = with_looks(store.runs()[run], store, fewest_methods=1)
-    return {(case.label, n): looks for case in setup.problems for n, looks in case.looks.items()}
+def _new_labels(labels: Sequence[str], taken: Sequence[str], source: str) -> dict[str, str]:
+    """A new label for each method whose own label the league already has."""
+    renamed = {}
+    for label in labels:
+        new_label = label
+        while new_label in taken:
+            new_label += f" ({source})"
+        if new_label != label:
+            say(f"The league has a method {label}, so the new one is called {new_label}.")
+            renamed[label] = new_label
+    return renamed

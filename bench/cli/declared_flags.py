@@ -6,7 +6,7 @@ from dataclasses import Field, fields
 from enum import StrEnum
 from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -33,7 +33,6 @@ def _annotation(field: Field[Any]) -> Any:
 RUN_FLAGS = {field.name: _annotation(field) for field in fields(Overrides) if field.metadata}
 KIND_FLAG = {"kind": Annotated[Kind | None, Option(help="What the file of --data holds.")]}
 READING_FLAGS = {field.name: _annotation(field) for field in _READING}
-_, ADD_OPTION = get_args(RUN_FLAGS["add"])
 
 
 def with_flags(annotations: Mapping[str, Any]) -> Callable[[Command], Command]:

@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 from ..progress import say
-from .declared_flags import ADD_OPTION, RUN_FLAGS, overrides_of, with_flags
+from .declared_flags import RUN_FLAGS, overrides_of, with_flags
 from .flags import Problems, Sizes, repeatable
 from .list_flags import EXPANDED_WORDS
 
@@ -18,12 +18,28 @@ if TYPE_CHECKING:
     from ..archive.design import Part
 
 Format = StrEnum("Format", ["text", "markdown", "latex", "json", "csv", "html"])
+Rule = StrEnum("Rule", ["cv", "blend"])
+Score = StrEnum("Score", ["mean", "cvar", "time"])
 
 
 @with_flags({name: RUN_FLAGS[name] for name in ("jobs", "time_limit", "retry", "fresh", "redo")})
 def league(
     context: typer.Context,
-    add: Annotated[list[str] | None, ADD_OPTION] = None,
+    add: Annotated[
+        list[str] | None,
+        Option(
+            metavar="METHOD...",
+            help="Further methods: names, FILE.py:Class, or the [[methods]] of a FILE.toml.",
+        ),
+    ] = None,
+    selection: Annotated[Rule, Option(help="The rule for ε whose figures are shown.")] = Rule.cv,
+    score: Annotated[Score, Option(help="What the figures are about.")] = Score.mean,
+    save: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the added methods' entry as one file.")
+    ] = None,
+    others: Annotated[
+        list[Path] | None, Option("--with", metavar="FILE...", help="Show these saved entries too.")
+    ] = None,
     problem: Problems = None,
     n: Sizes = None,
     seeds: Annotated[
@@ -45,17 +61,29 @@ def league(
     samples.
     """
     from ...reports.standings.report import LeagueReport
-    from ..archive.entering import DEFAULT_FOLDER, enter, part_for, require_own_folder
+    from ...scenarios import InputError
+    from ..archive import entries
+    from ..archive.entering import DEFAULT_FOLDER, League, own_entry, part_for, require_own_folder
 
     entrants = add or []
-    part = part_for(entrants, problem, n, seeds)
+    if save and not entrants:
+        raise InputError("--save writes the entry of the added methods, so it needs --add")
+    if save:
+        entries.require_room(save)
+    saved = {path: entries.load(path) for path in others or ()}
+    part = part_for(entrants, problem, n, seeds, list(saved.values()))
     folder = out or DEFAULT_FOLDER
     has_page = entrants or out or format == "html"
     if has_page:
         require_own_folder(folder)
-    entered = enter(entrants, part, folder, overrides_of(flags))
-    standings = entered.standings()
-    has_more_seeds = len(standings.against_best) and part.seed_counts != part.archived_seed_counts
+    entry = own_entry(entrants, part, folder, overrides_of(flags))
+    if entry and save:
+        entries.save(entry, save)
+        say(f"Wrote {save}. Anyone can show it with `drobench league --with {save}`.")
+    joining = [(path.stem, own) for path, own in saved.items()]
+    entered = League.of(part, [("added", entry), *joining] if entry else joining)
+    standings = entered.standings(str(selection), str(score))
+    has_more_seeds = entry and len(entry.cells) and part.seed_counts != part.archived_seed_counts
     report = LeagueReport(standings, _continuation(context, part) if has_more_seeds else None)
 
     if format == "html":
@@ -64,7 +92,7 @@ def league(
         print(report.render(format), flush=True)
         if has_page:
             say(f"\nThe page is {_write_page(report, folder)}, and its figures are beside it.")
-    if entered.cells["mean"].isna().any():
+    if entry and entry.cells["mean"].isna().any():
         say(f"`drobench table {folder} failures` lists what failed, and --retry runs it again.")
         raise typer.Exit(1)
 

@@ -250,7 +250,7 @@ class Suite:
         return bool(self.file and other.file and self.file.samefile(other.file))
 
 
-def load_suite(source: SuiteSource, folder: Path = Path()) -> Suite:
+def load_suite(source: SuiteSource, folder: Path = Path(), *, needs_problems: bool = True) -> Suite:
     """A built-in suite's name, a TOML file, or the same keys as a dict."""
     if isinstance(source, Mapping):
         with at("the suite"):
@@ -272,7 +272,7 @@ def load_suite(source: SuiteSource, folder: Path = Path()) -> Suite:
             notes: list[str] = []
             text = decode(path.read_bytes(), notes)
             file_notes = tuple(f"{path.name}: {note}" for note in notes)
-            settings = _checked(tomllib.loads(text))
+            settings = _checked(tomllib.loads(text), needs_problems)
             return Suite(name, place, path.parent, settings, notes=file_notes, file=path)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}") from None
@@ -290,7 +290,7 @@ def _toml_hint(text: str, error: str) -> str:
     return ""
 
 
-def _checked(keys: Mapping[str, object]) -> Settings:
+def _checked(keys: Mapping[str, object], needs_problems: bool = True) -> Settings:
     """The settings, if each key is valid and they agree with each other."""
     settings = Settings.of(keys)
     if settings.folds == 1:
@@ -298,7 +298,7 @@ def _checked(keys: Mapping[str, object]) -> Settings:
     for name in settings.selections or ():
         if RULES[name].needs_folds and not settings.folds:
             raise InputError(f"selections: {name} needs folds of 2 or more, but folds is 0")
-    if not settings.include and not settings.problems:
+    if needs_problems and not settings.include and not settings.problems:
         raise InputError("has no [[problems]] entry")
     return settings
 

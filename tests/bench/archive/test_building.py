@@ -38,7 +38,8 @@ def test_one_method_is_built_alone_and_the_rest_stays(copy, tmp_path, capfd):
     assert "Running 600 of 600 cells" in capfd.readouterr().err
     built = files.read_cells(INSTANCE, copy)
     assert built["mean"].tolist() == pytest.approx(shipped["mean"].tolist(), rel=1e-8)
-    assert built[["label", "n", "seed", "tuned"]].equals(shipped[["label", "n", "seed", "tuned"]])
+    keys = ["label", "n", "seed", "selection", "tuned"]
+    assert built[keys].equals(shipped[keys])
     assert files.read_record(INSTANCE, copy).methods == record.methods
 
 
@@ -48,7 +49,7 @@ def test_a_build_resumes_and_gives_the_same_bytes(tmp_path, capfd):
     build(SMALL, [], tmp_path / "work", tmp_path / "second")
     assert "cells are already in" in capfd.readouterr().err
     assert contents(tmp_path / "first") == contents(tmp_path / "second")
-    assert len(files.read_cells(INSTANCE, tmp_path / "first")) == 2 * 14
+    assert len(files.read_cells(INSTANCE, tmp_path / "first")) == 2 * 14 * 3
 
 
 def test_one_method_cannot_join_the_cells_of_other_samples(copy, tmp_path):

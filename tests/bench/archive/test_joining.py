@@ -83,10 +83,12 @@ def test_saas_regret_is_that_of_the_samples_quantile():
     assert cells["regret"].tolist() == pytest.approx(expected)
 
 
-def test_an_added_copy_of_a_rival_gets_its_numbers_at_any_n(tmp_path):
+@pytest.mark.parametrize("selection", ["cv", "blend"])
+def test_an_added_copy_of_a_rival_gets_its_numbers_at_any_n(tmp_path, selection):
     tuned = {"name": "sbr-saa", "label": "mine", "m": [5, 15], "tune": ["m"]}
-    cells = league([WDRO(2), tuned], "no-capacity", n=80, seeds=4, out=tmp_path, jobs=1)
-    scores = cells.set_index("label")[["seed", "eps", "mean", "premium", "regret"]]
+    added = [WDRO(2), tuned]
+    cells = league(added, "no-capacity", 80, 4, tmp_path, jobs=1, selection=selection)
+    scores = cells.set_index("label")[["seed", "eps", "mean", "premium", "regret", "cvar"]]
     for added, rival in [("2-wdro (added)", "2-wdro"), ("mine", "sbr-saa")]:
         assert scores.loc[added].to_numpy() == pytest.approx(scores.loc[rival].to_numpy())
     assert set(load(tmp_path)["label"]) == {"2-wdro", "mine"}
@@ -98,6 +100,8 @@ def test_an_added_copy_of_a_rival_gets_its_numbers_at_any_n(tmp_path):
         ({"problems": "newsvender"}, "did you mean 'newsvendor'"),
         ({"n": 50}, "has n = 20 and 80, but not 50"),
         ({"redo": "saa"}, "needs --add"),
+        ({"selection": "blnd"}, "did you mean 'blend'"),
+        ({"add": {"name": "saa", "problems": "shop"}}, "unknown instance 'shop'"),
         ({"seeds": 0}, "--seeds"),
         ({"seeds": 2.5}, "--seeds"),
         ({"add": "nothing.py:Mine"}, "nothing.py"),
@@ -112,9 +116,9 @@ def test_bad_input_is_refused_before_a_folder_is_made(keys, message, tmp_path):
 
 
 def test_the_figures_are_those_of_any_report_on_the_same_cells():
-    printed = drobench("league", "--problem", "esfahani-kuhn", "--format", "csv").stdout
+    printed = drobench("league", "--problem", "no-capacity", "--format", "csv").stdout
     figures = pd.read_csv(io.StringIO(printed)).set_index(["n", "label"]).sort_index()
-    cells = league(problems="esfahani-kuhn")
+    cells = league(problems="no-capacity")
     verdicts = reports.verdict(cells).set_index(["n", "label"])
     assert figures["settled"].tolist() == verdicts.loc[figures.index, "settled"].tolist()
     regrets = cells.groupby(["n", "label"])["regret"].mean()

@@ -6,10 +6,10 @@ import pytest
 
 from drobench.bench import league
 from drobench.bench.archive import building, files
-from drobench.bench.archive.design import Part, descriptions, plan_of, rivals
+from drobench.bench.archive.design import Part, instances, plan_of, rivals
+from drobench.bench.archive.entering import archived_cells
 from drobench.bench.archive.samples import are_same, fingerprints
 from drobench.bench.plugins.catalog import BUILT_IN, class_of
-from drobench.methods import Policy
 from drobench.methods.bases.chance import ChanceMethod
 
 WHOLE = Part.of()
@@ -24,19 +24,22 @@ def cells():
     return league()
 
 
+@pytest.fixture(scope="module")
+def every_cell():
+    return archived_cells(WHOLE)
+
+
 def test_the_design_is_large_and_has_every_method_for_problems_with_no_chance_constraint():
     assert len(INSTANCES) >= 12
     assert min(WHOLE.seed_counts) >= 200
     classes = {name: class_of(factory) for name, factory in BUILT_IN["method"].items()}
-    for_a_mean_loss = [
-        name for name, cls in classes.items() if not issubclass(cls, ChanceMethod | Policy)
-    ]
-    assert sorted(rivals()) == sorted(for_a_mean_loss)
-    assert list(descriptions()) == INSTANCES
+    for_a_mean_loss = [name for name, cls in classes.items() if not issubclass(cls, ChanceMethod)]
+    assert sorted(label for label in rivals() if "given" not in label) == sorted(for_a_mean_loss)
+    assert list(instances()) == INSTANCES
 
 
 def test_it_is_small():
-    assert sum(file.stat().st_size for file in files.FOLDER.iterdir()) < 5_000_000
+    assert sum(file.stat().st_size for file in files.FOLDER.iterdir()) < 10_000_000
     assert {file.name.partition(".")[0] for file in files.FOLDER.iterdir()} == set(INSTANCES)
 
 
@@ -47,11 +50,13 @@ def test_every_method_that_takes_an_instance_has_every_cell(instance, cells):
     expected = pd.MultiIndex.from_product([set(taking), WHOLE.sizes, WHOLE.seeds[instance]])
     rows = cells[cells["problem"] == instance]
     assert sorted(rows[KEYS].itertuples(index=False, name=None)) == sorted(expected)
-    assert np.isfinite(rows[["eps", "mean", "premium", "regret"]]).all(axis=None)
+    assert np.isfinite(rows[["eps", "mean", "premium", "regret", "cvar", "times_saa"]]).all(
+        axis=None
+    )
 
 
 def test_every_decision_is_proved_and_saa_has_regret_everywhere(cells):
-    assert set(cells.loc[cells["status"] != "optimal", "label"]) == {"bagging"}
+    assert set(cells.loc[cells["status"] != "optimal", "label"]) == {"bagging", "linear-rule"}
     of_saa = cells[cells["label"] == "saa"].groupby(["problem", "n"])
     assert (of_saa["regret"].mean() > 5 * of_saa["optimum_error"].max().fillna(0)).all()
 
@@ -79,13 +84,17 @@ def sampled(place):
 
 
 @pytest.mark.parametrize("part", [sampled(place) for place in range(len(INSTANCES))])
-def test_a_sample_of_its_cells_comes_out_the_same_today(part, cells, tmp_path):
+def test_a_sample_of_its_cells_comes_out_the_same_today(part, every_cell, tmp_path):
+    cells = every_cell[every_cell["selection"] != "fixed"]  # which depends on the other seeds
     ((instance, seeds),) = part.seeds.items()
     at_n = cells[(cells["problem"] == instance) & cells["n"].isin(part.sizes)]
-    then = at_n[at_n["seed"].isin(seeds)].set_index("label")
-    now = building.computed(part, rivals(), tmp_path).set_index("label")
-    assert now[["eps", "tuned"]].to_dict("index") == then[["eps", "tuned"]].to_dict("index")
+    then = at_n[at_n["seed"].isin(seeds)].set_index(["label", "selection"])
+    now = building.computed(part, rivals(), tmp_path).set_index(["label", "selection"])
+    now = now.drop(index="fixed", level="selection")
+    assert dict(now["tuned"]) == dict(then["tuned"])
+    assert dict(now["eps"]) == pytest.approx(dict(then["eps"]), rel=1e-8)
     scale = at_n.loc[at_n["label"] == "saa", "regret"].median()
-    for score in ("mean", "regret"):
-        assert dict(now[score]) == pytest.approx(dict(then[score]), abs=TOLERANCE * scale)
+    for score in ("mean", "regret", "weights_only", "weights_cvar"):
+        expected = pytest.approx(dict(then[score]), abs=TOLERANCE * scale, nan_ok=True)
+        assert dict(now[score]) == expected
     assert dict(now["premium"]) == pytest.approx(dict(then["premium"]), rel=TOLERANCE)
