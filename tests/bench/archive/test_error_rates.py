@@ -4,16 +4,16 @@ Run as a program, this prints the table of docs/evidence.md.
 """
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import optimize, special, stats
 
 from drobench import reports
-from drobench.bench import league
+from drobench.bench import run
 from drobench.bench.archive.design import Part
 from drobench.bench.archive.entering import League
 from drobench.reports.statistics.estimate import LEVEL, TESTED_SKEWNESS, Estimate
 from drobench.reports.tables.settling import schedule
+from support import small_suite
 
 RUNS = 500
 
@@ -49,12 +49,13 @@ def test_twenty_seeds_seldom_err_within_the_tested_skewness():
 
 
 @pytest.mark.parametrize(("outlier", "is_warned_of"), [(0, False), (500, True)])
-def test_a_report_warns_beyond_that_skewness(outlier, is_warned_of):
-    cells = league(problems="no-capacity", n=20).query("label == 'saa'")
-    changes = np.random.default_rng(0).normal(size=len(cells))
+def test_a_report_warns_beyond_that_skewness(outlier, is_warned_of, tmp_path):
+    methods = {"name": "saa"}, {"name": "saa", "label": "mine"}
+    table = run(small_suite(*methods, seeds=40), tmp_path)
+    changes = np.random.default_rng(0).normal(size=40)
     changes[0] += outlier
-    table = pd.concat([cells, cells.assign(label="mine", mean=cells["mean"] + changes)])
-    report = reports.build_report(table.assign(method=table["label"], decision="[0]"))
+    table.loc[table["label"] == "mine", "mean"] += changes
+    report = reports.build_report(table)
     skewness = report.tables["verdict"]["skewness"].dropna()
     assert skewness.item() == pytest.approx(stats.skew(changes), abs=1e-3)
     for form in ("summary", "text", "markdown"):
@@ -66,8 +67,8 @@ if __name__ == "__main__":
     skewnesses = np.array([stats.skew(own) for own in cases])
     print(len(cases), "cases, with a skewness from", skewnesses.min(), "to", skewnesses.max())
     is_mild = np.abs(skewnesses) <= TESTED_SKEWNESS
-    for run, looks in {"20 seeds": [20], "`--settle`": schedule(1000)}.items():
+    for kind, looks in {"20 seeds": [20], "`--settle`": schedule(1000)}.items():
         rates = [[false_runs(*way(own), looks) for way in (reweighted, shifted)] for own in cases]
         for name, kept in {"within ±4": is_mild, "beyond": ~is_mild}.items():
             entries = [f"{own.mean():.1%}, {own.max():.1%}" for own in np.array(rates)[kept].T]
-            print(f"| {run} | {name} | {kept.sum()} |", " | ".join(entries), "|")
+            print(f"| {kind} | {name} | {kept.sum()} |", " | ".join(entries), "|")
