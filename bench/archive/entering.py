@@ -17,7 +17,7 @@ from ..progress import say
 from ..results.database import FILE
 from ..results.store import reading
 from .cells import COLUMNS
-from .design import BASELINE, EDITION, Part, instances, rivals
+from .design import BASELINE, EDITION, Part, instances, plan_of, rivals
 from .entries import Entry
 from .files import read_cells
 from .newcomers import Entrant, computed_entry
@@ -125,7 +125,16 @@ def part_for(
         cells = pd.concat(entry.cells for entry in saved)
         problems = problems or list(cells["problem"].unique())
         n = n or list(cells["n"].unique())
-    return Part.of(problems, n, min(counts, default=None) if seeds is None else seeds)
+    part = Part.of(problems, n, min(counts, default=None) if seeds is None else seeds)
+    return _with_data(part) if entrants else part
+
+
+def _with_data(part: Part) -> Part:
+    """The part without the instances whose data is not installed, for the rivals too."""
+    missing = plan_of(part, [BASELINE]).not_run
+    for instance, reason in missing.items():
+        say(f"{instance} is left out: {reason}")
+    return Part({k: seeds for k, seeds in part.seeds.items() if k not in missing}, part.sizes)
 
 
 def own_entry(

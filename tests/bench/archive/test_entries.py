@@ -1,6 +1,7 @@
 """A newcomer's grid and tuning, and its entry as a file."""
 
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -101,6 +102,13 @@ def test_saving_needs_a_method_and_replaces_no_other_file(tmp_path):
     done = drobench("league", "--add", "saa", "--save", "mine.py", *PART, cwd=tmp_path)
     assert "is no entry" in done.stderr
     assert [file.read_text() for file in tmp_path.iterdir()] == [SHRUNK]
+
+
+def test_an_instance_whose_data_is_not_installed_is_left_out_for_all(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "linearmodels.datasets", None)
+    problems = ["no-capacity", "industries"]
+    assert set(league(problems=problems, seeds=1)["problem"]) == set(problems)
+    assert set(league("saa", problems, 20, 1, tmp_path)["problem"]) == {"no-capacity"}
 
 
 @pytest.mark.parametrize("noise", [0, 1e-7])
