@@ -100,12 +100,14 @@ class Terminal:
         below = [self.wrapped(sentence, bullet=_INDENT) for sentence in sentences]
         return "\n".join(f"{line}\n{text}" for line, text in zip(lines, below, strict=True))
 
-    def section(self, section: Section) -> str:
+    def section(self, section: Section, gaps: Sequence[int] = _GAPS[:1]) -> str:
+        """Each table has the first of the `gaps` between columns that gives the fewest lines."""
         title = self.wrapped(section.title)
         underline = "=" * min(len(title), self.width)
         parts = [f"{title}\n{underline}\n{self.wrapped(section.note)}"]
         for block in section.blocks:
-            headed_table = f"{self.wrapped(block.heading)}\n{self.table(block)}"
+            table = _shortest(self.table(block, gap) for gap in gaps)
+            headed_table = f"{self.wrapped(block.heading)}\n{table}"
             parts.append(headed_table.lstrip("\n"))
         return "\n\n".join(parts)
 

@@ -64,7 +64,7 @@ def as_far_as_known(share: float, low: float, high: float) -> str:
     """A share in percent. One of 100 or more has just the digits that its interval supports."""
     if not (abs(share) >= 1 and high - low >= _WIDE):
         return in_percent(share)
-    digits = 1 if high - low > abs(share) / 2 else 2
+    digits = 1 if high - low > abs(share) else 2
     return f"≈{float(f'{100 * share:.{digits}g}'):.0f}"
 
 

@@ -66,5 +66,5 @@ class LeagueReport:
 def _to_text(document: Document) -> str:
     """The league as plain text, with the findings last, where a terminal shows them."""
     terminal = Terminal(document.labels)
-    tables = [terminal.section(section) for section in document.sections if section.brief]
+    tables = [terminal.section(section, (2, 1)) for section in document.sections if section.brief]
     return "\n\n".join([document.title, *tables, terminal.bullets(document.findings)])

@@ -1,5 +1,6 @@
 """The league's tables, as a reader sees them."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -46,7 +47,7 @@ def summary(standings: Standings) -> Section:
     columns: Columns = {
         "method": lambda row: row.label,
         **{rule: partial(_overall_share, rule) for rule in RULES},
-        "fixed ε": lambda row: in_percent(row.fixed),
+        "fixed": lambda row: in_percent(row.fixed),
         "worst": _worst,
         "tail": lambda row: in_percent(row.tail),
         "time": lambda row: _multiple(row.time),
@@ -56,12 +57,14 @@ def summary(standings: Standings) -> Section:
     for key, rows in groups(standings.overall, ["has_contexts"]):
         most = rows["instances"].max()
         heading = counted(most, "instance") + (" with side information" * key["has_contexts"])
-        names = rows["label"].mask(rows["instances"] < most, rows["label"] + _PARTIAL_MARK)
-        (block,) = blocks(rows.assign(label=names, problem=heading), BY_PROBLEM, columns)
+        names = rows["label"].mask(rows["instances"] < most, rows["label"] + f" {_PARTIAL_MARK}")
+        shown = rows.assign(label=names, problem=heading)
+        shown.loc[rows["instances"] < most, [f"{rule}_low" for rule in RULES]] = math.nan
+        (block,) = blocks(shown, BY_PROBLEM, columns)
         found.append(replace(block, scope={}))
     note = (
         f"cv and blend are the percentage of {baseline}'s regret that a method removes with ε by "
-        "that rule: a geometric mean, with its 95% interval over the instances. Fixed ε is the "
+        "that rule: a geometric mean, with its 95% interval over the instances. Fixed is the "
         f"same at the one ε that is best in hindsight. Under {standings.selection}, worst is its "
         f"lowest figure, and tail its mean fall in the CVaR, as a percentage of {baseline}'s "
         f"premium. Time is a multiple of {baseline}'s."

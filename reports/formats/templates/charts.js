@@ -53,7 +53,7 @@ function axisOf(axis, hidden, upright, fold) {
   const places = new Map(shown.map(([name], k) => [name, k]));
   const range = [-0.5, shown.length - 0.5];
   Object.assign(layout, ticks(shown.map(([, text], k) => [k, text])), {
-    range: upright ? range.reverse() : range, showgrid: false, fixedrange: true,
+    range: upright ? range.reverse() : range, showgrid: false, fixedrange: true, ticklabeloverflow: "allow",
   });
   return { layout, place: (value) => places.get(value), count: shown.length };
 }
@@ -145,6 +145,7 @@ function drawPanel(plot, panel, hidden, mostBands) {
   const folded = up.layout.ticktext?.some((own) => own.includes("<br>"));
   const longest = panel.x.categories ? Math.max(...panel.x.categories.map(([, own]) => own.length)) : 0;
   const below = 7 * longest * (across.count ?? 0) > width - 150 ? 50 + 5 * longest : 56;
+  if (below > 56) across.layout.tickangle = -45;
   const corner = { x0: across.layout.range?.[0], y0: up.layout.range?.[0], x1: 0, y1: 0 };
   const shade = { type: "rect", ...corner, layer: "below", fillcolor: "#0b5cad14", line: { width: 0 } };
   const shapes = panel.shaded && corner.x0 && corner.y0 ? [shade] : [];
