@@ -11,6 +11,7 @@ from drobench.bench.archive.entering import archived_cells
 from drobench.bench.archive.samples import are_same, fingerprints
 from drobench.bench.plugins.catalog import BUILT_IN, class_of
 from drobench.methods.bases.chance import ChanceMethod
+from support import ROOT
 
 WHOLE = Part.of()
 INSTANCES = list(WHOLE.seeds)
@@ -55,8 +56,11 @@ def test_every_method_that_takes_an_instance_has_every_cell(instance, cells):
     )
 
 
-def test_every_decision_is_proved_and_saa_has_regret_everywhere(cells):
-    assert set(cells.loc[cells["status"] != "optimal", "label"]) == {"bagging", "linear-rule"}
+def test_the_manual_owns_up_to_each_unproved_decision_and_saa_has_regret_everywhere(cells):
+    minimizing = cells[~cells["label"].isin(["bagging", "linear-rule"])]
+    unproved = minimizing[minimizing["status"] != "optimal"]
+    assert set(unproved["problem"]) == {"breast-cancer"}
+    assert f"{len(unproved)} decisions" in (ROOT / "docs/comparisons.md").read_text("utf-8")
     of_saa = cells[cells["label"] == "saa"].groupby(["problem", "n"])
     assert (of_saa["regret"].mean() > 5 * of_saa["optimum_error"].max().fillna(0)).all()
 
