@@ -26,8 +26,8 @@ class Entry:
         def is_here(rows: pd.DataFrame) -> pd.Series:
             return rows["problem"].isin(part.seeds) & rows["n"].isin(part.sizes)
 
-        seeds = self.cells["problem"].map({own: len(seeds) for own, seeds in part.seeds.items()})
-        cells = self.cells[is_here(self.cells) & (self.cells["seed"] < seeds)]
+        counts = [len(part.seeds.get(instance, ())) for instance in self.cells["problem"]]
+        cells = self.cells[is_here(self.cells) & (self.cells["seed"] < counts)]
         return replace(self, cells=cells, refusals=self.refusals[is_here(self.refusals)])
 
     def renamed(self, labels: dict[str, str]) -> "Entry":
