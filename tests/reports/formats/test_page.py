@@ -255,7 +255,8 @@ def test_two_problems_share_the_first_screen(browser, folder, tmp_path):
     page.goto(report.write(tmp_path).as_uri())
     other = page.locator("#other-verdicts")
     said = other.inner_text()
-    assert other.bounding_box()["y"] < 500
+    box = other.bounding_box()
+    assert box["y"] + box["height"] <= page.viewport_size["height"]
     other.get_by_role("button").click()
     assert said == f"portfolio, n = 12, ε by cv: {page.inner_text('#said')}"
 
