@@ -10,6 +10,7 @@ import pytest
 
 from drobench.bench import load, run
 from drobench.bench.errors import RunStopped
+from drobench.bench.results.recipes import read_recipe
 from projects import Project
 from support import COMMAND, small_suite, suite_file, wait_for
 
@@ -141,7 +142,7 @@ def test_ctrl_c_ends_a_run_and_loses_nothing_even_under_an_open_cursor(tmp_path,
     suite, out = suite_file(tmp_path, *named("NamesBytes", "Waits"), seeds=2), tmp_path / "out"
     with subprocess.Popen([*COMMAND, "run", suite, "--out", out, "--jobs", "1"]) as process:
         try:
-            wait_for(lambda: (out / "results.sqlite").exists() and stored_runs(out))
+            wait_for(lambda: (out / "results.sqlite").exists() and has_begun(out))
             reader = cursor_on(out) if held else None
             wait_for((tmp_path / "waiting").exists)
             process.send_signal(signal.SIGINT)
@@ -157,12 +158,10 @@ def test_ctrl_c_ends_a_run_and_loses_nothing_even_under_an_open_cursor(tmp_path,
     assert load(out, 1)["status"].tolist() == ["error"]
 
 
-def stored_runs(out):
+def has_begun(out):
+    """Whether the run has made its last write before the work, which a cursor would hold up."""
     with closing(sqlite3.connect(out / "results.sqlite")) as store:
-        return (
-            store.execute("PRAGMA user_version").fetchone()[0]
-            and store.execute("SELECT 1 FROM runs").fetchone()
-        )
+        return read_recipe(store, 1) is not None
 
 
 @pytest.mark.slow
