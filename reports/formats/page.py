@@ -41,7 +41,8 @@ def to_page(analysis: Analysis, document: Document, looks: Looks) -> str:
         "firstFigure": _first_figure(analysis),
     }
     sections = [own for section in document.sections for own in _by_rule(section, analysis)]
-    sections.sort(key=lambda section: section.name != _first_table(analysis))
+    first_table = _first_table(analysis)
+    sections.sort(key=lambda section: section.name != first_table)
     if 0 < len(analysis.tables["scatter"]) <= _MOST_REPLICATIONS:
         for criterion, part in analysis.by_criterion.items():
             sections.append(every_replication(part.tables["scatter"], criterion))
