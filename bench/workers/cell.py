@@ -13,7 +13,7 @@ import numpy as np
 
 from ...methods import Method, Solution
 from ...methods.bases.side_by_side import paths_side_by_side, solves_side_by_side
-from ...methods.interface.clock import limited, share, time_left
+from ...methods.interface.clock import Stopwatch, limited, share, time_left
 from ...methods.interface.method import refusal, require_support
 from ...methods.interface.policy import Contextual
 from ...methods.interface.solution import apportioned
@@ -126,13 +126,13 @@ class Cell:
     def _solved(self, solve: _Solve, count: int) -> list[Solution]:
         """`count` solutions from `solve`, whose times sum to what it took."""
         seed_globals(self.job.seed, "method")
-        with highs_threads_freed() if self.asks_for_threads else nullcontext():
-            start = time.perf_counter()
+        threads = highs_threads_freed() if self.asks_for_threads else nullcontext()
+        watch = Stopwatch()
+        with threads, watch:
             solutions = self._solutions(solve, count)
-            seconds = time.perf_counter() - start
-        self.account.solving += seconds
+        self.account.solving += watch.seconds
         self.has_unproved_point |= any(point.status != "optimal" for point in solutions)
-        return apportioned(seconds, solutions)
+        return apportioned(watch.seconds, solutions)
 
     def _solutions(self, solve: _Solve, count: int) -> list[Solution]:
         """`count` solutions, even if the method refuses or raises an exception."""
