@@ -24,26 +24,28 @@ _OTHERS = Look("#a8b0b8", marker="circle", hollow=True)
 
 def charts(standings: Standings) -> dict[str, Chart]:
     """The league's charts by the names of their files, with the added methods' first."""
-    found = {}
-    for number, label in enumerate(standings.added, start=1):
-        name = "standing" if number == 1 else f"standing-{number}"
-        if label in standings.against_best["label"].array:
-            found[name] = _standing(standings, label)
-    rows = standings.league_rows
-    has_contexts = rows["problem"].map({k: v.has_contexts for k, v in standings.instances.items()})
-    for name, (_, own) in zip(
-        ("league", "league-contexts"), rows.groupby(has_contexts), strict=False
-    ):
-        by_n = [(f"n = {n}", at_n) for n, at_n in own.groupby("n")]
+    found = _of_added_methods(standings)
+    divisions = standings.by_division(standings.league_rows).values()
+    for name, rows in zip(("league", "league-contexts"), divisions, strict=False):
+        by_n = [(f"n = {n}", at_n) for n, at_n in rows.groupby("n")]
         found[name] = _tiles(standings, by_n)
     return found
 
 
 def on_the_page(standings: Standings) -> list[Chart]:
     """The same, with a panel for each group of instances, whose tiles a phone has room for."""
-    of_added = [chart for name, chart in charts(standings).items() if name.startswith("standing")]
     tiles = _tiles(standings, by_group(standings))
-    return [*of_added, replace(tiles, columns=len(standings.sizes), narrowest=4.0, shared=False)]
+    side_by_side = replace(tiles, columns=len(standings.sizes), narrowest=4.0, shared=False)
+    return [*_of_added_methods(standings).values(), side_by_side]
+
+
+def _of_added_methods(standings: Standings) -> dict[str, Chart]:
+    found = {}
+    for number, label in enumerate(standings.added, start=1):
+        name = "standing" if number == 1 else f"standing-{number}"
+        if label in standings.against_best["label"].array:
+            found[name] = _standing(standings, label)
+    return found
 
 
 def _tiles(standings: Standings, parts: list[tuple[str, pd.DataFrame]]) -> Chart:

@@ -76,11 +76,9 @@ class Standings:
     @cached_property
     def overall(self) -> pd.DataFrame:
         """A row for each method in each division."""
-        cells = self.every_cell
-        has_contexts = cells["problem"].map({k: v.has_contexts for k, v in self.instances.items()})
         parts = [
-            overall(own, self.baseline, self.selection).assign(has_contexts=division)
-            for division, own in cells.groupby(has_contexts)
+            overall(own, self.baseline, self.selection).assign(has_contexts=has_contexts)
+            for has_contexts, own in self.by_division(self.every_cell).items()
         ]
         return pd.concat(parts, ignore_index=True)
 
@@ -98,6 +96,11 @@ class Standings:
         if self.score == "cvar":
             return f"the fall in the CVaR at 5%, as a percentage of {self.baseline}'s premium"
         return f"the percentage of {self.baseline}'s regret that is removed"
+
+    def by_division(self, rows: pd.DataFrame) -> dict[bool, pd.DataFrame]:
+        """The rows by whether their instance has contexts. Those with none come first."""
+        has_contexts = {label: own.has_contexts for label, own in self.instances.items()}
+        return {bool(key): own for key, own in rows.groupby(rows["problem"].map(has_contexts))}
 
     def labels_in(self, rows: pd.DataFrame) -> list[str]:
         return [label for label in self.labels if label in rows["label"].array]
